@@ -1,0 +1,87 @@
+//! Ed25519, and X25519 on the same keys.
+
+use ed25519_dalek::{Signature, SigningKey, VerifyingKey};
+use zeroize::Zeroizing;
+
+use super::{Backend, Canonical, Curve, PublicKey, Scheme, Secret, SecretKey, SharedSecret};
+use crate::prelude::*;
+
+pub(super) struct Ed25519;
+
+impl Backend for Ed25519 {
+    fn point(&self, encoded: &[u8]) -> Option<Vec<u8>> {
+        let key = VerifyingKey::try_from(encoded).ok()?;
+        (!key.is_weak()).then(|| encoded.to_vec())
+    }
+
+    fn secret(&self, bytes: &[u8]) -> Option<Box<dyn Secret>> {
+        let key = SigningKey::try_from(bytes).ok()?;
+        Some(Box::new(Seed {
+            #[cfg(feature = "aws-lc")]
+            aws_lc: aws_lc_rs::signature::Ed25519KeyPair::from_seed_unchecked(bytes).ok()?,
+            key,
+        }))
+    }
+
+    /// Strict, as libsodium is: S is below the group order, and R is not of small order.
+    fn verify(&self, point: &[u8], _: Scheme, message: &[u8], signature: &[u8]) -> bool {
+        let check = || {
+            VerifyingKey::try_from(point)?
+                .verify_strict(message, &Signature::from_slice(signature)?)
+        };
+        check().is_ok()
+    }
+}
+
+struct Seed {
+    key: SigningKey,
+    #[cfg(feature = "aws-lc")]
+    aws_lc: aws_lc_rs::signature::Ed25519KeyPair,
+}
+
+impl Secret for Seed {
+    fn point(&self) -> Vec<u8> {
+        self.key.verifying_key().to_bytes().to_vec()
+    }
+
+    fn sign(&self, _: Scheme, message: &[u8]) -> Result<Canonical> {
+        #[cfg(feature = "aws-lc")]
+        let signature = self.aws_lc.try_sign(message).map_err(Error::signer)?.as_ref().to_vec();
+        #[cfg(not(feature = "aws-lc"))]
+        let signature = ed25519_dalek::Signer::sign(&self.key, message).to_bytes().to_vec();
+        Ok(Canonical::new(signature))
+    }
+
+    /// The result is never zero: a [`PublicKey`] is not of small order.
+    fn agree(&self, point: &[u8]) -> Result<SharedSecret> {
+        let peer = VerifyingKey::try_from(point).map_err(Error::signer)?.to_montgomery();
+        let scalar = Zeroizing::new(self.key.to_scalar_bytes());
+        Ok(SharedSecret::new(Zeroizing::new(peer.mul_clamped(*scalar)).as_bytes()))
+    }
+}
+
+/// Reads a seed, or the 64 bytes of a seed and its public key.
+pub(crate) fn secret_key(bytes: &[u8]) -> Result<SecretKey> {
+    let (seed, public_key) = bytes.split_at(if bytes.len() == 64 { 32 } else { bytes.len() });
+    let key = SecretKey::from_bytes(Curve::Ed25519, seed)?;
+    if !public_key.is_empty() && public_key != key.public_key().as_bytes() {
+        let problem = "the second half of the secret is not the public key of the first";
+        return Err(Error::checksum(problem, "export the key again"));
+    }
+    Ok(key)
+}
+
+/// The 32 bytes of an Ed25519 key.
+pub(crate) fn key_bytes(key: &PublicKey) -> Result<[u8; 32]> {
+    key.require_curve(Curve::Ed25519)?;
+    Ok(key.as_bytes().try_into().expect("an Ed25519 key has 32 bytes"))
+}
+
+/// The key inside a transaction, which must be `expected` where a document names one.
+pub(crate) fn embedded_key(bytes: &[u8], expected: Option<&PublicKey>) -> Result<PublicKey> {
+    match expected {
+        // A key that is known to be valid is not decompressed again.
+        Some(key) if key.as_bytes() == bytes => Ok(*key),
+        _ => PublicKey::from_bytes(Curve::Ed25519, bytes),
+    }
+}

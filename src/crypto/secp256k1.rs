@@ -1,0 +1,105 @@
+//! ECDSA and ECDH on secp256k1, through libsecp256k1.
+
+use secp256k1::ecdsa::{self, RecoverableSignature, RecoveryId};
+use secp256k1::{Message, ecdh};
+use zeroize::Zeroizing;
+
+use super::{Backend, Canonical, Curve, PublicKey, Scheme, Secret, SharedSecret, ecdsa_digest};
+use crate::prelude::*;
+
+pub(super) struct Secp256k1;
+
+impl Backend for Secp256k1 {
+    fn point(&self, encoded: &[u8]) -> Option<Vec<u8>> {
+        // libsecp256k1 also takes X9.62's hybrid forms, which no chain does.
+        encoded.first().filter(|tag| matches!(tag, 2..=4))?;
+        Some(secp256k1::PublicKey::from_slice(encoded).ok()?.serialize_uncompressed().to_vec())
+    }
+
+    fn secret(&self, bytes: &[u8]) -> Option<Box<dyn Secret>> {
+        let secret = Scalar::new(bytes.try_into().ok()?)?;
+        Some(Box::new(KeyPair { public: secret.times_generator(), secret }))
+    }
+
+    fn verify(&self, point: &[u8], scheme: Scheme, message: &[u8], signature: &[u8]) -> bool {
+        let Ok(key) = secp256k1::PublicKey::from_slice(point) else { return false };
+        match (scheme, ecdsa_digest(message), low_s(signature)) {
+            (Scheme::EcdsaSecp256k1, Ok(digest), Some(signature)) => {
+                ecdsa::verify(&signature, Message::from_digest(digest), &key).is_ok()
+            }
+            _ => false,
+        }
+    }
+
+    fn lower_s(&self, signature: &[u8]) -> Option<Vec<u8>> {
+        Some(low_s(signature)?.serialize_compact().to_vec())
+    }
+
+    fn recovery_bit(&self, point: &[u8], digest: &[u8], signature: &[u8]) -> Option<bool> {
+        let (digest, signature) = (digest.try_into().ok()?, signature.try_into().ok()?);
+        let recovers =
+            |bit: &bool| recover(digest, signature, *bit).is_ok_and(|k| k.as_bytes() == point);
+        [false, true].into_iter().find(recovers)
+    }
+}
+
+fn low_s(signature: &[u8]) -> Option<ecdsa::Signature> {
+    let mut signature = ecdsa::Signature::from_compact(signature).ok()?;
+    signature.normalize_s();
+    Some(signature)
+}
+
+/// The key that made an ECDSA signature. A high S is refused.
+pub(crate) fn recover(digest: &[u8; 32], signature: &[u8; 64], bit: bool) -> Result<PublicKey> {
+    let is_low = low_s(signature).is_some_and(|low| low.serialize_compact() == *signature);
+    let key = RecoverableSignature::from_compact(signature, RecoveryId::from_u8_masked(bit.into()))
+        .and_then(|signature| signature.recover(Message::from_digest(*digest)));
+    let key = key.ok().filter(|_| is_low).ok_or_else(Error::bad_signature)?;
+    Ok(PublicKey::from_valid_point(Curve::Secp256k1, &key.serialize_uncompressed()))
+}
+
+/// A secret scalar that is erased on drop, which libsecp256k1's own type is not.
+pub(super) struct Scalar(secp256k1::SecretKey);
+
+impl Scalar {
+    pub(super) fn new(bytes: &[u8; 32]) -> Option<Self> {
+        secp256k1::SecretKey::from_secret_bytes(*bytes).ok().map(Self)
+    }
+
+    pub(super) fn times_generator(&self) -> secp256k1::PublicKey {
+        secp256k1::PublicKey::from_secret_key(&self.0)
+    }
+}
+
+impl Drop for Scalar {
+    fn drop(&mut self) {
+        self.0.non_secure_erase();
+    }
+}
+
+struct KeyPair {
+    secret: Scalar,
+    public: secp256k1::PublicKey,
+}
+
+impl Secret for KeyPair {
+    fn point(&self) -> Vec<u8> {
+        self.public.serialize_uncompressed().to_vec()
+    }
+
+    fn sign(&self, scheme: Scheme, message: &[u8]) -> Result<Canonical> {
+        if scheme != Scheme::EcdsaSecp256k1 {
+            return Err(Error::needs_feature("a Schnorr signature", "zilliqa"));
+        }
+        let digest = Message::from_digest(ecdsa_digest(message)?);
+        let signature = RecoverableSignature::sign_ecdsa_recoverable(digest, &self.secret.0);
+        let (recovery, bytes) = signature.serialize_compact();
+        Ok(Canonical { bytes: bytes.to_vec(), recovery_bit: recovery == RecoveryId::One })
+    }
+
+    fn agree(&self, point: &[u8]) -> Result<SharedSecret> {
+        let peer = secp256k1::PublicKey::from_slice(point).map_err(Error::signer)?;
+        let point = Zeroizing::new(ecdh::shared_secret_point(&peer, &self.secret.0));
+        Ok(SharedSecret::new(&point[..32]))
+    }
+}

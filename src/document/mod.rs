@@ -1,0 +1,9 @@
+//! Transactions of any chain, before and after signing, and their JSON documents.
+
+mod envelope;
+mod signed;
+mod unsigned;
+
+pub(crate) use self::envelope::Envelope;
+pub use self::signed::{Decryption, Signed, Verified};
+pub use self::unsigned::Unsigned;

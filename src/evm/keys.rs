@@ -1,0 +1,39 @@
+//! secp256k1 secrets, as hex or derived from a phrase.
+
+use bip32::{DerivationPath, ExtendedPrivateKey};
+use zeroize::Zeroizing;
+
+use crate::bytes::secret_from_hex;
+use crate::chain::Derivation;
+use crate::crypto::{Curve, SecretKey, phrase};
+use crate::prelude::*;
+
+/// Reads 64 hex digits, or a phrase whose key is at `usual_path` unless another is asked for.
+pub(crate) fn parse_secret(
+    text: &str,
+    derivation: Derivation<'_>,
+    usual_path: &str,
+) -> Result<SecretKey> {
+    if phrase::is_phrase(text) {
+        let seed = phrase::seed(text, derivation.passphrase.unwrap_or_default())?;
+        return derive(&seed, derivation.path.unwrap_or(usual_path)).at("--path");
+    }
+    derivation.require_none()?;
+    match secret_from_hex(text) {
+        Ok(bytes) if bytes.len() == 32 => SecretKey::from_bytes(Curve::Secp256k1, &bytes),
+        _ => Err(Error::malformed(
+            "not a secret of this chain",
+            "give 64 hex digits, a BIP-39 phrase or a keystore",
+        )),
+    }
+}
+
+fn derive(seed: &[u8; 64], path: &str) -> Result<SecretKey> {
+    let bad_path = |_| Error::malformed("not a BIP-32 path", "write it as in m/44'/60'/0'/0/0");
+    let path: DerivationPath = path.parse().map_err(bad_path)?;
+    let key = ExtendedPrivateKey::<secp256k1::SecretKey>::derive_from_path(seed, &path);
+    SecretKey::from_bytes(
+        Curve::Secp256k1,
+        Zeroizing::new(key.map_err(bad_path)?.to_bytes()).as_slice(),
+    )
+}

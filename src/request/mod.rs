@@ -1,0 +1,16 @@
+//! Requests: the JSON that a person or a back end writes.
+//!
+//! Each type is defined once, as a [`RequestType`]. The schema, the template, the check for
+//! unknown and missing fields, and the reading of spreadsheet cells all come from it.
+
+mod context;
+mod definition;
+mod fields;
+mod schema;
+mod values;
+
+pub use self::context::BuildContext;
+pub(crate) use self::definition::{Field, Kind, Presence, RequestType};
+pub(crate) use self::fields::Fields;
+pub(crate) use self::schema::{Filling, schema, template};
+pub(crate) use self::values::{FromJson, Hex, Textual, each};

@@ -1,0 +1,114 @@
+//! Showing other people's text safely, and guessing what a misspelling meant.
+
+use core::fmt::{self, Write};
+
+use crate::prelude::*;
+
+/// Text in which whatever could move the cursor, reorder a line or hide is spelt as an escape.
+pub(crate) struct Escaped<'a>(pub &'a str);
+
+impl fmt::Display for Escaped<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.chars().try_for_each(|character| write_visibly(f, character))
+    }
+}
+
+/// [`Escaped`] between quotes. Quotes and backslashes are escaped too, so no two texts look alike.
+pub(crate) struct Quoted<'a>(pub &'a str);
+
+impl fmt::Display for Quoted<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_char('"')?;
+        for character in self.0.chars() {
+            if matches!(character, '"' | '\\') {
+                f.write_char('\\')?;
+            }
+            write_visibly(f, character)?;
+        }
+        f.write_char('"')
+    }
+}
+
+fn write_visibly(f: &mut fmt::Formatter<'_>, character: char) -> fmt::Result {
+    match character {
+        '\n' | '\r' | '\t' => write!(f, "{}", character.escape_default()),
+        _ if is_deceptive(character) => write!(f, "{}", character.escape_unicode()),
+        _ => f.write_char(character),
+    }
+}
+
+/// Controls, line separators, and Unicode's default-ignorable characters, which include the
+/// bidirectional ones.
+pub(crate) fn is_deceptive(character: char) -> bool {
+    character.is_control()
+        || matches!(character,
+            '\u{ad}' | '\u{34f}' | '\u{61c}' | '\u{115f}' | '\u{1160}' | '\u{17b4}' | '\u{17b5}'
+            | '\u{180b}'..='\u{180f}' | '\u{200b}'..='\u{200f}' | '\u{2028}'..='\u{202e}'
+            | '\u{2060}'..='\u{206f}' | '\u{3164}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}'
+            | '\u{ffa0}' | '\u{fff0}'..='\u{fffb}' | '\u{1bca0}'..='\u{1bca3}'
+            | '\u{1d173}'..='\u{1d17a}' | '\u{e0000}'..='\u{e0fff}')
+}
+
+/// The length up to which a word of the user's is repeated in an error. No secret is this short.
+const LONGEST_ECHO: usize = 30;
+
+/// `word`, unless it is long enough to be a secret pasted in the wrong place.
+pub(crate) fn echo(word: &str) -> &str {
+    if word.len() <= LONGEST_ECHO { word } else { "(too long to show)" }
+}
+
+/// The mend for a `word` that is none of `choices`: the nearest one, or else the list.
+pub(crate) fn suggest<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> String {
+    let choices: Vec<&str> = choices.into_iter().collect();
+    let word = echo(word).to_ascii_lowercase();
+    let nearest = choices
+        .iter()
+        .map(|choice| (edit_distance(&word, &choice.to_ascii_lowercase()), choice))
+        .min_by_key(|(distance, _)| *distance)
+        .filter(|(distance, choice)| *distance <= choice.len().div_ceil(3));
+    match nearest {
+        Some((_, choice)) => format!("did you mean `{choice}`?"),
+        None => format!("use one of: {}", choices.join(", ")),
+    }
+}
+
+/// Levenshtein's distance. The crates that offer it need `std`.
+fn edit_distance(from: &str, to: &str) -> usize {
+    let mut row: Vec<usize> = (0..=to.len()).collect();
+    for (i, a) in from.bytes().enumerate() {
+        let mut diagonal = core::mem::replace(&mut row[0], i + 1);
+        for (j, b) in to.bytes().enumerate() {
+            let best = (diagonal + usize::from(a != b)).min(row[j] + 1).min(row[j + 1] + 1);
+            diagonal = core::mem::replace(&mut row[j + 1], best);
+        }
+    }
+    row[to.len()]
+}
+
+/// The value that `names` gives to `word`.
+pub(crate) fn choose<T: Copy>(word: &str, names: &[(&str, T)]) -> Result<T> {
+    let found = names.iter().find(|(name, _)| *name == word);
+    found.map(|(_, value)| *value).ok_or_else(|| not_one_of(word, names.iter().map(|(n, _)| *n)))
+}
+
+pub(crate) fn not_one_of<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> Error {
+    Error::unsupported(format!("\"{}\" is not known here", echo(word)), suggest(word, choices))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn escapes_cannot_be_forged() {
+        assert_eq!(Quoted("a\u{202e}\n\"я").to_string(), r#""a\u{202e}\n\"я""#);
+        assert_eq!(Quoted(r"a\u{202e}").to_string(), r#""a\\u{202e}""#);
+    }
+
+    #[test]
+    fn suggests_only_what_is_near() {
+        assert_eq!(suggest("ammount", ["to", "amount"]), "did you mean `amount`?");
+        assert_eq!(suggest("gasPrice", ["gas_limit", "gas_price"]), "did you mean `gas_price`?");
+        assert_eq!(suggest("memo", ["to", "amount"]), "use one of: to, amount");
+    }
+}

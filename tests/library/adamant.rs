@@ -1,0 +1,113 @@
+//! ADAMANT's rules that no vector covers.
+#![cfg(feature = "adamant")]
+
+use coldsign::adamant::{Address, Amount, Builder, CHAIN, MessageType, SealedMessage};
+use coldsign::{Curve, Decryption, Derivation, ErrorKind, SecretKey, Signed, Timestamp, Unsigned};
+use proptest::prelude::*;
+
+use crate::support::{
+    Counter, assert_refused, build, json, key, round_trip, seeded, text, with, without,
+};
+
+fn time() -> Timestamp {
+    "2026-03-14T09:26:53Z".parse().unwrap()
+}
+
+fn fee(request: &coldsign::Json) -> String {
+    build(request, &key(CHAIN)).unwrap().review().fee.quantity.to_string()
+}
+
+#[test]
+fn fees_follow_the_nodes_measure() {
+    let message = CHAIN.example_request("message").unwrap();
+    assert_eq!(fee(&with(&message, "message", "x".repeat(748))), "0.001 ADM");
+    assert_eq!(fee(&with(&message, "message", "x".repeat(749))), "0.002 ADM");
+    assert_eq!(fee(&with(&message, "amount", "1 sat")), "0.5 ADM");
+    let state = CHAIN.example_request("state").unwrap();
+    assert_eq!(fee(&with(&state, "value", "x".repeat(2000))), "0.001 ADM");
+    assert_eq!(fee(&with(&state, "value", "\u{430}".repeat(1530))), "0.002 ADM");
+    assert_eq!(fee(&CHAIN.example_request("vote").unwrap()), "50 ADM");
+    assert_eq!(fee(&CHAIN.example_request("register_delegate").unwrap()), "3000 ADM");
+}
+
+#[test]
+fn only_messages_and_states_expire() {
+    let validity = |kind| {
+        let request = with(&CHAIN.example_request(kind).unwrap(), "timestamp", time().to_string());
+        build(&request, &key(CHAIN)).unwrap().review().validity
+    };
+    assert_eq!(validity("state").from, "2026-03-14T09:26:50Z".parse().ok());
+    assert_eq!(validity("message").until, "2026-03-14T09:27:00Z".parse().ok());
+    assert_eq!(validity("transfer").until, None);
+}
+
+#[test]
+fn a_state_is_trimmed_as_javascript_trims() {
+    let (state, key) = (CHAIN.example_request("state").unwrap(), key(CHAIN));
+    assert!(build(&with(&state, "value", "a\u{85}"), &key).is_ok());
+    assert_refused(&with(&state, "value", "a\u{3000}"), &key, "value");
+    assert_refused(&with(&state, "value", "a\0b"), &key, "value");
+    assert_refused(&with(&state, "key", ""), &key, "key");
+    assert_refused(&with(&state, "value", "😀".repeat(10_241)), &key, "value");
+    assert_refused(&with(&state, "state_type", 2_u8), &key, "state_type");
+}
+
+#[test]
+fn a_states_document_says_where_its_key_starts() {
+    let unsigned = Builder::state("ключ", "value", 0).build(key(CHAIN).public_key(), time());
+    let document = unsigned.unwrap().to_document();
+    assert_eq!(document.get("state_key_bytes"), Some(&json("8")));
+    assert!(Unsigned::from_document(&without(&document, "state_key_bytes")).is_err());
+    assert!(Unsigned::from_document(&with(&document, "state_key_bytes", 200_u8)).is_err());
+}
+
+#[test]
+fn a_payload_may_not_say_more_than_its_bytes() {
+    let key = key(CHAIN);
+    let vote = build(&CHAIN.example_request("vote").unwrap(), &key).unwrap().sign(&key).unwrap();
+    let altered = |name, value| {
+        let payload = with(&vote.payload(), name, json(value));
+        Signed::from_document(&with(&vote.to_document(), "payload", payload)).map(|_| ())
+    };
+    assert_eq!(altered("height", "7"), Ok(()));
+    for (name, value) in
+        [("amount", "1"), ("recipientId", r#""U123456""#), ("id", r#""1""#), ("type", "4")]
+    {
+        assert_eq!(altered(name, value).unwrap_err().field(), Some(&*format!("payload.{name}")));
+    }
+}
+
+#[test]
+fn a_bad_passphrase_is_never_quoted() {
+    let phrase = "bridge pudding net pottery state front peanut shop cotton group lock Crater";
+    let message = CHAIN.secret_key(phrase, Derivation::default()).unwrap_err().to_string();
+    assert!(message.contains("`passphrase`: word 12") && !message.contains("rater"), "{message}");
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn transfers_round_trip(seed: [u8; 32], to in 100_000_u64.., sats in 1_u64..1 << 53) {
+        let key = SecretKey::from_bytes(Curve::Ed25519, &seed).unwrap();
+        let address: Address = format!("U{to}").parse().unwrap();
+        let unsigned = Builder::transfer(address, Amount::from_base_units(sats)).build(key.public_key(), time());
+        let payload = round_trip(&unsigned.unwrap(), &key).payload();
+        prop_assert_eq!(text(&payload, "recipientId"), format!("U{to}"));
+        prop_assert_eq!(payload.get("amount"), Some(&sats.into()));
+    }
+
+    #[test]
+    fn both_sides_open_a_message(seed: [u8; 32], plaintext: Vec<u8>) {
+        let (sender, recipient) = (key(CHAIN), SecretKey::from_bytes(Curve::Ed25519, &seed).unwrap());
+        let to = recipient.public_key();
+        let sealed = SealedMessage::seal(&plaintext, MessageType::Signal, to, &sender, &mut Counter(0));
+        let unsigned = Builder::message(sealed.unwrap(), Amount::default()).build(sender.public_key(), time());
+        let signed = round_trip(&unsigned.unwrap(), &sender);
+        let as_sender = Decryption::default().with_key(&sender);
+        prop_assert_eq!(&signed.decrypt(&Decryption::default().with_key(&recipient)).unwrap(), &plaintext);
+        prop_assert_eq!(&signed.decrypt(&as_sender.with_peer(to)).unwrap(), &plaintext);
+        let wrong_peer = signed.decrypt(&as_sender.with_peer(sender.public_key()));
+        prop_assert_eq!(wrong_peer.unwrap_err().kind(), ErrorKind::WrongKey);
+    }
+}

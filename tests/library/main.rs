@@ -1,0 +1,13 @@
+//! The library, through its public API, on every chain of the build.
+#![cfg(feature = "std")]
+#![allow(clippy::unwrap_used, clippy::panic)]
+
+mod adamant;
+mod erachain;
+mod parallelchain;
+mod pascalcoin;
+mod quarkchain;
+mod requests;
+mod support;
+mod vectors;
+mod zilliqa;
