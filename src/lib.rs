@@ -84,8 +84,7 @@ const CHAINS: &[AnyChain] = &[
     // parallelchain
 
     // pascalcoin
-
-    // quarkchain
-
+    #[cfg(feature = "quarkchain")]
+    quarkchain::CHAIN,
     // zilliqa
 ];

@@ -65,6 +65,11 @@ impl<'a> ListReader<'a> {
         self.list.item_count().map_err(not_rlp)
     }
 
+    /// Passes over `count` items.
+    pub(crate) fn skip(self, count: usize) -> Self {
+        Self { next: self.next + count, ..self }
+    }
+
     /// The next item, which may itself be a list.
     pub(crate) fn item(&mut self) -> Result<Rlp<'a>> {
         self.next += 1;
