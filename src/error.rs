@@ -118,6 +118,20 @@ impl Error {
         Self::new(ErrorKind::WrongPassword, problem, "check the password and try again")
     }
 
+    /// `what` is the attempt, as in "read request.json".
+    #[cfg(feature = "std")]
+    pub(crate) fn io(what: impl fmt::Display, cause: &std::io::Error) -> Self {
+        use std::io::ErrorKind as Cause;
+        let mend = match cause.kind() {
+            Cause::NotFound => "check the path",
+            Cause::AlreadyExists => "choose another name: this file is never overwritten",
+            Cause::PermissionDenied => "check its owner and permissions",
+            Cause::StorageFull | Cause::FileTooLarge => "make room and try again",
+            _ => "mend that and try again",
+        };
+        Self::new(ErrorKind::Io, format!("cannot {what}: {cause}"), mend)
+    }
+
     pub(crate) fn needs_feature(what: &str, feature: &str) -> Self {
         Self::unsupported(
             format!("{what} needs the `{feature}` feature, which this build lacks"),

@@ -10,6 +10,7 @@ use core::str::FromStr;
 use serde::de::{self, Deserializer as _};
 use serde::ser::{Error as _, Serialize, Serializer};
 use serde_json::value::RawValue;
+use zeroize::Zeroize;
 
 use crate::limits;
 use crate::prelude::*;
@@ -53,6 +54,16 @@ impl Json {
 
     pub(crate) fn array<T: Into<Json>>(items: impl IntoIterator<Item = T>) -> Self {
         Self::Array(items.into_iter().map(Into::into).collect())
+    }
+
+    /// Wipes every string, for JSON that held a secret.
+    pub(crate) fn wipe(&mut self) {
+        match self {
+            Self::String(text) => text.zeroize(),
+            Self::Array(items) => items.iter_mut().for_each(Self::wipe),
+            Self::Object(members) => members.iter_mut().for_each(|(_, value)| value.wipe()),
+            Self::Null | Self::Bool(_) | Self::Number(_) => {}
+        }
     }
 
     /// The member `name`, if this is an object that has it.

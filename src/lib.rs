@@ -23,8 +23,13 @@ extern crate alloc;
 extern crate std;
 
 mod amount;
+#[cfg(feature = "batch")]
+pub mod batch;
 mod bytes;
 mod chain;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod crypto;
 mod decimal;
 mod document;
@@ -32,9 +37,23 @@ mod entropy;
 mod error;
 #[cfg(feature = "_evm")]
 mod evm;
+#[cfg(any(feature = "batch", feature = "journal"))]
+mod file;
+#[cfg(feature = "journal")]
+pub mod journal;
 mod json;
+#[cfg(feature = "keystore")]
+pub mod keystore;
 pub mod limits;
+#[cfg(feature = "broadcast")]
+pub mod node;
+#[cfg(feature = "pkcs11")]
+pub mod pkcs11;
+#[cfg(feature = "policy")]
+pub mod policy;
 mod prelude;
+#[cfg(feature = "qr")]
+mod qr;
 mod request;
 pub mod review;
 mod text;

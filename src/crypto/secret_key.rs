@@ -2,6 +2,8 @@
 
 use core::fmt;
 
+use sha2::{Digest, Sha256};
+
 use super::{Curve, KeyAgreement, PublicKey, Scheme, Secret, SharedSecret, Signature, Signer};
 use crate::prelude::*;
 
@@ -11,6 +13,8 @@ use crate::prelude::*;
 pub struct SecretKey {
     secret: Box<dyn Secret>,
     public_key: PublicKey,
+    /// SHA-256 of the secret, to know it by when it turns up where an address should be.
+    fingerprint: [u8; 32],
 }
 
 impl SecretKey {
@@ -25,7 +29,13 @@ impl SecretKey {
         let secret = secret.ok_or_else(|| {
             Error::malformed(format!("not a {curve} secret key"), "export the key again")
         })?;
-        Ok(Self { public_key: PublicKey::from_valid_point(curve, &secret.point()), secret })
+        let public_key = PublicKey::from_valid_point(curve, &secret.point());
+        Ok(Self { secret, public_key, fingerprint: Sha256::digest(bytes).into() })
+    }
+
+    /// Whether `bytes` are this secret. Hashes are compared, so the time taken tells nothing.
+    pub(crate) fn is(&self, bytes: &[u8]) -> bool {
+        Sha256::digest(bytes) == self.fingerprint
     }
 
     /// Its public half.

@@ -13,6 +13,7 @@ use crate::time::Timestamp;
 #[must_use]
 pub struct BuildContext<'a> {
     public_key: PublicKey,
+    secret_key: Option<&'a SecretKey>,
     key_agreement: Option<&'a dyn KeyAgreement>,
     entropy: Option<&'a mut dyn Entropy>,
     now: Option<Timestamp>,
@@ -28,6 +29,7 @@ impl<'a> BuildContext<'a> {
     pub fn new(public_key: &PublicKey) -> Self {
         Self {
             public_key: *public_key,
+            secret_key: None,
             key_agreement: None,
             entropy: None,
             now: None,
@@ -39,7 +41,7 @@ impl<'a> BuildContext<'a> {
 
     /// For a transaction that `key` will sign, and may encrypt.
     pub fn for_key(key: &'a SecretKey) -> Self {
-        Self::new(key.public_key()).with_key_agreement(key)
+        Self { secret_key: Some(key), ..Self::new(key.public_key()).with_key_agreement(key) }
     }
 
     /// Lets an ADAMANT or Erachain message be encrypted.
@@ -62,8 +64,45 @@ impl<'a> BuildContext<'a> {
         Self { payload_password: Some(password), ..self }
     }
 
+    /// The same context for a shorter while, so that local randomness can be lent to it.
+    pub(crate) fn reborrow<'b>(self) -> BuildContext<'b>
+    where
+        'a: 'b,
+    {
+        let Self {
+            public_key,
+            secret_key,
+            key_agreement,
+            entropy,
+            now,
+            payload_password,
+            is_stand_in,
+            plaintexts,
+        } = self;
+        let entropy = entropy.map(|entropy| entropy as _);
+        BuildContext {
+            public_key,
+            secret_key,
+            key_agreement,
+            entropy,
+            now,
+            payload_password,
+            is_stand_in,
+            plaintexts,
+        }
+    }
+
     pub(crate) fn public_key(&self) -> &PublicKey {
         &self.public_key
+    }
+
+    /// Whether `bytes`, which the request gives as an address, are the signer's secret.
+    pub(crate) fn is_own_secret(&self, bytes: &[u8]) -> bool {
+        match self.secret_key {
+            Some(key) => key.is(bytes),
+            None => SecretKey::from_bytes(self.public_key.curve(), bytes)
+                .is_ok_and(|key| *key.public_key() == self.public_key),
+        }
     }
 
     pub(crate) fn payload_password(&self) -> Option<&'a str> {

@@ -24,9 +24,10 @@ pub(crate) enum Style {
 
 impl Style {
     const BOLD: &str = "1";
-    const YELLOW: &str = "1;33";
+    pub(crate) const RED: &str = "1;31";
+    pub(crate) const YELLOW: &str = "1;33";
 
-    fn paint(self, code: &str, text: &str) -> String {
+    pub(crate) fn paint(self, code: &str, text: &str) -> String {
         match self {
             Self::Plain => text.to_owned(),
             Self::Colour => format!("\x1b[{code}m{text}\x1b[0m"),

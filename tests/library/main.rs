@@ -1,6 +1,6 @@
 //! The library, through its public API, on every chain of the build.
 #![cfg(feature = "std")]
-#![allow(clippy::unwrap_used, clippy::panic)]
+#![allow(clippy::unwrap_used, clippy::panic, clippy::print_stdout)]
 
 mod adamant;
 mod erachain;

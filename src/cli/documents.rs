@@ -1,0 +1,146 @@
+//! Reading a file of JSON: one value, or one a line.
+
+use std::io::{BufRead, BufReader, Cursor, Read};
+use std::path::Path;
+
+use super::input;
+use crate::json::Json;
+use crate::limits::DOCUMENT_BYTES;
+use crate::prelude::*;
+
+/// What a JSON object is, by the members that only one kind has.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stage {
+    Request,
+    Unsigned,
+    Signed,
+}
+
+impl Stage {
+    pub(super) fn of(json: &Json) -> Self {
+        let has = |name| json.get(name).is_some();
+        match (has("type"), has("signing_bytes"), has("payload")) {
+            (false, true, _) => Self::Unsigned,
+            (false, _, true) => Self::Signed,
+            _ => Self::Request,
+        }
+    }
+
+    pub(super) fn require(self, json: &Json) -> Result<()> {
+        crate::AnyChain::of(json)?;
+        match Self::of(json) {
+            found if found == self => Ok(()),
+            found => Err(Error::conflict(
+                format!("the file holds {}", found.description()),
+                format!("this command takes {}", self.description()),
+            )),
+        }
+    }
+
+    fn description(self) -> &'static str {
+        match self {
+            Self::Request => "a request",
+            Self::Unsigned => "an unsigned document, as `build` writes",
+            Self::Signed => "a signed document, as `sign` writes",
+        }
+    }
+}
+
+/// The one JSON value of a file.
+pub(super) fn read(path: &Path) -> Result<Json> {
+    input::text(path, DOCUMENT_BYTES)?.parse()
+}
+
+/// The one JSON object of a file, which must be at `stage`.
+pub(super) fn read_at(path: &Path, stage: Stage) -> Result<Json> {
+    read(path).and_then(|json| stage.require(&json).map(|()| json))
+}
+
+/// A file of one value or of JSON Lines. Lines are read as they are needed, so there may be any number.
+pub(super) struct Documents {
+    name: String,
+    source: Box<dyn BufRead>,
+    line_number: u64,
+    /// What was read to tell the two forms apart, last first.
+    ahead: Vec<(u64, String)>,
+    is_many: bool,
+}
+
+impl Documents {
+    pub(super) fn open(path: &Path) -> Result<Self> {
+        let name = input::name(path);
+        let mut source: Box<dyn BufRead> = Box::new(BufReader::new(input::open(path)?));
+        let start = source.fill_buf().map_err(|cause| input::cannot_read(&name, &cause))?;
+        if input::utf16_order(start).is_some() {
+            let text = input::decode(&input::read_to_limit(source, &name, DOCUMENT_BYTES)?);
+            let mut text = text.ok_or_else(|| input::not_text(&name))?;
+            source = Box::new(Cursor::new(core::mem::take(&mut *text)));
+        }
+        let mut documents =
+            Self { name, source, line_number: 0, ahead: Vec::new(), is_many: false };
+        documents.look_ahead()?;
+        Ok(documents)
+    }
+
+    fn look_ahead(&mut self) -> Result<()> {
+        let Some((number, mut first)) = self.next_line()? else {
+            return Err(Error::missing(format!("{} is empty", self.name), "check the path"));
+        };
+        if serde_json::from_str::<serde::de::IgnoredAny>(&first).is_ok() {
+            self.ahead = self.next_line()?.into_iter().collect();
+            self.is_many = !self.ahead.is_empty();
+        } else {
+            let rest = input::read_to_limit(&mut self.source, &self.name, DOCUMENT_BYTES)?;
+            first.push_str(core::str::from_utf8(&rest).map_err(|_| input::not_text(&self.name))?);
+        }
+        self.ahead.push((number, first));
+        Ok(())
+    }
+
+    /// The next line that is not blank, and its number.
+    fn next_line(&mut self) -> Result<Option<(u64, String)>> {
+        let (mut source, mut line) =
+            (self.source.by_ref().take(DOCUMENT_BYTES as u64 + 1), Vec::new());
+        while line.trim_ascii().is_empty() {
+            line.clear();
+            let read = source.read_until(b'\n', &mut line);
+            if source.limit() == 0 {
+                return Err(input::too_large(&self.name, DOCUMENT_BYTES));
+            }
+            if read.map_err(|cause| input::cannot_read(&self.name, &cause))? == 0 {
+                return Ok(None);
+            }
+            self.line_number += 1;
+        }
+        let mut line = String::from_utf8(line).map_err(|_| input::not_text(&self.name))?;
+        if line.starts_with('\u{feff}') {
+            line.remove(0);
+        }
+        Ok(Some((self.line_number, line)))
+    }
+
+    /// Whether it is JSON Lines.
+    pub(super) fn is_many(&self) -> bool {
+        self.is_many
+    }
+
+    /// Visits the text of each, in order, and stops at the first error, which gets the line's number.
+    pub(super) fn each(mut self, mut visit: impl FnMut(&str) -> Result<()>) -> Result<()> {
+        loop {
+            let next = match self.ahead.pop() {
+                None => self.next_line()?,
+                ahead => ahead,
+            };
+            let Some((number, text)) = next else { return Ok(()) };
+            visit(&text)
+                .map_err(|error| if self.is_many { error.in_row(number) } else { error })?;
+        }
+    }
+}
+
+/// One of [`Documents`], which must be signed.
+pub(super) fn parse_signed(text: &str) -> Result<crate::Signed> {
+    let json = text.parse()?;
+    Stage::Signed.require(&json)?;
+    crate::Signed::from_document(&json)
+}

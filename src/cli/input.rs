@@ -1,0 +1,114 @@
+//! Reading files: within a limit, into memory that is wiped, however an editor encoded them.
+
+use core::fmt;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use zeroize::Zeroizing;
+
+use crate::limits::{KEY_FILE_BYTES, MIB};
+use crate::prelude::*;
+use crate::text::echo;
+
+const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
+
+pub(super) fn is_stdin(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// A file's name for a message.
+pub(super) fn name(path: &Path) -> String {
+    if is_stdin(path) { "standard input".to_owned() } else { path.display().to_string() }
+}
+
+pub(super) fn open(path: &Path) -> Result<Box<dyn Read>> {
+    open_as(path, &name(path))
+}
+
+fn open_as(path: &Path, shown_as: &str) -> Result<Box<dyn Read>> {
+    if is_stdin(path) {
+        return Ok(Box::new(io::stdin()));
+    }
+    Ok(Box::new(File::open(path).map_err(|cause| cannot_read(shown_as, &cause))?))
+}
+
+pub(super) fn cannot_read(name: impl fmt::Display, cause: &io::Error) -> Error {
+    Error::io(format_args!("read {name}"), cause)
+}
+
+pub(super) fn too_large(name: &str, limit: usize) -> Error {
+    let problem = format!("{name} is larger than the limit of {} MiB", limit.div_ceil(MIB));
+    Error::too_large(problem, "check that it is the right file")
+}
+
+/// All of a file's bytes, if there are at most `limit`.
+pub(super) fn bytes(path: &Path, limit: usize) -> Result<Zeroizing<Vec<u8>>> {
+    read_to_limit(open(path)?, &name(path), limit)
+}
+
+/// All of a text file, without its byte-order mark.
+pub(super) fn text(path: &Path, limit: usize) -> Result<Zeroizing<String>> {
+    decode(&bytes(path, limit)?).ok_or_else(|| not_text(&name(path)))
+}
+
+/// A file that holds a secret. Its path is not shown: it may be the secret, typed by mistake.
+pub(super) fn secret_bytes(path: &Path) -> Result<Zeroizing<Vec<u8>>> {
+    let name = match path.extension().and(path.file_name()) {
+        Some(file_name) if path.exists() => echo(&file_name.to_string_lossy()).to_owned(),
+        _ => "the file".to_owned(),
+    };
+    read_to_limit(open_as(path, &name)?, &name, KEY_FILE_BYTES)
+}
+
+/// A password: the file's text, less one final line ending.
+pub(super) fn password(path: &Path) -> Result<Zeroizing<String>> {
+    let mut text = decode(&secret_bytes(path)?).ok_or_else(|| not_text("the file"))?;
+    let line = text.strip_suffix('\n').map(|line| line.strip_suffix('\r').unwrap_or(line));
+    let length = line.map_or(text.len(), str::len);
+    text.truncate(length);
+    Ok(text)
+}
+
+pub(super) fn read_to_limit(
+    source: impl Read,
+    name: &str,
+    limit: usize,
+) -> Result<Zeroizing<Vec<u8>>> {
+    // Room for any key file at once, as growing would leave an unwiped copy behind.
+    let mut bytes = Zeroizing::new(Vec::with_capacity(64 * 1024));
+    let read = source.take(limit as u64 + 1).read_to_end(&mut bytes);
+    if read.map_err(|cause| cannot_read(name, &cause))? > limit {
+        return Err(too_large(name, limit));
+    }
+    Ok(bytes)
+}
+
+pub(super) fn not_text(name: &str) -> Error {
+    Error::malformed(format!("{name} is neither UTF-8 nor UTF-16"), "save it as UTF-8")
+}
+
+/// How to read each pair of bytes, if the file starts as UTF-16 does: with a byte-order mark, or
+/// with two characters of ASCII.
+pub(super) fn utf16_order(start: &[u8]) -> Option<fn([u8; 2]) -> u16> {
+    match start {
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, 1..=0x7f, 0, ..] => Some(u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, 0, 1..=0x7f, ..] => Some(u16::from_be_bytes),
+        _ => None,
+    }
+}
+
+/// UTF-8 or UTF-16, as Notepad and PowerShell save them. A code page is never guessed.
+pub(super) fn decode(bytes: &[u8]) -> Option<Zeroizing<String>> {
+    let Some(unit) = utf16_order(bytes) else {
+        let text = core::str::from_utf8(bytes.strip_prefix(UTF8_BOM).unwrap_or(bytes)).ok()?;
+        return Some(Zeroizing::new(text.to_owned()));
+    };
+    let (pairs, []) = bytes.as_chunks() else { return None };
+    let units = pairs.iter().map(|pair| unit(*pair)).skip_while(|unit| *unit == 0xfeff);
+    let mut text = Zeroizing::new(String::with_capacity(pairs.len() * 3));
+    for character in char::decode_utf16(units) {
+        text.push(character.ok()?);
+    }
+    Some(text)
+}

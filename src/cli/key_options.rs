@@ -1,0 +1,213 @@
+//! The options that name a key, and the key that they lead to.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use zeroize::Zeroizing;
+
+use super::key_file::KeyFile;
+use super::{input, terminal};
+use crate::chain::{AnyChain, Derivation, Keys};
+use crate::crypto::{PublicKey, Scheme, SecretKey, Signer};
+use crate::json::Json;
+use crate::limits::KEY_FILE_BYTES;
+use crate::prelude::*;
+use crate::request::{BuildContext, RequestType};
+
+#[derive(Args)]
+#[command(next_help_heading = "Key")]
+pub(super) struct KeyOptions {
+    /// A keystore, a wallet file, a file with the secret as text, or a pkcs11: URI
+    #[arg(long, value_name = "KEY")]
+    pub key: Option<PathBuf>,
+    /// The signer's public key: as the chain spells it, SEC 1 hex, or a PEM or DER file
+    #[arg(long, value_name = "PK", allow_hyphen_values = true)]
+    public_key: Option<String>,
+    /// A file with the password or PIN that opens the key; without it, a prompt
+    #[arg(long, value_name = "FILE", requires = "key")]
+    password_file: Option<PathBuf>,
+    /// Which key of a file that holds several: its name or its public key
+    #[arg(long, value_name = "NAME", requires = "key", allow_hyphen_values = true)]
+    pub key_name: Option<String>,
+    /// The BIP-32 path of the key in a phrase
+    #[arg(long, value_name = "PATH", requires = "key")]
+    path: Option<String>,
+    /// A file with the phrase's BIP-39 passphrase
+    #[arg(long, value_name = "FILE", requires = "key")]
+    passphrase_file: Option<PathBuf>,
+}
+
+/// Makes `--key` required, in a command's `mut_arg`.
+pub(super) fn required(key: clap::Arg) -> clap::Arg {
+    key.required(true)
+}
+
+/// A key that can sign.
+pub(super) enum Key {
+    Memory(SecretKey),
+    #[cfg(feature = "pkcs11")]
+    Token(crate::pkcs11::TokenKey),
+}
+
+impl Key {
+    pub(super) fn signer(&self) -> &(dyn Signer + Sync) {
+        match self {
+            Self::Memory(key) => key,
+            #[cfg(feature = "pkcs11")]
+            Self::Token(key) => key,
+        }
+    }
+
+    /// The key itself, which encrypting needs.
+    pub(super) fn in_memory(&self) -> Option<&SecretKey> {
+        match self {
+            Self::Memory(key) => Some(key),
+            #[cfg(feature = "pkcs11")]
+            Self::Token(_) => None,
+        }
+    }
+
+    pub(super) fn context(&self) -> BuildContext<'_> {
+        self.in_memory()
+            .map_or_else(|| BuildContext::new(self.signer().public_key()), BuildContext::for_key)
+    }
+
+    /// Refuses, before anything is asked or recorded, a scheme that it could not sign by.
+    pub(super) fn check_scheme(&self, scheme: Scheme) -> Result<()> {
+        #[cfg(feature = "pkcs11")]
+        if self.in_memory().is_none() {
+            crate::pkcs11::TokenKey::check_scheme(scheme)?;
+        }
+        self.signer().public_key().require_curve(scheme.curve())
+    }
+}
+
+impl KeyOptions {
+    /// The files that a result must not replace.
+    pub(super) fn files(&self) -> impl Iterator<Item = &Path> {
+        [&self.key, &self.password_file, &self.passphrase_file]
+            .into_iter()
+            .flatten()
+            .map(PathBuf::as_path)
+    }
+
+    pub(super) fn token_uri(&self) -> Option<&str> {
+        self.key.as_deref()?.to_str().filter(|key| key.starts_with("pkcs11:"))
+    }
+
+    /// What `--public-key` gives.
+    pub(super) fn public_key(&self, chain: AnyChain) -> Result<Option<PublicKey>> {
+        self.public_key
+            .as_deref()
+            .map(|text| read_public_key(chain, text))
+            .transpose()
+            .at("--public-key")
+    }
+
+    /// The key that signs requests of this one's chain and type.
+    pub(super) fn for_request(&self, request: &Json) -> Result<Key> {
+        let chain = AnyChain::of(request)?;
+        let scheme = RequestType::of(chain.facts().requests, request)?.scheme;
+        self.load(chain, |keys| keys.into_key(scheme))
+    }
+
+    /// `choose` picks among the keys of a phrase.
+    pub(super) fn load(
+        &self,
+        chain: AnyChain,
+        choose: impl FnOnce(Keys) -> SecretKey,
+    ) -> Result<Key> {
+        let stated = self.public_key(chain)?;
+        let key = match self.token_uri() {
+            Some(uri) => self.open_token(uri, stated.as_ref()).map_err(blame_key)?,
+            None => {
+                Key::Memory(choose(self.with_secret(Some(chain), |file, secret, derivation| {
+                    file.chain.keys(secret, derivation)
+                })?))
+            }
+        };
+        chain.require_own(key.signer().public_key()).at("--key")?;
+        if stated.is_some_and(|stated| stated != *key.signer().public_key()) {
+            return Err(
+                Error::wrong_key("is not that of `--key`", "leave it out").at("--public-key")
+            );
+        }
+        Ok(key)
+    }
+
+    #[cfg(feature = "pkcs11")]
+    fn open_token(&self, uri: &str, public_key: Option<&PublicKey>) -> Result<Key> {
+        let passphrase = self.passphrase_file.as_ref().map(|_| "given");
+        Derivation { path: self.path.as_deref(), passphrase }.require_none()?;
+        crate::pkcs11::TokenKey::open(uri, &self.password("PIN: ")?, public_key).map(Key::Token)
+    }
+
+    #[cfg(not(feature = "pkcs11"))]
+    #[allow(clippy::unused_self)]
+    fn open_token(&self, _: &str, _: Option<&PublicKey>) -> Result<Key> {
+        Err(Error::needs_feature("a key in a token", "pkcs11"))
+    }
+
+    /// Opens the key file, and hands over the one secret that the options mean.
+    pub(super) fn with_secret<T>(
+        &self,
+        chain: Option<AnyChain>,
+        take: impl FnOnce(&KeyFile, &str, Derivation<'_>) -> Result<T>,
+    ) -> Result<T> {
+        self.with_file(chain, |file, derivation| {
+            take(file, file.pick(self.key_name.as_deref()).map_err(blame_key)?, derivation)
+        })
+    }
+
+    pub(super) fn with_file<T>(
+        &self,
+        chain: Option<AnyChain>,
+        take: impl FnOnce(&KeyFile, Derivation<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let path = self
+            .key
+            .as_deref()
+            .ok_or_else(|| Error::missing("missing", "name a key file").at("--key"))?;
+        if self.token_uri().is_some() {
+            return Err(Error::unsupported("a token keeps its keys to itself", "name a key file")
+                .at("--key"));
+        }
+        let file = KeyFile::open(path, chain, &mut || self.password("Password of the key: "));
+        let file = file.map_err(blame_key)?;
+        let passphrase = self.passphrase_file.as_deref().map(input::password);
+        let passphrase = passphrase.transpose().at("--passphrase-file")?;
+        let passphrase = passphrase.as_deref().map(String::as_str);
+        let asked = Derivation { path: self.path.as_deref(), passphrase };
+        take(&file, file.derivation(asked)).map_err(blame_key)
+    }
+
+    fn password(&self, prompt: &str) -> Result<Zeroizing<String>> {
+        match &self.password_file {
+            Some(path) => input::password(path).at("--password-file"),
+            None => terminal::password(prompt, "--password-file"),
+        }
+    }
+}
+
+/// Puts `--key` in front of an error, unless it is about another option.
+fn blame_key(error: Error) -> Error {
+    match error.field().map(str::to_owned) {
+        Some(field) if field.starts_with("--") => error,
+        Some(field) => error.blame(format_args!("--key: {field}")),
+        None => error.at("--key"),
+    }
+}
+
+/// A public key as text, or in a file: PEM, DER, a bare point, or that same text.
+pub(super) fn read_public_key(chain: AnyChain, argument: &str) -> Result<PublicKey> {
+    let (as_text, path) = (chain.public_key(argument), Path::new(argument));
+    if as_text.is_ok() || !(path.exists() || input::is_stdin(path)) {
+        return as_text;
+    }
+    let bytes = input::bytes(path, KEY_FILE_BYTES)?;
+    match input::decode(&bytes).filter(|text| text.is_ascii() && !text.contains('\0')) {
+        Some(pem) if pem.contains("-----BEGIN") => chain.public_key_from(pem.as_bytes()),
+        Some(text) => chain.public_key(text.trim()),
+        None => chain.public_key_from(&bytes),
+    }
+}

@@ -1,0 +1,202 @@
+//! Where a result goes: standard output or a file, and whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, IsTerminal, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use tempfile::SpooledTempFile;
+
+use super::terminal;
+use crate::file::{AtomicFile, Readers};
+use crate::json::Json;
+use crate::limits::MIB;
+use crate::prelude::*;
+use crate::review::Sheet;
+use crate::text::is_deceptive;
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct OutputOptions {
+    /// Write the result to this file, whole or not at all
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Print JSON even on a terminal
+    #[arg(long)]
+    json: bool,
+}
+
+impl OutputOptions {
+    /// Opens the output early, so that a bad path shows before anything is signed. `keep` are
+    /// files that must never be replaced, such as the key.
+    pub(super) fn open<'a>(&self, keep: impl IntoIterator<Item = &'a Path>) -> Result<Output> {
+        let Some(path) = self.out.as_deref().filter(|path| !super::input::is_stdin(path)) else {
+            return Ok(Output::stdout(self.json));
+        };
+        if let Ok(target) = fs::canonicalize(path)
+            && keep.into_iter().any(|kept| fs::canonicalize(kept).is_ok_and(|kept| kept == target))
+        {
+            let problem = "names a file that this command reads";
+            return Err(Error::conflict(problem, "choose another name").at("--out"));
+        }
+        // A device or a pipe must be written to, not replaced.
+        let sink = if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
+            let stream = File::options().write(true).open(path);
+            Sink::held_for(stream.map_err(|cause| crate::file::cannot_write(path, &cause))?)
+        } else {
+            Sink::File(AtomicFile::new(path, Readers::Usual)?)
+        };
+        let name = path.display().to_string();
+        Ok(Output { sink: BufWriter::new(sink), name, is_terminal: false, wants_json: true })
+    }
+}
+
+/// A result being written. None of it shows until [`Self::finish`].
+pub(super) struct Output {
+    sink: BufWriter<Sink>,
+    name: String,
+    is_terminal: bool,
+    wants_json: bool,
+}
+
+enum Sink {
+    File(AtomicFile),
+    Held(SpooledTempFile, Box<dyn Write + Send>),
+    Stream(Box<dyn Write + Send>),
+}
+
+impl Sink {
+    fn held_for(stream: impl Write + Send + 'static) -> Self {
+        Self::Held(SpooledTempFile::new(8 * MIB), Box::new(stream))
+    }
+
+    fn writer(&mut self) -> &mut dyn Write {
+        match self {
+            Self::File(file) => file,
+            Self::Held(held, _) => held,
+            Self::Stream(stream) => stream,
+        }
+    }
+}
+
+impl Write for Sink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.writer().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer().flush()
+    }
+}
+
+impl Output {
+    pub(super) fn stdout(wants_json: bool) -> Self {
+        let (sink, is_terminal) = (Sink::held_for(io::stdout()), io::stdout().is_terminal());
+        Self { sink: BufWriter::new(sink), name: "standard output".into(), is_terminal, wants_json }
+    }
+
+    /// From here on a stream shows what it is given, at each [`Self::flush`] at the latest. A
+    /// file still appears only when finished. Call it before writing.
+    pub(super) fn streaming(self) -> Self {
+        let sink = match self.sink.into_parts().0 {
+            Sink::Held(_, stream) => Sink::Stream(stream),
+            other => other,
+        };
+        Self { sink: BufWriter::new(sink), ..self }
+    }
+
+    /// Whether a person, who did not ask for JSON, is reading.
+    pub(super) fn is_for_people(&self) -> bool {
+        self.is_terminal && !self.wants_json
+    }
+
+    pub(super) fn bytes(&mut self, bytes: &[u8]) -> Result<()> {
+        self.sink.write_all(bytes).map_err(|cause| cannot_write(&self.name, &cause))
+    }
+
+    /// One line of JSON, indented on a terminal.
+    pub(super) fn json(&mut self, json: &Json) -> Result<()> {
+        if self.is_terminal { self.indented_json(json) } else { self.json_line(json) }
+    }
+
+    pub(super) fn json_line(&mut self, json: &Json) -> Result<()> {
+        self.bytes(harmless(format!("{json}\n")).as_bytes())
+    }
+
+    pub(super) fn indented_json(&mut self, json: &Json) -> Result<()> {
+        self.bytes(harmless(format!("{json:#}\n")).as_bytes())
+    }
+
+    pub(super) fn sheet(&mut self, sheet: &Sheet) -> Result<()> {
+        self.bytes(sheet.render(terminal::style(self.is_terminal)).as_bytes())
+    }
+
+    /// A flat object, or a list of them: as rows for a person, and otherwise as JSON.
+    pub(super) fn record(&mut self, json: &Json) -> Result<()> {
+        if !self.is_for_people() {
+            return self.json(json);
+        }
+        let mut sheet = Sheet::default();
+        for object in json.as_array().unwrap_or(core::slice::from_ref(json)) {
+            let Json::Object(members) = object else { return self.json(json) };
+            sheet.gap();
+            for (name, value) in members {
+                let label = name.replace('_', " ");
+                match value {
+                    Json::String(text) => sheet.row(&label, text),
+                    Json::Null => sheet.row(&label, "none"),
+                    other => sheet.row(&label, other),
+                }
+            }
+        }
+        self.sheet(&sheet)
+    }
+
+    pub(super) fn flush(&mut self) -> Result<()> {
+        self.sink.flush().map_err(|cause| cannot_write(&self.name, &cause))
+    }
+
+    pub(super) fn finish(mut self) -> Result<()> {
+        self.flush()?;
+        match self.sink.into_parts().0 {
+            Sink::File(file) => file.replace(),
+            Sink::Held(mut held, mut stream) => {
+                let copied = held.rewind().and_then(|()| io::copy(&mut held, &mut stream));
+                copied
+                    .and_then(|_| stream.flush())
+                    .map_err(|cause| cannot_write(&self.name, &cause))
+            }
+            Sink::Stream(_) => Ok(()),
+        }
+    }
+
+    /// Writes one last thing, and finishes.
+    pub(super) fn finish_with(mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        write(&mut self)?;
+        self.finish()
+    }
+}
+
+fn cannot_write(name: &str, cause: &io::Error) -> Error {
+    Error::io(format_args!("write to {name}"), cause)
+}
+
+/// The same JSON, with `\u` escapes for what could deceive whoever prints it.
+fn harmless(json: String) -> String {
+    let needs_escape = |character: char| character > '~' && is_deceptive(character);
+    if !json.contains(needs_escape) {
+        return json;
+    }
+    let mut escaped = String::with_capacity(json.len());
+    for character in json.chars() {
+        if needs_escape(character) {
+            let mut units = [0; 2];
+            escaped.extend(
+                character.encode_utf16(&mut units).iter().map(|unit| format!("\\u{unit:04x}")),
+            );
+        } else {
+            escaped.push(character);
+        }
+    }
+    escaped
+}

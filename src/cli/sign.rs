@@ -1,0 +1,203 @@
+//! `sign`, `build` and `attach`.
+
+use std::path::{Path, PathBuf};
+
+use base64::prelude::{BASE64_STANDARD_NO_PAD, BASE64_URL_SAFE_NO_PAD, Engine};
+use clap::{ArgGroup, Args};
+use zeroize::Zeroizing;
+
+use super::controls::Controls;
+use super::documents::{self, Stage};
+use super::key_options::{KeyOptions, required};
+use super::output::OutputOptions;
+use super::{input, terminal};
+use crate::bytes::from_hex;
+use crate::chain::AnyChain;
+use crate::crypto::Signature;
+use crate::document::{Signed, Unsigned};
+use crate::entropy::OsEntropy;
+use crate::json::Json;
+use crate::limits::KEY_FILE_BYTES;
+use crate::prelude::*;
+use crate::request::BuildContext;
+use crate::time::Timestamp;
+
+#[derive(Args)]
+pub(super) struct PayloadPassword {
+    /// A file with the password of a PascalCoin message
+    #[arg(long, value_name = "FILE")]
+    pub payload_password_file: Option<PathBuf>,
+}
+
+impl PayloadPassword {
+    pub(super) fn read(&self) -> Result<Option<Zeroizing<String>>> {
+        self.payload_password_file
+            .as_deref()
+            .map(input::password)
+            .transpose()
+            .at("--payload-password-file")
+    }
+
+    /// Builds a request with this machine's clock and randomness.
+    pub(super) fn build(&self, request: &Json, context: BuildContext<'_>) -> Result<Unsigned> {
+        let (password, mut entropy) = (self.read()?, OsEntropy);
+        let mut context =
+            context.reborrow().with_clock(Timestamp::now()).with_entropy(&mut entropy);
+        if let Some(password) = &password {
+            context = context.with_payload_password(password);
+        }
+        Unsigned::from_request(request, context)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Consent {
+    /// Sign without the prompt
+    #[arg(long, short)]
+    pub yes: bool,
+    /// Do not verify a software key's signature before it is written
+    #[arg(long)]
+    pub no_self_check: bool,
+}
+
+#[derive(Args)]
+#[command(mut_arg("key", required))]
+pub(super) struct Sign {
+    /// A request, or an unsigned document
+    file: PathBuf,
+    #[command(flatten)]
+    consent: Consent,
+    #[command(flatten)]
+    payload_password: PayloadPassword,
+    #[command(flatten)]
+    key: KeyOptions,
+    #[command(flatten)]
+    controls: Controls,
+    #[command(flatten)]
+    output: OutputOptions,
+}
+
+impl Sign {
+    pub(super) fn run(self) -> Result<()> {
+        let json = documents::read(&self.file)?;
+        let output = self.output.open(self.key.files().chain(self.controls.files()))?;
+        let (key, unsigned) = if Stage::of(&json) == Stage::Unsigned {
+            let unsigned = Unsigned::from_document(&json)?;
+            (
+                self.key.load(unsigned.chain(), |keys| keys.into_key_of(unsigned.public_key()))?,
+                unsigned,
+            )
+        } else {
+            Stage::Request.require(&json)?;
+            let key = self.key.for_request(&json)?;
+            let unsigned = self.payload_password.build(&json, key.context())?;
+            (key, unsigned)
+        };
+        drop(json);
+        unsigned.check_signer(key.signer().public_key())?;
+        key.check_scheme(unsigned.scheme())?;
+
+        let (review, mut gate) = (unsigned.review(), self.controls.open()?);
+        gate.admit(&unsigned, &review)?;
+        terminal::approve(&review.to_sheet(), "Sign this?", self.consent.yes)?;
+        gate.commit()?;
+        let signed = if self.consent.no_self_check {
+            unsigned.sign_without_self_check(key.signer())?
+        } else {
+            unsigned.sign(key.signer())?
+        };
+        output.finish_with(|out| out.json(&signed.to_document()))
+    }
+}
+
+#[derive(Args)]
+#[command(group(ArgGroup::new("signer").args(["key", "public_key"]).required(true).multiple(true)))]
+pub(super) struct Build {
+    /// A request
+    request: PathBuf,
+    #[command(flatten)]
+    payload_password: PayloadPassword,
+    #[command(flatten)]
+    key: KeyOptions,
+    #[command(flatten)]
+    controls: Controls,
+    #[command(flatten)]
+    output: OutputOptions,
+}
+
+impl Build {
+    pub(super) fn run(self) -> Result<()> {
+        let request = documents::read_at(&self.request, Stage::Request)?;
+        let output = self.output.open(self.key.files().chain(self.controls.files()))?;
+        let unsigned = build_for(&self.key, &request, &self.payload_password)?;
+        let (review, mut gate) = (unsigned.review(), self.controls.open()?);
+        gate.admit(&unsigned, &review)?;
+        terminal::show(&review.to_sheet());
+        // The signature will be made out of our sight, so this is the moment to record it.
+        gate.commit()?;
+        output.finish_with(|out| out.json(&unsigned.to_document()))
+    }
+}
+
+/// Builds a request for `--key` or, without that, for `--public-key`.
+pub(super) fn build_for(
+    key: &KeyOptions,
+    request: &Json,
+    password: &PayloadPassword,
+) -> Result<Unsigned> {
+    if key.key.is_none()
+        && let Some(public_key) = key.public_key(AnyChain::of(request)?)?
+    {
+        return password.build(request, BuildContext::new(&public_key));
+    }
+    password.build(request, key.for_request(request)?.context())
+}
+
+#[derive(Args)]
+pub(super) struct Attach {
+    /// An unsigned document
+    unsigned: PathBuf,
+    /// The signature over `to_sign`: hex, base64 or a file; raw or DER; either S
+    #[arg(long, value_name = "SIG", allow_hyphen_values = true)]
+    signature: String,
+    #[command(flatten)]
+    output: OutputOptions,
+}
+
+impl Attach {
+    pub(super) fn run(self) -> Result<()> {
+        let unsigned =
+            Unsigned::from_document(&documents::read_at(&self.unsigned, Stage::Unsigned)?)?;
+        let signed = attach(&unsigned, &self.signature).at("--signature")?;
+        terminal::show(&unsigned.review().to_sheet());
+        self.output.open([])?.finish_with(|out| out.json(&signed.to_document()))
+    }
+}
+
+/// Tries each reading of the argument. Only the right one can verify.
+fn attach(unsigned: &Unsigned, argument: &str) -> Result<Signed> {
+    let (path, mut readings) = (Path::new(argument), decodings(argument));
+    if path.exists() || input::is_stdin(path) {
+        let bytes = input::bytes(path, KEY_FILE_BYTES)?;
+        readings.extend(input::decode(&bytes).iter().flat_map(|text| decodings(text)));
+        readings.push(bytes.to_vec());
+    }
+    let mut result =
+        Err(Error::malformed("neither hex, base64 nor a file", "give the signer's output"));
+    for bytes in readings {
+        result = result.or_else(|_| unsigned.attach(Signature::from_bytes(&bytes)));
+    }
+    result
+}
+
+fn decodings(text: &str) -> Vec<Vec<u8>> {
+    // Vault puts its name and the key's version in front.
+    let text = text
+        .strip_prefix("vault:")
+        .and_then(|rest| rest.split_once(':'))
+        .map_or(text, |(_, rest)| rest);
+    let text: String = text.split_whitespace().collect();
+    let base64 = [BASE64_STANDARD_NO_PAD, BASE64_URL_SAFE_NO_PAD]
+        .map(|b| b.decode(text.trim_end_matches('=')).ok());
+    [from_hex(&text).ok()].into_iter().chain(base64).flatten().collect()
+}

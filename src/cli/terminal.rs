@@ -1,0 +1,82 @@
+//! Talking to the person: reviews, warnings, errors and prompts, all beside the result.
+
+use core::fmt;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, IsTerminal, Read, Write};
+
+use zeroize::Zeroizing;
+
+use crate::prelude::*;
+use crate::review::{Sheet, Style};
+use crate::text::Escaped;
+
+/// The keyboard, even when standard input is a pipe.
+const KEYBOARD: &str = if cfg!(windows) { "CONIN$" } else { "/dev/tty" };
+const SCREEN: &str = if cfg!(windows) { "CONOUT$" } else { "/dev/tty" };
+
+pub(super) fn style(is_terminal: bool) -> Style {
+    let is_unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
+        || std::env::var_os("TERM").is_some_and(|name| name == "dumb");
+    if is_terminal && !is_unwanted { Style::Colour } else { Style::Plain }
+}
+
+fn stderr_style() -> Style {
+    style(io::stderr().is_terminal())
+}
+
+/// With standard error closed there is nobody to tell, and the exit status still says it.
+fn write(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+pub(super) fn note(text: impl fmt::Display) {
+    write(&format!("{}\n", Escaped(&text.to_string())));
+}
+
+pub(super) fn warning(text: impl fmt::Display) {
+    let label = stderr_style().paint(Style::YELLOW, "warning:");
+    write(&format!("{label} {}\n", Escaped(&text.to_string())));
+}
+
+pub(super) fn error(error: &Error) {
+    write(&format!("{} {error}\n", stderr_style().paint(Style::RED, "error:")));
+}
+
+pub(super) fn show(sheet: &Sheet) {
+    write(&format!("{}\n", sheet.render(stderr_style())));
+}
+
+/// Shows a review and, unless `is_agreed`, asks the person whether to sign it.
+pub(super) fn approve(review: &Sheet, question: &str, is_agreed: bool) -> Result<()> {
+    show(review);
+    if is_agreed {
+        return Ok(());
+    }
+    let terminal =
+        File::open(KEYBOARD).and_then(|k| Ok((k, File::options().write(true).open(SCREEN)?)));
+    let (keyboard, mut screen) = terminal.map_err(|_| {
+        Error::missing("there is no terminal to ask on", "pass `--yes` to sign without a prompt")
+    })?;
+    // Nobody is asked about a review that went to a file.
+    let unseen =
+        if io::stderr().is_terminal() { String::new() } else { review.render(style(true)) + "\n" };
+    // A key pressed before the review appeared is no answer to it.
+    #[cfg(unix)]
+    let _ = rustix::termios::tcflush(&keyboard, rustix::termios::QueueSelector::IFlush);
+    let mut answer = String::new();
+    write!(screen, "{unseen}{question} [y/N] ")
+        .and_then(|()| BufReader::new(keyboard).take(1024).read_line(&mut answer))
+        .map_err(|cause| Error::io("ask on the terminal", &cause))?;
+    match answer.trim().to_lowercase().as_str() {
+        "y" | "yes" => Ok(()),
+        _ => Err(Error::new(ErrorKind::Denied, "the answer was not yes", "nothing was signed")),
+    }
+}
+
+/// Asks without echo. `option` is the way to do without a terminal.
+pub(super) fn password(prompt: &str, option: &str) -> Result<Zeroizing<String>> {
+    rpassword::prompt_password(prompt).map(Zeroizing::new).map_err(|_| {
+        let problem = "a password is needed, and none came from a terminal";
+        Error::missing(problem, format!("pass `{option} FILE`"))
+    })
+}

@@ -1,0 +1,9 @@
+//! The `coldsign` binary, run as a user runs it.
+#![cfg(all(unix, feature = "cli", feature = "all-chains"))]
+#![allow(clippy::unwrap_used, clippy::panic, clippy::print_stdout)]
+
+mod batch;
+mod journal;
+mod policy;
+mod qr;
+mod support;
