@@ -99,9 +99,8 @@ const CHAINS: &[AnyChain] = &[
     #[cfg(feature = "adamant")]
     adamant::CHAIN,
     // erachain
-
-    // parallelchain
-
+    #[cfg(feature = "parallelchain")]
+    parallelchain::CHAIN,
     // pascalcoin
     #[cfg(feature = "quarkchain")]
     quarkchain::CHAIN,
