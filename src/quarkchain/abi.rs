@@ -99,6 +99,7 @@ fn value(kind: &DynSolType, json: &Json) -> Result<DynSolValue> {
             DynSolValue::FixedArray(sequence(core::iter::repeat_n(&**item, *size), json)?)
         }
         DynSolType::Tuple(types) => DynSolValue::Tuple(sequence(types.iter(), json)?),
+        #[allow(clippy::match_wildcard_for_single_variants, reason = "a feature adds variants")]
         _ => return Err(not_canonical()),
     })
 }
@@ -109,8 +110,8 @@ fn sequence<'a>(
 ) -> Result<Vec<DynSolValue>> {
     let items = Vec::<&Json>::from_json(json)?;
     exactly(items.len(), types.len(), "items")?;
-    let typed = types.zip(items).enumerate();
-    typed.map(|(index, (kind, item))| value(kind, item).at_index(index)).collect()
+    let pairs = types.zip(items).enumerate();
+    pairs.map(|(index, (kind, item))| value(kind, item).at_index(index)).collect()
 }
 
 fn exactly(count: usize, wanted: usize, unit: &str) -> Result<()> {
