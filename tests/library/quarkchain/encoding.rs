@@ -144,7 +144,7 @@ proptest! {
         to in "[0-9a-f]{39}[1-9]000[0-7][0-9a-f]{4}",
         from_key in "000[0-7][0-9a-f]{4}",
         tokens in ["[0-9A-Z]{1,12}", "[0-9A-Z]{1,12}"],
-        (nonce, price, limbs, data): (u64, u128, [u64; 4], Vec<u8>),
+        (nonce, price, limbs, data) in any::<(u64, u128, [u64; 4], Vec<u8>)>(),
         version in prop::sample::select(&[Version::Native, Version::TypedData, Version::Ethereum]),
     ) {
         let (mut to, mut from_key): (Address, FullShardKey) = (to.parse()?, from_key.parse()?);

@@ -71,9 +71,9 @@ fn a_call_needs_data_and_arguments_need_types() {
 #[test]
 fn a_payload_may_have_32768_bytes() {
     let data = |bytes: usize| format!(r#""data": "{}""#, "00".repeat(bytes));
-    let signed = unsigned("transfer", &data(32_638)).sign(&key(CHAIN)).unwrap();
+    let signed = unsigned("transfer", &data(32_637)).sign(&key(CHAIN)).unwrap();
     assert_eq!(signed.payload().as_str().unwrap().len(), 2 + 2 * 32_768);
-    assert_eq!(blamed(&request("transfer", &data(32_639))), "data");
+    assert_eq!(blamed(&request("transfer", &data(32_638))), "data");
     assert_eq!(blamed(&request("transfer", &data(2_000_000))), "data");
 }
 
