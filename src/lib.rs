@@ -104,5 +104,6 @@ const CHAINS: &[AnyChain] = &[
     // pascalcoin
     #[cfg(feature = "quarkchain")]
     quarkchain::CHAIN,
-    // zilliqa
+    #[cfg(feature = "zilliqa")]
+    zilliqa::CHAIN,
 ];

@@ -1,5 +1,8 @@
 //! ECDSA and ECDH on secp256k1, through libsecp256k1.
 
+#[cfg(feature = "_schnorr")]
+mod schnorr;
+
 use secp256k1::ecdsa::{self, RecoverableSignature, RecoveryId};
 use secp256k1::{Message, ecdh};
 use zeroize::Zeroizing;
@@ -23,6 +26,10 @@ impl Backend for Secp256k1 {
 
     fn verify(&self, point: &[u8], scheme: Scheme, message: &[u8], signature: &[u8]) -> bool {
         let Ok(key) = secp256k1::PublicKey::from_slice(point) else { return false };
+        #[cfg(feature = "_schnorr")]
+        if scheme == Scheme::SchnorrZilliqa {
+            return schnorr::verify(&key, message, signature).is_some();
+        }
         match (scheme, ecdsa_digest(message), low_s(signature)) {
             (Scheme::EcdsaSecp256k1, Ok(digest), Some(signature)) => {
                 ecdsa::verify(&signature, Message::from_digest(digest), &key).is_ok()
@@ -52,21 +59,30 @@ fn low_s(signature: &[u8]) -> Option<ecdsa::Signature> {
 /// The key that made an ECDSA signature. A high S is refused.
 pub(crate) fn recover(digest: &[u8; 32], signature: &[u8; 64], bit: bool) -> Result<PublicKey> {
     let is_low = low_s(signature).is_some_and(|low| low.serialize_compact() == *signature);
+    if is_low { recover_either_s(digest, signature, bit) } else { Err(Error::bad_signature()) }
+}
+
+/// As [`recover`], for telling who sent a transaction that a node took with a high S.
+pub(crate) fn recover_either_s(
+    digest: &[u8; 32],
+    signature: &[u8; 64],
+    bit: bool,
+) -> Result<PublicKey> {
     let key = RecoverableSignature::from_compact(signature, RecoveryId::from_u8_masked(bit.into()))
-        .and_then(|signature| signature.recover(Message::from_digest(*digest)));
-    let key = key.ok().filter(|_| is_low).ok_or_else(Error::bad_signature)?;
+        .and_then(|signature| signature.recover(Message::from_digest(*digest)))
+        .map_err(|_| Error::bad_signature())?;
     Ok(PublicKey::from_valid_point(Curve::Secp256k1, &key.serialize_uncompressed()))
 }
 
 /// A secret scalar that is erased on drop, which libsecp256k1's own type is not.
-pub(super) struct Scalar(secp256k1::SecretKey);
+struct Scalar(secp256k1::SecretKey);
 
 impl Scalar {
-    pub(super) fn new(bytes: &[u8; 32]) -> Option<Self> {
+    fn new(bytes: &[u8; 32]) -> Option<Self> {
         secp256k1::SecretKey::from_secret_bytes(*bytes).ok().map(Self)
     }
 
-    pub(super) fn times_generator(&self) -> secp256k1::PublicKey {
+    fn times_generator(&self) -> secp256k1::PublicKey {
         secp256k1::PublicKey::from_secret_key(&self.0)
     }
 }
@@ -88,6 +104,10 @@ impl Secret for KeyPair {
     }
 
     fn sign(&self, scheme: Scheme, message: &[u8]) -> Result<Canonical> {
+        #[cfg(feature = "_schnorr")]
+        if scheme == Scheme::SchnorrZilliqa {
+            return Ok(Canonical::new(schnorr::sign(self, message)));
+        }
         if scheme != Scheme::EcdsaSecp256k1 {
             return Err(Error::needs_feature("a Schnorr signature", "zilliqa"));
         }

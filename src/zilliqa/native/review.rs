@@ -1,0 +1,119 @@
+//! What a native transaction does.
+
+use super::Tx;
+use super::rules::TARIFF;
+use super::scilla::{self, Message, TokenTransfer};
+use crate::json::Json;
+use crate::prelude::*;
+use crate::review::{Account, Asset, Detail, Nonce, Operation, Quantity, Review, Value};
+use crate::zilliqa::escrow::ESCROW;
+use crate::zilliqa::rules::largest_fee;
+use crate::zilliqa::{Address, FACTS};
+
+const RETIRED: &str = "this network refuses every native transaction but a deposit to its escrow: \
+                       pay from an EVM account with evm_transfer, or move native ZIL there with \
+                       escrow_deposit";
+const DEPOSIT: &str = "only a proof made from this account's recovery phrase (BIP-39) gets the ZIL \
+                       out of the escrow, and there is no refund: with just a key or a keystore, \
+                       the deposit is stuck. Claim it to the address of a new key";
+
+pub(super) fn review(tx: &Tx) -> Review {
+    let from = Address::of(&tx.sender).into();
+    let mut review = Review::new(FACTS.name, "", from, largest_fee(tx.gas_limit, tx.gas_price));
+    review.network = Some(tx.network.name());
+    review.nonces.push(Nonce { account: from, value: tx.nonce });
+
+    let is_deposit = tx.to.0 == ESCROW;
+    if is_deposit {
+        review.warn(DEPOSIT);
+    } else if tx.network.public_name().is_some() {
+        review.warn(RETIRED);
+    }
+    let mut operation = if tx.is_deploy() {
+        deploy(tx, &mut review)
+    } else if tx.data.is_empty() && tx.code.is_empty() {
+        Operation::new(if is_deposit { "escrow_deposit" } else { "transfer" })
+            .to(tx.to)
+            .amount(tx.amount)
+    } else {
+        call(tx, &mut review)
+    };
+    if is_deposit && operation.kind != "escrow_deposit" {
+        operation.implies.push("escrow_deposit");
+        review.warn("the escrow ignores the data, and takes this as a deposit");
+    }
+    review.kind = operation.kind;
+    review.operations.push(operation);
+    TARIFF.review_gas(&mut review, tx.gas_limit, tx.gas_price, "gas price in Qa");
+    review
+}
+
+fn deploy(tx: &Tx, review: &mut Review) -> Operation {
+    let mut operation = paying(tx, "deploy");
+    if let Some(address) = tx.contract_address() {
+        operation.details.push(Detail::of_signer("contract address", Account::from(address)));
+    }
+    match scilla::parse_init(&tx.data) {
+        Ok(init) => operation.details.extend(init.iter().map(parameter)),
+        Err(_) => review.unread.push("the data, which is not a contract's parameters".into()),
+    }
+    with_texts(operation, tx)
+}
+
+fn call(tx: &Tx, review: &mut Review) -> Operation {
+    let mut operation = paying(tx, "call").to(tx.to);
+    let Ok(message) = Message::parse(&tx.data) else {
+        review.unread.push("the data, which is not a Scilla message".into());
+        return with_texts(operation, tx);
+    };
+    if let Some(transfer) = message.token_transfer().filter(|_| tx.to.0 != ESCROW) {
+        operation =
+            operation.amount(Quantity::new(transfer.base_units, Asset::Contract(tx.to.into())));
+        review.not_signed.push("the token's decimals: the amount is in its base units".into());
+        if transfer.to == Address::ZERO {
+            review.warn("the tokens go to the zero address, which nobody owns");
+        }
+        let says_no_more = message.params.len() == 2 && message.others.is_none();
+        if says_no_more && tx.amount.is_zero() && tx.code.is_empty() {
+            return token_transfer(operation, &transfer, tx);
+        }
+        operation = operation.detail("tokens go to", Account::from(transfer.to));
+    }
+    operation = operation.detail("transition", Value::text(message.transition));
+    operation.details.extend(message.params.iter().map(parameter));
+    if let Some(others) = message.others {
+        operation = operation.detail("other members", Value::text(others.to_string()));
+    }
+    with_texts(operation, tx)
+}
+
+/// Its data adds nothing, unless other software laid it out.
+fn token_transfer(call: Operation, transfer: &TokenTransfer, tx: &Tx) -> Operation {
+    let operation = Operation { kind: "zrc2_transfer", ..call }.to(transfer.to);
+    if transfer.encode() == tx.data { operation } else { with_texts(operation, tx) }
+}
+
+fn paying(tx: &Tx, kind: &'static str) -> Operation {
+    let operation = Operation::new(kind);
+    if tx.amount.is_zero() { operation } else { operation.amount(tx.amount) }
+}
+
+/// The name is part of the quoted text, so that it cannot pass for one of the review's own labels.
+fn parameter(param: &Json) -> Detail {
+    let text = match scilla::parts(param) {
+        Some((name, scilla_type, Json::String(text))) => format!("{name}: {scilla_type} = {text}"),
+        Some((name, scilla_type, value)) => format!("{name}: {scilla_type} = {value}"),
+        None => param.to_string(),
+    };
+    Detail::new("parameter", Value::text(text))
+}
+
+/// The code and the data exactly as they are signed.
+fn with_texts(mut operation: Operation, tx: &Tx) -> Operation {
+    for (label, text) in [("code", &tx.code), ("data", &tx.data)] {
+        if !text.is_empty() {
+            operation = operation.detail(label, Value::text(text));
+        }
+    }
+    operation
+}
