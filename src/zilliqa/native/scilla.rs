@@ -100,7 +100,11 @@ impl Message {
             }
         }
         let (transition, params) = transition.zip(params).ok_or_else(not_a_message)?;
-        Ok(Self { transition, params, others: (!others.is_empty()).then(|| Json::Object(others)) })
+        Ok(Self {
+            transition,
+            params,
+            others: (!others.is_empty()).then_some(Json::Object(others)),
+        })
     }
 
     /// The ZRC-2 transfer that it asks for, however it is laid out.

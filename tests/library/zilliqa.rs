@@ -1,1 +1,0 @@
-#![cfg(feature = "zilliqa")]
