@@ -101,7 +101,8 @@ const CHAINS: &[AnyChain] = &[
     // erachain
     #[cfg(feature = "parallelchain")]
     parallelchain::CHAIN,
-    // pascalcoin
+    #[cfg(feature = "pascalcoin")]
+    pascalcoin::CHAIN,
     #[cfg(feature = "quarkchain")]
     quarkchain::CHAIN,
     #[cfg(feature = "zilliqa")]

@@ -2,12 +2,16 @@
 
 #[cfg(feature = "_ed25519")]
 pub(crate) mod ed25519;
+#[cfg(feature = "_nist")]
+mod nist;
 #[cfg(feature = "_phrase")]
 pub(crate) mod phrase;
 mod public_key;
 #[cfg(feature = "_secp256k1")]
 pub(crate) mod secp256k1;
 mod secret_key;
+#[cfg(feature = "sect283k1")]
+mod sect283k1;
 mod signature;
 mod signer;
 
@@ -54,7 +58,13 @@ impl Curve {
             Self::Ed25519 => Ok(&ed25519::Ed25519),
             #[cfg(feature = "_secp256k1")]
             Self::Secp256k1 => Ok(&secp256k1::Secp256k1),
-            #[allow(unreachable_patterns, reason = "a full build has every curve")]
+            #[cfg(feature = "_nist")]
+            Self::P384 => Ok(&nist::P384),
+            #[cfg(feature = "_nist")]
+            Self::P521 => Ok(&nist::P521),
+            #[cfg(feature = "sect283k1")]
+            Self::Sect283k1 => Ok(&sect283k1::Sect283k1),
+            #[cfg(not(feature = "sect283k1"))]
             Self::Sect283k1 => Err(Error::needs_feature("a sect283k1 key", "sect283k1")),
             #[allow(unreachable_patterns, reason = "a full build has every curve")]
             _ => Err(Error::unsupported(
@@ -144,6 +154,11 @@ trait Backend: Sync {
         None
     }
 
+    /// An uncompressed SEC 1 point, compressed. Over a prime field the parity of y stands for y.
+    fn compress(&self, point: &[u8]) -> Option<Vec<u8>> {
+        Some([&[2 | (point.last()? & 1)], point.get(1..=point.len() / 2)?].concat())
+    }
+
     /// The bit that recovers `point` from an ECDSA signature, where a chain needs one.
     fn recovery_bit(&self, _point: &[u8], _digest: &[u8], _signature: &[u8]) -> Option<bool> {
         None
@@ -163,4 +178,10 @@ trait Secret: Send + Sync {
 /// The digest that ECDSA is handed. Libraries silently cut one of another length.
 pub(crate) fn ecdsa_digest(message: &[u8]) -> Result<[u8; 32]> {
     message.try_into().map_err(|_| Error::signer("ECDSA signs a digest of 32 bytes"))
+}
+
+/// The compressed SEC 1 form of a key on any curve but Ed25519.
+pub(crate) fn compressed_point(key: &PublicKey) -> Result<Vec<u8>> {
+    let point = key.curve().backend()?.compress(key.as_bytes());
+    point.ok_or_else(|| Error::signer("the key could not be compressed"))
 }
