@@ -165,6 +165,11 @@ impl Error {
         self
     }
 
+    /// What went wrong, without the place or the mend.
+    pub(crate) fn problem(&self) -> &str {
+        &self.0.problem
+    }
+
     /// The cause.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind

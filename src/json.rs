@@ -56,6 +56,15 @@ impl Json {
         Self::Array(items.into_iter().map(Into::into).collect())
     }
 
+    /// Sets a member, if this is an object. A new one goes last.
+    pub(crate) fn set(&mut self, name: &'static str, value: impl Into<Json>) {
+        let Self::Object(members) = self else { return };
+        match members.iter_mut().find(|(key, _)| key == name) {
+            Some((_, old)) => *old = value.into(),
+            None => members.push((name.into(), value.into())),
+        }
+    }
+
     /// Wipes every string, for JSON that held a secret.
     pub(crate) fn wipe(&mut self) {
         match self {

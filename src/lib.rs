@@ -46,7 +46,7 @@ mod json;
 pub mod keystore;
 pub mod limits;
 #[cfg(feature = "broadcast")]
-pub mod node;
+mod node;
 #[cfg(feature = "pkcs11")]
 pub mod pkcs11;
 #[cfg(feature = "policy")]

@@ -15,6 +15,8 @@ pub const JSON_DEPTH: usize = 64;
 pub const JSON_VALUES: usize = 1_000_000;
 /// A key file, a password file, or a public key or signature in a file, in bytes.
 pub const KEY_FILE_BYTES: usize = 4 * MIB;
+/// A node's reply, in bytes.
+pub const REPLY_BYTES: usize = 96 * MIB;
 /// An amount or an integer, in digits.
 pub const NUMBER_DIGITS: usize = 150;
 /// The memory that a key file may ask for to derive its key, in bytes.

@@ -19,6 +19,8 @@ mod address;
 mod builder;
 mod encryption;
 mod keys;
+#[cfg(feature = "broadcast")]
+mod node;
 mod payload;
 mod request;
 mod review;
@@ -108,5 +110,10 @@ impl Chain for Adamant {
 
     fn read_signed(&self, payload: &Json, envelope: &Envelope<'_>) -> Result<Signed> {
         payload::read(payload, envelope).map(Signed::new)
+    }
+
+    #[cfg(feature = "broadcast")]
+    fn api(&self) -> &'static dyn crate::node::Api {
+        &node::Calls
     }
 }

@@ -11,7 +11,7 @@ use crate::time::Timestamp;
 /// 2017-09-02T17:00:00Z, where chain time starts.
 const EPOCH_MILLIS: i64 = 1_504_371_600_000;
 const LAST_SECOND: u32 = i32::MAX.unsigned_abs();
-const SLOT_SECONDS: u32 = 5;
+pub(super) const SLOT_SECONDS: u32 = 5;
 const WINDOW_MILLIS: i64 = 10_000;
 const ADM: u64 = 100_000_000;
 const LARGEST_AMOUNT: u64 = 98_000_000 * ADM;

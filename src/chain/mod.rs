@@ -93,6 +93,12 @@ pub(crate) trait Chain: Sync {
     /// Reads a payload, whoever made it, without judging its signature.
     fn read_signed(&self, payload: &Json, envelope: &Envelope<'_>) -> Result<Signed>;
 
+    /// How its nodes are spoken to.
+    #[cfg(feature = "broadcast")]
+    fn api(&self) -> &'static dyn crate::node::Api {
+        unimplemented!("each chain is to supply its own")
+    }
+
     /// Joins signed transactions into one payload, where the chain has such a thing.
     fn pack(&self, _transactions: &[Signed]) -> Result<Signed> {
         Err(Error::unsupported("this chain takes one transaction at a time", "do not pack them"))

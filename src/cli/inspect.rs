@@ -11,12 +11,12 @@ use super::sign::{PayloadPassword, build_for};
 use super::terminal;
 use crate::bytes::to_hex;
 use crate::chain::AnyChain;
-use crate::crypto::SecretKey;
 use crate::document::{Decryption, Signed, Unsigned};
 use crate::json::Json;
 use crate::prelude::*;
-use crate::request::BuildContext;
+use crate::request::preview;
 use crate::review::{Review, Value};
+use crate::time::Timestamp;
 
 #[derive(Args)]
 pub(super) struct Inspect {
@@ -46,7 +46,7 @@ impl Inspect {
             }
             let json = self.parse(text.trim())?;
             match Stage::of(&json) {
-                Stage::Request => write(&mut output, &self.preview(&json)?, None),
+                Stage::Request => write(&mut output, &self.review_request(&json)?, None),
                 Stage::Unsigned => {
                     write(&mut output, &Unsigned::from_document(&json)?.review(), None)
                 }
@@ -82,20 +82,12 @@ impl Inspect {
     }
 
     /// A request's review: for its key where one is named, and otherwise for nobody's.
-    fn preview(&self, request: &Json) -> Result<Review> {
+    fn review_request(&self, request: &Json) -> Result<Review> {
         let chain = AnyChain::of(request)?;
         if self.key.key.is_some() || self.key.public_key(chain)?.is_some() {
             return Ok(build_for(&self.key, request, &self.payload_password)?.review());
         }
-        let curve = chain.facts().curves[0];
-        let stand_in = SecretKey::from_bytes(curve, &vec![0x5a; curve.size()])?;
-        let mut context = BuildContext::for_key(&stand_in);
-        context.is_stand_in = true;
-        let mut review = self.payload_password.build(request, context)?.review();
-        review.forget_signer();
-        let stated = request.get("from").and_then(Json::as_str);
-        review.from = review.from.or(stated.and_then(|from| chain.0.parse_account(from).ok()));
-        Ok(review)
+        preview(request, Timestamp::now())
     }
 }
 

@@ -17,7 +17,7 @@ pub struct BuildContext<'a> {
     key_agreement: Option<&'a dyn KeyAgreement>,
     entropy: Option<&'a mut dyn Entropy>,
     now: Option<Timestamp>,
-    payload_password: Option<&'a str>,
+    pub(super) payload_password: Option<&'a str>,
     /// The key is nobody's: the request is only being reviewed.
     pub(crate) is_stand_in: bool,
     /// What was encrypted, for the person who is about to sign it.

@@ -1,0 +1,132 @@
+//! `prepare`, `broadcast`, `status` and `query`. Every build knows their arguments, so that one
+//! without the `broadcast` feature can say what it lacks.
+
+#[cfg(feature = "broadcast")]
+mod run;
+
+use core::time::Duration;
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand};
+
+use super::output::OutputOptions;
+use crate::chain::AnyChain;
+use crate::prelude::*;
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Online: fill in what a request leaves out, from a node
+    Prepare(Prepare),
+    /// Online: verify a signed document, or one a line, and send it
+    Broadcast(Broadcast),
+    /// Online: tell how far a signed document has come
+    Status(Status),
+    /// Online: make a read call, or list a chain's calls
+    Query(Query),
+}
+
+#[derive(Args)]
+pub(super) struct Prepare {
+    /// A request
+    request: PathBuf,
+    /// The signer's public key, where the request has no `from`
+    #[arg(long, value_name = "PK", allow_hyphen_values = true)]
+    public_key: Option<String>,
+    /// How long from now it will be sent, as in 90s or 5m, on the chains that sign a time
+    #[arg(long, value_name = "TIME", default_value = "0", value_parser = duration)]
+    delay: Duration,
+    #[command(flatten)]
+    nodes: Nodes,
+    #[command(flatten)]
+    output: OutputOptions,
+}
+
+#[derive(Args)]
+pub(super) struct Broadcast {
+    /// A signed document, or one a line
+    signed: PathBuf,
+    #[command(flatten)]
+    following: Following,
+    #[command(flatten)]
+    nodes: Nodes,
+    #[command(flatten)]
+    output: OutputOptions,
+}
+
+#[derive(Args)]
+pub(super) struct Status {
+    /// A signed document, or one a line
+    signed: PathBuf,
+    /// Ask again until it is confirmed, has failed, or its nonce is used
+    #[arg(long)]
+    wait: bool,
+    #[command(flatten)]
+    following: Following,
+    #[command(flatten)]
+    nodes: Nodes,
+    #[command(flatten)]
+    output: OutputOptions,
+}
+
+#[derive(Args)]
+struct Following {
+    /// Treat an Erachain message as a telegram, though its document does not say so
+    #[arg(long)]
+    telegram: bool,
+    /// The longest wait for one transaction's window, or for it to settle
+    #[arg(long, value_name = "TIME", default_value = "30m", value_parser = duration)]
+    max_wait: Duration,
+}
+
+#[derive(Args)]
+pub(super) struct Query {
+    /// The chain
+    chain: AnyChain,
+    /// The call; without one, they are listed
+    call: Option<String>,
+    /// Its parameters, as JSON
+    #[arg(value_name = "PARAMS_JSON")]
+    params: Option<String>,
+    /// Follow the pages, and print the items of all of them
+    #[arg(long)]
+    all: bool,
+    #[command(flatten)]
+    nodes: Nodes,
+    #[command(flatten)]
+    output: OutputOptions,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Nodes")]
+struct Nodes {
+    /// A node's URL; there is no default. Repeat it for a health check and failover
+    #[arg(long = "node", value_name = "URL")]
+    urls: Vec<String>,
+    /// How long one call may take
+    #[arg(long, value_name = "TIME", default_value = "10s", value_parser = duration)]
+    timeout: Duration,
+    /// How often to try again once every node has failed
+    #[arg(long, value_name = "COUNT", default_value_t = 3, value_parser = clap::value_parser!(u32).range(..=20))]
+    retries: u32,
+}
+
+/// Seconds, or a number with `ms`, `s`, `m` or `h`.
+fn duration(text: &str) -> Result<Duration, &'static str> {
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let unit = match &text[number.len()..] {
+        "ms" => Duration::from_millis(1),
+        "" | "s" => Duration::from_secs(1),
+        "m" | "min" => Duration::from_mins(1),
+        "h" => Duration::from_hours(1),
+        _ => return Err("the units are ms, s, m and h"),
+    };
+    number.trim().parse().map(|count: u32| unit * count).map_err(|_| "write it as in 90s or 5m")
+}
+
+#[cfg(not(feature = "broadcast"))]
+impl Command {
+    #[allow(clippy::unused_self)]
+    pub(super) fn run(self) -> Result<()> {
+        Err(Error::needs_feature("talking to a node", "broadcast"))
+    }
+}

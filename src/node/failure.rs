@@ -1,0 +1,107 @@
+//! The ways in which a call fails, which decide whether it is tried again.
+
+use core::fmt;
+
+use crate::prelude::*;
+
+/// A node's words are cut to this many characters.
+const LONGEST_QUOTE: usize = 300;
+
+pub(crate) type Reply<T> = core::result::Result<T, Failure>;
+
+pub(crate) enum Failure {
+    /// No connection was made, so nothing was sent.
+    Unreached(Error),
+    /// No usable answer came. The node may have acted all the same.
+    Unclear(Error),
+    /// The node said no, for now.
+    Busy(Error),
+    /// The node said no, or the user's input is at fault. Trying again cannot help.
+    Final(Error),
+}
+
+/// An error met while reading a reply. Errors in the user's input go in [`Failure::Final`].
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::unclear(format_args!("its answer makes no sense ({error})"))
+    }
+}
+
+pub(super) fn clip(words: impl fmt::Display) -> String {
+    let mut words = words.to_string();
+    if let Some((end, _)) = words.char_indices().nth(LONGEST_QUOTE) {
+        words.replace_range(end.., "...");
+    }
+    words
+}
+
+fn node_error(problem: String, mend: impl Into<Text>) -> Error {
+    Error::new(ErrorKind::Node, problem, mend)
+}
+
+impl Failure {
+    pub(super) fn unreached(cause: impl fmt::Display) -> Self {
+        let problem = format!("cannot reach the node: {}", clip(cause));
+        Self::Unreached(node_error(problem, "check `--node`, or name another"))
+    }
+
+    pub(crate) fn unclear(cause: impl fmt::Display) -> Self {
+        let problem = format!("the node failed: {}", clip(cause));
+        Self::Unclear(node_error(problem, "check `--node`, or name another"))
+    }
+
+    /// `words` are the node's own.
+    pub(crate) fn busy(words: &str) -> Self {
+        Self::Busy(node_error(format!("the node says \"{}\"", clip(words)), "try again later"))
+    }
+
+    /// `words` are the node's own, and `meaning` is ours for them.
+    pub(crate) fn refusal(words: &str, meaning: impl fmt::Display, mend: impl Into<Text>) -> Self {
+        Self::Final(node_error(format!("{meaning} (the node says \"{}\")", clip(words)), mend))
+    }
+
+    /// A refusal put in plain words by the first of `known` whose opening part `words` contain.
+    /// Each is that part, the meaning and the mend.
+    pub(crate) fn explained(words: &str, known: &[(&str, &str, &'static str)]) -> Self {
+        match known.iter().find(|(part, ..)| words.contains(part)) {
+            Some((_, meaning, mend)) => Self::refusal(words, meaning, *mend),
+            None => Self::refusal(words, "the node refused", "check what was asked of it"),
+        }
+    }
+
+    /// An answer that is shown to be false, such as a key that is not the address's.
+    pub(crate) fn lie(problem: impl fmt::Display) -> Self {
+        Self::Final(node_error(clip(problem), "do not trust this node; name another"))
+    }
+
+    /// The node claims to have taken a transaction, and gives an id that is not ours.
+    pub(crate) fn wrong_id(id: &str) -> Self {
+        Self::Final(outcome_unknown(format_args!(
+            "the node answered with another id, {}",
+            clip(id)
+        )))
+    }
+
+    /// `found` is what the node reports, in the chain's own terms.
+    pub(crate) fn wrong_network(wanted: &str, found: impl fmt::Display) -> Self {
+        let problem = format!("the node is not on {wanted}: it reports {}", clip(found));
+        Self::Final(node_error(problem, "name a node of that network").at("network"))
+    }
+
+    pub(super) fn error(&self) -> &Error {
+        match self {
+            Self::Unreached(error)
+            | Self::Unclear(error)
+            | Self::Busy(error)
+            | Self::Final(error) => error,
+        }
+    }
+}
+
+pub(super) fn outcome_unknown(cause: impl fmt::Display) -> Error {
+    Error::new(
+        ErrorKind::OutcomeUnknown,
+        format!("the outcome is unknown, and the transaction may have gone through ({cause})"),
+        "do not sign it again: run `status`, or broadcast this same document once more",
+    )
+}

@@ -1,0 +1,14 @@
+//! The online commands, over real HTTP, against stand-in nodes on loopback.
+#![cfg(all(unix, feature = "broadcast", feature = "all-chains"))]
+#![allow(clippy::unwrap_used, clippy::panic, clippy::print_stdout)]
+
+mod adamant;
+mod erachain;
+mod faults;
+mod parallelchain;
+mod pascalcoin;
+mod quarkchain;
+mod stand_in;
+#[path = "../cli/support.rs"]
+mod support;
+mod zilliqa;
