@@ -98,7 +98,8 @@ const CHAIN_FEATURES: &[&str] =
 const CHAINS: &[AnyChain] = &[
     #[cfg(feature = "adamant")]
     adamant::CHAIN,
-    // erachain
+    #[cfg(feature = "erachain")]
+    erachain::CHAIN,
     #[cfg(feature = "parallelchain")]
     parallelchain::CHAIN,
     #[cfg(feature = "pascalcoin")]
