@@ -31,6 +31,8 @@ mod evm;
 mod keys;
 mod native;
 mod network;
+#[cfg(feature = "broadcast")]
+mod node;
 mod request;
 mod rules;
 #[cfg(feature = "keystore")]
@@ -150,6 +152,11 @@ impl Chain for Zilliqa {
             None => native::SignedTx::read(payload, envelope.public_key.as_ref()).map(Signed::new),
         };
         signed.at("payload")
+    }
+
+    #[cfg(feature = "broadcast")]
+    fn api(&self) -> &'static dyn crate::node::Api {
+        &node::Calls
     }
 }
 

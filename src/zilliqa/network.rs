@@ -59,8 +59,12 @@ impl Network {
             .ok_or_else(|| undecodable("the version is not a chain id times 65536, plus 1"))
     }
 
+    pub(super) fn id(self) -> u64 {
+        self.0.into()
+    }
+
     pub(super) fn evm_id(self) -> u64 {
-        (self.0 + EVM_OFFSET).into()
+        self.id() + u64::from(EVM_OFFSET)
     }
 
     /// The `version` of its native transactions.

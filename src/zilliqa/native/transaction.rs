@@ -28,6 +28,7 @@ pub(crate) struct Tx {
     pub data: String,
 }
 
+/// A field that is not `required` is left out when it is zero or empty, as the node leaves it.
 #[derive(Message)]
 struct Wire {
     #[prost(uint32, required, tag = "1")]
@@ -42,7 +43,7 @@ struct Wire {
     amount: Wrapped,
     #[prost(message, required, tag = "6")]
     gas_price: Wrapped,
-    #[prost(uint64, required, tag = "7")]
+    #[prost(uint64, tag = "7")]
     gas_limit: u64,
     #[prost(string, tag = "8")]
     code: String,
