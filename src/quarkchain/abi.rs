@@ -81,6 +81,10 @@ fn is_encodable(kind: &DynSolType) -> bool {
     }
 }
 
+#[allow(
+    clippy::match_wildcard_for_single_variants,
+    reason = "a feature of the crate adds a variant"
+)]
 fn value(kind: &DynSolType, json: &Json) -> Result<DynSolValue> {
     Ok(match kind {
         DynSolType::Bool => DynSolValue::Bool(bool::from_json(json)?),
@@ -99,7 +103,6 @@ fn value(kind: &DynSolType, json: &Json) -> Result<DynSolValue> {
             DynSolValue::FixedArray(sequence(core::iter::repeat_n(&**item, *size), json)?)
         }
         DynSolType::Tuple(types) => DynSolValue::Tuple(sequence(types.iter(), json)?),
-        #[allow(clippy::match_wildcard_for_single_variants, reason = "a feature adds variants")]
         _ => return Err(not_canonical()),
     })
 }

@@ -22,7 +22,8 @@ pub(super) fn parse_secret(text: &str, derivation: Derivation<'_>) -> Result<Sec
     evm::keys::parse_secret(text, derivation, WALLET_PATH)
 }
 
-#[cfg(all(test, feature = "keystore"))]
+#[cfg(test)]
+#[cfg(feature = "keystore")]
 mod tests {
     use zeroize::Zeroizing;
 
