@@ -24,6 +24,8 @@ mod address;
 mod builder;
 mod keys;
 mod network;
+#[cfg(feature = "broadcast")]
+mod node;
 mod request;
 mod review;
 mod rules;
@@ -136,5 +138,10 @@ impl Chain for QuarkChain {
 
     fn read_signed(&self, payload: &Json, _: &Envelope<'_>) -> Result<Signed> {
         signed::SignedTx::decode(Hex::from_json(payload)?.0).map(Signed::new)
+    }
+
+    #[cfg(feature = "broadcast")]
+    fn api(&self) -> &'static dyn crate::node::Api {
+        &node::Calls
     }
 }

@@ -75,20 +75,22 @@ pub(super) fn build(request: &Fields<'_>, context: &BuildContext<'_>) -> Result<
     let from = request.get_with("from", parse_either)?;
     context.check_sender(from.map(|(recipient, _)| recipient), || Recipient::of(sender))?;
     let (network, nonce) = (request.require("network")?, request.require("nonce")?);
-    let unsigned = builder(request)?.build(sender, network, nonce, gas_price(request)?);
+    let unsigned =
+        builder(request.kind(), request)?.build(sender, network, nonce, gas_price(request)?);
     unsigned.map_err(|error| blame_source(error, request))
 }
 
 /// All but the sender's key, the network, the nonce and the gas price.
-pub(super) fn builder(request: &Fields<'_>) -> Result<Builder> {
+pub(super) fn builder(kind: &str, request: &Fields<'_>) -> Result<Builder> {
     let version = request.get_with("version", Version::from_number)?.unwrap_or_default();
     let in_from = request.get_with("from", parse_either)?.and_then(|(_, key)| key);
     let from_key =
         agreed(in_from, request.get("from_full_shard_key")?).at("from_full_shard_key")?;
     // Version 2 stays on the sender's chain, so there the destination's is no guess.
     let implied_key = (version == Version::Ethereum).then(|| from_key.unwrap_or_default());
-    let gas_limit = || request.require("gas_limit");
-    let builder = match request.kind() {
+    // The field table requires it where it has no default, and `prepare` does without.
+    let gas_limit = || request.get_or_default("gas_limit");
+    let builder = match kind {
         "transfer" => {
             let Hex(data) = request.get_or_default("data")?;
             let to = destination(request, "to", implied_key)?;
@@ -194,7 +196,7 @@ pub(super) fn gas_token(request: &Fields<'_>) -> Result<Token> {
     Ok(request.get("gas_token")?.unwrap_or(Token::QKC))
 }
 
-pub(super) fn gas_price(request: &Fields<'_>) -> Result<TokenAmount> {
+fn gas_price(request: &Fields<'_>) -> Result<TokenAmount> {
     match gas_token(request)? {
         Token::QKC => request.require::<Amount>("gas_price").map(TokenAmount::from),
         token => request.require_with("gas_price", |price: Decimal| {

@@ -2,7 +2,6 @@
 
 use super::transaction::{Body, Tx};
 use super::{FACTS, Recipient, Token, TokenAmount, Version, rules};
-use crate::decimal::Decimal;
 use crate::evm::TokenTransfer;
 use crate::prelude::*;
 use crate::review::{Asset, Detail, Nonce, Operation, Quantity, Review, Value};
@@ -63,8 +62,7 @@ fn terms(review: &mut Review, body: &Body) {
     review.detail("from chain", body.from_key.chain());
     review.detail("gas limit", body.gas_limit);
     if body.gas_price.token == Token::QKC {
-        let gwei = Decimal::from(body.gas_price.base_units).shift_down(9);
-        review.detail("gas price, gwei", gwei.expect("base units are whole"));
+        review.detail("gas price, gwei", rules::in_gwei(body.gas_price.base_units));
     } else {
         review.detail("gas price", Quantity::from(body.gas_price));
     }

@@ -12,7 +12,7 @@ use crate::review::{Certainty, Fee};
 
 const BASE_GAS: u64 = 21_000;
 const DEPLOY_GAS: u64 = 32_000;
-const CROSS_SHARD_GAS: u64 = 9_000;
+pub(super) const CROSS_SHARD_GAS: u64 = 9_000;
 const GAS_PER_BYTE: u64 = 68;
 /// Half a block. The other half is kept for arrivals from other chains.
 pub(super) const MOST_GAS: u64 = 6_000_000;
@@ -33,6 +33,10 @@ pub(super) fn intrinsic_gas(body: &Body) -> u64 {
 
 pub(super) fn lowest_gas_price(network: Network, token: Token) -> U256 {
     if network == Network::Mainnet && token == Token::QKC { U256::from(GWEI) } else { U256::ZERO }
+}
+
+pub(super) fn in_gwei(wei: U256) -> Decimal {
+    Decimal::from(wei).shift_down(9).expect("base units are whole")
 }
 
 /// The largest fee, in base units of the gas token.
