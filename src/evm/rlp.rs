@@ -35,11 +35,6 @@ impl ListWriter {
         signature.chunks(32).map(strip_leading_zeros).fold(self, Self::bytes)
     }
 
-    pub(crate) fn empty_list(mut self) -> Self {
-        self.0.begin_list(0);
-        self
-    }
-
     pub(crate) fn finish(mut self) -> Vec<u8> {
         self.0.finalize_unbounded_list();
         self.0.out().into()
