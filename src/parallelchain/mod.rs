@@ -21,6 +21,8 @@ mod argument;
 mod builder;
 mod command;
 mod keys;
+#[cfg(feature = "broadcast")]
+mod node;
 mod request;
 mod review;
 mod rules;
@@ -123,5 +125,10 @@ impl Chain for ParallelChain {
 
     fn read_signed(&self, payload: &Json, envelope: &Envelope<'_>) -> Result<Signed> {
         signed::SignedTx::read(payload, envelope).map(Signed::new)
+    }
+
+    #[cfg(feature = "broadcast")]
+    fn api(&self) -> &'static dyn crate::node::Api {
+        &node::Calls
     }
 }

@@ -92,20 +92,24 @@ commands! {
 pub(super) fn build(request: &Fields<'_>, context: &BuildContext<'_>) -> Result<Unsigned> {
     let own = Address::from_public_key(context.public_key())?;
     context.check_sender(request.get("from")?, || own)?;
-    let builder = builder(request)?;
-    rules::check_keeps_secret(&builder.steps, builder.is_multi, context)?;
+    let builder = builder(request.kind(), request)?;
+    if !context.is_stand_in {
+        rules::check_keeps_secret(&builder.steps, builder.is_multi, context)?;
+    }
     let gas = Gas::new(request.require("gas_limit")?, request.require("max_base_fee_per_gas")?)
         .with_priority_fee(request.get_or_default("priority_fee_per_gas")?);
     builder.build(context.public_key(), request.require("nonce")?, gas)
 }
 
 /// All of a request but its signer, nonce and gas.
-pub(super) fn builder(request: &Fields<'_>) -> Result<Builder> {
-    let mut builder = match request.kind() {
+pub(super) fn builder(kind: &str, request: &Fields<'_>) -> Result<Builder> {
+    let mut builder = match kind {
         "multi" => Builder::multi(request.require_with("commands", |list| {
-            each(list, |object| command(&Fields::typed(object, COMMANDS)?))
+            each(list, |object| {
+                Fields::typed(object, COMMANDS).and_then(|one| command(one.kind(), &one))
+            })
         })?),
-        _ => Builder::new(command(request)?),
+        _ => Builder::new(command(kind, request)?),
     };
     builder.network = request.get_with("network", unsigned_network)?;
     Ok(builder.with_version(request.get_with("version", version)?.unwrap_or_default()))
@@ -119,12 +123,12 @@ fn version(number: u64) -> Result<Version> {
     }
 }
 
-fn command(fields: &Fields<'_>) -> Result<Command> {
+fn command(kind: &str, fields: &Fields<'_>) -> Result<Command> {
     let (operator, amount) = (|| fields.require("operator"), || fields.require("amount"));
     // Past 255 is past 100 too, and the rule says so better than a u8 would.
     let commission_rate =
         || fields.require::<u64>("commission_rate").map(|rate| rate.try_into().unwrap_or(u8::MAX));
-    Ok(match fields.kind() {
+    Ok(match kind {
         "transfer" => Command::transfer(fields.require("to")?, amount()?),
         "deploy" => {
             Command::deploy(fields.require::<Hex>("data")?.0, fields.get_or_default("cbi_version")?)

@@ -45,7 +45,7 @@ fn operation(tx: &Tx, index: usize) -> Operation {
     if let Some((field, address)) = step.counterparty() {
         operation = operation.to(address);
         if field == "operator" {
-            operation = operation.detail("which is", "the operator of the pool");
+            operation = operation.detail("pool", "the one that this address operates");
         }
     }
     if let Some(amount) = step.spends() {
@@ -102,9 +102,9 @@ fn warn_of_gas(review: &mut Review, tx: &Tx) {
     if limit < inclusion {
         review.warn(format!("the gas limit is under {inclusion}: no block can hold this"));
     } else if limit < needed {
-        let (about, will) = if is_exact { ("", "will") } else { ("about ", "will probably") };
+        let (or_so, will) = if is_exact { ("", "will") } else { (" or so", "will probably") };
         review.warn(format!(
-            "the gas limit is under the {about}{needed} that this needs: it {will} fail, and still \
+            "the gas limit is under the {needed}{or_so} that this needs: it {will} fail, and still \
              pay the fee"
         ));
     }
