@@ -3,7 +3,8 @@
 use super::encode::{NO_KEY, PURCHASE};
 use super::keys::RawKey;
 use super::multi::{Changer, Receiver, Sender};
-use super::operation::{Action, Body, Listing, Offer, Op, Protocol, Slot, code};
+use super::operation::{Action, Body, Listing, Offer, Op, Protocol, code};
+use super::slot::Slot;
 use super::{Address, Amount, Change, Data, Guid, Message, Multi, Payer};
 use crate::bytes::{Reader, from_hex, undecodable};
 use crate::prelude::*;

@@ -1,7 +1,8 @@
 //! Operations as bytes: those that travel, and the different ones that are signed.
 
 use super::keys::RawKey;
-use super::operation::{Action, Body, Listing, Op, Protocol, Slot, code};
+use super::operation::{Action, Body, Listing, Op, Protocol, code};
+use super::slot::Slot;
 use super::{Address, Amount, Change, Data, Message, Multi, Payer};
 use crate::bytes::to_hex;
 use crate::crypto::PublicKey;

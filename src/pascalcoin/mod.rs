@@ -21,6 +21,7 @@
 
 mod address;
 mod builder;
+mod change;
 mod data;
 mod decode;
 mod encode;
@@ -29,6 +30,8 @@ mod epasa;
 mod keys;
 mod message;
 mod multi;
+#[cfg(feature = "broadcast")]
+mod node;
 mod operation;
 mod payload;
 mod request;
@@ -36,6 +39,7 @@ mod request_types;
 mod review;
 mod rules;
 mod signed;
+mod slot;
 mod transaction;
 mod wallet;
 
@@ -43,10 +47,11 @@ use zeroize::Zeroizing;
 
 pub use self::address::Address;
 pub use self::builder::Builder;
+pub use self::change::Change;
 pub use self::data::{Data, Guid};
 pub use self::message::Message;
 pub use self::multi::Multi;
-pub use self::operation::{Change, Payer};
+pub use self::operation::Payer;
 use crate::amount::{Coin, coin};
 use crate::chain::{
     AnyChain, AskPassword, Chain, Derivation, Extras, Facts, Keys, Sequence, WalletEntry,
@@ -133,6 +138,11 @@ impl Chain for PascalCoin {
 
     fn read_signed(&self, payload: &Json, envelope: &Envelope<'_>) -> Result<Signed> {
         signed::SignedTx::read(payload, envelope).map(Signed::new)
+    }
+
+    #[cfg(feature = "broadcast")]
+    fn api(&self) -> &'static dyn crate::node::Api {
+        &node::Calls
     }
 
     fn pack(&self, transactions: &[Signed]) -> Result<Signed> {

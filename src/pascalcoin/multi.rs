@@ -1,6 +1,6 @@
 //! The multi-operation: many senders, receivers and changes that stand or fall together.
 
-use super::operation::Slot;
+use super::slot::Slot;
 use super::{Address, Amount, Change, Message};
 use crate::prelude::*;
 

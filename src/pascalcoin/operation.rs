@@ -3,9 +3,9 @@
 use ripemd::Ripemd160;
 use sha2::{Digest, Sha256};
 
-use super::{Address, Amount, Data, Message, Multi, encode, keys};
-use crate::bytes::strip_leading_zeros;
-use crate::crypto::{PublicKey, join_halves};
+use super::slot::Slot;
+use super::{Address, Amount, Change, Data, Message, Multi, encode};
+use crate::crypto::PublicKey;
 use crate::prelude::*;
 
 /// The node's numbers for the operations.
@@ -50,16 +50,6 @@ pub(super) struct Op {
 pub(super) enum Body {
     Single(Payer, Action),
     Multi(Multi),
-}
-
-/// An account that signs, its nonce, and its signature once it has signed.
-#[derive(Clone, Debug)]
-pub(super) struct Slot {
-    pub account: Address,
-    pub nonce: u32,
-    /// As on the wire, where other wallets pad r and s. Both are empty until it is signed.
-    pub r: Vec<u8>,
-    pub s: Vec<u8>,
 }
 
 /// The account that signs an operation and pays its fee.
@@ -123,46 +113,6 @@ pub(super) enum Offer {
     CoinSwap = 4,
 }
 
-/// What to change about an account. The default changes nothing.
-#[derive(Clone, Debug, Default)]
-#[must_use]
-pub struct Change {
-    pub(super) key: Option<PublicKey>,
-    pub(super) name: Option<Vec<u8>>,
-    pub(super) kind: Option<u16>,
-    pub(super) data: Option<Vec<u8>>,
-}
-
-impl Change {
-    /// Hands the account, with its coins, to `key`.
-    pub fn with_key(self, key: &PublicKey) -> Self {
-        Self { key: Some(*key), ..self }
-    }
-
-    /// Names the account. An empty name clears it.
-    pub fn with_name(self, name: &str) -> Self {
-        Self { name: Some(name.into()), ..self }
-    }
-
-    /// Sets its type, whose meaning is up to the programs that read it.
-    pub fn with_type(self, kind: u16) -> Self {
-        Self { kind: Some(kind), ..self }
-    }
-
-    /// Stores at most 32 bytes in it. None clear it.
-    pub fn with_data(self, data: &[u8]) -> Self {
-        Self { data: Some(data.into()), ..self }
-    }
-
-    /// A bit for each part that changes.
-    pub(super) fn flags(&self) -> u8 {
-        u8::from(self.key.is_some())
-            | u8::from(self.name.is_some()) << 1
-            | u8::from(self.kind.is_some()) << 2
-            | u8::from(self.data.is_some()) << 3
-    }
-}
-
 impl Payer {
     /// `nonce` is one more than the account's present `n_operation`. Nodes do not relay an
     /// operation whose `fee` is zero.
@@ -173,42 +123,6 @@ impl Payer {
     /// Sends a message with the operation.
     pub fn with_message(self, message: Message) -> Self {
         Self { message, ..self }
-    }
-}
-
-impl Slot {
-    pub(super) fn new(account: Address, nonce: u32) -> Self {
-        Self { account, nonce, r: Vec::new(), s: Vec::new() }
-    }
-
-    pub(super) fn is_signed(&self) -> bool {
-        !self.r.is_empty() || !self.s.is_empty()
-    }
-
-    pub(super) fn fill(&mut self, signature: &[u8]) {
-        let (r, s) = signature.split_at(signature.len() / 2);
-        (self.r, self.s) = (strip_leading_zeros(r).to_vec(), strip_leading_zeros(s).to_vec());
-    }
-
-    /// r and s at the size of the key's curve.
-    pub(super) fn signature(&self, key: &PublicKey) -> Option<Vec<u8>> {
-        self.is_signed().then(|| join_halves(&self.r, &self.s, key.curve().size())).flatten()
-    }
-
-    pub(super) fn verify(&self, key: &PublicKey, digest: &[u8; 32]) -> Result<()> {
-        let account = self.account;
-        if !self.is_signed() {
-            let mend = "have its key sign first; a multi-operation takes a `cosign` request";
-            return Err(Error::missing(format!("account {account} has not signed"), mend));
-        }
-        key.verify(keys::scheme(key), digest, &self.signature(key).unwrap_or_default()).map_err(
-            |_| {
-                let problem = format!("the signature of account {account} does not verify");
-                let mend =
-                    "check that nothing was altered; if it has another key, give `public_keys`";
-                Error::new(ErrorKind::BadSignature, problem, mend)
-            },
-        )
     }
 }
 

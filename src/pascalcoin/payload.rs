@@ -2,7 +2,8 @@
 
 use alloc::collections::BTreeMap;
 
-use super::operation::{Op, Slot};
+use super::operation::Op;
+use super::slot::Slot;
 use super::{Address, decode, encode, keys};
 use crate::chain::unsigned_network;
 use crate::crypto::PublicKey;
@@ -93,19 +94,23 @@ pub(super) fn read_public_keys(object: &Fields<'_>) -> Result<PublicKeys> {
 pub(super) struct Nonces(BTreeMap<Address, u32>);
 
 impl Nonces {
-    pub(super) fn after(ops: &[Op]) -> Self {
-        Self(ops.iter().flat_map(Op::slots).map(|slot| (slot.account, slot.nonce)).collect())
+    pub(super) fn after<'a>(ops: impl IntoIterator<Item = &'a Op>) -> Self {
+        Self(ops.into_iter().flat_map(Op::slots).map(|slot| (slot.account, slot.nonce)).collect())
+    }
+
+    /// The nonce that `account` must sign with next, if it has signed at all.
+    pub(super) fn next(&self, account: Address) -> Option<u64> {
+        self.0.get(&account).map(|last| u64::from(*last) + 1)
     }
 
     /// Refuses a nonce that is not the next: a node does not queue later ones.
     pub(super) fn advance(&mut self, slot: &Slot) -> Result<()> {
         let Slot { account, nonce, .. } = *slot;
-        match self.0.insert(account, nonce).map(|last| u64::from(last) + 1) {
-            Some(next) if next != u64::from(nonce) => {
-                let problem = format!("{nonce} does not follow the earlier operation of {account}");
-                Err(Error::conflict(problem, format!("give {next}")).at("nonce"))
-            }
-            _ => Ok(()),
+        if let Some(next) = self.next(account).filter(|next| *next != u64::from(nonce)) {
+            let problem = format!("{nonce} does not follow the earlier operation of {account}");
+            return Err(Error::conflict(problem, format!("give {next}")).at("nonce"));
         }
+        self.0.insert(account, nonce);
+        Ok(())
     }
 }

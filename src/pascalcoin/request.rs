@@ -3,9 +3,9 @@
 use super::epasa::{Content, Epasa};
 use super::message::Method;
 use super::multi::{Changer, Receiver, Sender};
-use super::operation::Slot;
 use super::payload::read_public_keys;
 use super::request_types::{CHANGE, RECEIVER, SENDER};
+use super::slot::Slot;
 use super::{Address, Builder, Change, Data, Message, Multi, Payer, keys};
 use crate::bytes::array_from_hex;
 use crate::chain::unsigned_network;
@@ -114,7 +114,7 @@ fn entries<T>(
     request.get_with(name, read_all).map(Option::unwrap_or_default)
 }
 
-fn nonce(fields: &Fields<'_>) -> Result<u32> {
+pub(super) fn nonce(fields: &Fields<'_>) -> Result<u32> {
     fields.at_most_one(&["last_n_operation", "nonce"])?;
     let after_last = fields.get_with("last_n_operation", |last: u32| {
         last.checked_add(1).ok_or_else(|| Error::out_of_range("no nonce follows it", "check it"))
@@ -219,8 +219,6 @@ fn choose_password<'a, 'c: 'a>(
             Err(Error::conflict("differs from `--payload-password-file`", "keep only one"))
         }
         (Some(password), _) | (_, Some(password)) => Ok(password),
-        // A review shows the same under any password.
-        (None, None) if context.is_stand_in => Ok("stand-in"),
         (None, None) => Err(Error::missing("missing", "add it, or pass `--payload-password-file`")),
     }
 }

@@ -1,8 +1,9 @@
 //! What a payload does.
 
 use super::message::Method;
-use super::operation::{Action, Body, Listing, Offer, Op, Protocol, Slot, code};
+use super::operation::{Action, Body, Listing, Offer, Op, Protocol, code};
 use super::payload::Payload;
+use super::slot::Slot;
 use super::{Address, Change, Data, FACTS, Guid, Message, Multi, encryption, keys};
 use crate::crypto::PublicKey;
 use crate::prelude::*;

@@ -2,7 +2,8 @@
 
 use alloc::collections::BTreeSet;
 
-use super::operation::{Action, Body, Listing, Offer, Op, Slot};
+use super::operation::{Action, Body, Listing, Offer, Op};
+use super::slot::Slot;
 use super::{Address, Amount, CHAIN, Change, Message, Multi, Payer, message};
 use crate::crypto::PublicKey;
 use crate::limits::within;

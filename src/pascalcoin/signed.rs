@@ -144,3 +144,42 @@ impl SignedTransaction for SignedTx {
         Err(refusal)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::crypto::{Curve, SecretKey};
+    use crate::pascalcoin::{Address, Amount, Builder, Payer};
+
+    fn transfer(secret: u8, from: u32, nonce: u32) -> Signed {
+        let key = SecretKey::from_bytes(Curve::Secp256k1, &[secret; 32]).unwrap();
+        let one = Amount::from_base_units(1);
+        let builder = Builder::transfer(Payer::new(Address(from), nonce, one), Address(0), one);
+        builder.build(key.public_key()).unwrap().sign(&key).unwrap()
+    }
+
+    #[test]
+    fn a_pack_verifies_and_lists_keys_only_if_they_differ() {
+        for (secret, has_keys) in [(1, false), (2, true)] {
+            let parts = [transfer(1, 5, 7), transfer(secret, 6, 1), transfer(1, 5, 8)];
+            let document = CHAIN.0.pack(&parts).unwrap().to_document();
+            assert_eq!(document.get("public_keys").is_some(), has_keys);
+            let packed = Signed::from_document(&document).unwrap();
+            assert!(packed.verify().is_ok());
+            assert_eq!((packed.id(), packed.review().earlier.len()), (parts[2].id(), 2));
+        }
+    }
+
+    #[test]
+    fn a_pack_keeps_each_accounts_nonces_and_key() {
+        for (second, field) in [
+            (transfer(1, 5, 7), "nonce"),
+            (transfer(1, 5, 9), "nonce"),
+            (transfer(2, 5, 8), "public_key"),
+        ] {
+            let error = CHAIN.0.pack(&[transfer(1, 5, 7), second]).unwrap_err();
+            assert_eq!((error.row(), error.field()), (Some(2), Some(field)));
+        }
+        assert!(CHAIN.0.pack(&[]).is_err());
+    }
+}

@@ -2,9 +2,10 @@
 
 use sha2::{Digest, Sha256};
 
-use super::operation::{Body, Op, Slot};
+use super::operation::{Body, Op};
 use super::payload::{Nonces, Payload};
 use super::signed::SignedTx;
+use super::slot::Slot;
 use super::{CHAIN, encode, keys, review, rules};
 use crate::chain::{AnyChain, Extras, Transaction};
 use crate::crypto::{Canonical, PublicKey, Scheme};
