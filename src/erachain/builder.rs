@@ -118,7 +118,7 @@ impl Builder {
         Self::issue(item, Class::Template, 0)
     }
 
-    /// Issues a status. An item holds a `unique` one only once at a time.
+    /// Issues a status, which may be marked as `unique`.
     pub fn issue_status(item: Item, unique: bool) -> Self {
         Self::issue(item, Class::Status, if unique { MARKED } else { 0 })
     }

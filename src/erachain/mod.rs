@@ -27,6 +27,8 @@ mod item;
 mod keys;
 mod message;
 mod network;
+#[cfg(feature = "broadcast")]
+mod node;
 mod note;
 mod payload;
 mod person;
@@ -125,5 +127,10 @@ impl Chain for Erachain {
 
     fn read_signed(&self, payload: &Json, envelope: &Envelope<'_>) -> Result<Signed> {
         payload::read(payload, envelope).map(Signed::new)
+    }
+
+    #[cfg(feature = "broadcast")]
+    fn api(&self) -> &'static dyn crate::node::Api {
+        &node::Calls
     }
 }

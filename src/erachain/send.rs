@@ -7,9 +7,9 @@ use crate::prelude::*;
 use crate::review::AddressBytes;
 
 const VERSION: u8 = 2;
-const NO_AMOUNT: u8 = 0x80;
+pub(super) const NO_AMOUNT: u8 = 0x80;
 const BACKWARD: u8 = 0x40;
-const NO_DATA: u8 = 0x80;
+pub(super) const NO_DATA: u8 = 0x80;
 /// In old transactions: no data, and the usual scale.
 const OLD_NO_DATA: u8 = 0xff;
 
@@ -112,15 +112,19 @@ impl Parcel {
     }
 }
 
+/// The byte whose low bits hold the amount's scale.
+pub(super) fn scale_property(p2: u8) -> u8 {
+    if p2 == OLD_NO_DATA { 0 } else { p2 }
+}
+
 fn payment(Header { version, p1, p2 }: Header, reader: &mut Reader<'_>) -> Result<(Amount, Signs)> {
     let (asset, mantissa) = (reader.long()?.cast_signed(), reader.long()?.cast_signed());
     if mantissa == 0 {
         return Err(rewritten("an amount of zero"));
     }
-    let scale = if p2 == OLD_NO_DATA { 0 } else { p2 };
     let backward = version == 1 || (version > 1 && p1 & BACKWARD != 0);
     Ok((
-        Amount::from_wire(asset.unsigned_abs(), mantissa.unsigned_abs(), scale),
+        Amount::from_wire(asset.unsigned_abs(), mantissa.unsigned_abs(), scale_property(p2)),
         Signs { negative_asset: asset < 0, negative_amount: mantissa < 0, backward },
     ))
 }

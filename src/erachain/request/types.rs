@@ -133,7 +133,7 @@ pub(in crate::erachain) const TYPES: &[RequestType] = &[
     ], ITEM, COMMON]),
     RequestType::new("issue_status", "Issue a status that items can be given.", &[&[
         Field::required("name", Kind::Text, "12 characters to 254 bytes", r#""Board member""#),
-        Field::optional("unique", Kind::Boolean, "whether an item holds it only once at a time; false by default", "false"),
+        Field::optional("unique", Kind::Boolean, "whether it is marked as unique; false by default", "false"),
     ], ITEM, COMMON]),
     RequestType::new("issue_union", "Issue a union.", &[&[
         Field::required("name", Kind::Text, "1 to 254 bytes", r#""Guild""#),

@@ -15,6 +15,9 @@ use super::{FACTS, Network, rules};
 use crate::prelude::*;
 use crate::review::{Certainty, Fee, Nonce, Operation, Review, Value};
 
+pub(super) const ONLY_FROM_A_PERSON: &str =
+    "nodes take this only from an account that is certified as a person";
+
 pub(super) fn review(tx: &Tx) -> Review {
     let fee = Fee::new(Certainty::Estimate, rules::fee(tx));
     let mut review = Review::new(FACTS.name, "", tx.from.into(), fee);
@@ -86,7 +89,7 @@ fn cautions(tx: &Tx, review: &mut Review) {
         review.not_signed.push("which test network: it is valid on all of them".into());
     }
     if rules::needs_certified_person(tx) {
-        review.warn("nodes take this only from an account that is certified as a person");
+        review.warn(ONLY_FROM_A_PERSON);
     }
     review.warn("nodes take this for a few minutes only: send it within the times shown");
 }

@@ -4,7 +4,6 @@ use super::{Lesser, spelt};
 use crate::erachain::body::CERTIFIED_DAYS;
 use crate::erachain::status::{NO_END, NO_START};
 use crate::erachain::{Address, Note, Record, Status, base58, note};
-use crate::prelude::*;
 use crate::review::{Account, Operation, Review, Value};
 
 pub(super) fn hashes(hashes: &[[u8; 32]], url: &[u8], description: &[u8]) -> Operation {

@@ -7,7 +7,7 @@ use crate::erachain::transaction::Tx;
 use crate::erachain::{Action, Amount, COMPU, ERA, Message, encryption};
 use crate::prelude::*;
 
-/// The node rejects every transfer of these.
+/// The node never moves these.
 const FROZEN_ASSETS: [u64; 7] = [5, 111, 222, 333, 444, 888, 999];
 
 pub(super) fn check_send(send: &Parcel, tx: &Tx) -> Result<()> {
