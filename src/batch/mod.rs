@@ -1,1 +1,147 @@
-//! The batch.
+//! Many transactions under one review.
+//!
+//! A batch takes two passes, both in parallel and in bounded memory. The first builds and judges
+//! every transaction, and puts its bytes aside. The second signs those very bytes.
+//!
+//! ```
+//! use coldsign::batch::Batch;
+//! use coldsign::{BuildContext, Derivation, Json, quarkchain};
+//!
+//! // A published test key. Never keep coins on it.
+//! let secret = "0x0d1824d876bf7caf0e9ccd9806f193a1943c55cd16b462e2802a4d7971630d68";
+//! let key = quarkchain::CHAIN.secret_key(secret, Derivation::default())?;
+//!
+//! let template: Json = r#"{"chain": "quarkchain", "network": "mainnet", "type": "transfer",
+//!     "nonce": 0, "gas_price": "1 gwei"}"#.parse()?;
+//! let rows: [Json; 2] = [
+//!     r#"{"to": "0x2b7bCF6B981eB2d1e5395e0B5b5AE1cCab21343B00000000", "amount": "1.5 QKC"}"#.parse()?,
+//!     r#"{"to": "0xd3492f6f4D7A1C66EC7C4741C1eBD27F924707C600000000", "amount": "20 QKC"}"#.parse()?,
+//! ];
+//! let context = || BuildContext::for_key(&key);
+//! let reviewed = Batch::new().review_rows(&template, rows, context, |_, review| review.check_fee())?;
+//! assert_eq!(reviewed.summary().amounts()[0].to_string(), "21.5 QKC");
+//!
+//! let mut ids = Vec::new();
+//! reviewed.sign(&key, |signed| {
+//!     ids.push(signed.id());
+//!     Ok::<(), coldsign::Error>(())
+//! })?;
+//! assert!(ids[0].starts_with("0xa04678ba57aba9ea"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod faults;
+mod first_pass;
+pub mod limits;
+mod pipeline;
+mod repeats;
+mod reviewed;
+pub(crate) mod rows;
+mod sequence;
+mod spool;
+mod summary;
+mod template;
+
+use core::num::NonZeroUsize;
+
+pub use self::faults::Faults;
+use self::first_pass::Built;
+pub use self::reviewed::Reviewed;
+use self::sequence::Counters;
+pub use self::summary::Summary;
+pub(crate) use self::template::{Row, Template};
+use crate::document::Unsigned;
+use crate::entropy::OsEntropy;
+use crate::json::Json;
+use crate::prelude::*;
+use crate::request::BuildContext;
+use crate::review::Review;
+
+/// How a batch is to be run.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Batch {
+    jobs: NonZeroUsize,
+}
+
+impl Default for Batch {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Batch {
+    /// A batch that uses every core.
+    pub fn new() -> Self {
+        Self { jobs: std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN) }
+    }
+
+    /// Uses that many threads, the caller's among them, up to [`limits::JOBS`].
+    pub fn with_jobs(mut self, jobs: NonZeroUsize) -> Self {
+        self.jobs = jobs;
+        self
+    }
+
+    /// Reviews transactions of one chain, network, key and scheme.
+    ///
+    /// `admit` sees each in order, and is the place for the fee guard, a policy and a journal.
+    /// None of those applies unless it calls them.
+    ///
+    /// # Errors
+    /// Every transaction that `admit` refuses, that is unlike the first, or that shares a nonce or
+    /// an id with an earlier one. Rows count from 1.
+    pub fn review(
+        &self,
+        transactions: impl IntoIterator<Item = Unsigned, IntoIter: Send>,
+        admit: impl FnMut(&Unsigned, &Review) -> Result<()> + Send,
+    ) -> Result<Reviewed, Faults> {
+        let items = (1..).zip(transactions).map(|(row, unsigned)| {
+            let weight = unsigned.signing_bytes().len();
+            Ok(((row, unsigned), weight))
+        });
+        let build = |(row, unsigned)| Ok(Built { row, unsigned, cautions: Vec::new() });
+        first_pass::run(self.jobs, items, build, admit)
+    }
+
+    /// Builds each row, an object of request fields, over `template`, and goes on as
+    /// [`Self::review`] does.
+    ///
+    /// Each account's nonces, or Erachain's milliseconds, count up from the template's. `context`
+    /// gives the key. The batch adds the system's randomness, and its clock, which is read once.
+    ///
+    /// # Errors
+    /// A fault of the template; or those of [`Self::review`], and every row that does not build.
+    pub fn review_rows<'k>(
+        &self,
+        template: &Json,
+        rows: impl IntoIterator<Item = Json, IntoIter: Send>,
+        context: impl Fn() -> BuildContext<'k> + Sync,
+        admit: impl FnMut(&Unsigned, &Review) -> Result<()> + Send,
+    ) -> Result<Reviewed, Faults> {
+        let rows = (1..).zip(rows).map(|(number, row)| Ok(Row::from_json(number, Ok(row))));
+        self.review_over(&Template::new(template)?, rows, context, admit)
+    }
+
+    /// An error among `rows` is one that ends the reading.
+    pub(crate) fn review_over<'k>(
+        &self,
+        template: &Template,
+        rows: impl Iterator<Item = Result<Row>> + Send,
+        context: impl Fn() -> BuildContext<'k> + Sync,
+        admit: impl FnMut(&Unsigned, &Review) -> Result<()> + Send,
+    ) -> Result<Reviewed, Faults> {
+        let build = |request: &Json| {
+            let mut entropy = OsEntropy;
+            let context = context().reborrow().with_clock(template.now).with_entropy(&mut entropy);
+            Unsigned::from_request(request, context)
+        };
+        let mut counters = Counters::new(template);
+        let items = rows.map(|row| {
+            let mut row = row?;
+            counters.place(&mut row, build)?;
+            let weight = template.weight(&row);
+            Ok((row, weight))
+        });
+        first_pass::run(self.jobs, items, |row| template.build(row, build), admit)
+    }
+}

@@ -6,4 +6,6 @@ mod unsigned;
 
 pub(crate) use self::envelope::Envelope;
 pub use self::signed::{Decryption, Signed, Verified};
+#[cfg(feature = "batch")]
+pub(crate) use self::unsigned::Origin;
 pub use self::unsigned::Unsigned;

@@ -1,0 +1,184 @@
+//! The first pass: build, review, judge, sum and put aside.
+
+use core::num::NonZeroUsize;
+
+use super::limits::{self, ROWS};
+use super::repeats::Repeats;
+use super::spool::{Block, Spool};
+use super::{Faults, Reviewed, Summary, pipeline};
+use crate::chain::Sequence;
+use crate::document::{Origin, Unsigned};
+use crate::prelude::*;
+use crate::review::Review;
+
+/// A chunk is small enough to stay in a core's cache, and large enough that turns are rare.
+const CHUNK_ROWS: usize = 128;
+const CHUNK_BYTES: usize = 256 * 1024;
+
+/// The transaction of one row.
+pub(super) struct Built {
+    pub row: u64,
+    pub unsigned: Unsigned,
+    /// Warnings about how the row was read, which its bytes cannot tell.
+    pub cautions: Vec<&'static str>,
+}
+
+/// `items` come with their size, roughly, in bytes. An error among them ends the batch.
+pub(super) fn run<T>(
+    jobs: NonZeroUsize,
+    items: impl Iterator<Item = Result<(T, usize)>> + Send,
+    build: impl Fn(T) -> Result<Built, Vec<Error>> + Sync,
+    mut admit: impl FnMut(&Unsigned, &Review) -> Result<()> + Send,
+) -> Result<Reviewed, Faults> {
+    let mut ledger = Ledger::new();
+    let work = |chunk| Checked::new(chunk, &build);
+    let finish = |checked| ledger.enter(checked, &mut admit);
+    if let Err(fault) = pipeline::run(jobs, chunks(items), work, finish) {
+        ledger.faults.push(fault);
+    }
+    ledger.close(jobs)
+}
+
+struct Chunk<T> {
+    items: Vec<T>,
+    /// What stopped the reading after them.
+    end: Option<Error>,
+}
+
+fn chunks<T>(items: impl Iterator<Item = Result<(T, usize)>>) -> impl Iterator<Item = Chunk<T>> {
+    let (mut items, mut has_ended) = (items.fuse(), false);
+    core::iter::from_fn(move || {
+        let (mut chunk, mut bytes) = (Chunk { items: Vec::new(), end: None }, 0);
+        while !has_ended && chunk.items.len() < CHUNK_ROWS && bytes < CHUNK_BYTES {
+            match items.next() {
+                Some(Ok((item, weight))) => {
+                    chunk.items.push(item);
+                    bytes += weight;
+                }
+                last => (has_ended, chunk.end) = (true, last.and_then(Result::err)),
+            }
+        }
+        (!chunk.items.is_empty() || chunk.end.is_some()).then_some(chunk)
+    })
+}
+
+/// A chunk, after all that needs no other row.
+struct Checked {
+    transactions: Vec<(u32, Built, Review)>,
+    faults: Vec<Error>,
+    block: Block,
+    digest: [u8; 32],
+    end: Option<Error>,
+}
+
+impl Checked {
+    fn new<T>(chunk: Chunk<T>, make: impl Fn(T) -> Result<Built, Vec<Error>>) -> Self {
+        let Chunk { items, end } = chunk;
+        let (mut transactions, mut faults) = (Vec::with_capacity(items.len()), Vec::new());
+        let mut block = Block::default();
+        for item in items {
+            match make(item) {
+                Ok(built) => {
+                    // A row past the limit ends the batch before its number is used.
+                    let row = built.row.try_into().unwrap_or(u32::MAX);
+                    block.push(row, &built.unsigned);
+                    let review = built.unsigned.review();
+                    transactions.push((row, built, review));
+                }
+                Err(of_row) => faults.extend(of_row),
+            }
+        }
+        Self { transactions, faults, digest: block.digest(), block, end }
+    }
+}
+
+/// All that is known of the rows so far.
+struct Ledger {
+    faults: Faults,
+    /// What the first transaction sets for all.
+    first: Option<(Origin, Summary)>,
+    /// Of nonces; or of whole transactions, where they have none.
+    twins: Repeats,
+    spool: Spool,
+}
+
+impl Ledger {
+    fn new() -> Self {
+        Self { faults: Faults::none(), first: None, twins: Repeats::default(), spool: Spool::new() }
+    }
+
+    fn enter(
+        &mut self,
+        checked: Checked,
+        mut admit: impl FnMut(&Unsigned, &Review) -> Result<()>,
+    ) -> Result<()> {
+        let Checked { transactions, faults, block, digest, end } = checked;
+        let last_row = transactions.last().map(|(row, ..)| *row);
+        if last_row.map(u64::from).max(faults.last().and_then(Error::row)) > Some(ROWS.into()) {
+            return Err(limits::exceeded(ROWS, "rows"));
+        }
+        for fault in faults {
+            self.faults.push(fault);
+        }
+        for (row, Built { unsigned, cautions, .. }, review) in &transactions {
+            let (origin, summary) = self.first.get_or_insert_with(|| {
+                let origin = unsigned.origin();
+                let summary = Summary::new(&origin);
+                (origin, summary)
+            });
+            let verdict = origin.require_same(unsigned).and_then(|()| review.check_complete());
+            if verdict.is_ok() {
+                summary.add(*row, review, cautions)?;
+                note_twins(&mut self.twins, *row, unsigned, review);
+            }
+            if let Err(fault) = verdict.and_then(|()| admit(unsigned, review)) {
+                self.faults.push(fault.in_row((*row).into()));
+            }
+        }
+        // A batch with a fault is never signed, so it need not be kept.
+        if let (Some(last_row), 0) = (last_row, self.faults.count()) {
+            self.spool.push(&block, digest, last_row)?;
+        }
+        end.map_or(Ok(()), Err)
+    }
+
+    fn close(self, jobs: NonZeroUsize) -> Result<Reviewed, Faults> {
+        let Self { mut faults, first, mut twins, mut spool } = self;
+        let Some((origin, mut summary)) = first else {
+            faults.check()?;
+            return Err(Error::missing("there are no rows", "give at least one").into());
+        };
+        for group in twins.groups() {
+            for twin in &group[1..] {
+                faults.push(twin_of(group[0].row, &origin).in_row(twin.row.into()));
+            }
+        }
+        drop(twins);
+        faults.check()?;
+        summary.close(|row| Ok(spool.find(row, &origin)?.map(|unsigned| unsigned.review())))?;
+        Ok(Reviewed { jobs, origin, summary, spool })
+    }
+}
+
+fn note_twins(twins: &mut Repeats, row: u32, unsigned: &Unsigned, review: &Review) {
+    if review.nonces.is_empty() {
+        twins.note(unsigned.signing_bytes(), row);
+    }
+    for nonce in review.with_earlier().flat_map(|review| &review.nonces) {
+        twins.note((nonce.account, nonce.value), row);
+    }
+}
+
+fn twin_of(row: u32, origin: &Origin) -> Error {
+    let same = |what| format!("has the same {what} as row {row}, so only one would count");
+    match origin.chain().facts().sequence {
+        Sequence::Nonce => Error::conflict(same("nonce"), "give each its own").at("nonce"),
+        Sequence::Millisecond => {
+            Error::conflict(same("time"), "give each its own millisecond").at("timestamp")
+        }
+        Sequence::Unordered => {
+            let mend = "join the two, or give one a `timestamp` in another second";
+            Error::conflict(same("id"), mend).at("timestamp")
+        }
+    }
+}

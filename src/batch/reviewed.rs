@@ -1,0 +1,89 @@
+//! The second pass: read back, sign, and hand over in order.
+
+use core::fmt;
+use core::num::NonZeroUsize;
+
+use super::spool::{Spool, Stored};
+use super::{Summary, pipeline};
+use crate::crypto::{Scheme, Signer};
+use crate::document::{Origin, Signed, Unsigned};
+use crate::prelude::*;
+
+/// A batch in which every row has passed. It holds the bytes that were reviewed, and signs those.
+#[must_use]
+pub struct Reviewed {
+    pub(super) jobs: NonZeroUsize,
+    pub(super) origin: Origin,
+    pub(super) summary: Summary,
+    pub(super) spool: Spool,
+}
+
+impl Reviewed {
+    /// What signing it would mean.
+    pub fn summary(&self) -> &Summary {
+        &self.summary
+    }
+
+    /// How every transaction must be signed.
+    pub fn scheme(&self) -> Scheme {
+        self.origin.scheme
+    }
+
+    /// Has `signer` sign every transaction, verifies each signature, and hands the results to
+    /// `take` in row order.
+    ///
+    /// # Errors
+    /// The first of [`Unsigned::sign`] or of `take`, or when the temporary file fails or was
+    /// altered. `take` may have had earlier rows by then.
+    pub fn sign<E: From<Error> + Send>(
+        self,
+        signer: &(dyn Signer + Sync),
+        take: impl FnMut(Signed) -> Result<(), E> + Send,
+    ) -> Result<(), E> {
+        self.each(|unsigned| unsigned.sign(signer), take)
+    }
+
+    /// As [`Self::sign`], by way of [`Unsigned::sign_without_self_check`].
+    ///
+    /// # Errors
+    /// As [`Self::sign`].
+    pub fn sign_without_self_check<E: From<Error> + Send>(
+        self,
+        signer: &(dyn Signer + Sync),
+        take: impl FnMut(Signed) -> Result<(), E> + Send,
+    ) -> Result<(), E> {
+        self.each(|unsigned| unsigned.sign_without_self_check(signer), take)
+    }
+
+    fn each<E: From<Error> + Send>(
+        self,
+        sign: impl Fn(&Unsigned) -> Result<Signed> + Sync,
+        mut take: impl FnMut(Signed) -> Result<(), E> + Send,
+    ) -> Result<(), E> {
+        let add = |run: &mut Vec<Signed>, unsigned: &Unsigned| sign(unsigned).map(|s| run.push(s));
+        self.in_runs(add, |run| run.into_iter().try_for_each(&mut take))
+    }
+
+    /// Gathers runs of rows with `add`, in parallel, and hands each run to `take` in order.
+    pub(crate) fn in_runs<R: Default, E: From<Error> + Send>(
+        mut self,
+        add: impl Fn(&mut R, &Unsigned) -> Result<()> + Sync,
+        mut take: impl FnMut(R) -> Result<(), E> + Send,
+    ) -> Result<(), E> {
+        let work = |stored: Result<Stored>| {
+            let mut run = R::default();
+            for (row, unsigned) in stored?.transactions(&self.origin)? {
+                let added = unsigned.and_then(|unsigned| add(&mut run, &unsigned));
+                added.map_err(|error| error.in_row(row.into()))?;
+            }
+            Ok(run)
+        };
+        pipeline::run(self.jobs, self.spool.blocks(), work, |run: Result<R>| take(run?))
+    }
+}
+
+impl fmt::Debug for Reviewed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reviewed").field("summary", &self.summary).finish_non_exhaustive()
+    }
+}

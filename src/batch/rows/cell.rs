@@ -1,0 +1,212 @@
+//! From a cell's text to the JSON that its field takes.
+
+use super::columns::squash;
+use super::date::{self, Zone};
+use super::encoding::not_utf8;
+use super::number::{self, Style, Written};
+use crate::amount::Unit;
+use crate::json::Json;
+use crate::prelude::*;
+use crate::request::Kind;
+use crate::text::{echo, is_deceptive};
+
+/// As people type them, and as spreadsheets in several languages save them.
+const TRUE: [&str; 14] = [
+    "true",
+    "yes",
+    "y",
+    "t",
+    "1",
+    "on",
+    "wahr",
+    "ja",
+    "vrai",
+    "oui",
+    "verdadero",
+    "vero",
+    "истина",
+    "да",
+];
+const FALSE: [&str; 13] =
+    ["false", "no", "n", "f", "0", "off", "falsch", "nein", "faux", "non", "falso", "ложь", "нет"];
+const FORMULA_ERRORS: [&str; 7] =
+    ["#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!"];
+/// The no-break space of every Windows code page of one byte a letter.
+const NO_BREAK_SPACE: u8 = 0xa0;
+
+/// The ASCII that a full-width character or a typographic space, sign or apostrophe stands for.
+pub(super) fn fold(character: char) -> char {
+    match character {
+        '\u{ff01}'..='\u{ff5e}' => {
+            char::from_u32(u32::from(character) - 0xfee0).unwrap_or(character)
+        }
+        '\u{2212}' => '-',
+        '\u{2019}' => '\'',
+        _ if character.is_whitespace() => ' ',
+        _ => character,
+    }
+}
+
+/// Without the spaces, visible or not, that come along with what is pasted.
+pub(super) fn trim(text: &str) -> &str {
+    text.trim_matches(|c: char| c.is_whitespace() || (!c.is_ascii() && is_deceptive(c)))
+}
+
+/// The text of a cell that is not free text, trimmed, if it is the same in every code page.
+pub(super) fn word(bytes: &[u8]) -> Result<Cow<'_, str>> {
+    if let Ok(text) = core::str::from_utf8(bytes) {
+        let text = trim(text);
+        // How an export keeps a spreadsheet from taking digits for a number.
+        let inner = text.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'));
+        return Ok(inner.unwrap_or(text).into());
+    }
+    let ascii = |byte: &u8| match *byte {
+        NO_BREAK_SPACE => Some(' '),
+        other => other.is_ascii().then_some(other.into()),
+    };
+    let text: String = bytes.iter().map(ascii).collect::<Option<_>>().ok_or_else(not_utf8)?;
+    Ok(text.trim().to_owned().into())
+}
+
+pub(super) fn is_blank(bytes: &[u8]) -> bool {
+    !bytes.first().is_some_and(u8::is_ascii_alphanumeric)
+        && word(bytes).is_ok_and(|text| text.is_empty())
+}
+
+pub(super) fn is_numeric(kind: Kind) -> bool {
+    matches!(kind, Kind::Integer | Kind::Coins | Kind::Decimal | Kind::CoinsOrDecimal)
+}
+
+/// How one column's cells are read.
+pub(super) struct Reading {
+    /// The heading's.
+    pub unit: Option<String>,
+    pub zone: Option<Zone>,
+    pub style: Style,
+    /// The file is in some code page, so even what passes for UTF-8 may be other letters.
+    pub is_code_page: bool,
+}
+
+/// What an amount may be counted in.
+pub(super) struct Measures<'a> {
+    pub units: &'static [Unit],
+    /// Whether a word names the token or asset that the row moves.
+    pub is_the_asset: &'a dyn Fn(&str) -> bool,
+}
+
+impl Reading {
+    pub(super) fn read(
+        &self,
+        bytes: &[u8],
+        kind: Kind,
+        measures: &Measures<'_>,
+        cautions: &mut Vec<&'static str>,
+    ) -> Result<Json> {
+        let is_free_text = matches!(kind, Kind::Text);
+        if self.is_code_page && !bytes.is_ascii() && (is_free_text || holds_json(kind)) {
+            return Err(not_utf8());
+        }
+        let text = word(bytes)?;
+        if text.starts_with('#') && FORMULA_ERRORS.contains(&text.as_ref()) {
+            return Err(Error::malformed("holds a spreadsheet's error", "mend the formula"));
+        }
+        if is_numeric(kind) {
+            return self.number(&number::folded(&text), kind, measures, cautions).map(Json::from);
+        }
+        // Without its plus it may be hex, or a word.
+        if text.len() <= 30 && text.contains("E+") && number::has_exponent(&text) {
+            return Err(number::rounded());
+        }
+        Ok(match kind {
+            Kind::Text => core::str::from_utf8(bytes).map_err(|_| not_utf8())?.into(),
+            Kind::Timestamp => date::read(&number::folded(&text), self.zone.as_ref())?.into(),
+            Kind::Boolean => {
+                let unknown = || Error::malformed("not a boolean", "write true or false");
+                boolean(&text).ok_or_else(unknown)?.into()
+            }
+            Kind::Choice(words) => choice(&text, words.iter().copied()).unwrap_or(&text).into(),
+            Kind::BooleanOrChoice(words) => {
+                match (choice(&text, words.iter().copied()), boolean(&text)) {
+                    (None, Some(value)) => value.into(),
+                    (word, _) => word.unwrap_or(&text).into(),
+                }
+            }
+            _ if holds_json(kind) => text.parse()?,
+            _ => text.into_owned().into(),
+        })
+    }
+
+    fn number(
+        &self,
+        text: &str,
+        kind: Kind,
+        measures: &Measures<'_>,
+        cautions: &mut Vec<&'static str>,
+    ) -> Result<String> {
+        let written = Written::new(text);
+        let mut number = written.plain(self.style)?;
+        if written.looks_cut() {
+            cautions
+                .push("a number has 15 digits and then zeros, as one that a spreadsheet has cut");
+        }
+        let unit = match (written.unit, self.unit.as_deref()) {
+            (Some(own), Some(heading)) if !own.eq_ignore_ascii_case(heading) => {
+                let problem =
+                    format!("is in {}, and its heading says {}", echo(own), echo(heading));
+                return Err(Error::conflict(problem, "correct one of the two"));
+            }
+            (own, heading) => own.or(heading),
+        };
+        let is_of_coin =
+            |name| measures.units.iter().any(|unit| unit.name.eq_ignore_ascii_case(name));
+        match (kind, unit) {
+            (Kind::Coins, None) => {
+                let coin = measures.units.first().map_or("", |unit| unit.name);
+                let mend =
+                    format!("add it to the cell, or to the heading, as in `Amount ({coin})`");
+                return Err(Error::malformed("the amount has no unit", mend));
+            }
+            (_, None) => {}
+            (Kind::Coins | Kind::CoinsOrDecimal, Some(unit)) if is_of_coin(unit) => {
+                number.extend([" ", unit]);
+            }
+            (Kind::Decimal | Kind::CoinsOrDecimal, Some(unit)) if (measures.is_the_asset)(unit) => {
+            }
+            (_, Some(unit)) => {
+                let problem = format!("\"{}\" is not known as the unit of this field", echo(unit));
+                let names: Vec<&str> = measures.units.iter().map(|unit| unit.name).collect();
+                return Err(Error::malformed(
+                    problem,
+                    match kind {
+                        Kind::Integer | Kind::Decimal => {
+                            "check what is meant, and leave it out".to_owned()
+                        }
+                        _ => format!("use one of: {}", names.join(", ")),
+                    },
+                ));
+            }
+        }
+        Ok(number)
+    }
+}
+
+fn holds_json(kind: Kind) -> bool {
+    matches!(kind, Kind::List(_) | Kind::Object(_) | Kind::Typed(_) | Kind::Map(_) | Kind::Any)
+}
+
+fn boolean(text: &str) -> Option<bool> {
+    let text = number::folded(text).to_lowercase();
+    let is = |words: &[&str]| words.contains(&text.as_str());
+    (is(&TRUE) || is(&FALSE)).then(|| is(&TRUE))
+}
+
+/// The one of `words` that the cell spells, in any case and with spaces.
+pub(super) fn choice(
+    text: &str,
+    mut words: impl Iterator<Item = &'static str> + Clone,
+) -> Option<&'static str> {
+    words.clone().find(|word| *word == text).or_else(|| {
+        let text = squash(text);
+        words.find(|word| squash(word) == text)
+    })
+}

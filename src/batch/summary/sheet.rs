@@ -1,0 +1,174 @@
+//! A summary as aligned text. The totals come last, beside the prompt.
+
+use core::fmt::Display;
+
+use super::tally::{self, Rows, Tally};
+use super::{Act, Span, Summary};
+use crate::chain::Sequence;
+use crate::prelude::*;
+use crate::review::{Certainty, Quantity, Sheet};
+use crate::time::Timestamp;
+
+const SENDERS_SHOWN: usize = 20;
+
+impl Summary {
+    pub(crate) fn to_sheet(&self) -> Sheet {
+        let mut sheet = Sheet::default();
+        let network = self.network.as_ref().map(|name| format!(" on {name}")).unwrap_or_default();
+        let batch = format!("{}{network}", self.chain);
+        sheet.heading(format_args!("{batch}: a batch of {}", self.count));
+        self.senders(&mut sheet);
+        for (kind, rows, ()) in &self.types.entries {
+            sheet.row("type", self.in_rows(kind, rows));
+        }
+        self.terms(&mut sheet);
+        self.payments(&mut sheet);
+        self.acts(&mut sheet);
+        sheet.notes("not signed", &self.sentences(&self.not_signed), false);
+        let mut warnings = self.sequence_warnings();
+        warnings.extend(self.sentences(&self.warnings));
+        sheet.notes("WARNING", &warnings, true);
+        self.totals(&mut sheet);
+        sheet
+    }
+
+    fn in_rows(&self, what: impl Display, rows: &Rows) -> String {
+        format!("{what} ({})", rows.among(self.count))
+    }
+
+    fn senders(&self, sheet: &mut Sheet) {
+        for (account, places) in self.senders.iter().take(SENDERS_SHOWN) {
+            sheet.row("from", account);
+            let Some((least, greatest)) = places.ends else { continue };
+            if self.chain.facts().sequence == Sequence::Millisecond {
+                let time = |ms: u64| Timestamp::from_unix_millis(ms.try_into().unwrap_or(i64::MAX));
+                sheet.row("times", span(time(least), time(greatest)));
+            } else {
+                sheet.row("nonces", span(least, greatest));
+            }
+        }
+        if let more @ 1.. = self.senders.len().saturating_sub(SENDERS_SHOWN) {
+            sheet.stress("from", format_args!("{more} more accounts"));
+        }
+    }
+
+    fn terms(&self, sheet: &mut Sheet) {
+        sheet.gap();
+        for ((kind, label), rows, values) in &self.details.entries {
+            // With several types, a label alone does not say whose field it is.
+            let is_plain = kind.is_empty() || self.types.entries.iter().all(|(t, ..)| t == kind);
+            let label = if is_plain { label.to_string() } else { format!("{kind}: {label}") };
+            if let Some((first, last)) = values.times.ends {
+                sheet.row(&label, self.in_rows(span(first, last), rows));
+            }
+            for (value, rows, ()) in &values.others.entries {
+                sheet.row(&label, self.in_rows(value, rows));
+            }
+            self.rest(sheet, &label, "other values", &values.others.rest);
+        }
+        self.rest(sheet, "", "other fields", &self.details.rest);
+        if let Some(from) = self.valid_from {
+            sheet.row("all valid from", from);
+        }
+        match self.valid_until {
+            Some(until) => sheet.stress("all valid until", until),
+            None if self.senders.values().all(|places| places.count == 0) => {
+                sheet.row("valid until", "for ever: they cannot be cancelled");
+            }
+            None => sheet.row("valid until", "their nonces are used"),
+        }
+    }
+
+    fn rest(&self, sheet: &mut Sheet, label: &str, what: &str, rows: &Rows) {
+        if rows.count > 0 {
+            sheet.stress(label, self.in_rows(format_args!("{what}, not shown"), rows));
+        }
+    }
+
+    fn payments(&self, sheet: &mut Sheet) {
+        sheet.gap();
+        for (asset, sums) in &self.assets {
+            for (value, to, row) in &sums.largest {
+                let amount = Quantity::new(*value, asset.clone());
+                let to = to.map(|to| format!(" to {to}")).unwrap_or_default();
+                sheet.row("largest", format_args!("{amount}{to} (row {row})"));
+            }
+        }
+        sheet.gap();
+        let (named, count) = &self.repeated;
+        for (to, rows, times) in named {
+            let rows = tally::list(rows, *times as u64);
+            sheet.stress("repeated", format_args!("{to}, {times} times ({rows})"));
+        }
+        match count - named.len() {
+            0 if named.is_empty() => sheet.row("repeated", "no recipient"),
+            0 => {}
+            more => sheet.stress("repeated", format_args!("{more} more recipients")),
+        }
+    }
+
+    fn acts(&self, sheet: &mut Sheet) {
+        const LABEL: &str = "NOT A PLAIN PAYMENT";
+        sheet.gap();
+        for (Act { kind, implies, action }, _, targets) in &self.acts.entries {
+            let also = implies.iter().map(|kind| format!("with the effect of {kind}"));
+            let words = [*kind].into_iter().chain(*action).map(str::to_owned).chain(also);
+            let act = words.collect::<Vec<_>>().join(", ");
+            for (to, rows, ()) in &targets.entries {
+                let to = to.map(|to| format!(" to {to}")).unwrap_or_default();
+                sheet.stress(LABEL, self.in_rows(format_args!("{act}{to}"), rows));
+            }
+            self.rest(sheet, LABEL, &format!("{act} to others"), &targets.rest);
+        }
+        self.rest(sheet, LABEL, "other operations", &self.acts.rest);
+    }
+
+    fn sentences<const MOST: usize>(&self, tally: &Tally<Text, (), MOST>) -> Vec<Text> {
+        let listed = tally.entries.iter().map(|(sentence, rows, ())| self.in_rows(sentence, rows));
+        let rest = (tally.rest.count > 0).then(|| self.in_rows("others, not shown", &tally.rest));
+        listed.chain(rest).map(Text::from).collect()
+    }
+
+    fn sequence_warnings(&self) -> Vec<Text> {
+        let any = |test: fn(&Span<u64>) -> bool| self.senders.values().any(test);
+        let has_nonces = self.chain.facts().sequence == Sequence::Nonce;
+        let mut warnings = Vec::new();
+        if has_nonces && any(|span| span.ends.is_some_and(|(a, b)| b - a >= span.count)) {
+            warnings.push("the nonces have a gap: rows after it wait until it is filled".into());
+        }
+        if any(|span| span.is_out_of_order) {
+            warnings.push(Text::from(if has_nonces {
+                "the nonces do not rise with the rows: a node may refuse them in this order"
+            } else {
+                "the times do not rise with the rows: once one is in a block, all with earlier \
+                 times are refused"
+            }));
+        }
+        warnings
+    }
+
+    fn totals(&self, sheet: &mut Sheet) {
+        let hedge = match self.fee_certainty {
+            Certainty::Exact => "",
+            Certainty::AtMost => "at most ",
+            Certainty::Estimate => "about ",
+        };
+        sheet.gap();
+        sheet.stress("transactions", self.count);
+        let (amounts, fees) = (self.amounts(), self.fees());
+        for amount in &amounts {
+            sheet.stress("amounts", amount);
+        }
+        for fee in &fees {
+            sheet.row("fees", format_args!("{hedge}{fee}"));
+        }
+        for total in Quantity::totals(amounts.iter().chain(&fees)) {
+            let hedge = if fees.iter().any(|fee| fee.asset == total.asset) { hedge } else { "" };
+            sheet.stress("total", format_args!("{hedge}{total}"));
+        }
+    }
+}
+
+fn span<T: Display + PartialEq + Copy>(least: T, greatest: T) -> String {
+    if least == greatest { least.to_string() } else { format!("{least} to {greatest}") }
+}

@@ -1,0 +1,230 @@
+//! Laying a row over the template to make a request.
+
+use super::first_pass::Built;
+use super::sequence;
+use crate::chain::AnyChain;
+use crate::document::Unsigned;
+use crate::json::{Json, Members};
+use crate::prelude::*;
+use crate::request::{Field, Fields, Kind, RequestType};
+use crate::time::Timestamp;
+
+/// What one row says.
+pub(crate) struct Row {
+    /// As its writer counts.
+    pub(super) number: u64,
+    pub(super) members: Members,
+    /// What could not be read. A fault with no field is of the whole row.
+    pub(super) faults: Vec<Error>,
+    pub(super) cautions: Vec<&'static str>,
+}
+
+impl Row {
+    pub(super) fn new(number: u64) -> Self {
+        Self { number, members: Vec::new(), faults: Vec::new(), cautions: Vec::new() }
+    }
+
+    pub(super) fn faulty(number: u64, fault: Error) -> Self {
+        Self { faults: vec![fault], ..Self::new(number) }
+    }
+
+    pub(super) fn from_json(number: u64, json: Result<Json>) -> Self {
+        match json {
+            Ok(Json::Object(members)) => Self { members, ..Self::new(number) },
+            Ok(_) => Self::faulty(number, Error::malformed("not a JSON object", "give one a line")),
+            Err(fault) => Self::faulty(number, fault),
+        }
+    }
+
+    pub(super) fn get(&self, name: &str) -> Option<&Json> {
+        member(&self.members, name)
+    }
+}
+
+fn member<'a>(members: &'a Members, name: &str) -> Option<&'a Json> {
+    members.iter().find(|(key, _)| key == name).map(|(_, value)| value)
+}
+
+/// The request fields that all rows share.
+pub(crate) struct Template {
+    pub(super) chain: AnyChain,
+    /// What `"now"` means, throughout the batch.
+    pub(super) now: Timestamp,
+    /// Where each account's sequence starts.
+    pub(super) start: Option<i128>,
+    definition: Option<&'static RequestType>,
+    /// Without what counts up.
+    members: Members,
+    weight: usize,
+}
+
+impl Template {
+    pub(crate) fn new(json: &Json) -> Result<Self> {
+        let (chain, fields, now) = (AnyChain::of(json)?, Fields::open(json)?, Timestamp::now());
+        let facts = chain.facts();
+        let definition = fields.has("type").then(|| RequestType::of(facts.requests, json));
+        let definition = definition.transpose()?;
+        let types = definition.map_or(facts.requests, core::slice::from_ref);
+        let mut names = field_names(types);
+        names.push("$schema");
+        fields.allow_only(names.iter().copied())?;
+
+        let start = sequence::stated(facts.sequence, fields.members(), now).transpose()?;
+        names.retain(|name| *name != "$schema" && !sequence::fields(facts.sequence).contains(name));
+        let shared = |name: &'static str| Some((name.into(), json.get(name)?.clone()));
+        let members = names.into_iter().filter_map(shared).collect();
+        Ok(Self { chain, now, start, definition, members, weight: weight(json) })
+    }
+
+    pub(crate) fn chain(&self) -> AnyChain {
+        self.chain
+    }
+
+    pub(super) fn get(&self, name: &str) -> Option<&Json> {
+        member(&self.members, name)
+    }
+
+    /// The row's own type, or else the template's, if that is a known one.
+    pub(crate) fn type_of(&self, row: &Row) -> Option<&'static RequestType> {
+        let Some(name) = row.get("type") else { return self.definition };
+        self.chain.facts().requests.iter().find(|known| name.as_str() == Some(known.name))
+    }
+
+    /// Roughly the bytes of the row's request.
+    pub(super) fn weight(&self, row: &Row) -> usize {
+        self.weight + row.members.iter().map(|(_, value)| weight(value)).sum::<usize>()
+    }
+
+    /// The row's transaction, or all of its faults.
+    pub(super) fn build(
+        &self,
+        mut row: Row,
+        build: impl Fn(&Json) -> Result<Unsigned>,
+    ) -> Result<Built, Vec<Error>> {
+        self.keep_fixed(&mut row);
+        let definition = self.type_of(&row);
+        let Row { number, members, mut faults, mut cautions } = row;
+        let own = members.len();
+        let request = self.under(members, definition);
+        if faults.is_empty() {
+            cautions.extend(borrowed_payment(&request, own));
+            match build(&request) {
+                Ok(unsigned) => return Ok(Built { row: number, unsigned, cautions }),
+                Err(fault) => faults.push(fault),
+            }
+        }
+        if let Some(definition) = definition {
+            find_more(&mut faults, request, definition, build);
+        }
+        Err(faults.into_iter().map(|fault| fault.in_row(number)).collect())
+    }
+
+    /// `members`, and after them those of the template that they leave open.
+    pub(super) fn under(&self, mut members: Members, definition: Option<&RequestType>) -> Json {
+        let own = members.len();
+        members.reserve(self.members.len());
+        let is_other_type = definition.map(|d| d.name) != self.definition.map(|d| d.name);
+        for (name, value) in &self.members {
+            let is_replaced = members[..own].iter().any(|(given, _)| is_same_idea(given, name));
+            let is_foreign = is_other_type
+                && name != "chain"
+                && definition.is_some_and(|definition| field(definition, name).is_none());
+            if !is_replaced && !is_foreign {
+                members.push((name.clone(), value.clone()));
+            }
+        }
+        Json::Object(members)
+    }
+
+    /// A row may repeat the template's `chain` and `network`, and never change them.
+    fn keep_fixed(&self, row: &mut Row) {
+        row.members.retain(|(name, value)| {
+            let is_fixed = name == "chain" || name == "network";
+            let Some(fixed) = is_fixed.then(|| self.get(name)).flatten() else { return true };
+            let texts = value.as_str().zip(fixed.as_str());
+            if !texts.is_some_and(|(given, fixed)| given.eq_ignore_ascii_case(fixed)) {
+                let mend = format!("make a batch for each {name}");
+                row.faults.push(Error::conflict("is not the template's", mend).at(name));
+            }
+            false
+        });
+    }
+}
+
+/// Every name that a request of one of `types` can have, once.
+pub(super) fn field_names(types: &'static [RequestType]) -> Vec<&'static str> {
+    let mut names = vec!["chain", "type"];
+    for field in types.iter().flat_map(RequestType::fields) {
+        if !names.contains(&field.name) {
+            names.push(field.name);
+        }
+    }
+    names
+}
+
+pub(super) fn field(definition: &RequestType, name: &str) -> Option<&'static Field> {
+    definition.fields().find(|field| field.name == name)
+}
+
+fn is_same_idea(a: &str, b: &str) -> bool {
+    a == b || matches!((a, b), ("message", "message_hex") | ("message_hex", "message"))
+}
+
+fn weight(json: &Json) -> usize {
+    size_of::<Json>()
+        + match json {
+            Json::String(text) => text.len(),
+            Json::Array(items) => items.iter().map(weight).sum(),
+            Json::Object(members) => members.iter().map(|(_, value)| weight(value)).sum(),
+            Json::Null | Json::Bool(_) | Json::Number(_) => 0,
+        }
+}
+
+/// Says when the amount or the recipient is not among the first `own` members, which are the row's.
+fn borrowed_payment(request: &Json, own: usize) -> impl Iterator<Item = &'static str> {
+    let members = if let Json::Object(members) = request { &members[own..] } else { &[] };
+    members.iter().filter_map(|(name, _)| match name.as_ref() {
+        "amount" => Some("the row gives no `amount`, and takes the template's"),
+        "to" => Some("the row gives no `to`, and takes the template's"),
+        _ => None,
+    })
+}
+
+/// A chain stops at a request's first fault. With a valid example in its place, the next shows.
+fn find_more(
+    faults: &mut Vec<Error>,
+    mut request: Json,
+    definition: &RequestType,
+    build: impl Fn(&Json) -> Result<Unsigned>,
+) {
+    let mut mended = 0;
+    while mended < faults.len() {
+        for fault in &faults[mended..] {
+            if mend(&mut request, fault, definition).is_none() {
+                return;
+            }
+        }
+        mended = faults.len();
+        // Any other kind of fault may be the example's doing.
+        let is_new = |next: &Error| {
+            matches!(
+                next.kind(),
+                ErrorKind::Malformed | ErrorKind::Checksum | ErrorKind::OutOfRange
+            ) && next.field().is_some_and(|name| request.get(name).is_some())
+                && faults.iter().all(|known| known.field() != next.field())
+        };
+        let next = build(&request).err().filter(is_new);
+        faults.extend(next);
+    }
+}
+
+fn mend(request: &mut Json, fault: &Error, definition: &RequestType) -> Option<()> {
+    let field = field(definition, fault.field()?)?;
+    // These change what other fields mean.
+    let is_a_choice =
+        matches!(field.kind, Kind::Token | Kind::Choice(_) | Kind::BooleanOrChoice(_));
+    let (Json::Object(members), false) = (request, is_a_choice) else { return None };
+    members.retain(|(name, _)| name != field.name);
+    members.push((field.name.into(), field.example.parse().ok()?));
+    Some(())
+}

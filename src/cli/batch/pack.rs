@@ -1,0 +1,44 @@
+//! What `--pack` asks of the rows, checked before any is recorded or signed.
+
+use alloc::collections::BTreeMap;
+
+use crate::chain::AnyChain;
+use crate::prelude::*;
+use crate::review::{Account, Nonce, Review};
+
+/// A pack is made in memory, and a node takes it in one call.
+const MOST_ROWS: usize = 10_000;
+
+#[derive(Default)]
+pub(super) struct Pack {
+    rows: usize,
+    last_nonces: BTreeMap<Account, u64>,
+}
+
+impl Pack {
+    pub(super) fn check_chain(chain: AnyChain) -> Result<()> {
+        match chain.0.pack(&[]) {
+            Err(error) if error.kind() == ErrorKind::Unsupported => Err(error),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn admit(&mut self, review: &Review) -> Result<()> {
+        self.rows += 1;
+        if self.rows == MOST_ROWS + 1 {
+            let problem = format!("a pack holds at most {MOST_ROWS} rows");
+            return Err(Error::too_large(problem, "split the batch here").at("--pack"));
+        }
+        for Nonce { account, value } in review.with_earlier().flat_map(|review| &review.nonces) {
+            // Two rows with one nonce are refused in any batch.
+            let last = self.last_nonces.insert(*account, *value).filter(|last| last != value);
+            if let Some(next) = last.map(|last| last.saturating_add(1)).filter(|next| next != value)
+            {
+                let problem =
+                    format!("does not follow the last one of {account}, as in a pack it must");
+                return Err(Error::conflict(problem, format!("give {next}")).at("nonce"));
+            }
+        }
+        Ok(())
+    }
+}
