@@ -96,7 +96,10 @@ impl PublicKey {
         if self.curve == curve {
             return Ok(());
         }
-        Err(Error::wrong_key(format!("the key is on {}", self.curve), format!("use a {curve} key")))
+        Err(Error::wrong_key(
+            format!("the key is on {}", self.curve),
+            format!("use a key on {curve}"),
+        ))
     }
 
     /// Checks a signature of two fixed-size halves. ECDSA takes either S, so a chain that

@@ -3,7 +3,11 @@
 #![allow(clippy::unwrap_used, clippy::panic, clippy::print_stdout)]
 
 mod batch;
+mod docs;
+mod files;
 mod journal;
+mod keys;
 mod policy;
 mod qr;
+mod signing;
 mod support;

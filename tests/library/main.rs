@@ -8,6 +8,8 @@ mod parallelchain;
 mod pascalcoin;
 mod quarkchain;
 mod requests;
+mod signers;
 mod support;
+mod tampering;
 mod vectors;
 mod zilliqa;

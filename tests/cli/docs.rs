@@ -1,0 +1,103 @@
+//! Every command and request that the README and the docs show is run.
+//!
+//! In a `console` block, a line that starts with `$ ` is run by `sh`, in a folder that holds a
+//! copy of `examples/`. The lines after it must appear, in order, in what it prints.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use crate::support::{Desk, Run, project_file};
+
+fn files_under(folder: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    entries.flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] }).collect()
+}
+
+fn pages() -> Vec<PathBuf> {
+    [vec![project_file("README.md")], files_under(&project_file("docs"))].concat()
+}
+
+fn blocks(page: &Path, language: &str) -> Vec<String> {
+    let text = fs::read_to_string(page).unwrap();
+    let inside = text.split("```").skip(1).step_by(2);
+    inside
+        .filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n'))
+        .map(str::to_owned)
+        .collect()
+}
+
+fn desk_with_examples() -> Desk {
+    let desk = Desk::new();
+    for file in files_under(&project_file("examples")) {
+        let name = file.strip_prefix(project_file("")).unwrap().to_str().unwrap();
+        fs::create_dir_all(desk.path(name).parent().unwrap()).unwrap();
+        desk.write(name, fs::read(&file).unwrap());
+    }
+    desk
+}
+
+fn run(desk: &Desk, command: &str) -> Run {
+    let command = command.replace("cargo run -q -- ", "coldsign ");
+    let folder = Path::new(env!("CARGO_BIN_EXE_coldsign")).parent().unwrap();
+    let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
+    let mut shell = Command::new("sh");
+    shell
+        .args(["-ec", &format!("exec 2>&1\n{command}")])
+        .env("PATH", path)
+        .current_dir(desk.path(""));
+    shell.stdin(Stdio::null()).output().unwrap().into()
+}
+
+#[test]
+fn every_command_runs_and_prints_what_is_shown() {
+    let mut commands = 0;
+    for page in pages() {
+        let desk = desk_with_examples();
+        let transcript = format!("\n{}", blocks(&page, "console").concat().replace("\\\n", ""));
+        for step in transcript.split("\n$ ").skip(1) {
+            let (command, shown) = step.split_once('\n').unwrap_or((step, ""));
+            let run = run(&desk, command);
+            let context = format!("{}: {command}\n{}", page.display(), run.stdout);
+            assert_eq!(run.status, Some(shown.contains("error: ").into()), "{context}");
+            let mut printed = run.stdout.as_str();
+            for piece in shown.lines().flat_map(|line| line.split("...")).map(str::trim) {
+                printed = printed
+                    .split_once(piece)
+                    .unwrap_or_else(|| panic!("no {piece:?} in {context}"))
+                    .1;
+            }
+            commands += 1;
+        }
+    }
+    assert!(commands > 20);
+}
+
+#[test]
+fn every_request_signs() {
+    let desk = Desk::new();
+    let shown = pages().into_iter().flat_map(|page| blocks(&page, "json"));
+    let examples = files_under(&project_file("examples/requests"))
+        .into_iter()
+        .map(|file| fs::read_to_string(file).unwrap());
+    let requests = shown
+        .chain(examples)
+        .filter_map(|text| serde_json::from_str::<serde_json::Value>(&text).ok());
+    let signed = requests.filter(|json| json["chain"].is_string() && json["type"].is_string());
+    assert!(signed.map(|request| desk.sign(&request, "").done()).count() > 20);
+}
+
+#[test]
+fn every_link_leads_to_a_file() {
+    for page in pages() {
+        for link in fs::read_to_string(&page).unwrap().split("](").skip(1) {
+            let target = link.split([')', '#']).next().unwrap();
+            let is_file = target.ends_with(".md") || target.contains("examples/");
+            assert!(
+                !is_file || page.with_file_name(target).exists(),
+                "{}: {target}",
+                page.display()
+            );
+        }
+    }
+}
