@@ -31,10 +31,20 @@ impl KeyService {
     }
 }
 
-fn pay(service: &KeyService, policy: &Policy, amount: Amount, nonce: u64) -> coldsign::Result<Signed> {
+fn pay(
+    service: &KeyService,
+    policy: &Policy,
+    amount: Amount,
+    nonce: u64,
+) -> coldsign::Result<Signed> {
     let key = PublicKey::from_bytes(Curve::Secp256k1, &service.public_key())?;
     let gas_price: Amount = "1 gwei".parse()?;
-    let unsigned = Builder::transfer(TREASURY.parse()?, amount).build(&key, Network::Mainnet, nonce, gas_price)?;
+    let unsigned = Builder::transfer(TREASURY.parse()?, amount).build(
+        &key,
+        Network::Mainnet,
+        nonce,
+        gas_price,
+    )?;
 
     let review = unsigned.review();
     review.check_fee()?;
@@ -46,7 +56,9 @@ fn pay(service: &KeyService, policy: &Policy, amount: Amount, nonce: u64) -> col
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     // A demo key. Never keep coins on it.
-    let service = KeyService(secp256k1::SecretKey::from_secret_bytes([7; 32]).map_err(coldsign::Error::signer)?);
+    let service = KeyService(
+        secp256k1::SecretKey::from_secret_bytes([7; 32]).map_err(coldsign::Error::signer)?,
+    );
     let (policy, mut out) = (POLICY.parse()?, io::stdout());
     for (nonce, amount) in (0..).zip(["1.5 QKC", "1500 QKC"]) {
         match pay(&service, &policy, amount.parse()?, nonce) {

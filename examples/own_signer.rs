@@ -22,7 +22,9 @@ impl Vault {
         let public_key = PublicKey::from_bytes(Curve::Ed25519, key.verifying_key().as_bytes())?;
         let (orders, inbox) = mpsc::channel();
         let vault = Self { public_key, orders };
-        thread::spawn(move || inbox.iter().try_for_each(|(bytes, reply)| reply.send(key.sign(&bytes).to_bytes())));
+        thread::spawn(move || {
+            inbox.iter().try_for_each(|(bytes, reply)| reply.send(key.sign(&bytes).to_bytes()))
+        });
         Ok(vault)
     }
 }

@@ -78,7 +78,7 @@ pub use crate::time::Timestamp;
 /// The integer of QuarkChain's amounts, from the `ruint` crate.
 pub use ruint::aliases::U256;
 
-// Each chain is a folder, a feature of the same name, and an entry in this list.
+// A chain is a folder, a feature of the same name, and a line in `chains!` below.
 #[cfg(feature = "adamant")]
 pub mod adamant;
 #[cfg(feature = "erachain")]
@@ -92,20 +92,19 @@ pub mod quarkchain;
 #[cfg(feature = "zilliqa")]
 pub mod zilliqa;
 
-const CHAIN_FEATURES: &[&str] =
-    &["adamant", "erachain", "parallelchain", "pascalcoin", "quarkchain", "zilliqa"];
+/// The chains of this build, and the names of all that a build can have.
+macro_rules! chains {
+    ($($feature:literal => $module:ident),* $(,)?) => {
+        const CHAINS: &[AnyChain] = &[$(#[cfg(feature = $feature)] $module::CHAIN),*];
+        const CHAIN_FEATURES: &[&str] = &[$($feature),*];
+    };
+}
 
-const CHAINS: &[AnyChain] = &[
-    #[cfg(feature = "adamant")]
-    adamant::CHAIN,
-    #[cfg(feature = "erachain")]
-    erachain::CHAIN,
-    #[cfg(feature = "parallelchain")]
-    parallelchain::CHAIN,
-    #[cfg(feature = "pascalcoin")]
-    pascalcoin::CHAIN,
-    #[cfg(feature = "quarkchain")]
-    quarkchain::CHAIN,
-    #[cfg(feature = "zilliqa")]
-    zilliqa::CHAIN,
-];
+chains! {
+    "adamant" => adamant,
+    "erachain" => erachain,
+    "parallelchain" => parallelchain,
+    "pascalcoin" => pascalcoin,
+    "quarkchain" => quarkchain,
+    "zilliqa" => zilliqa,
+}

@@ -95,9 +95,7 @@ pub(crate) trait Chain: Sync {
 
     /// How its nodes are spoken to.
     #[cfg(feature = "broadcast")]
-    fn api(&self) -> &'static dyn crate::node::Api {
-        unimplemented!("each chain is to supply its own")
-    }
+    fn api(&self) -> &'static dyn crate::node::Api;
 
     /// Joins signed transactions into one payload, where the chain has such a thing.
     fn pack(&self, _transactions: &[Signed]) -> Result<Signed> {

@@ -1,5 +1,4 @@
 //! ADAMANT's rules that no vector covers.
-#![cfg(feature = "adamant")]
 
 use coldsign::adamant::{Address, Amount, Builder, CHAIN, MessageType, SealedMessage};
 use coldsign::{Curve, Decryption, Derivation, ErrorKind, SecretKey, Signed, Timestamp, Unsigned};

@@ -1,5 +1,4 @@
 //! Erachain's rules that no vector covers.
-#![cfg(feature = "erachain")]
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;

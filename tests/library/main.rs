@@ -1,5 +1,5 @@
-//! The library, through its public API, on every chain of the build.
-#![cfg(feature = "std")]
+//! The library, through its public API, on every chain.
+#![cfg(all(feature = "std", feature = "all-chains", feature = "abi"))]
 #![allow(clippy::unwrap_used, clippy::panic, clippy::print_stdout)]
 
 mod adamant;

@@ -1,5 +1,4 @@
 //! ParallelChain's rules that no vector covers.
-#![cfg(feature = "parallelchain")]
 
 use coldsign::parallelchain::{Address, Amount, Argument, Builder, CHAIN, Command, Gas, Version};
 use coldsign::{

@@ -1,5 +1,4 @@
 //! PascalCoin's rules that no vector covers.
-#![cfg(feature = "pascalcoin")]
 
 use std::collections::BTreeSet;
 

@@ -1,5 +1,4 @@
 //! Signers other than a key in memory, and documents that lie.
-#![cfg(feature = "all-chains")]
 
 use coldsign::{AnyChain, Curve, Error, ErrorKind, Json, KeyAgreement, PublicKey, Result};
 use coldsign::{Scheme, SecretKey, Signature, Signed, Signer, U256, Unsigned};

@@ -1,5 +1,3 @@
-#![allow(dead_code, reason = "a build with fewer chains uses less of it")]
-
 use coldsign::{
     AnyChain, BuildContext, Derivation, Entropy, Json, Result, SecretKey, Signed, Unsigned,
 };
@@ -53,8 +51,13 @@ pub(crate) fn cases(chain: AnyChain, section: &str) -> Vec<Json> {
     let path = format!("{}/vectors/{chain}.json", env!("CARGO_MANIFEST_DIR"));
     let file = json(&std::fs::read_to_string(path).unwrap());
     let all = file.get(section).and_then(Json::as_array).unwrap_or_default();
-    let lacks_curve =
-        |case: &Json| !cfg!(feature = "sect283k1") && text(case, "name").contains("sect283k1");
+    let lacks_curve = |case: &Json| {
+        // These two hand an account to a key on that curve.
+        let unnamed = ["change_account_info: all four", "signed by the node: change_account_info"];
+        let name = text(case, "name");
+        let needs_curve = name.contains("sect283k1") || unnamed.iter().any(|n| name.starts_with(n));
+        needs_curve && !cfg!(feature = "sect283k1")
+    };
     all.iter().filter(|case| !lacks_curve(case)).cloned().collect()
 }
 

@@ -1,5 +1,4 @@
 //! QuarkChain's rules that no vector covers.
-#![cfg(feature = "quarkchain")]
 
 #[cfg(feature = "abi")]
 mod abi;

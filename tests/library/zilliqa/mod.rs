@@ -1,5 +1,4 @@
 //! Zilliqa's rules that no vector covers.
-#![cfg(feature = "zilliqa")]
 
 mod evm;
 mod native;
