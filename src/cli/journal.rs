@@ -1,12 +1,113 @@
 //! `journal`.
 
+use std::path::{Path, PathBuf};
+
+use super::output::{Output, OutputOptions};
+use super::{input, terminal};
+use crate::bytes::{array_from_hex, to_hex};
+use crate::journal::{Audit, Head, Journal, Summary};
+use crate::json::Json;
 use crate::prelude::*;
 
 #[derive(clap::Subcommand)]
-pub(super) enum Command {}
+pub(super) enum Command {
+    /// Make an empty journal
+    Init {
+        /// The new file, which must not exist
+        file: PathBuf,
+        /// Print JSON even on a terminal
+        #[arg(long)]
+        json: bool,
+    },
+    /// Check every record, and print the head hash
+    Verify {
+        /// A journal
+        file: PathBuf,
+        /// A head that was printed earlier: check that the journal has only grown since
+        #[arg(long, value_name = "HASH")]
+        head: Option<String>,
+        #[command(flatten)]
+        output: OutputOptions,
+    },
+    /// Check every record, and list them
+    Show {
+        /// A journal
+        file: PathBuf,
+        #[command(flatten)]
+        output: OutputOptions,
+    },
+}
 
 impl Command {
     pub(super) fn run(self) -> Result<()> {
-        match self {}
+        match self {
+            Self::Init { file, json } => init(&file, Output::stdout(json)),
+            Self::Verify { file, head, output } => {
+                let head = head.as_deref().map(array_from_hex).transpose().at("--head")?;
+                verify(&file, head, output.open([file.as_path()])?)
+            }
+            Self::Show { file, output } => show(&file, output.open([file.as_path()])?),
+        }
     }
+}
+
+pub(super) fn tell_of_waiting() {
+    terminal::note("waiting for another process to finish with the journal");
+}
+
+fn init(path: &Path, output: Output) -> Result<()> {
+    if input::is_stdin(path) {
+        return Err(Error::unsupported("a journal must be a file", "give it a name"));
+    }
+    Journal::create(path)?;
+    verify(path, None, output)
+}
+
+fn open(path: &Path) -> Result<Audit> {
+    if input::is_stdin(path) {
+        Audit::of(input::open(path)?)
+    } else {
+        Audit::open(path, tell_of_waiting)
+    }
+}
+
+/// Lets go of the journal, so that a slow reader of the result holds up no signer.
+fn close(mut audit: Audit) -> Result<()> {
+    audit.torn_warning().map(|warning| warning.into_iter().for_each(terminal::warning))
+}
+
+fn verify(path: &Path, earlier_head: Option<Head>, output: Output) -> Result<()> {
+    let mut audit = open(path)?;
+    earlier_head.iter().try_for_each(|head| audit.pass(head))?;
+    let Summary { records, head, torn_bytes } = audit.finish()?;
+    close(audit)?;
+    output.finish_with(|out| {
+        out.record(&Json::object([
+            ("valid", true.into()),
+            ("records", records.into()),
+            ("head", to_hex(head).into()),
+            ("torn_bytes", torn_bytes.into()),
+        ]))
+    })
+}
+
+fn show(path: &Path, mut out: Output) -> Result<()> {
+    let mut audit = open(path)?;
+    let (start, between, end, nothing) = if out.is_for_people() {
+        ("", "\n", "", "The journal is empty.\n")
+    } else {
+        ("[\n", ",\n", "\n]\n", "[]\n")
+    };
+    let mut is_empty = true;
+    while let Some(entry) = audit.next_entry()? {
+        out.bytes(if is_empty { start } else { between }.as_bytes())?;
+        is_empty = false;
+        if out.is_for_people() {
+            out.sheet(&entry.to_sheet())?;
+        } else {
+            out.bytes(entry.to_json().to_string().as_bytes())?;
+        }
+    }
+    close(audit)?;
+    out.finish_with(|out| out.bytes(if is_empty { nothing } else { end }.as_bytes()))
 }

@@ -1,12 +1,38 @@
 //! `policy`.
 
+use std::path::{Path, PathBuf};
+
+use super::input;
+use super::output::OutputOptions;
+use crate::json::Json;
+use crate::policy::Policy;
 use crate::prelude::*;
 
 #[derive(clap::Subcommand)]
-pub(super) enum Command {}
+pub(super) enum Command {
+    /// Check a policy, and say in plain sentences what it allows
+    Explain {
+        /// A policy, in TOML
+        file: PathBuf,
+        #[command(flatten)]
+        output: OutputOptions,
+    },
+}
 
 impl Command {
     pub(super) fn run(self) -> Result<()> {
-        match self {}
+        let Self::Explain { file, output } = self;
+        let explanation = read(&file)?.explain();
+        output.open([file.as_path()])?.finish_with(|out| {
+            if out.is_for_people() {
+                return out.bytes(format!("{explanation}\n").as_bytes());
+            }
+            let paragraphs = explanation.split("\n\n").map(|text| text.replace("\n  ", " "));
+            out.indented_json(&Json::object([("explanation", Json::array(paragraphs))]))
+        })
     }
+}
+
+pub(super) fn read(path: &Path) -> Result<Policy> {
+    input::text(path, Policy::MAX_BYTES)?.parse()
 }
