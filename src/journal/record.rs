@@ -204,3 +204,20 @@ pub(super) fn put_field(bytes: &mut Vec<u8>, field: impl AsRef<[u8]>) {
     put_number(bytes, field.as_ref().len() as u64);
     bytes.extend(field.as_ref());
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_leb128() {
+        let most = [[0xff; 9].as_slice(), &[1]].concat();
+        for (value, expected) in [(0, &[0][..]), (127, &[127]), (128, &[128, 1]), (u64::MAX, &most)]
+        {
+            let mut bytes = Vec::new();
+            put_number(&mut bytes, value);
+            assert_eq!((&*bytes, number(&mut Reader::new(&bytes))), (expected, Ok(value)));
+        }
+        assert!(number(&mut Reader::new(&[0xff; 11])).is_err());
+    }
+}

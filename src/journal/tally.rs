@@ -161,3 +161,22 @@ fn short_number(text: &[u8]) -> Option<(u128, usize)> {
         |sum: u128, digit: &u8| Some(sum * 10 + u128::from(char::from(*digit).to_digit(10)?));
     Some((whole.iter().chain(fraction).try_fold(0, push)?, fraction.len()))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn short_and_long_numbers_sum_exactly() {
+        let (mut sum, mut expected) = (Sum::default(), Decimal::ZERO);
+        for digits in (1..50).map(|count| "987654321".repeat(6)[..count].to_owned()) {
+            for text in [format!("0.{digits}"), format!("{digits}.25"), digits] {
+                sum.add_text(text.as_bytes()).unwrap();
+                expected = expected.checked_add(text.parse().unwrap()).unwrap();
+            }
+        }
+        sum.settle().unwrap();
+        assert_eq!(sum.settled, expected);
+        assert!(sum.add_text(b"1.2.3").is_err() && sum.add_text(b"-1").is_err());
+    }
+}

@@ -3,7 +3,7 @@
 use alloc::collections::BTreeSet;
 use core::fmt::Display;
 
-use super::rule::{Caps, MULTI, Network, Rule, SEND, is_coin};
+use super::rule::{Caps, MULTI, Network, Rule, SEND};
 use crate::prelude::*;
 use crate::review::{Asset, Quantity};
 
@@ -52,7 +52,7 @@ fn paragraph(rule: &Rule) -> String {
 
 fn opening(rule: &Rule) -> String {
     let types = rule.types.iter().map(|kind| match *kind {
-        MULTI => "the plain payments of a multi",
+        MULTI => "multi (for its plain payments)",
         other => other,
     });
     let network = match &rule.network {
@@ -81,8 +81,7 @@ fn amounts(rule: &Rule) -> String {
 
 fn fees(rule: &Rule) -> String {
     if !rule.caps_fees() {
-        let but = if rule.caps.keys().all(is_coin) { "" } else { ", but no token may pay it" };
-        return format!("The fee has no cap here{but}.");
+        return "The fee has no cap here.".to_owned();
     }
     let caps = rule.caps.iter();
     let limits = caps.filter_map(|(asset, caps)| Some(Quantity::new(caps.fee?, asset.clone())));
