@@ -41,7 +41,8 @@ mod pending;
 mod record;
 mod store;
 mod tally;
-#[cfg(all(test, feature = "all-chains"))]
+#[cfg(test)]
+#[cfg(feature = "all-chains")]
 mod tests;
 
 use core::fmt;

@@ -32,7 +32,8 @@ mod judge;
 mod parse;
 mod rule;
 mod syntax;
-#[cfg(all(test, feature = "all-chains"))]
+#[cfg(test)]
+#[cfg(feature = "all-chains")]
 mod tests;
 
 use alloc::collections::BTreeMap;

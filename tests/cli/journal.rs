@@ -293,3 +293,22 @@ fn a_journal_of_the_first_format_keeps_its_meaning() {
     let policy = total_of("quarkchain", "1 QKC").replace("24h", "99999w");
     desk.write("policy.toml", policy).sign(&payment(9, "1"), WITH_TOTAL).refused("from 2.500");
 }
+
+#[test]
+fn a_batch_is_judged_as_a_whole_and_recorded_all_or_not_at_all() {
+    let desk = desk();
+    desk.write_json("template.json", &varied("quarkchain", &json!({"amount": null})));
+    desk.write("policy.toml", total_of("quarkchain", "6.5 QKC"));
+    let batch = |amounts: &str| {
+        desk.write("rows.csv", format!("amount\n{}", amounts.replace(',', " QKC\n")));
+        desk.run(&format!(
+            "batch rows.csv --template template.json --key quarkchain.key --yes {WITH_TOTAL}"
+        ))
+    };
+    batch("1,2,4,").refused("from 3.000042 to 7.000063");
+    assert_eq!(records(&desk), 0);
+    assert_eq!(batch("1,2,").json_lines().len(), 2);
+    batch("1,3,").refused("`--replace`");
+    assert_eq!(batch("1,2,3,").json_lines().len(), 3);
+    assert_eq!(records(&desk), 3);
+}
