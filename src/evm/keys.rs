@@ -1,6 +1,6 @@
 //! secp256k1 secrets, as hex or derived from a phrase.
 
-use bip32::{DerivationPath, ExtendedPrivateKey};
+use bip32::{DerivationPath, ExtendedPrivateKey, PrivateKey, PrivateKeyBytes};
 use zeroize::Zeroizing;
 
 use crate::bytes::secret_from_hex;
@@ -31,9 +31,38 @@ pub(crate) fn parse_secret(
 fn derive(seed: &[u8; 64], path: &str) -> Result<SecretKey> {
     let bad_path = |_| Error::malformed("not a BIP-32 path", "write it as in m/44'/60'/0'/0/0");
     let path: DerivationPath = path.parse().map_err(bad_path)?;
-    let key = ExtendedPrivateKey::<secp256k1::SecretKey>::derive_from_path(seed, &path);
+    let key = ExtendedPrivateKey::<Erased>::derive_from_path(seed, &path);
     SecretKey::from_bytes(
         Curve::Secp256k1,
         Zeroizing::new(key.map_err(bad_path)?.to_bytes()).as_slice(),
     )
+}
+
+/// A key on the path, erased on drop. `bip32` would leave each of its own behind.
+struct Erased(secp256k1::SecretKey);
+
+impl PrivateKey for Erased {
+    type PublicKey = secp256k1::PublicKey;
+
+    fn from_bytes(bytes: &PrivateKeyBytes) -> bip32::Result<Self> {
+        PrivateKey::from_bytes(bytes).map(Self)
+    }
+
+    fn to_bytes(&self) -> PrivateKeyBytes {
+        self.0.to_secret_bytes()
+    }
+
+    fn derive_child(&self, tweak: PrivateKeyBytes) -> bip32::Result<Self> {
+        self.0.derive_child(tweak).map(Self)
+    }
+
+    fn public_key(&self) -> Self::PublicKey {
+        PrivateKey::public_key(&self.0)
+    }
+}
+
+impl Drop for Erased {
+    fn drop(&mut self) {
+        self.0.non_secure_erase();
+    }
 }

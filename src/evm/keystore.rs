@@ -4,6 +4,7 @@ use aes::Aes128;
 use aes::cipher::{KeyIvInit, StreamCipher};
 use sha2::Sha256;
 use subtle::ConstantTimeEq;
+use unicode_normalization::UnicodeNormalization;
 use zeroize::Zeroizing;
 
 use super::keccak;
@@ -33,7 +34,12 @@ pub(crate) fn open(
     let Some(json) = text.map(str::parse::<Json>).transpose()? else { return Ok(None) };
     let Some(crypto) = json.get("crypto").or(json.get("Crypto")) else { return Ok(None) };
     let sealed = Sealed::read(&Fields::open(crypto)?).at("crypto")?;
-    let secret = sealed.open(&ask()?, other_mac)?;
+    let password = ask()?;
+    // ethers normalises a password, and the chains' own software does not.
+    let secret = sealed.open(&password, other_mac).or_else(|refusal| match nfkc(&password) {
+        normal if normal == password => Err(refusal),
+        normal => sealed.open(&normal, other_mac),
+    })?;
 
     // Ethereum's MAC does not cover the IV, so only the address shows that it was altered.
     let key = SecretKey::from_bytes(Curve::Secp256k1, &secret)?;
@@ -46,6 +52,14 @@ pub(crate) fn open(
         return Err(error.at("address"));
     }
     Ok(Some(vec![WalletEntry { name: None, secret: Zeroizing::new(to_hex(&secret)) }]))
+}
+
+fn nfkc(password: &str) -> Zeroizing<String> {
+    // With room for all of it, it leaves no copy behind.
+    let length = password.nfkc().map(char::len_utf8).sum();
+    let mut normal = Zeroizing::new(String::with_capacity(length));
+    normal.extend(password.nfkc());
+    normal
 }
 
 struct Sealed {

@@ -55,6 +55,15 @@ mod tests {
     }
 
     #[test]
+    fn a_password_is_tried_in_nfkc_too() {
+        let [.., [by_ethers, password, secret]] = &wallets()[..] else { unreachable!() };
+        let with_ligature = password.replace("st", "\u{fb06}");
+        assert_ne!(&with_ligature, password);
+        assert_eq!(open(by_ethers, &with_ligature), Ok(Some(secret.clone())));
+        assert_eq!(open(by_ethers, "\u{fb06}").unwrap_err().kind(), ErrorKind::WrongPassword);
+    }
+
+    #[test]
     fn a_damaged_or_costly_keystore_is_refused() {
         let [.., [scrypt, password, _]] = &wallets()[..] else { unreachable!() };
         assert_eq!(open(scrypt, "wrong").unwrap_err().kind(), ErrorKind::WrongPassword);
