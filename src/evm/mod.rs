@@ -4,15 +4,27 @@ mod address;
 pub(crate) mod keys;
 #[cfg(feature = "keystore")]
 pub(crate) mod keystore;
+#[cfg(feature = "broadcast")]
+mod quantity;
 pub(crate) mod rlp;
+mod seal;
 
 use ruint::aliases::U256;
 use sha3::{Digest, Keccak256};
 
 pub(crate) use self::address::{address_of, eip55, with_capitals};
+#[cfg(feature = "broadcast")]
+pub(crate) use self::quantity::quantity;
+pub(crate) use self::seal::Seal;
+use crate::bytes::strip_0x;
 
 pub(crate) fn keccak(bytes: &[u8]) -> [u8; 32] {
     Keccak256::digest(bytes).into()
+}
+
+/// Nodes and explorers spell an id with or without `0x`, in either case.
+pub(crate) fn is_same_id(one: &str, other: &str) -> bool {
+    strip_0x(one).eq_ignore_ascii_case(strip_0x(other))
 }
 
 /// The selector of ERC-20's `transfer(address,uint256)`.

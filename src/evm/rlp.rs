@@ -1,11 +1,10 @@
-//! Flat RLP lists, over the `rlp` crate.
+//! RLP lists, over the `rlp` crate.
 
 use rlp::{Rlp, RlpStream};
 use ruint::UintTryFrom;
 use ruint::aliases::U256;
 
 use crate::bytes::{strip_leading_zeros, undecodable};
-use crate::decimal::Decimal;
 use crate::prelude::*;
 
 /// A list being written.
@@ -13,9 +12,22 @@ pub(crate) struct ListWriter(RlpStream);
 
 impl ListWriter {
     pub(crate) fn new() -> Self {
+        Self::after(&[])
+    }
+
+    /// One that follows `prefix`, such as a transaction's type.
+    pub(crate) fn after(prefix: &[u8]) -> Self {
         let mut stream = RlpStream::new();
-        stream.begin_unbounded_list();
+        stream.append_raw(prefix, 0).begin_unbounded_list();
         Self(stream)
+    }
+
+    /// A list inside this one, which `write` fills.
+    pub(crate) fn list(mut self, write: impl FnOnce(Self) -> Self) -> Self {
+        self.0.begin_unbounded_list();
+        let mut filled = write(self);
+        filled.0.finalize_unbounded_list();
+        filled
     }
 
     pub(crate) fn bytes(mut self, bytes: &[u8]) -> Self {
@@ -65,10 +77,14 @@ impl<'a> ListReader<'a> {
         Self { next: self.next + count, ..self }
     }
 
-    /// The next item, which may itself be a list.
-    pub(crate) fn item(&mut self) -> Result<Rlp<'a>> {
+    fn item(&mut self) -> Result<Rlp<'a>> {
         self.next += 1;
         self.list.at(self.next - 1).map_err(not_rlp)
+    }
+
+    /// The list that comes next.
+    pub(crate) fn list(&mut self) -> Result<Self> {
+        Ok(Self { list: self.item()?, next: 0 })
     }
 
     pub(crate) fn bytes(&mut self) -> Result<&'a [u8]> {
@@ -87,9 +103,8 @@ impl<'a> ListReader<'a> {
         }
     }
 
-    pub(crate) fn integer<T: TryFrom<Decimal>>(&mut self) -> Result<T> {
-        let value = U256::try_from_be_slice(self.bytes()?).map(Decimal::from);
-        value
+    pub(crate) fn integer<T: TryFrom<U256>>(&mut self) -> Result<T> {
+        U256::try_from_be_slice(self.bytes()?)
             .and_then(|value| value.try_into().ok())
             .ok_or_else(|| undecodable("a number is too large"))
     }

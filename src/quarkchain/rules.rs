@@ -6,7 +6,7 @@ use ruint::aliases::U256;
 use super::transaction::Body;
 use super::{FullShardKey, Network, Recipient, Token, TokenAmount, Version, signed};
 use crate::decimal::Decimal;
-use crate::evm;
+use crate::evm::{self, Seal};
 use crate::prelude::*;
 use crate::review::{Certainty, Fee};
 
@@ -101,9 +101,9 @@ fn check_destination(body: &Body) -> Result<()> {
 /// Measures with the longest signature, so that no signature can take it past the limit.
 fn check_size(body: &Body) -> Result<()> {
     let length = body.data.len();
+    let longest = Seal { signature: [0xff; 64], recovery_bit: true };
     let fits = length <= LONGEST_PAYLOAD - MOST_OVERHEAD
-        || (length <= LONGEST_PAYLOAD
-            && signed::encode(body, &[0xff; 64], true).len() <= LONGEST_PAYLOAD);
+        || (length <= LONGEST_PAYLOAD && signed::encode(body, &longest).len() <= LONGEST_PAYLOAD);
     if fits {
         return Ok(());
     }

@@ -1,16 +1,14 @@
 //! A transaction with its signature, and the payload that a node takes.
 
-use ruint::aliases::U256;
-use secp256k1::constants::CURVE_ORDER;
 use sha3::{Digest, Keccak256};
 
 use super::transaction::{Body, Tx};
 use super::{CHAIN, FullShardKey, Recipient, Version, review, rules};
-use crate::bytes::{strip_0x, to_0x_hex, undecodable};
+use crate::bytes::{to_0x_hex, undecodable};
 use crate::chain::{AnyChain, Extras, SignedTransaction};
 use crate::crypto::PublicKey;
-use crate::crypto::secp256k1::recover;
 use crate::evm::rlp::{ListReader, require_canonical};
+use crate::evm::{Seal, is_same_id};
 use crate::json::Json;
 use crate::limits::{MIB, within};
 use crate::prelude::*;
@@ -22,8 +20,7 @@ const LONGEST_READ: usize = 4 * MIB;
 
 pub(super) struct SignedTx {
     pub tx: Tx,
-    signature: [u8; 64],
-    recovery_bit: bool,
+    seal: Seal,
     payload: Vec<u8>,
 }
 
@@ -35,18 +32,9 @@ fn lowest_v(body: &Body) -> u32 {
     }
 }
 
-pub(super) fn encode(body: &Body, signature: &[u8; 64], recovery_bit: bool) -> Vec<u8> {
-    let v = lowest_v(body) + u32::from(recovery_bit);
-    body.write_items().integer(body.version.number()).integer(v).signature(signature).finish()
-}
-
-/// The signature with the lower S, if this one has the higher.
-fn lowered(signature: &[u8; 64]) -> Option<[u8; 64]> {
-    let s = U256::from_be_slice(&signature[32..]);
-    let other = U256::from_be_bytes(CURVE_ORDER).checked_sub(s).filter(|other| *other < s)?;
-    let mut lowered = *signature;
-    lowered[32..].copy_from_slice(&other.to_be_bytes::<32>());
-    Some(lowered)
+pub(super) fn encode(body: &Body, seal: &Seal) -> Vec<u8> {
+    let v = lowest_v(body) + u32::from(seal.recovery_bit);
+    body.write_items().integer(body.version.number()).integer(v).signature(&seal.signature).finish()
 }
 
 fn digest(body: &Body) -> [u8; 32] {
@@ -54,8 +42,8 @@ fn digest(body: &Body) -> [u8; 32] {
 }
 
 impl SignedTx {
-    pub(super) fn new(tx: Tx, signature: [u8; 64], recovery_bit: bool) -> Self {
-        Self { payload: encode(&tx.body, &signature, recovery_bit), tx, signature, recovery_bit }
+    pub(super) fn new(tx: Tx, seal: Seal) -> Self {
+        Self { payload: encode(&tx.body, &seal), tx, seal }
     }
 
     /// Reads a payload and recovers its sender. A high S, which one of the two nodes takes, can
@@ -74,14 +62,10 @@ impl SignedTx {
             Some(bit @ (0 | 1)) => bit == 1,
             _ => return Err(undecodable("the signature's v does not fit its version and chain")),
         };
-        let signature = list.signature()?;
-        require_canonical(&payload, &encode(&body, &signature, recovery_bit))?;
+        let seal = Seal { signature: list.signature()?, recovery_bit };
+        require_canonical(&payload, &encode(&body, &seal))?;
         rules::check_unsigned_fields(&body).map_err(|error| error.blame("payload"))?;
-        let sender = match lowered(&signature) {
-            Some(lowered) => recover(&digest(&body), &lowered, !recovery_bit)?,
-            None => recover(&digest(&body), &signature, recovery_bit)?,
-        };
-        Ok(Self { tx: Tx::new(&sender, body), signature, recovery_bit, payload })
+        Ok(Self { tx: Tx::new(&seal.signer(&digest(&body))?, body), seal, payload })
     }
 
     /// The id under which the chain of `key` knows it: the sender's has the transaction, and
@@ -114,7 +98,7 @@ impl SignedTransaction for SignedTx {
     }
 
     fn signature(&self) -> Option<Vec<u8>> {
-        Some(self.signature.to_vec())
+        Some(self.seal.signature.to_vec())
     }
 
     fn id(&self) -> String {
@@ -122,7 +106,7 @@ impl SignedTransaction for SignedTx {
     }
 
     fn has_id(&self, id: &str) -> bool {
-        strip_0x(&self.id()).eq_ignore_ascii_case(strip_0x(id))
+        is_same_id(&self.id(), id)
     }
 
     fn payload(&self) -> Json {
@@ -136,7 +120,7 @@ impl SignedTransaction for SignedTx {
 
     fn review(&self) -> Review {
         let mut review = review::review(&self.tx);
-        if lowered(&self.signature).is_some() {
+        if self.seal.has_high_s() {
             review.warn("the signature has a high S, which only one of the two nodes takes");
         }
         review
@@ -144,9 +128,7 @@ impl SignedTransaction for SignedTx {
 
     fn verify(&self, key_was_named: bool) -> Result<Vec<Text>> {
         let Tx { sender, from, body } = &self.tx;
-        if recover(&digest(body), &self.signature, self.recovery_bit)? != *sender {
-            return Err(Error::bad_signature());
-        }
+        self.seal.verify(&digest(body), sender)?;
         let mut unchecked = Vec::new();
         if !key_was_named {
             let sentence = format!(

@@ -8,8 +8,8 @@ use crate::bytes::undecodable;
 use crate::chain::{AnyChain, Extras, Transaction};
 use crate::crypto::{Canonical, PublicKey, Scheme};
 use crate::document::Signed;
-use crate::evm::keccak;
 use crate::evm::rlp::{ListReader, ListWriter};
+use crate::evm::{Seal, keccak};
 use crate::prelude::*;
 use crate::review::Review;
 
@@ -233,6 +233,6 @@ impl Transaction for Tx {
     }
 
     fn attach(&self, signature: &Canonical) -> Result<Signed> {
-        Ok(Signed::new(SignedTx::new(self.clone(), signature.to_array()?, signature.recovery_bit)))
+        Ok(Signed::new(SignedTx::new(self.clone(), Seal::new(signature)?)))
     }
 }

@@ -45,7 +45,6 @@ pub use self::evm::EvmBuilder;
 pub use self::native::{Builder, Param, ScillaValue};
 pub use self::network::Network;
 use crate::amount::{Coin, Unit, coin};
-use crate::bytes::strip_0x;
 use crate::chain::{AnyChain, Chain, Derivation, Extras, Facts, Keys, Sequence};
 #[cfg(feature = "keystore")]
 use crate::chain::{AskPassword, WalletEntry};
@@ -158,9 +157,4 @@ impl Chain for Zilliqa {
     fn api(&self) -> &'static dyn crate::node::Api {
         &node::Calls
     }
-}
-
-/// Nodes and explorers spell an id with or without `0x`, in either case.
-fn is_same_id(one: &str, other: &str) -> bool {
-    strip_0x(one).eq_ignore_ascii_case(strip_0x(other))
 }

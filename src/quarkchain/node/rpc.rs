@@ -5,6 +5,7 @@ use core::fmt::LowerHex;
 use ruint::aliases::U256;
 
 use crate::bytes::to_0x_hex;
+use crate::evm::quantity;
 use crate::json::Json;
 use crate::node::{Failure, Node, Reply};
 use crate::prelude::*;
@@ -34,14 +35,7 @@ pub(super) struct Number<T>(pub T);
 
 impl<T: TryFrom<U256>> FromJson<'_> for Number<T> {
     fn from_json(value: &Json) -> Result<Self> {
-        let is_hex = |digits: &&str| {
-            matches!(digits.len(), 1..=64) && digits.bytes().all(|b| b.is_ascii_hexdigit())
-        };
-        let digits = value.as_str().and_then(|text| text.strip_prefix("0x")).filter(is_hex);
-        let number = digits.and_then(|digits| U256::from_str_radix(digits, 16).ok());
-        number.and_then(|number| number.try_into().ok()).map(Self).ok_or_else(|| {
-            Error::malformed("not a hex number in range", "check that this is a QuarkChain node")
-        })
+        quantity(value.as_str().unwrap_or_default()).map(Self)
     }
 }
 

@@ -1,10 +1,9 @@
 //! The bytes of an EVM transaction, signed or not (EIP-155, EIP-2930, EIP-1559).
 
-use rlp::RlpStream;
-
 use super::transaction::{Body, Pricing};
-use crate::bytes::{strip_leading_zeros, undecodable};
-use crate::evm::rlp::{ListReader, require_canonical};
+use crate::bytes::undecodable;
+use crate::evm::Seal;
+use crate::evm::rlp::{ListReader, ListWriter, require_canonical};
 use crate::prelude::*;
 use crate::zilliqa::{EvmAddress, EvmAmount, Network};
 
@@ -12,12 +11,6 @@ const EIP_2930: u8 = 1;
 const EIP_1559: u8 = 2;
 /// A signed legacy transaction's v is this, plus twice the chain id, plus the recovery bit.
 const LEAST_V: u64 = 35;
-
-/// A signature, with the bit that recovers its key.
-pub(crate) struct Seal {
-    pub signature: [u8; 64],
-    pub recovery_bit: bool,
-}
 
 /// The bytes that a node takes or, with no `seal`, those that are signed.
 pub(super) fn encode(body: &Body, seal: Option<&Seal>) -> Vec<u8> {
@@ -27,41 +20,33 @@ pub(super) fn encode(body: &Body, seal: Option<&Seal>) -> Vec<u8> {
         Pricing::Eip2930(_) => Some(EIP_2930),
         Pricing::Eip1559 { .. } => Some(EIP_1559),
     };
-    let mut list = RlpStream::new();
-    if let Some(byte) = type_byte {
-        list.append_raw(&[byte], 0);
-    }
-    list.begin_unbounded_list();
-    if type_byte.is_some() {
-        list.append(&chain_id);
-    }
-    list.append(&body.nonce);
+    let start =
+        type_byte.map_or_else(ListWriter::new, |byte| ListWriter::after(&[byte]).integer(chain_id));
+    let mut list = start.integer(body.nonce);
     if let Pricing::Eip1559 { priority_fee, .. } = body.pricing {
-        list.append(&priority_fee.base_units());
+        list = list.integer(priority_fee.base_units());
     }
-    list.append(&body.pricing.highest().base_units()).append(&body.gas_limit);
-    list.append(&body.to.as_ref().map_or(&[][..], |to| &to.0));
-    list.append(&body.amount.base_units()).append(&body.data);
+    list = list
+        .integer(body.pricing.highest().base_units())
+        .integer(body.gas_limit)
+        .bytes(body.to.as_ref().map_or(&[], |to| &to.0))
+        .integer(body.amount.base_units())
+        .bytes(&body.data);
     if type_byte.is_some() {
-        list.begin_list(body.access_list.len());
-        for (account, slots) in &body.access_list {
-            list.begin_list(2).append(&&account.0[..]).begin_list(slots.len());
-            for slot in slots {
-                list.append(&&slot[..]);
-            }
-        }
+        list = list.list(|entries| body.access_list.iter().fold(entries, write_access));
     }
     if let Some(Seal { signature, recovery_bit }) = seal {
         let offset = if type_byte.is_some() { 0 } else { LEAST_V + 2 * chain_id };
-        list.append(&(offset + u64::from(*recovery_bit)));
-        for half in signature.chunks(32) {
-            list.append(&strip_leading_zeros(half));
-        }
+        list = list.integer(offset + u64::from(*recovery_bit)).signature(signature);
     } else if type_byte.is_none() {
-        list.append(&chain_id).append_empty_data().append_empty_data();
+        list = list.integer(chain_id).integer(0_u8).integer(0_u8);
     }
-    list.finalize_unbounded_list();
-    list.out().into()
+    list.finish()
+}
+
+fn write_access(entries: ListWriter, (account, slots): &(EvmAddress, Vec<[u8; 32]>)) -> ListWriter {
+    let write_slots = |list| slots.iter().map(|slot| &slot[..]).fold(list, ListWriter::bytes);
+    entries.list(|entry| entry.bytes(&account.0).list(write_slots))
 }
 
 /// Reads either form, in its one valid encoding.
@@ -102,7 +87,7 @@ fn decode_typed(type_byte: u8, bytes: &[u8]) -> Result<(Body, Option<Seal>)> {
     };
     let (gas_limit, to, amount, data) = decode_call(&mut list)?;
     let access_list = each_item(&mut list, |entries| {
-        let mut entry = ListReader::new(entries.item()?.as_raw());
+        let mut entry = entries.list()?;
         Ok((EvmAddress(entry.array()?), each_item(&mut entry, ListReader::array)?))
     })?;
     let seal = if list.item_count()? > unsigned_items {
@@ -127,6 +112,6 @@ fn each_item<'a, T>(
     outer: &mut ListReader<'a>,
     mut read: impl FnMut(&mut ListReader<'a>) -> Result<T>,
 ) -> Result<Vec<T>> {
-    let mut list = ListReader::new(outer.item()?.as_raw());
+    let mut list = outer.list()?;
     (0..list.item_count()?).map(|_| read(&mut list)).collect()
 }

@@ -1,15 +1,14 @@
 //! An EVM transaction with its signature.
 
-use super::encoding::{self, Seal};
-use super::{Tx, review};
+use super::{Tx, encoding, review};
 use crate::bytes::{from_hex, to_0x_hex, undecodable};
 use crate::chain::{AnyChain, SignedTransaction};
-use crate::crypto::{PublicKey, secp256k1};
-use crate::evm::keccak;
+use crate::crypto::PublicKey;
+use crate::evm::{Seal, is_same_id, keccak};
 use crate::json::Json;
 use crate::prelude::*;
 use crate::review::Review;
-use crate::zilliqa::{CHAIN, is_same_id};
+use crate::zilliqa::CHAIN;
 
 pub(crate) struct SignedTx {
     pub tx: Tx,
@@ -25,8 +24,7 @@ impl SignedTx {
         let (body, Some(seal)) = encoding::decode(&bytes)? else {
             return Err(undecodable("it has no signature"));
         };
-        let digest = keccak(&encoding::encode(&body, None));
-        let sender = secp256k1::recover_either_s(&digest, &seal.signature, seal.recovery_bit)?;
+        let sender = seal.signer(&keccak(&encoding::encode(&body, None)))?;
         Ok(Self { tx: Tx { sender, body }, seal, bytes })
     }
 }
@@ -72,7 +70,6 @@ impl SignedTransaction for SignedTx {
             );
         }
         let digest = keccak(&encoding::encode(&self.tx.body, None));
-        let signer = secp256k1::recover(&digest, &self.seal.signature, self.seal.recovery_bit)?;
-        if signer == self.tx.sender { Ok(Vec::new()) } else { Err(Error::bad_signature()) }
+        self.seal.verify(&digest, &self.tx.sender).map(|()| Vec::new())
     }
 }

@@ -1,12 +1,11 @@
 //! An EVM transaction.
 
-use super::encoding::{self, Seal};
-use super::{SignedTx, review, rules};
+use super::{SignedTx, encoding, review, rules};
 use crate::bytes::undecodable;
 use crate::chain::{AnyChain, Transaction};
 use crate::crypto::{Canonical, PublicKey, Scheme};
 use crate::document::Signed;
-use crate::evm::keccak;
+use crate::evm::{Seal, keccak};
 use crate::prelude::*;
 use crate::review::Review;
 use crate::zilliqa::{CHAIN, EvmAddress, EvmAmount, Network};
@@ -100,7 +99,7 @@ impl Transaction for Tx {
     }
 
     fn attach(&self, signature: &Canonical) -> Result<Signed> {
-        let seal = Seal { signature: signature.to_array()?, recovery_bit: signature.recovery_bit };
+        let seal = Seal::new(signature)?;
         let bytes = encoding::encode(&self.body, Some(&seal));
         Ok(Signed::new(SignedTx { tx: self.clone(), seal, bytes }))
     }

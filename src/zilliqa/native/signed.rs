@@ -6,10 +6,11 @@ use super::{Tx, review};
 use crate::bytes::to_0x_hex;
 use crate::chain::{AnyChain, Extras, SignedTransaction};
 use crate::crypto::{PublicKey, Scheme};
+use crate::evm::is_same_id;
 use crate::json::Json;
 use crate::prelude::*;
 use crate::review::Review;
-use crate::zilliqa::{CHAIN, is_same_id};
+use crate::zilliqa::CHAIN;
 
 pub(crate) struct SignedTx {
     pub tx: Tx,

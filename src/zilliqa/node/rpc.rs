@@ -3,7 +3,7 @@
 use ruint::aliases::U256;
 
 use crate::bytes::to_0x_hex;
-use crate::decimal::Decimal;
+use crate::evm::quantity;
 use crate::json::Json;
 use crate::node::{Failure, Node, Reply, RpcError};
 use crate::prelude::*;
@@ -67,24 +67,12 @@ pub(super) fn ask(
     call(node, method, params)?.map_err(|error| refusal(&error.message))
 }
 
-pub(super) fn ask_quantity<T: TryFrom<Decimal>>(
+pub(super) fn ask_quantity<T: TryFrom<U256>>(
     node: &Node,
     method: &str,
     params: impl IntoIterator<Item = Json>,
 ) -> Reply<T> {
     Ok(quantity(FromJson::from_json(&ask(node, method, params)?)?)?)
-}
-
-/// A number as the EVM calls spell it.
-pub(super) fn quantity<T: TryFrom<Decimal>>(text: &str) -> Result<T> {
-    let is_hex = |digits: &&str| {
-        (1..=64).contains(&digits.len()) && digits.bytes().all(|b| b.is_ascii_hexdigit())
-    };
-    let digits = text.strip_prefix("0x").filter(is_hex);
-    let value = digits.and_then(|digits| U256::from_str_radix(digits, 16).ok());
-    value
-        .and_then(|value| Decimal::from(value).try_into().ok())
-        .ok_or_else(|| Error::malformed("not a number in hex, or too large", "name another node"))
 }
 
 /// An account of either kind, at `latest` or, counting the pool, at `pending`.

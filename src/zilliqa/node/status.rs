@@ -2,6 +2,7 @@
 
 use super::rpc::{self, FROZEN};
 use crate::chain::SignedTransaction;
+use crate::evm::quantity;
 use crate::json::Json;
 use crate::node::{Failure, Node, Reply, State, Status};
 use crate::request::Fields;
@@ -67,14 +68,12 @@ fn find_evm(node: &Node, signed: &evm::SignedTx) -> Reply<Option<Status>> {
         return Ok(knows_evm(node, signed)?.then(|| Status::new(State::Pending)));
     }
     let receipt = about(signed, &receipt, "transactionHash")?;
-    let state = match receipt.require_with("status", rpc::quantity::<u8>)? {
+    let state = match receipt.require_with("status", quantity::<u8>)? {
         0 => State::Failed,
         1 => State::Confirmed,
         other => return Err(Failure::unclear(format_args!("it gave the unknown status {other}"))),
     };
-    Ok(Some(
-        Status::new(state).with("block", receipt.get_with("blockNumber", rpc::quantity::<u64>)?),
-    ))
+    Ok(Some(Status::new(state).with("block", receipt.get_with("blockNumber", quantity::<u64>)?)))
 }
 
 /// Whether the transaction is in the pool or in a block.
