@@ -50,10 +50,10 @@ fn operations(tx: &Tx, tokens: Option<&TokenTransfer>) -> Vec<Operation> {
     let transfer = Operation::new("qrc20_transfer")
         .to(Recipient(tokens.to).at(body.to_key))
         .amount(Quantity::new(tokens.base_units, Asset::Contract(to.into())));
-    if body.value == TokenAmount::NOTHING {
+    if body.value == TokenAmount::NOTHING && tokens.encode() == body.data {
         vec![with_data(transfer, "data")]
     } else {
-        // The value and the tokens have different receivers, and a policy must see both.
+        // The contract gets more than the transfer, and a policy must see both receivers.
         vec![call(), transfer]
     }
 }

@@ -3,7 +3,6 @@
 use ruint::aliases::U256;
 
 use super::{Address, EvmAddress};
-use crate::evm::address_in;
 
 /// `0x00000000005A494c31455343524f5750524f5859`, on every network.
 pub(super) const ESCROW: [u8; 20] = *b"\0\0\0\0\0ZIL1ESCROWPROXY";
@@ -29,4 +28,9 @@ impl Claim {
             evm_chain_id: U256::from_be_bytes(*chain_id),
         })
     }
+}
+
+/// The address that an ABI word holds, if it holds nothing more.
+fn address_in(word: &[u8; 32]) -> Option<[u8; 20]> {
+    word.strip_prefix(&[0; 12])?.try_into().ok()
 }

@@ -6,13 +6,11 @@ use super::rules::TARIFF;
 use super::transaction::{Body, Pricing, Tx};
 use crate::decimal::Decimal;
 use crate::evm::TokenTransfer;
+use crate::prelude::*;
 use crate::review::{Account, Asset, Nonce, Operation, Quantity, Review, Value};
 use crate::zilliqa::escrow::{Claim, ESCROW};
 use crate::zilliqa::rules::largest_fee;
 use crate::zilliqa::{Address, EvmAddress, FACTS};
-
-/// A selector and two words. A contract ignores whatever follows them.
-const TOKEN_TRANSFER_BYTES: usize = 68;
 
 const NOT_A_CLAIM: &str = "this goes to the escrow and is not a claim: a bare transfer reverts, \
                            and what an EVM account lodges there can never be claimed";
@@ -26,19 +24,18 @@ pub(super) fn review(tx: &Tx) -> Review {
     review.network = Some(body.network.name());
     review.nonces.push(Nonce { account: from, value: body.nonce });
 
-    let operation = match body.to {
+    review.operations = match body.to {
         Some(to) if body.data.is_empty() => {
             warn_of_recipient(to, tx, &mut review);
-            Operation::new("evm_transfer").to(to).amount(body.amount)
+            vec![Operation::new("evm_transfer").to(to).amount(body.amount)]
         }
-        Some(to) => call(to, tx, &mut review).detail("data", Value::bytes(&*body.data)),
+        Some(to) => call(to, tx, &mut review),
         None => {
             review.unread.push("the code of the EVM contract that it deploys".into());
-            paying(body, "evm_deploy").detail("code", Value::bytes(&*body.data))
+            vec![paying(body, "evm_deploy").detail("code", Value::bytes(&*body.data))]
         }
     };
-    review.kind = operation.kind;
-    review.operations.push(operation);
+    review.kind = review.operations[0].kind;
     review_gas(body, &mut review);
     review
 }
@@ -48,32 +45,34 @@ fn paying(body: &Body, kind: &'static str) -> Operation {
     if body.amount.is_zero() { operation } else { operation.amount(body.amount) }
 }
 
-fn call(to: EvmAddress, tx: &Tx, review: &mut Review) -> Operation {
+fn call(to: EvmAddress, tx: &Tx, review: &mut Review) -> Vec<Operation> {
     let body = &tx.body;
-    let operation = paying(body, "evm_call").to(to);
+    let with_data = |operation: Operation| operation.detail("data", Value::bytes(&*body.data));
+    let call = paying(body, "evm_call").to(to);
     if to.0 == ESCROW
         && let Some(claim) = Claim::decode(&body.data)
     {
         warn_of_claim(&claim, tx, review);
-        return operation
+        let call = call
             .detail("claims the deposit of", Account::from(claim.old_address))
             .detail("pays it to", Account::from(claim.new_address))
             .detail("claim's EVM chain id", Decimal::from(claim.evm_chain_id));
+        return vec![with_data(call)];
     }
     warn_of_recipient(to, tx, review);
-    let Some(transfer) = body.data.get(..TOKEN_TRANSFER_BYTES).and_then(TokenTransfer::decode)
-    else {
+    let Some(tokens) = TokenTransfer::decode(&body.data) else {
         review.warn("coldsign cannot decode this call, which may move tokens: check its data");
-        return operation;
+        return vec![with_data(call)];
     };
-    let recipient = EvmAddress(transfer.to);
-    warn_of_recipient(recipient, tx, review);
-    let operation =
-        operation.amount(Quantity::new(transfer.base_units, Asset::Contract(to.into())));
-    if body.amount.is_zero() && body.data.len() == TOKEN_TRANSFER_BYTES {
-        operation.to(recipient)
+    warn_of_recipient(EvmAddress(tokens.to), tx, review);
+    let transfer = Operation::new("evm_call")
+        .to(EvmAddress(tokens.to))
+        .amount(Quantity::new(tokens.base_units, Asset::Contract(to.into())));
+    if body.amount.is_zero() && tokens.encode() == body.data {
+        vec![with_data(transfer)]
     } else {
-        operation.detail("tokens go to", Account::from(recipient))
+        // The contract gets more than the transfer, and a policy must see both receivers.
+        vec![with_data(call), transfer]
     }
 }
 

@@ -29,21 +29,19 @@ pub(super) fn review(tx: &Tx) -> Review {
     } else if tx.network.public_name().is_some() {
         review.warn(RETIRED);
     }
-    let mut operation = if tx.is_deploy() {
-        deploy(tx, &mut review)
+    review.operations = if tx.is_deploy() {
+        vec![deploy(tx, &mut review)]
     } else if tx.data.is_empty() && tx.code.is_empty() {
-        Operation::new(if is_deposit { "escrow_deposit" } else { "transfer" })
-            .to(tx.to)
-            .amount(tx.amount)
+        let kind = if is_deposit { "escrow_deposit" } else { "transfer" };
+        vec![Operation::new(kind).to(tx.to).amount(tx.amount)]
     } else {
         call(tx, &mut review)
     };
-    if is_deposit && operation.kind != "escrow_deposit" {
-        operation.implies.push("escrow_deposit");
+    review.kind = review.operations[0].kind;
+    if is_deposit && review.kind != "escrow_deposit" {
+        review.operations[0].implies.push("escrow_deposit");
         review.warn("the escrow ignores the data, and takes this as a deposit");
     }
-    review.kind = operation.kind;
-    review.operations.push(operation);
     TARIFF.review_gas(&mut review, tx.gas_limit, tx.gas_price, "gas price in Qa");
     review
 }
@@ -60,37 +58,41 @@ fn deploy(tx: &Tx, review: &mut Review) -> Operation {
     with_texts(operation, tx)
 }
 
-fn call(tx: &Tx, review: &mut Review) -> Operation {
-    let mut operation = paying(tx, "call").to(tx.to);
+fn call(tx: &Tx, review: &mut Review) -> Vec<Operation> {
+    let call = paying(tx, "call").to(tx.to);
     let Ok(message) = Message::parse(&tx.data) else {
         review.unread.push("the data, which is not a Scilla message".into());
-        return with_texts(operation, tx);
+        return vec![with_texts(call, tx)];
     };
-    if let Some(transfer) = message.token_transfer().filter(|_| tx.to.0 != ESCROW) {
-        operation =
-            operation.amount(Quantity::new(transfer.base_units, Asset::Contract(tx.to.into())));
-        review.not_signed.push("the token's decimals: the amount is in its base units".into());
-        if transfer.to == Address::ZERO {
-            review.warn("the tokens go to the zero address, which nobody owns");
-        }
-        let says_no_more = message.params.len() == 2 && message.others.is_none();
-        if says_no_more && tx.amount.is_zero() && tx.code.is_empty() {
-            return token_transfer(operation, &transfer, tx);
-        }
-        operation = operation.detail("tokens go to", Account::from(transfer.to));
+    let Some(tokens) = message.token_transfer().filter(|_| tx.to.0 != ESCROW) else {
+        return vec![with_texts(with_message(call, message), tx)];
+    };
+    let transfer = token_transfer(&tokens, tx.to, review);
+    let says_no_more = message.params.len() == 2 && message.others.is_none();
+    if says_no_more && tx.amount.is_zero() && tx.code.is_empty() {
+        // Its data adds nothing, unless other software laid it out.
+        vec![if tokens.encode() == tx.data { transfer } else { with_texts(transfer, tx) }]
+    } else {
+        // The contract gets more than the transfer, and a policy must see both receivers.
+        vec![with_texts(with_message(call, message), tx), transfer]
     }
-    operation = operation.detail("transition", Value::text(message.transition));
-    operation.details.extend(message.params.iter().map(parameter));
-    if let Some(others) = message.others {
-        operation = operation.detail("other members", Value::text(others.to_string()));
-    }
-    with_texts(operation, tx)
 }
 
-/// Its data adds nothing, unless other software laid it out.
-fn token_transfer(call: Operation, transfer: &TokenTransfer, tx: &Tx) -> Operation {
-    let operation = Operation { kind: "zrc2_transfer", ..call }.to(transfer.to);
-    if transfer.encode() == tx.data { operation } else { with_texts(operation, tx) }
+fn token_transfer(tokens: &TokenTransfer, token: Address, review: &mut Review) -> Operation {
+    review.not_signed.push("the token's decimals: the amount is in its base units".into());
+    if tokens.to == Address::ZERO {
+        review.warn("the tokens go to the zero address, which nobody owns");
+    }
+    let quantity = Quantity::new(tokens.base_units, Asset::Contract(token.into()));
+    Operation::new("zrc2_transfer").to(tokens.to).amount(quantity)
+}
+
+fn with_message(call: Operation, message: Message) -> Operation {
+    let mut call = call.detail("transition", Value::text(message.transition));
+    call.details.extend(message.params.iter().map(parameter));
+    let others = message.others.map(|others| Value::text(others.to_string()));
+    call.details.extend(others.map(|others| Detail::new("other members", others)));
+    call
 }
 
 fn paying(tx: &Tx, kind: &'static str) -> Operation {

@@ -47,6 +47,17 @@ fn tokens_go_to_their_recipient_on_the_contracts_chain() {
 }
 
 #[test]
+fn an_inexact_transfer_still_counts_its_tokens() {
+    let exact = token_transfer();
+    let (padded, cut) = (exact.replace("a9059cbb00", "a9059cbb01"), exact.replace("0005", "05"));
+    for (data, units) in [(exact + "00", 5), (padded, 5), (cut, 5 << 8)] {
+        let call = review("call", &format!(r#""to": "{CONTRACT}00000000", "data": "{data}""#));
+        let tokens = format!("{PAYEE}00000000: {units} base units of token {CONTRACT}00000000");
+        assert_eq!(operations(&call)[1], format!("qrc20_transfer {tokens}"));
+    }
+}
+
+#[test]
 fn native_tokens_are_counted_in_base_units() {
     let changes =
         r#""token": "qi", "amount": "1.5", "decimals": 2, "gas_token": "007", "gas_price": "3""#;

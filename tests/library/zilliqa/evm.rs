@@ -2,7 +2,7 @@ use coldsign::zilliqa::{Address, CHAIN, EvmAddress, EvmAmount, EvmBuilder, Netwo
 use coldsign::{Curve, Json, SecretKey, Signed};
 use proptest::prelude::*;
 
-use super::{assert_edge, edited, example, payment, review, vectors, warns};
+use super::{assert_edge, edited, example, payment, payments, review, vectors, warns};
 use crate::support::{assert_refused, build, json, key, round_trip, seeded, text, with, without};
 
 const ESCROW: &str = "0x00000000005A494c31455343524f5750524f5859";
@@ -76,10 +76,13 @@ fn a_token_transfer_shows_its_tokens() {
     let tokens = format!("255 base units of token {CONTRACT}");
     assert_eq!(review(&call).kind, "evm_call");
     assert_eq!(payment(&review(&call)), (RECIPIENT.into(), vec![tokens.clone()]));
-    let longer = review(&with(&call, "data", data + "00"));
-    assert_eq!(payment(&longer), (CONTRACT.into(), vec![tokens.clone()]));
+    let transfer = (RECIPIENT.into(), vec![tokens]);
+    for inexact in [data.replace("a9059cbb00", "a9059cbb01"), data + "00"] {
+        let shown = payments(&review(&with(&call, "data", inexact)));
+        assert_eq!(shown, [(CONTRACT.into(), vec![]), transfer.clone()]);
+    }
     let with_zil = review(&with(&call, "amount", "2 ZIL"));
-    assert_eq!(payment(&with_zil), (CONTRACT.into(), vec!["2 ZIL".into(), tokens]));
+    assert_eq!(payments(&with_zil), [(CONTRACT.into(), vec!["2 ZIL".into()]), transfer]);
 }
 
 #[test]

@@ -20,10 +20,19 @@ fn warns(request: &Json, words: &str) -> bool {
     review(request).warnings.iter().any(|warning| warning.contains(words))
 }
 
-/// The recipient and the amounts of the one operation.
+/// The recipient and the amounts of each operation.
+fn payments(review: &Review) -> Vec<(String, Vec<String>)> {
+    let each = review.operations.iter().map(|operation| {
+        let amounts = operation.amounts.iter().map(ToString::to_string).collect();
+        (operation.to.unwrap().to_string(), amounts)
+    });
+    each.collect()
+}
+
+/// Those of the only operation.
 fn payment(review: &Review) -> (String, Vec<String>) {
-    let [operation] = review.operations.as_slice() else { panic!("not one operation") };
-    (operation.to.unwrap().to_string(), operation.amounts.iter().map(ToString::to_string).collect())
+    let [only] = payments(review).try_into().unwrap();
+    only
 }
 
 #[track_caller]

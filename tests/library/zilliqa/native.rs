@@ -2,7 +2,7 @@ use coldsign::zilliqa::{Address, Amount, Builder, CHAIN, Network, Param, ScillaV
 use coldsign::{Curve, SecretKey, Signed};
 use proptest::prelude::*;
 
-use super::{assert_edge, edited, example, payment, review, warns};
+use super::{assert_edge, edited, example, payment, payments, review, warns};
 use crate::support::{assert_refused, build, json, key, round_trip, seeded, text, with, without};
 
 const ESCROW: &str = "zil1qqqqqqqqtfy5cv292dp4yn6h2pfy7kzec60lqn";
@@ -41,7 +41,9 @@ fn a_token_transfer_is_known_by_its_bytes() {
 
     let with_zil = review(&with(&call, "amount", "2 ZIL"));
     assert_eq!(with_zil.kind, "call");
-    assert_eq!(payment(&with_zil), (CONTRACT.into(), vec!["2 ZIL".into(), tokens]));
+    let both = [(CONTRACT.into(), vec!["2 ZIL".into()]), (RECIPIENT.into(), vec![tokens])];
+    assert_eq!(payments(&with_zil), both);
+    assert_eq!(with_zil.operations[1].kind, "zrc2_transfer");
 }
 
 #[test]
