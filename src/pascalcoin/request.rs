@@ -9,6 +9,7 @@ use super::slot::Slot;
 use super::{Address, Builder, Change, Data, Message, Multi, Payer, keys};
 use crate::bytes::array_from_hex;
 use crate::chain::unsigned_network;
+use crate::crypto::PublicKey;
 use crate::document::Unsigned;
 use crate::json::Json;
 use crate::prelude::*;
@@ -42,7 +43,7 @@ fn single(request: &Fields<'_>, context: &mut BuildContext<'_>) -> Result<Builde
     let account = request.get("account")?.unwrap_or(from);
     if let kind @ ("transfer" | "data") = request.kind() {
         let Epasa { account: to, content } = request.require("to")?;
-        let payer = payer.with_message(message(request, content, context)?);
+        let payer = payer.with_message(message(request, content, None, context)?);
         let amount = request.get_or_default("amount")?;
         if kind == "transfer" {
             return Ok(Builder::transfer(payer, to, amount));
@@ -55,7 +56,7 @@ fn single(request: &Fields<'_>, context: &mut BuildContext<'_>) -> Result<Builde
         return Ok(Builder::data(payer, data));
     }
 
-    let payer = payer.with_message(message(request, None, context)?);
+    let payer = payer.with_message(message(request, None, None, context)?);
     let new_key = || request.require_with("new_public_key", keys::parse_public_key);
     let hash_lock = || request.require_with("hash_lock", array_from_hex);
     let sale = || Ok((request.require("price")?, request.require("seller_account")?));
@@ -84,18 +85,16 @@ fn single(request: &Fields<'_>, context: &mut BuildContext<'_>) -> Result<Builde
 }
 
 fn multi(request: &Fields<'_>, context: &mut BuildContext<'_>) -> Result<Multi> {
+    let public_keys = read_public_keys(request)?;
     let senders = entries(request, "senders", SENDER, |entry| {
         let slot = Slot::new(entry.require("from")?, nonce(entry)?);
-        Ok(Sender {
-            slot,
-            amount: entry.require("amount")?,
-            message: message(entry, None, context)?,
-        })
+        let message = message(entry, None, public_keys.get(&slot.account), context)?;
+        Ok(Sender { slot, amount: entry.require("amount")?, message })
     })?;
     let receivers = entries(request, "receivers", RECEIVER, |entry| {
         let (Epasa { account: to, content }, amount) =
             (entry.require("to")?, entry.require("amount")?);
-        Ok(Receiver { to, amount, message: message(entry, content, context)? })
+        Ok(Receiver { to, amount, message: message(entry, content, None, context)? })
     })?;
     let changes = entries(request, "changes", CHANGE, |entry| {
         let slot = Slot::new(entry.require("account")?, nonce(entry)?);
@@ -143,10 +142,12 @@ impl FromJson<'_> for Method {
     }
 }
 
-/// The message of an E-PASA's brackets, or else of the fields.
+/// The message of an E-PASA's brackets, or else of the fields. `sender` is the key of the
+/// account that sends it, where that may not be the signer's.
 fn message(
     fields: &Fields<'_>,
     bracketed: Option<Content>,
+    sender: Option<&PublicKey>,
     context: &mut BuildContext<'_>,
 ) -> Result<Message> {
     let message = if let Some(Content { method, spelling, bytes, password }) = bracketed {
@@ -155,7 +156,8 @@ fn message(
             let problem = format!("`to` carries one, and `{rival}` is given too");
             return Err(Error::conflict(problem, "keep only one").at("message"));
         }
-        let sealed = seal(fields, method, bytes, password.as_deref().map(String::as_str), context);
+        let password = password.as_deref().map(String::as_str);
+        let sealed = seal(fields, method, bytes, password, sender, context);
         let sealed = sealed.map_err(|error| match error.field() {
             Some("message" | "payload_password") => error.at("to"),
             _ => error,
@@ -164,7 +166,7 @@ fn message(
     } else {
         let method = fields.get("encrypt")?.unwrap_or(Method::Plain);
         let plaintext = fields.message()?.unwrap_or_default();
-        seal(fields, method, plaintext, fields.get("payload_password")?, context)?
+        seal(fields, method, plaintext, fields.get("payload_password")?, sender, context)?
     };
     let type_byte = fields.get("payload_type")?.unwrap_or(message.type_byte);
     Ok(message.with_type_byte(type_byte))
@@ -175,6 +177,7 @@ fn seal(
     method: Method,
     plaintext: Vec<u8>,
     password: Option<&str>,
+    sender: Option<&PublicKey>,
     context: &mut BuildContext<'_>,
 ) -> Result<Message> {
     let to_key = fields.get_with("to_public_key", keys::parse_public_key)?;
@@ -200,7 +203,7 @@ fn seal(
             Message::to_recipient(&plaintext, &key, context.entropy()?)
         }
         Method::Sender => {
-            let key = *context.public_key();
+            let key = *sender.unwrap_or(context.public_key());
             Message::to_sender(&plaintext, &key, context.entropy()?)
         }
         Method::Password => {

@@ -211,6 +211,21 @@ fn two_keys_complete_a_multi_operation() {
 }
 
 #[test]
+fn a_senders_note_is_encrypted_to_that_senders_key() {
+    let (first, second) = (key(CHAIN), other_key());
+    let members = format!(
+        r#""public_keys":{{"77":{},"5":{}}},"senders":[
+            {{"from":77,"amount":"1.5 PASC","nonce":7}},
+            {{"from":5,"amount":"1 molina","nonce":1,"message":"mine","encrypt":"sender"}}]"#,
+        spelt(&first),
+        spelt(&second)
+    );
+    let partial = signed("multi", &members);
+    assert_eq!(partial.decrypt(&Decryption::default().with_key(&second)).unwrap(), b"mine");
+    assert!(partial.decrypt(&Decryption::default().with_key(&first)).is_err());
+}
+
+#[test]
 fn documents_are_held_to_their_bytes() {
     let unsigned =
         |members| build(&request("transfer", members), &key(CHAIN)).unwrap().to_document();
