@@ -6,12 +6,12 @@ use zeroize::Zeroizing;
 
 use super::Address;
 use crate::crypto::{KeyAgreement, PublicKey};
-use crate::decimal::Decimal;
 use crate::entropy::Entropy;
 use crate::json::Json;
 use crate::prelude::*;
 
 pub(super) const TAG_BYTES: usize = 16;
+pub(super) const NONCE_BYTES: usize = 24;
 pub(super) const LONGEST_BOX: usize = 10_240;
 
 /// How wallets treat a message.
@@ -46,8 +46,9 @@ pub struct SealedMessage {
     pub(super) to: Address,
     /// The tag, then the ciphertext.
     pub(super) sealed: Vec<u8>,
-    pub(super) nonce: [u8; 24],
-    /// A [`MessageType::code`], or 0 in old transactions.
+    /// Of [`NONCE_BYTES`], except in a legacy message.
+    pub(super) nonce: Vec<u8>,
+    /// A [`MessageType::code`], or 0 for a legacy message.
     pub(super) type_code: u32,
 }
 
@@ -65,7 +66,10 @@ impl SealedMessage {
         entropy: &mut dyn Entropy,
     ) -> Result<Self> {
         let to = Address::from_public_key(recipient).at("to_public_key")?;
-        check_plaintext(plaintext, message_type).at("message")?;
+        check_length(plaintext).at("message")?;
+        if message_type == MessageType::Rich {
+            check_rich(plaintext).at("message")?;
+        }
         let nonce = entropy.array()?;
         let sealed = cipher(sender, recipient)?.encrypt(&nonce.into(), plaintext);
         Ok(Self::from_box(to, message_type, sealed.map_err(Error::signer)?, nonce))
@@ -78,7 +82,11 @@ impl SealedMessage {
         sealed: Vec<u8>,
         nonce: [u8; 24],
     ) -> Self {
-        Self { to, sealed, nonce, type_code: message_type.code() }
+        Self { to, sealed, nonce: nonce.into(), type_code: message_type.code() }
+    }
+
+    pub(super) fn is_legacy(&self) -> bool {
+        self.type_code == 0
     }
 
     pub(super) fn type_name(&self) -> Option<&'static str> {
@@ -87,11 +95,12 @@ impl SealedMessage {
     }
 
     pub(super) fn open(&self, own: &dyn KeyAgreement, other: &PublicKey) -> Result<Vec<u8>> {
-        if self.type_name().is_none() {
+        let nonce = <[u8; NONCE_BYTES]>::try_from(self.nonce.as_slice()).ok();
+        let nonce = nonce.filter(|_| !self.is_legacy()).ok_or_else(|| {
             let mend = "open it with the wallet that made it";
-            return Err(Error::unsupported("the cipher of legacy messages is not known", mend));
-        }
-        cipher(own, other)?.decrypt(&self.nonce.into(), self.sealed.as_slice()).map_err(|_| {
+            Error::unsupported("the cipher of legacy messages is not known", mend)
+        })?;
+        cipher(own, other)?.decrypt(&nonce.into(), self.sealed.as_slice()).map_err(|_| {
             Error::wrong_key("the message does not open with these keys", "ask for it again")
         })
     }
@@ -107,13 +116,13 @@ fn cipher(own: &dyn KeyAgreement, other: &PublicKey) -> Result<XSalsa20Poly1305>
     Ok(XSalsa20Poly1305::new(<&Key>::from(&*key)))
 }
 
-fn check_plaintext(plaintext: &[u8], message_type: MessageType) -> Result<()> {
+pub(super) fn check_length(plaintext: &[u8]) -> Result<()> {
     let longest = LONGEST_BOX - TAG_BYTES;
     if plaintext.len() > longest {
-        let problem = format!("has {} bytes, and at most {longest} fit", plaintext.len());
+        let problem = format!("has {} bytes, and a `message` holds {longest}", plaintext.len());
         return Err(Error::out_of_range(problem, "shorten it"));
     }
-    if message_type == MessageType::Rich { check_rich(plaintext) } else { Ok(()) }
+    Ok(())
 }
 
 fn check_rich(plaintext: &[u8]) -> Result<()> {
@@ -139,8 +148,7 @@ fn check_rich(plaintext: &[u8]) -> Result<()> {
     }
 }
 
-/// A decimal, or the exponent form in which JavaScript wallets print small ones.
+/// In any form that a JavaScript wallet prints. The value is not used.
 fn is_number(text: &str) -> bool {
-    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
-    mantissa.parse::<Decimal>().is_ok() && exponent.parse::<i8>().is_ok()
+    text.parse().is_ok_and(f64::is_finite)
 }

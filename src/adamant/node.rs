@@ -18,12 +18,14 @@ const NETHASHES: [(&str, &str); 2] = [
     ("testnet", "38f153a81332dea86751451fd992df26a9249f0834f72f58f84ac31cceb70f43"),
 ];
 
+const PUBLIC_KEY: &str = "accounts/getPublicKey";
+
 #[rustfmt::skip]
 const CALLS: &[Call] = &[
     Call::new("node/status", "", "height, network, version and clock"),
     Call::new("accounts", r#"{"address"}"#, "an account"),
     Call::new("accounts/getBalance", r#"{"address"}"#, "its balance, in sat"),
-    Call::new("accounts/getPublicKey", r#"{"address"}"#, "its public key"),
+    Call::new(PUBLIC_KEY, r#"{"address"}"#, "its public key, checked against the address"),
     Call::new("accounts/delegates", r#"{"address"}"#, "the delegates that it votes for"),
     Call::new("blocks/getFees", "", "the fees, in sat"),
     Call::new("delegates", r#"{"limit", "offset"}"#, "all delegates").paged(),
@@ -188,9 +190,16 @@ impl Api for Calls {
     fn query(&self, node: &Node, query: &Query<'_>) -> Reply<Json> {
         let (path, params) = (path_segments(query.path.iter().copied()), query.named()?);
         let path = path.map_err(|error| query.misuse(error))?;
-        let params =
-            query_string(Fields::open(&params)?.members().iter().map(|(k, v)| (k.as_ref(), v)));
-        granted(verdict(&node.get(&format!("/api/{}{path}{params}", query.call.name))?)?)
+        let params = Fields::open(&params)?;
+        let owner = (query.call.name == PUBLIC_KEY).then(|| params.require("address")).transpose();
+        let owner = owner.map_err(|error| query.misuse(error))?;
+        let params = query_string(params.members().iter().map(|(k, v)| (k.as_ref(), v)));
+        let reply = node.get(&format!("/api/{}{path}{params}", query.call.name))?;
+        let reply = granted(verdict(&reply)?)?;
+        if owner.is_some() {
+            key_for(&Fields::open(&reply)?, owner)?;
+        }
+        Ok(reply)
     }
 
     fn page(&self, query: &Query<'_>, answer: &Json) -> Result<Page> {
@@ -214,7 +223,7 @@ impl Api for Calls {
 }
 
 fn public_key_of(node: &Node, address: Address) -> Reply<String> {
-    let reply = granted(get(node, "accounts/getPublicKey", "address", address.to_string())?)?;
+    let reply = granted(get(node, PUBLIC_KEY, "address", address.to_string())?)?;
     key_for(&Fields::open(&reply)?, Some(address))
 }
 

@@ -38,7 +38,7 @@ fn write_asset(tx: &Tx) -> Option<(&'static str, Json)> {
         Body::Votes(votes) => ("votes", Json::array(votes.iter().map(Vote::to_string))),
         Body::Message { message, .. } => {
             let sealed = ("message", to_hex(&message.sealed).into());
-            let nonce = ("own_message", to_hex(message.nonce).into());
+            let nonce = ("own_message", to_hex(&message.nonce).into());
             ("chat", Json::object([sealed, nonce, ("type", message.type_code.into())]))
         }
         Body::State { key, value, state_type } => {
@@ -94,7 +94,7 @@ fn read_body(
     let to = || recipient.ok_or_else(|| Error::missing("missing", "add it").at("recipientId"));
     Ok(match fields.require_with("type", number)? {
         code::TRANSFER => {
-            fields.get_with("asset", |asset| Fields::open(asset)?.allow_only([].into_iter()))?;
+            fields.get_with("asset", |asset| open_asset(asset, None))?;
             Body::Transfer { to: to()?, amount }
         }
         code::SECOND_KEY => Body::SecondKey(asset(fields, "signature", |second| {
@@ -113,8 +113,8 @@ fn read_body(
             let to = to()?;
             asset(fields, "chat", |chat| {
                 let chat = Fields::open(chat)?;
-                let sealed = chat.require_with("message", |text| from_hex(bare(text)?))?;
-                let nonce = chat.require_with("own_message", bare_array)?;
+                let sealed = chat.require_with("message", bare_bytes)?;
+                let nonce = chat.get_with("own_message", bare_bytes)?.unwrap_or_default();
                 let type_code = chat.require_with("type", number)?;
                 Ok(Body::Message {
                     message: SealedMessage { to, sealed, nonce, type_code },
@@ -124,7 +124,7 @@ fn read_body(
         }
         code::STATE => asset(fields, "state", |state| {
             let state = Fields::open(state)?;
-            let (key, value) = (state.require("key")?, state.require("value")?);
+            let (key, value) = (state.get_or_default("key")?, state.require("value")?);
             Ok(Body::State { key, value, state_type: state.require_with("type", number)? })
         })?,
         other => return Err(unsupported_type(other)),
@@ -133,17 +133,22 @@ fn read_body(
 
 /// The one member of `asset` that the type signs.
 fn asset<T>(fields: &Fields<'_>, name: &str, read: impl FnOnce(&Json) -> Result<T>) -> Result<T> {
-    fields.require_with("asset", |asset| {
-        let asset = Fields::open(asset)?;
-        asset.allow_only([name].into_iter())?;
-        asset.require_with(name, read)
-    })
+    fields.require_with("asset", |asset| open_asset(asset, Some(name))?.require_with(name, read))
+}
+
+/// Refuses any member but `signed`. As elsewhere, one that is `null` is absent.
+fn open_asset<'a>(asset: &'a Json, signed: Option<&str>) -> Result<Fields<'a>> {
+    let asset = Fields::open(asset)?;
+    let says_more = |(name, value): &(Text, Json)| Some(&**name) != signed && *value != Json::Null;
+    if asset.members().iter().any(says_more) { Err(disagreement()) } else { Ok(asset) }
 }
 
 fn agree(field: &str, agrees: bool) -> Result<()> {
-    let error =
-        || Error::conflict("says what the signed bytes do not", "do not trust this payload");
-    if agrees { Ok(()) } else { Err(error().at(field)) }
+    if agrees { Ok(()) } else { Err(disagreement().at(field)) }
+}
+
+fn disagreement() -> Error {
+    Error::conflict("says what the signed bytes do not", "do not trust this payload")
 }
 
 /// The node's schema takes no integer in quotes.
@@ -161,6 +166,10 @@ fn bare(hex: &str) -> Result<&str> {
     } else {
         Ok(hex)
     }
+}
+
+fn bare_bytes(hex: &str) -> Result<Vec<u8>> {
+    from_hex(bare(hex)?)
 }
 
 fn bare_array<const N: usize>(hex: &str) -> Result<[u8; N]> {

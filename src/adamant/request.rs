@@ -1,5 +1,6 @@
 //! JSON requests, read into a [`Builder`].
 
+use super::encryption::check_length;
 use super::{Address, Amount, Builder, MessageType, SealedMessage, Vote, keys, rules};
 use crate::bytes::array_from_hex;
 use crate::chain::unsigned_network;
@@ -115,6 +116,9 @@ fn message(request: &Fields<'_>, context: &mut BuildContext<'_>) -> Result<Seale
             .at("to_public_key")
     })?;
     recipient(request)?;
+    if request.has("message_hex") {
+        check_length(&plaintext).at("message_hex")?;
+    }
     context.note_plaintext(&plaintext);
     let sender = context.key_agreement()?;
     SealedMessage::seal(&plaintext, message_type, &to_key, sender, context.entropy()?)

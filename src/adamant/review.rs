@@ -3,7 +3,7 @@
 use super::transaction::{Body, Tx};
 use super::{Address, FACTS, rules};
 use crate::bytes::to_hex;
-use crate::review::{Certainty, Fee, Operation, Review, Value};
+use crate::review::{Certainty, Detail, Fee, Operation, Review, Value};
 
 pub(super) fn review(tx: &Tx) -> Review {
     let operation = operation(&tx.body);
@@ -16,8 +16,13 @@ pub(super) fn review(tx: &Tx) -> Review {
     if review.validity.until.is_some() {
         review.warn("nodes take this for about ten seconds only: send it within the times shown");
     }
-    match tx.body {
-        Body::Transfer { .. } => review.warn("the address has no checksum: compare every digit"),
+    if !tx.body.amount().is_zero() {
+        review.warn("the address has no checksum: compare every digit");
+    }
+    match &tx.body {
+        Body::Message { message, .. } if message.is_legacy() => {
+            review.not_signed.push("where the ciphertext ends and its nonce begins".into());
+        }
         Body::State { .. } => {
             review.not_signed.push("where the value ends and the key begins".into());
         }
@@ -40,11 +45,13 @@ fn operation(body: &Body) -> Operation {
             operation.detail(label, Value::words(to_hex(vote.delegate)))
         }),
         Body::Message { message, amount } => {
-            let operation = Operation::new("message")
+            let mut operation = Operation::new("message")
                 .to(message.to)
-                .detail("message type", message.type_name().unwrap_or("legacy"))
-                .detail("ciphertext", Value::bytes(message.sealed.as_slice()))
-                .detail("ciphertext nonce", Value::bytes(message.nonce));
+                .detail("message type", message.type_name().unwrap_or("legacy"));
+            operation.details.extend([
+                Detail::of_signer("ciphertext", Value::bytes(message.sealed.as_slice())),
+                Detail::of_signer("ciphertext nonce", Value::bytes(message.nonce.as_slice())),
+            ]);
             if amount.is_zero() { operation } else { operation.amount(*amount) }
         }
         Body::State { key, value, state_type } => Operation::new("state")

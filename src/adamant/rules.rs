@@ -1,6 +1,6 @@
 //! What the node refuses, charges and waits for (node `logic/`, `helpers/constants.js`).
 
-use super::encryption::{LONGEST_BOX, TAG_BYTES};
+use super::encryption::{LONGEST_BOX, NONCE_BYTES, TAG_BYTES};
 use super::transaction::{Body, Tx, Vote, code, unsupported_type};
 use super::{Amount, address};
 use crate::limits::within;
@@ -48,7 +48,7 @@ pub(super) fn fee(body: &Body) -> Amount {
     let units = |bytes: usize| (2 * bytes as u64 / 765).max(1);
     Amount::from_base_units(match body {
         Body::Message { message, amount } if amount.is_zero() => {
-            let rate = if message.type_name().is_some() { ADM / 1000 } else { ADM / 200 };
+            let rate = if message.is_legacy() { ADM / 200 } else { ADM / 1000 };
             rate * units(message.sealed.len())
         }
         Body::Transfer { .. } | Body::Message { .. } => ADM / 2,
@@ -76,14 +76,21 @@ pub(super) fn check_node_limits(tx: &Tx) -> Result<()> {
         Body::Votes(votes) => check_votes(votes).at("votes"),
         Body::Message { message, .. } => {
             within(message.sealed.len(), 1..=LONGEST_BOX, "bytes").at("ciphertext")?;
-            if message.type_name().is_none() && message.type_code != 0 {
-                return Err(unknown_message_type());
+            if message.is_legacy() {
+                return within(message.nonce.len(), 0..=LONGEST_BOX, "bytes").at("own_message");
+            }
+            message.type_name().ok_or_else(unknown_message_type)?;
+            // The node takes any length, but only this one tells where the box ends.
+            if message.nonce.len() != NONCE_BYTES {
+                let error = Error::malformed("not a nonce", "give its 48 hex digits");
+                return Err(error.at("own_message"));
             }
             Ok(())
         }
         Body::State { key, value, state_type } => {
             within(key.chars().count(), 0..=LONGEST_NAME, "characters").at("key")?;
             within(value.encode_utf16().count(), 1..=LONGEST_VALUE, "UTF-16 units").at("value")?;
+            check_trimmed(value).at("value")?;
             if *state_type > 1 {
                 return Err(Error::out_of_range("not a state type", "give 0 or 1").at("state_type"));
             }
@@ -108,7 +115,7 @@ pub(super) fn check_for_signing(tx: &Tx) -> Result<()> {
         Body::State { key, value, .. } => {
             within(key.chars().count(), 1..=LONGEST_NAME, "characters").at("key")?;
             check_storable(key).at("key")?;
-            check_trimmed(value).and(check_storable(value)).at("value")
+            check_storable(value).at("value")
         }
         Body::SecondKey(_) => Err(unsupported_type(code::SECOND_KEY)),
         _ => Ok(()),
@@ -159,7 +166,7 @@ fn check_storable(text: &str) -> Result<()> {
     if text.contains('\0') { Err(Error::malformed("holds U+0000", "remove it")) } else { Ok(()) }
 }
 
-/// The node trims as JavaScript does, and would then check the signature over other text.
+/// The node refuses a value that JavaScript's `trim` would change.
 fn check_trimmed(value: &str) -> Result<()> {
     let is_space = |c: char| c == '\u{feff}' || (c.is_whitespace() && c != '\u{85}');
     if value.starts_with(is_space) || value.ends_with(is_space) {

@@ -5,6 +5,7 @@ use core::str::FromStr;
 
 use sha2::{Digest, Sha256};
 
+use super::encryption::NONCE_BYTES;
 use super::signed::SignedTx;
 use super::{Address, Amount, CHAIN, SealedMessage, review, rules};
 use crate::bytes::{Reader, array_from_hex, to_hex, undecodable, utf8};
@@ -195,8 +196,9 @@ impl Tx {
                 Body::Votes(votes.collect::<Result<_>>()?)
             }
             code::MESSAGE => {
-                let sealed = reader.take_all_but(24 + 4)?.to_vec();
-                let (nonce, type_code) = (reader.array()?, u32::from_le_bytes(reader.array()?));
+                let sealed = reader.take_all_but(NONCE_BYTES + 4)?.to_vec();
+                let nonce = reader.take(NONCE_BYTES)?.to_vec();
+                let type_code = u32::from_le_bytes(reader.array()?);
                 Body::Message { message: SealedMessage { to, sealed, nonce, type_code }, amount }
             }
             code::STATE => {

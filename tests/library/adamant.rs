@@ -1,19 +1,98 @@
 //! ADAMANT's rules that no vector covers.
 
 use coldsign::adamant::{Address, Amount, Builder, CHAIN, MessageType, SealedMessage};
-use coldsign::{Curve, Decryption, Derivation, ErrorKind, SecretKey, Signed, Timestamp, Unsigned};
+use coldsign::{
+    Curve, Decryption, Derivation, ErrorKind, Json, Result, SecretKey, Signed, Signer, Timestamp,
+    Unsigned,
+};
 use proptest::prelude::*;
+use sha2::{Digest, Sha256};
 
 use crate::support::{
-    Counter, assert_refused, build, json, key, round_trip, seeded, text, with, without,
+    Counter, assert_refused, build, cases, json, key, key_of, round_trip, seeded, text, with,
+    without,
 };
 
 fn time() -> Timestamp {
     "2026-03-14T09:26:53Z".parse().unwrap()
 }
 
-fn fee(request: &coldsign::Json) -> String {
+fn fee(request: &Json) -> String {
     build(request, &key(CHAIN)).unwrap().review().fee.quantity.to_string()
+}
+
+/// What other software could sign: the type's example with another asset, as JSON and as bytes.
+fn foreign(kind: &str, asset: &str, asset_bytes: &[u8]) -> Result<Signed> {
+    let key = key(CHAIN);
+    let original = build(&CHAIN.example_request(kind).unwrap(), &key).unwrap();
+    let digest = Sha256::digest([&original.signing_bytes()[..53], asset_bytes].concat());
+    let signature = hex::encode(key.sign(original.scheme(), &digest).unwrap().as_bytes());
+    let payload = with(&original.sign(&key).unwrap().payload(), "asset", json(asset));
+    let payload = with(&payload, "signature", signature);
+    let signed = Signed::from_document(&with(&json(r#"{"chain":"adamant"}"#), "payload", payload))?;
+    signed.verify().map(|_| signed)
+}
+
+#[test]
+fn verify_takes_a_state_as_the_node_does() {
+    assert!(foreign("state", r#"{"state":{"value":"v","type":0}}"#, b"v\0\0\0\0").is_ok());
+    let untrimmed =
+        foreign("state", r#"{"state":{"key":"k","value":"v ","type":0}}"#, b"v k\0\0\0\0");
+    assert_eq!(untrimmed.unwrap_err().field(), Some("payload.value"));
+}
+
+#[test]
+fn only_a_legacy_message_may_lack_a_nonce() {
+    for (nonce, bytes) in [("null", &[1, 0, 0, 0, 0][..]), (r#""02""#, &[1, 2, 0, 0, 0, 0])] {
+        let asset = format!(r#"{{"chat":{{"message":"01","own_message":{nonce},"type":0}}}}"#);
+        let legacy = foreign("message", &asset, bytes).unwrap();
+        assert_eq!(legacy.review().fee.quantity.to_string(), "0.005 ADM");
+        let opened = legacy.decrypt(&Decryption::default().with_key(&recipient()));
+        assert_eq!(opened.unwrap_err().kind(), ErrorKind::Unsupported);
+    }
+    let basic = foreign("message", r#"{"chat":{"message":"01","type":1}}"#, &[1, 1, 0, 0, 0]);
+    assert_eq!(basic.unwrap_err().field(), Some("payload.own_message"));
+}
+
+/// The key that the example requests are addressed to.
+fn recipient() -> SecretKey {
+    let keys = cases(CHAIN, "keys");
+    let case = keys.iter().find(|case| text(case, "address") == "U15915297755869803838");
+    key_of(CHAIN, case.unwrap()).unwrap()
+}
+
+#[test]
+fn an_asset_may_have_only_null_members_that_are_not_signed() {
+    assert!(foreign("transfer", r#"{"chat":null}"#, &[]).is_ok());
+    let error = foreign("transfer", r#"{"chat":{}}"#, &[]).unwrap_err();
+    assert_eq!(error.field(), Some("payload.asset"));
+}
+
+#[test]
+fn too_many_bytes_are_blamed_on_their_own_field() {
+    let message = without(&CHAIN.example_request("message").unwrap(), "message");
+    assert!(build(&with(&message, "message_hex", "00".repeat(10_224)), &key(CHAIN)).is_ok());
+    assert_refused(&with(&message, "message_hex", "00".repeat(10_225)), &key(CHAIN), "message_hex");
+}
+
+#[test]
+fn a_rich_amount_is_any_number_in_a_string() {
+    let builds = |amount| {
+        let rich = with(&CHAIN.example_request("message").unwrap(), "message_type", "rich");
+        let text = format!(r#"{{"type":"eth_transaction","amount":"{amount}"}}"#);
+        build(&with(&rich, "message", text), &key(CHAIN)).is_ok()
+    };
+    assert!(["1.5", ".5", "1e-7", "-1"].into_iter().all(builds));
+    assert!(!["", "one", "NaN", "inf", "1 ETH"].into_iter().any(builds));
+}
+
+#[test]
+fn coins_in_a_message_get_the_warning_about_the_address() {
+    let warns = |amount| {
+        let request = with(&CHAIN.example_request("message").unwrap(), "amount", amount);
+        build(&request, &key(CHAIN)).unwrap().review().to_string().contains("no checksum")
+    };
+    assert!(warns("1 sat") && !warns("0 sat"));
 }
 
 #[test]

@@ -201,3 +201,24 @@ fn query_pages_and_keeps_numbers_exact() {
     query("acounts").refused("did you mean `accounts`?");
     assert_eq!(Desk::new().run("query adamant").json()[0]["name"], "node/status");
 }
+
+#[test]
+fn query_checks_a_key_against_its_address() {
+    let (desk, node) = (Desk::new(), Ledger::new().start());
+    let query = |address| {
+        let params = json!({"address": address});
+        desk.run(&format!("query adamant accounts/getPublicKey {params} --node {}", node.url))
+    };
+    assert_eq!(query(SENDER).json()["publicKey"], SENDERS_KEY);
+    query("U15915297755869803838").refused("is not the key of U15915297755869803838");
+}
+
+#[test]
+fn a_prepared_message_is_reviewed_without_a_made_up_ciphertext() {
+    let (desk, node) = (Desk::new(), Ledger::new().start());
+    let request = json!({"chain": "adamant", "type": "message", "to": SENDER, "message": "noon"});
+    let request = prepare(&desk, &node, &request, "").json();
+    let review = |file: &Value| desk.pipe("inspect -", file.to_string()).done().stdout;
+    assert!(review(&request).contains("noon") && !review(&request).contains("ciphertext"));
+    assert!(review(&desk.sign(&request, "").json()).contains("ciphertext"));
+}
