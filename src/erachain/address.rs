@@ -43,11 +43,12 @@ impl Address {
         Self(bytes)
     }
 
-    pub(super) fn from_wire(bytes: [u8; 25]) -> Result<Self> {
-        if bytes[CHECKED_BYTES..] != checksum(&bytes) {
+    /// Only one that was read from a transaction's bytes can fail.
+    pub(super) fn check(&self) -> Result<()> {
+        if self.0[CHECKED_BYTES..] != checksum(&self.0) {
             return Err(Error::checksum("the address fails its checksum", "copy it again"));
         }
-        if matches!(bytes[0], OF_KEY | OF_CONTRACT) { Ok(Self(bytes)) } else { Err(not_one()) }
+        if matches!(self.0[0], OF_KEY | OF_CONTRACT) { Ok(()) } else { Err(not_one()) }
     }
 
     pub(super) fn key_hash(&self) -> [u8; 20] {
@@ -90,7 +91,8 @@ impl FromStr for Address {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        Self::from_wire(base58::decode(text).map_err(|_| not_one())?)
+        let address = Self(base58::decode(text).map_err(|_| not_one())?);
+        address.check().map(|()| address)
     }
 }
 

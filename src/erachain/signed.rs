@@ -62,6 +62,9 @@ impl SignedTransaction for SignedTx {
             review.network = None;
             review.warn(ON_NO_NETWORK);
         }
+        if self.tx.check_recipient().is_err() {
+            review.warn("the recipient is not a valid address, so nodes refuse this");
+        }
         review
     }
 

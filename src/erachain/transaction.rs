@@ -98,7 +98,14 @@ impl Tx {
     pub(super) fn from_signing_bytes(bytes: &[u8], envelope: &Envelope<'_>) -> Result<Self> {
         let (bytes, network) = Network::split_off(bytes)?;
         let (tx, []) = Self::decode(bytes, network, envelope.public_key.as_ref())?;
+        // Any other way to an unsigned transaction starts from a checked `Address`.
+        tx.check_recipient()?;
         Ok(Self { is_telegram: envelope.fields.get_or_default(TELEGRAM)?, ..tx })
+    }
+
+    /// A signature holds over any 25 bytes, so decoding does not judge them.
+    pub(super) fn check_recipient(&self) -> Result<()> {
+        if let Body::Send(send) = &self.body { send.to.check().at("to") } else { Ok(()) }
     }
 
     /// Reads a transaction that has `N` bytes where its signature goes.

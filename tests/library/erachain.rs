@@ -245,6 +245,14 @@ fn what_no_request_builds_is_read_and_not_signed() {
 }
 
 #[test]
+fn a_signature_holds_over_a_bad_recipient_which_is_never_signed() {
+    let (unsigned, signed) = foreign(&request("transfer", "{}"), |bytes| bytes[BODY + 24] ^= 1);
+    assert_eq!(unsigned.unwrap_err().field(), Some("to"));
+    let signed = signed.unwrap();
+    assert!(signed.verify().is_ok() && warns(&signed.review(), "not a valid address"));
+}
+
+#[test]
 fn what_the_node_would_rewrite_or_we_cannot_show_is_not_read() {
     let edits: [(&str, Edit); 7] = [
         ("transfer", |bytes| bytes[FEE_POWER] = 7),

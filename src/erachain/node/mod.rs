@@ -6,10 +6,8 @@ mod reply;
 mod telegram;
 
 use self::reply::{NOT_FOUND, TELEGRAM_KNOWN, get, granted, verdict};
-use super::body::Body;
-use super::send::Parcel;
 use super::signed::SignedTx;
-use super::{Address, Id, Network};
+use super::{Address, Id, Network, rules};
 use crate::document::Signed;
 use crate::json::Json;
 use crate::node::{
@@ -49,11 +47,7 @@ impl Api for Calls {
 
     fn send(&self, node: &Node, signed: &Signed) -> Reply<Sent> {
         let tx = &typed(signed).tx;
-        if tx.is_telegram && !matches!(tx.body, Body::Send(Parcel { payment: None, .. })) {
-            let problem = "as a telegram it would do nothing, until anyone put it on the chain";
-            let error = Error::conflict(problem, "send only messages as telegrams");
-            return Err(Failure::Final(error.at("telegram")));
-        }
+        rules::check_telegram(tx).map_err(Failure::Final)?;
         let path = if tx.is_telegram { "/api/broadcasttelegram64" } else { "/api/broadcast64" };
         let payload = signed.payload();
         // As the SDK sends it: the node reads the body as it is, and unescapes nothing.

@@ -41,10 +41,7 @@ pub(super) fn check(tx: &Tx) -> Result<()> {
     tx.network.check().at("network")?;
     check_timestamp(tx.timestamp)?;
     check_range(tx.fee_power.into(), 0..=HIGHEST_FEE_POWER.into()).at("fee_power")?;
-    if tx.is_telegram && !matches!(tx.body, Body::Send(Parcel { payment: None, .. })) {
-        let problem = "anyone can put a telegram on the chain, where this one would take effect";
-        return Err(Error::conflict(problem, "send only messages as telegrams").at(TELEGRAM));
-    }
+    check_telegram(tx)?;
     match &tx.body {
         Body::Send(send) => transfers::check_send(send, tx)?,
         Body::CreateOrder { have, want } => transfers::check_order(*have, *want)?,
@@ -62,6 +59,14 @@ pub(super) fn check(tx: &Tx) -> Result<()> {
     }
     if tx.header != tx.body.header() || tx.flags != 0 || tx.link.is_some() {
         return Err(never_built("a version, flags or a link"));
+    }
+    Ok(())
+}
+
+pub(super) fn check_telegram(tx: &Tx) -> Result<()> {
+    if tx.is_telegram && !matches!(tx.body, Body::Send(Parcel { payment: None, .. })) {
+        let problem = "anyone can put a telegram on the chain, where this one would take effect";
+        return Err(Error::conflict(problem, "send only messages as telegrams").at(TELEGRAM));
     }
     Ok(())
 }
