@@ -11,6 +11,10 @@ use crate::request::Fields;
 const AGE_HEADER: &[u8] = b"age-encryption.org/v1\n";
 
 pub(super) fn open(file: &[u8], ask: AskPassword<'_>) -> Result<Option<Vec<WalletEntry>>> {
+    // `pchain_client` leaves its keystore empty until the first key is added.
+    if file.is_empty() {
+        return Ok(Some(Vec::new()));
+    }
     if file.starts_with(AGE_HEADER) {
         return keystore::open(file, ask).map(Some);
     }
@@ -175,6 +179,11 @@ mod tests {
         let cost = file.windows(3).position(|bytes| bytes == b" 4\n").unwrap();
         let costly = [&file[..cost], b" 21", &file[cost + 2..]].concat();
         assert_eq!(refusal(&costly, "pw"), ErrorKind::TooLarge);
+    }
+
+    #[test]
+    fn an_empty_keystore_has_no_keys() {
+        assert!(open(&[], &mut || unreachable!()).unwrap().unwrap().is_empty());
     }
 
     #[test]
