@@ -1,16 +1,21 @@
 //! Parallel work that starts and ends in order.
 
+use alloc::collections::VecDeque;
 use core::num::NonZeroUsize;
-use std::sync::{Mutex, mpsc};
+use std::sync::Mutex;
+use std::sync::mpsc::{self, TryRecvError};
 use std::{panic, thread};
 
 use super::limits::JOBS;
 use crate::prelude::*;
 
+/// The chunks that one thread may hold while they wait for their turn.
+const MOST_WAITING: usize = 4;
+
 /// Passes each of `chunks` through `work`, in parallel, and then to `finish`, in order.
 ///
 /// One thread takes a chunk through all three steps, so that it stays in that core's cache, and
-/// reads or finishes while the others work. At most `jobs` chunks exist at once.
+/// reads or finishes while the others work. Before its turn comes it works on, up to a bound.
 pub(super) fn run<C, D, E: Send>(
     jobs: NonZeroUsize,
     chunks: impl Iterator<Item = C> + Send,
@@ -28,13 +33,27 @@ pub(super) fn run<C, D, E: Send>(
         Some((chunk, core::mem::replace(last_turn, next_turn), hand_on))
     };
     let worker = || {
-        while let Some((chunk, turn, hand_on)) = take() {
-            let done = work(chunk);
-            let Ok(finish) = turn.recv() else { break };
-            finish(done)?;
-            let _ = hand_on.send(finish);
+        let mut waiting = VecDeque::with_capacity(MOST_WAITING);
+        loop {
+            let next = take();
+            let has_ended = next.is_none();
+            waiting.extend(next.map(|(chunk, turn, hand_on)| (work(chunk), turn, hand_on)));
+            while let Some((done, turn, hand_on)) = waiting.pop_front() {
+                let finish = match turn.try_recv() {
+                    Err(TryRecvError::Empty) if !has_ended && waiting.len() + 1 < MOST_WAITING => {
+                        waiting.push_front((done, turn, hand_on));
+                        break;
+                    }
+                    early => early.or_else(|_| turn.recv()),
+                };
+                let Ok(finish) = finish else { return Ok(()) };
+                finish(done)?;
+                let _ = hand_on.send(finish);
+            }
+            if has_ended {
+                return Ok(());
+            }
         }
-        Ok(())
     };
     thread::scope(|scope| {
         // Where the system grants fewer threads, those do all the work.

@@ -56,16 +56,23 @@ pub(crate) fn read<'a>(
         [] if head.len() < HEAD_BYTES => {
             Err(Error::missing("the file of rows is empty", "check the path").into())
         }
-        [b'{', ..] => Ok(Box::new(json_lines(stream(head), dialect))),
         [b'[', rest @ ..] if matches!(rest.trim_ascii_start(), [b'{' | b']', ..]) => {
             let mend = "give one object a line, as `jq -c '.[]'` writes them";
             Err(Error::malformed("the rows are one JSON array, not JSON Lines", mend).into())
         }
+        start if is_json_lines(start) => Ok(Box::new(json_lines(stream(head), dialect))),
         _ => {
             let table = Table::survey(whole_lines(&head), is_declared, template, dialect)?;
             Ok(Box::new(table.rows(stream(head))))
         }
     }
+}
+
+/// Also below a comment or a code fence, which is then refused as the row that it is.
+fn is_json_lines(start: &[u8]) -> bool {
+    // Inside a CSV cell the quote would be doubled.
+    let is_object = |line: &[u8]| line.starts_with(b"{\"") && !line.starts_with(b"{\"\"");
+    start.starts_with(b"{") || start.split(|byte| *byte == b'\n').nth(1).is_some_and(is_object)
 }
 
 /// The head, less a last line that it may have cut short.

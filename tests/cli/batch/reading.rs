@@ -30,6 +30,10 @@ fn an_open_number_is_settled_by_its_column_or_by_the_option() {
     assert_eq!(run(lone(), "--decimal-separator ,").json_lines(), desk.payments(&["1.5"]));
     assert_eq!(run(lone() + B + ",2.5", "").json_lines(), desk.payments(&["1500", "2.5"]));
 
+    let gas = |amount| run(format!("to;amount (QKC);gas_limit\n{A};{amount};21.000"), "");
+    assert_eq!(gas("2,5").json_lines(), desk.payments(&["2.5"]));
+    gas("2").refused("row 2, `gas_limit`: 21.000 is ambiguous");
+
     let point = |delimiter| format!("to{delimiter}amount (QKC)\n{A}{delimiter}1.500\n");
     assert_eq!(run(point(','), "").json_lines(), desk.payments(&["1.5"]));
     run(point(';'), "").refused("--decimal-separator");
@@ -68,6 +72,7 @@ fn what_could_pay_the_wrong_sum_is_refused() {
         ("to,amount\n".into(), "there are no rows"),
         (String::new(), "is empty"),
         ("[{\"amount\": \"1 QKC\"}]".into(), "JSON array"),
+        ("// March\n{\"amount\": \"1 QKC\"}".into(), "row 1: not valid JSON"),
         ("PK\x03\x04".into(), "workbook"),
     ] {
         desk.batch(&paying, rows, "--ignore-column Note").refused(words);

@@ -100,10 +100,19 @@ impl<'a> Table<'a> {
                 column.reading.style = mark.map_or(Style::Plain, |mark| Style::Shown(mark, row));
             }
         }
+        let shown = self.columns.iter().filter_map(|column| match column.reading.style {
+            Style::Shown(mark, row) => Some((mark, row)),
+            _ => None,
+        });
+        let agreed =
+            shown.clone().next().filter(|(first, _)| shown.clone().all(|(mark, _)| mark == *first));
         for column in self.columns.iter_mut().filter(|column| is_open(column)) {
-            if is_doubtful || column.is_integer {
-                column.reading.style = Style::Doubtful;
-            }
+            // Whole numbers seldom show a mark themselves. An amount is never settled by its neighbours.
+            column.reading.style = match (column.is_integer, agreed) {
+                (true, Some((mark, row))) => Style::Shown(mark, row),
+                (false, _) if !is_doubtful => Style::Plain,
+                _ => Style::Doubtful,
+            };
         }
     }
 }
