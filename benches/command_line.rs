@@ -1,0 +1,97 @@
+//! The binary from end to end, as ratios to the bare primitive in the same run.
+//!
+//! `cargo bench --bench command_line [-- CASE...]`. Peak memory is read on Linux only.
+#![allow(clippy::unwrap_used, clippy::print_stdout, clippy::float_arithmetic)]
+
+mod support;
+
+use std::fmt::Write;
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use coldsign::{BuildContext, Json, Unsigned};
+
+use crate::support::{Case, cases, demo_key, demo_key_path, primitive, with};
+
+const ROWS: u32 = 100_000;
+const ROUNDS: usize = 5;
+
+fn median(mut samples: Vec<f64>) -> f64 {
+    samples.sort_by(f64::total_cmp);
+    samples[samples.len() / 2]
+}
+
+fn per_second(count: u32, mut work: impl FnMut()) -> f64 {
+    let start = Instant::now();
+    (0..count).for_each(|_| work());
+    f64::from(count) / start.elapsed().as_secs_f64()
+}
+
+/// Every row has an amount of its own. The recipient repeats, and is parsed anew each time.
+fn write_rows(folder: &Path, case: &Case, rows: u32) {
+    let field = |name| case.request.get(name).and_then(Json::as_str).unwrap();
+    let unit = field("amount").trim_start_matches(|c: char| !c.is_whitespace());
+    let mut csv = String::from("to,amount\n");
+    for row in 1..=rows {
+        writeln!(csv, "{},{}.{:02}{unit}", field("to"), row / 100, row % 100).unwrap();
+    }
+    fs::write(folder.join("rows.csv"), csv).unwrap();
+}
+
+fn coldsign(folder: &Path, case: &Case, arguments: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_coldsign"));
+    command.current_dir(folder).args(arguments.split(' ')).args(["--yes", "--key", &demo_key_path(case.chain)]);
+    command.stdout(Stdio::null()).stderr(Stdio::null());
+    command
+}
+
+/// The seconds and the peak megabytes of one batch.
+fn batch(folder: &Path, case: &Case, options: &str) -> (f64, u64) {
+    let arguments = format!("batch rows.csv --template request.json --out signed.jsonl{options}");
+    let _ = fs::remove_file(folder.join("signed.jsonl"));
+    let (start, mut peak_kib) = (Instant::now(), 0);
+    let mut child = coldsign(folder, case, &arguments).spawn().unwrap();
+    while child.try_wait().unwrap().is_none() {
+        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok());
+        peak_kib = peak.unwrap_or(peak_kib);
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    assert!(child.wait().unwrap().success(), "{} failed", case.name);
+    (start.elapsed().as_secs_f64(), peak_kib * 1024 / 1_000_000)
+}
+
+fn measure(folder: &Path, case: &Case) {
+    let request = if case.request.get("nonce").is_some() { with(case.request.clone(), "nonce", 1_u8) } else { case.request.clone() };
+    fs::write(folder.join("request.json"), request.to_string()).unwrap();
+    let scheme = Unsigned::from_request(&request, BuildContext::for_key(&demo_key(case.chain))).unwrap().scheme();
+
+    write_rows(folder, case, ROWS);
+    // In turn, so that a change in the machine's speed touches both sides of a ratio.
+    let round = |_| (per_second(10_000, primitive(scheme)), f64::from(ROWS) / batch(folder, case, " --no-self-check").0);
+    let rounds: Vec<_> = (0..ROUNDS).map(round).collect();
+    let ratio = median(rounds.iter().map(|(bare, unchecked)| unchecked / bare).collect());
+    let (bare, unchecked) = (median(rounds.iter().map(|r| r.0).collect()), median(rounds.iter().map(|r| r.1).collect()));
+    let checked = f64::from(ROWS) / batch(folder, case, "").0;
+
+    write_rows(folder, case, 10 * ROWS);
+    let (seconds, megabytes) = batch(folder, case, " --no-self-check");
+    let growth = seconds * unchecked / f64::from(ROWS);
+    let sign = || assert!(coldsign(folder, case, "sign request.json").status().unwrap().success());
+    let millis = 1000.0 / per_second(100, sign);
+    println!(
+        "| {} | {bare:.0} | {unchecked:.0} | {ratio:.2} | {checked:.0} | {megabytes} | {growth:.1} | {millis:.1} |",
+        case.name
+    );
+}
+
+fn main() {
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|name| !name.starts_with('-')).collect();
+    let folder = tempfile::tempdir().unwrap();
+    println!("| Case | Primitive/s | Unchecked rows/s | Ratio | Checked rows/s | MB, 1M rows | Time, 10x rows | One sign, ms |");
+    for case in cases().iter().filter(|case| wanted.is_empty() || wanted.iter().any(|name| name == case.name)) {
+        measure(folder.path(), case);
+    }
+}
