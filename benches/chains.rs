@@ -20,37 +20,66 @@ type Build = Box<dyn Fn(u32) -> coldsign::Result<Unsigned> + Sync>;
 fn builder(case: &Case, key: PublicKey) -> coldsign::Result<Build> {
     let field = |name| case.request.get(name).and_then(Json::as_str).unwrap();
     let (to, amount) = (field("to"), field("amount"));
-    let time = |n: u32| coldsign::Timestamp::from_unix_millis(1_773_480_474_000 + i64::from(n) * 1000);
+    let time =
+        |n: u32| coldsign::Timestamp::from_unix_millis(1_773_480_474_000 + i64::from(n) * 1000);
     Ok(match case.name {
         "adamant" => {
             let (to, amount) = (to.parse()?, amount.parse()?);
             Box::new(move |n| adamant::Builder::transfer(to, amount).build(&key, time(n)))
         }
         "erachain" => {
-            let (to, amount) = (to.parse()?, erachain::Amount::new(erachain::COMPU, amount.parse()?)?);
-            Box::new(move |n| erachain::Builder::transfer(to, amount).build(erachain::Network::Mainnet, &key, time(n)))
+            let (to, amount) =
+                (to.parse()?, erachain::Amount::new(erachain::COMPU, amount.parse()?)?);
+            Box::new(move |n| {
+                erachain::Builder::transfer(to, amount).build(
+                    erachain::Network::Mainnet,
+                    &key,
+                    time(n),
+                )
+            })
         }
         "parallelchain" => {
             let (to, amount) = (to.parse()?, amount.parse()?);
             let gas = parallelchain::Gas::new(200_000, "8 gray".parse()?);
-            Box::new(move |n| parallelchain::Builder::transfer(to, amount).build(&key, n.into(), gas))
+            Box::new(move |n| {
+                parallelchain::Builder::transfer(to, amount).build(&key, n.into(), gas)
+            })
         }
         "pascalcoin" => {
-            let (from, to, amount, fee) = (field("from").parse()?, to.parse()?, amount.parse()?, field("fee").parse()?);
-            Box::new(move |n| pascalcoin::Builder::transfer(pascalcoin::Payer::new(from, n, fee), to, amount).build(&key))
+            let (from, to, amount, fee) =
+                (field("from").parse()?, to.parse()?, amount.parse()?, field("fee").parse()?);
+            Box::new(move |n| {
+                pascalcoin::Builder::transfer(pascalcoin::Payer::new(from, n, fee), to, amount)
+                    .build(&key)
+            })
         }
         "quarkchain" => {
             let (to, network) = (to.parse()?, quarkchain::Network::Mainnet);
-            let (amount, price): (quarkchain::Amount, quarkchain::Amount) = (amount.parse()?, "1 gwei".parse()?);
-            Box::new(move |n| quarkchain::Builder::transfer(to, amount).build(&key, network, n.into(), price))
+            let (amount, price): (quarkchain::Amount, quarkchain::Amount) =
+                (amount.parse()?, "1 gwei".parse()?);
+            Box::new(move |n| {
+                quarkchain::Builder::transfer(to, amount).build(&key, network, n.into(), price)
+            })
         }
         "zilliqa" => {
             let (to, amount) = (to.parse()?, amount.parse()?);
-            Box::new(move |n| zilliqa::Builder::transfer(to, amount).build(&key, zilliqa::Network::MAINNET, n.into()))
+            Box::new(move |n| {
+                zilliqa::Builder::transfer(to, amount).build(
+                    &key,
+                    zilliqa::Network::MAINNET,
+                    n.into(),
+                )
+            })
         }
         _ => {
             let (to, amount) = (to.parse()?, amount.parse()?);
-            Box::new(move |n| zilliqa::EvmBuilder::transfer(to, amount).build(&key, zilliqa::Network::MAINNET, n.into()))
+            Box::new(move |n| {
+                zilliqa::EvmBuilder::transfer(to, amount).build(
+                    &key,
+                    zilliqa::Network::MAINNET,
+                    n.into(),
+                )
+            })
         }
     })
 }
@@ -77,7 +106,8 @@ fn transfers(criterion: &mut Criterion) {
         });
         group.bench_function("build", |b| b.iter(&mut next));
         group.bench_function("review", |b| b.iter(|| unsigned.review()));
-        group.bench_function("sign", |b| b.iter(|| unsigned.sign_without_self_check(&key).unwrap()));
+        group
+            .bench_function("sign", |b| b.iter(|| unsigned.sign_without_self_check(&key).unwrap()));
         group.bench_function("sign+self-check", |b| b.iter(|| unsigned.sign(&key).unwrap()));
         group.bench_function("verify", |b| b.iter(|| signed.verify().unwrap()));
         group.bench_function("parse", |b| {
@@ -88,7 +118,10 @@ fn transfers(criterion: &mut Criterion) {
             let rows = || (1..=BATCH_ROWS).map(|n| build(n).unwrap()).collect::<Vec<_>>();
             let sign = |rows| {
                 let reviewed = Batch::new().review(rows, |_, review| review.check_fee()).unwrap();
-                reviewed.sign_without_self_check(&key, |signed| Ok::<_, coldsign::Error>(drop(black_box(signed))))
+                reviewed.sign_without_self_check(&key, |signed| {
+                    black_box(signed);
+                    Ok::<(), coldsign::Error>(())
+                })
             };
             b.iter_batched(rows, sign, BatchSize::LargeInput);
         });
@@ -97,15 +130,25 @@ fn transfers(criterion: &mut Criterion) {
 
 /// A message of 100 bytes to oneself, on the chains that have any.
 fn messages(criterion: &mut Criterion) {
-    for (chain, kind) in [(adamant::CHAIN, "message"), (erachain::CHAIN, "message"), (pascalcoin::CHAIN, "transfer")] {
+    for (chain, kind) in
+        [(adamant::CHAIN, "message"), (erachain::CHAIN, "message"), (pascalcoin::CHAIN, "transfer")]
+    {
         let key = demo_key(chain);
         let request = sealed_request(chain, kind, key.public_key());
-        let seal = || Unsigned::from_request(&request, BuildContext::for_key(&key).with_entropy(&mut OsEntropy)).unwrap();
+        let seal = || {
+            Unsigned::from_request(
+                &request,
+                BuildContext::for_key(&key).with_entropy(&mut OsEntropy),
+            )
+            .unwrap()
+        };
         let signed = seal().sign(&key).unwrap();
         let mut group = criterion.benchmark_group(chain.name());
         group.throughput(Throughput::Elements(1));
         group.bench_function("seal", |b| b.iter(seal));
-        group.bench_function("open", |b| b.iter(|| signed.decrypt(&Decryption::default().with_key(&key)).unwrap()));
+        group.bench_function("open", |b| {
+            b.iter(|| signed.decrypt(&Decryption::default().with_key(&key)).unwrap());
+        });
     }
 }
 

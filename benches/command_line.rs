@@ -42,7 +42,11 @@ fn write_rows(folder: &Path, case: &Case, rows: u32) {
 
 fn coldsign(folder: &Path, case: &Case, arguments: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_coldsign"));
-    command.current_dir(folder).args(arguments.split(' ')).args(["--yes", "--key", &demo_key_path(case.chain)]);
+    command.current_dir(folder).args(arguments.split(' ')).args([
+        "--yes",
+        "--key",
+        &demo_key_path(case.chain),
+    ]);
     command.stdout(Stdio::null()).stderr(Stdio::null());
     command
 }
@@ -55,7 +59,9 @@ fn batch(folder: &Path, case: &Case, options: &str) -> (f64, u64) {
     let mut child = coldsign(folder, case, &arguments).spawn().unwrap();
     while child.try_wait().unwrap().is_none() {
         let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-        let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok());
+        let peak = status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok());
         peak_kib = peak.unwrap_or(peak_kib);
         std::thread::sleep(Duration::from_millis(10));
     }
@@ -64,16 +70,30 @@ fn batch(folder: &Path, case: &Case, options: &str) -> (f64, u64) {
 }
 
 fn measure(folder: &Path, case: &Case) {
-    let request = if case.request.get("nonce").is_some() { with(case.request.clone(), "nonce", 1_u8) } else { case.request.clone() };
+    let request = if case.request.get("nonce").is_some() {
+        with(case.request.clone(), "nonce", 1_u8)
+    } else {
+        case.request.clone()
+    };
     fs::write(folder.join("request.json"), request.to_string()).unwrap();
-    let scheme = Unsigned::from_request(&request, BuildContext::for_key(&demo_key(case.chain))).unwrap().scheme();
+    let scheme = Unsigned::from_request(&request, BuildContext::for_key(&demo_key(case.chain)))
+        .unwrap()
+        .scheme();
 
     write_rows(folder, case, ROWS);
     // In turn, so that a change in the machine's speed touches both sides of a ratio.
-    let round = |_| (per_second(10_000, primitive(scheme)), f64::from(ROWS) / batch(folder, case, " --no-self-check").0);
+    let round = |_| {
+        (
+            per_second(10_000, primitive(scheme)),
+            f64::from(ROWS) / batch(folder, case, " --no-self-check").0,
+        )
+    };
     let rounds: Vec<_> = (0..ROUNDS).map(round).collect();
     let ratio = median(rounds.iter().map(|(bare, unchecked)| unchecked / bare).collect());
-    let (bare, unchecked) = (median(rounds.iter().map(|r| r.0).collect()), median(rounds.iter().map(|r| r.1).collect()));
+    let (bare, unchecked) = (
+        median(rounds.iter().map(|r| r.0).collect()),
+        median(rounds.iter().map(|r| r.1).collect()),
+    );
     let checked = f64::from(ROWS) / batch(folder, case, "").0;
 
     write_rows(folder, case, 10 * ROWS);
@@ -88,10 +108,16 @@ fn measure(folder: &Path, case: &Case) {
 }
 
 fn main() {
-    let wanted: Vec<String> = std::env::args().skip(1).filter(|name| !name.starts_with('-')).collect();
+    let wanted: Vec<String> =
+        std::env::args().skip(1).filter(|name| !name.starts_with('-')).collect();
     let folder = tempfile::tempdir().unwrap();
-    println!("| Case | Primitive/s | Unchecked rows/s | Ratio | Checked rows/s | MB, 1M rows | Time, 10x rows | One sign, ms |");
-    for case in cases().iter().filter(|case| wanted.is_empty() || wanted.iter().any(|name| name == case.name)) {
+    println!(
+        "| Case | Primitive/s | Unchecked rows/s | Ratio | Checked rows/s | MB, 1M rows | Time, 10x rows | One sign, ms |"
+    );
+    for case in cases()
+        .iter()
+        .filter(|case| wanted.is_empty() || wanted.iter().any(|name| name == case.name))
+    {
         measure(folder.path(), case);
     }
 }

@@ -39,6 +39,9 @@ mod error;
 mod evm;
 #[cfg(any(feature = "batch", feature = "journal"))]
 mod file;
+#[cfg(feature = "_fuzzing")]
+#[doc(hidden)]
+pub mod fuzzing;
 #[cfg(feature = "journal")]
 pub mod journal;
 mod json;

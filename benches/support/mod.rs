@@ -14,7 +14,11 @@ pub(crate) struct Case {
 
 /// A transfer on each chain. `zilliqa` is the native one, signed by Schnorr.
 pub(crate) fn cases() -> Vec<Case> {
-    let case = |name, chain: AnyChain, kind| Case { name, chain, request: chain.example_request(kind).unwrap() };
+    let case = |name, chain: AnyChain, kind| Case {
+        name,
+        chain,
+        request: chain.example_request(kind).unwrap(),
+    };
     let native = AnyChain::all().iter().map(|chain| case(chain.name(), *chain, "transfer"));
     native.chain([case("zilliqa-evm", coldsign::zilliqa::CHAIN, "evm_transfer")]).collect()
 }
@@ -24,7 +28,9 @@ pub(crate) fn demo_key_path(chain: AnyChain) -> String {
 }
 
 pub(crate) fn demo_key(chain: AnyChain) -> SecretKey {
-    chain.secret_key(&std::fs::read_to_string(demo_key_path(chain)).unwrap(), Derivation::default()).unwrap()
+    chain
+        .secret_key(&std::fs::read_to_string(demo_key_path(chain)).unwrap(), Derivation::default())
+        .unwrap()
 }
 
 pub(crate) fn with(mut object: Json, name: &'static str, value: impl Into<Json>) -> Json {

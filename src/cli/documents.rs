@@ -119,11 +119,6 @@ impl Documents {
         Ok(Some((self.line_number, line)))
     }
 
-    /// Whether it is JSON Lines.
-    pub(super) fn is_many(&self) -> bool {
-        self.is_many
-    }
-
     /// Visits the text of each, in order, and stops at the first error, which gets the line's number.
     pub(super) fn each(mut self, mut visit: impl FnMut(&str) -> Result<()>) -> Result<()> {
         loop {

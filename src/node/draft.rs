@@ -22,6 +22,24 @@ pub(crate) struct Draft {
 }
 
 impl Draft {
+    pub(crate) fn new(
+        request: Json,
+        public_key: Option<PublicKey>,
+        delay: Duration,
+    ) -> Result<Self> {
+        let definition = RequestType::of(AnyChain::of(&request)?.facts().requests, &request)?;
+        let (fields, names) =
+            (Fields::open(&request)?, definition.fields().map(|field| field.name));
+        fields.allow_only(names.clone().chain(["chain", "type", "$schema"]))?;
+        let mut warnings = Vec::new();
+        if !delay.is_zero()
+            && (fields.has("timestamp") || names.clone().all(|name| name != "timestamp"))
+        {
+            warnings.push("--delay has no effect: there is no timestamp to fill in".to_owned());
+        }
+        Ok(Self { request, kind: definition.name, public_key, delay, warnings })
+    }
+
     /// The request's `type`.
     pub(crate) fn kind(&self) -> &'static str {
         self.kind
@@ -100,20 +118,10 @@ pub(crate) fn prepare(
     public_key: Option<PublicKey>,
     delay: Duration,
 ) -> Result<Json> {
-    let chain = AnyChain::of(&request)?;
-    let definition = RequestType::of(chain.facts().requests, &request)?;
-    let fields = Fields::open(&request)?;
-    fields.allow_only(
-        definition.fields().map(|field| field.name).chain(["chain", "type", "$schema"]),
-    )?;
-    let network = fields.get_with("network", |name| chain.0.parse_network(name))?;
+    let (chain, blank) = (AnyChain::of(&request)?, Draft::new(request, public_key, delay)?);
+    let network =
+        Fields::open(&blank.request)?.get_with("network", |name| chain.0.parse_network(name))?;
     let pool = if pool.has_choice() { pool.checked(network.as_deref())? } else { pool };
-    if !delay.is_zero()
-        && (fields.has("timestamp") || definition.fields().all(|f| f.name != "timestamp"))
-    {
-        pool.observer.warn("--delay has no effect: there is no timestamp to fill in");
-    }
-    let blank = Draft { request, kind: definition.name, public_key, delay, warnings: Vec::new() };
     // All of a draft comes from one node, which has itself been seen to be on the network.
     let draft = pool.ask(|node| {
         let mut draft = blank.clone();

@@ -82,6 +82,21 @@ impl Node {
         Self { url, agent, timeout: timeout.into(), clock_offset: Cell::new(None) }
     }
 
+    /// A node that opens no socket, and gives `replies` in turn.
+    #[cfg(feature = "_fuzzing")]
+    pub(crate) fn replaying(replies: Vec<Vec<u8>>) -> Self {
+        let replies = std::sync::Mutex::new(replies.into_iter());
+        let replay = move |_: Request<ureq::SendBody<'_>>,
+                           _: ureq::middleware::MiddlewareNext<'_>| {
+            let reply = replies.lock().ok().and_then(|mut replies| replies.next());
+            let body = ureq::Body::builder().data(reply.ok_or(ureq::Error::ConnectionFailed)?);
+            Ok(ureq::http::Response::new(body))
+        };
+        let url = NodeUrl { origin: "http://127.0.0.1".into(), path: String::new() };
+        let agent = Agent::config_builder().proxy(None).middleware(replay).build().into();
+        Self { url, agent, timeout: Duration::from_mins(1).into(), clock_offset: Cell::new(None) }
+    }
+
     /// The node's clock, or ours if it has told none.
     pub(crate) fn now(&self) -> Timestamp {
         Timestamp::now().saturating_add_millis(self.clock_offset.get().unwrap_or(0))

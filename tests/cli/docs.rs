@@ -85,7 +85,8 @@ fn every_request_signs() {
         .chain(examples)
         .filter_map(|text| serde_json::from_str::<serde_json::Value>(&text).ok());
     let signed = requests.filter(|json| json["chain"].is_string() && json["type"].is_string());
-    assert!(signed.map(|request| desk.sign(&request, "").done()).count() > 20);
+    let runs: Vec<Run> = signed.map(|request| desk.sign(&request, "").done()).collect();
+    assert!(runs.len() > 20);
 }
 
 #[test]
@@ -93,7 +94,7 @@ fn every_link_leads_to_a_file() {
     for page in pages() {
         for link in fs::read_to_string(&page).unwrap().split("](").skip(1) {
             let target = link.split([')', '#']).next().unwrap();
-            let is_file = target.ends_with(".md") || target.contains("examples/");
+            let is_file = !target.contains("://") && Path::new(target).extension().is_some();
             assert!(
                 !is_file || page.with_file_name(target).exists(),
                 "{}: {target}",

@@ -32,7 +32,8 @@ pub fn sign_everywhere(secret: &[u8; 32], now: Timestamp) -> Result<Vec<Signed>>
     let compu = erachain::Amount::new(erachain::COMPU, "1.5".parse()?)?;
     let gas = parallelchain::Gas::new(200_000, "8 gray".parse()?);
     let payer = pascalcoin::Payer::new("77-44".parse()?, 7, "1 molina".parse()?);
-    let (qkc, gas_price): (quarkchain::Amount, quarkchain::Amount) = ("1.5 QKC".parse()?, "1 gwei".parse()?);
+    let (qkc, gas_price): (quarkchain::Amount, quarkchain::Amount) =
+        ("1.5 QKC".parse()?, "1 gwei".parse()?);
     [
         adamant::Builder::transfer("U15915297755869803838".parse()?, "1.5 ADM".parse()?)
             .build(ed, now)?
@@ -40,18 +41,27 @@ pub fn sign_everywhere(secret: &[u8; 32], now: Timestamp) -> Result<Vec<Signed>>
         erachain::Builder::transfer("7FJn1BAEmxAFhthvDh7HrAFMnkiRxiSc84".parse()?, compu)
             .build(erachain::Network::Mainnet, ed, now)?
             .sign(&edwards),
-        parallelchain::Builder::transfer("dX0Ucf9vOFXfTM61EA3SV_Gog29eyMrHSzLk5u6ba-g".parse()?, "1.5 XPLL".parse()?)
-            .build(ed, 7, gas)?
-            .sign(&edwards),
+        parallelchain::Builder::transfer(
+            "dX0Ucf9vOFXfTM61EA3SV_Gog29eyMrHSzLk5u6ba-g".parse()?,
+            "1.5 XPLL".parse()?,
+        )
+        .build(ed, 7, gas)?
+        .sign(&edwards),
         pascalcoin::Builder::transfer(payer, "1234-44".parse()?, "1.5 PASC".parse()?)
             .build(k1)?
             .sign(&koblitz),
-        quarkchain::Builder::transfer("0x2b7bCF6B981eB2d1e5395e0B5b5AE1cCab21343B00000000".parse()?, qkc)
-            .build(k1, quarkchain::Network::Mainnet, 7, gas_price)?
-            .sign(&koblitz),
-        zilliqa::EvmBuilder::transfer("0x54c429bc9Dea05C791E9883a4852B7F7bCb2a562".parse()?, "1.5 ZIL".parse()?)
-            .build(k1, zilliqa::Network::MAINNET, 7)?
-            .sign(&koblitz),
+        quarkchain::Builder::transfer(
+            "0x2b7bCF6B981eB2d1e5395e0B5b5AE1cCab21343B00000000".parse()?,
+            qkc,
+        )
+        .build(k1, quarkchain::Network::Mainnet, 7, gas_price)?
+        .sign(&koblitz),
+        zilliqa::EvmBuilder::transfer(
+            "0x54c429bc9Dea05C791E9883a4852B7F7bCb2a562".parse()?,
+            "1.5 ZIL".parse()?,
+        )
+        .build(k1, zilliqa::Network::MAINNET, 7)?
+        .sign(&koblitz),
         zilliqa::Builder::escrow_deposit("1.5 ZIL".parse()?)
             .build(k1, zilliqa::Network::MAINNET, 7)?
             .sign(&koblitz),
@@ -66,5 +76,7 @@ fn every_chain_signs_and_verifies() -> Result<()> {
     for chain in coldsign::AnyChain::all() {
         assert!(signed.iter().any(|transaction| transaction.chain() == *chain));
     }
-    signed.iter().try_for_each(|signed| Signed::from_document(&signed.to_document())?.verify().map(drop))
+    signed
+        .iter()
+        .try_for_each(|signed| Signed::from_document(&signed.to_document())?.verify().map(drop))
 }

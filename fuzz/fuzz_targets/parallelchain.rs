@@ -1,0 +1,6 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| coldsign_fuzz::decoder(
+    coldsign::parallelchain::CHAIN,
+    data
+));

@@ -1,0 +1,98 @@
+//! Ways into the private parsers, for the targets in `fuzz/`. No part of the API.
+#![allow(clippy::missing_panics_doc, reason = "a panic here is a finding")]
+
+use std::io::Cursor;
+
+use crate::batch::{Batch, Template, rows};
+use crate::journal::Audit;
+use crate::node::{Draft, Node, Query};
+use crate::prelude::*;
+use crate::review::Style;
+use crate::{AnyChain, BuildContext, Derivation, Json, SecretKey, Signed};
+
+/// Reads a key file as each chain would. Only PascalCoin, whose key derivation is one hash, gets
+/// a password: the others parse all they have before they ask.
+pub fn wallet(file: &[u8]) {
+    let text = core::str::from_utf8(file).unwrap_or_default();
+    if let Ok(keystore) = text.parse::<crate::keystore::Keystore>() {
+        let written = keystore.to_string();
+        assert_eq!(
+            written.parse::<crate::keystore::Keystore>().map(|k| k.to_string()),
+            Ok(written)
+        );
+    }
+    for chain in AnyChain::all().iter().filter(|_| !file.starts_with(b"age-")) {
+        let mut ask = || match chain.name() {
+            "pascalcoin" => Ok(String::new().into()),
+            _ => Err(Error::wrong_password()),
+        };
+        let entries = chain.0.open_wallet(file, &mut ask).ok().flatten().unwrap_or_default();
+        for secret in entries.iter().map(|entry| entry.secret.as_str()).chain([text]) {
+            if let Ok(key) = chain.secret_key(secret, Derivation::default()) {
+                let spelt = chain.0.spell_public_key(key.public_key());
+                assert_eq!(chain.public_key(&spelt).as_ref(), Ok(key.public_key()));
+            }
+        }
+    }
+}
+
+/// Reviews a file of rows over `template`, and signs what passes.
+pub fn rows(template: &Json, key: &SecretKey, file: &[u8]) {
+    let (template, dialect) =
+        (Template::new(template).expect("it is valid"), rows::Dialect::default());
+    let Ok(rows) = rows::read(Box::new(file), &template, &dialect) else { return };
+    let (batch, mut reviews) = (Batch::new().with_jobs(core::num::NonZeroUsize::MIN), Vec::new());
+    let admit = |_: &_, review: &crate::Review| {
+        reviews.push(review.operations.clone());
+        Ok(())
+    };
+    let Ok(reviewed) = batch.review_over(&template, rows, || BuildContext::for_key(key), admit)
+    else {
+        return;
+    };
+    reviewed.summary().to_sheet().render(Style::Plain);
+    let mut signed = Vec::new();
+    let keep = |transaction: Signed| {
+        signed.push(transaction.review().operations);
+        Ok::<(), Error>(())
+    };
+    assert_eq!(reviewed.sign_without_self_check(key, keep), Ok(()));
+    assert_eq!(signed, reviews);
+}
+
+/// Lists a journal as `journal show` does.
+pub fn journal(file: &[u8]) {
+    let Ok(mut audit) = Audit::of(Box::new(Cursor::new(file.to_vec()))) else { return };
+    while let Ok(Some(entry)) = audit.next_entry() {
+        assert!(entry.to_json().to_string().parse::<Json>().is_ok());
+        entry.to_sheet().render(Style::Plain);
+    }
+}
+
+/// Makes one kind of call about `signed` or `request`, and gets `replies` in turn.
+pub fn replies(signed: &Signed, request: &Json, call: usize, replies: Vec<Vec<u8>>) {
+    let (api, node) = (signed.chain().0.api(), Node::replaying(replies));
+    match call {
+        0 => drop(api.health(&node, Some("mainnet"))),
+        1 => drop(api.send(&node, signed)),
+        2 => drop(api.status(&node, signed)),
+        3 => {
+            let mut draft = Draft::new(
+                request.clone(),
+                signed.public_key(),
+                core::time::Duration::from_mins(1),
+            );
+            drop(api.prepare(&node, draft.as_mut().expect("it is a request")));
+        }
+        _ => {
+            let call = &api.calls()[call % api.calls().len()];
+            // The first reply serves as the parameters, so that those are fuzzed too.
+            let params = node.get("").and_then(|first| first.json()).ok();
+            let query = Query { call, path: Vec::new(), params };
+            if let Ok(answer) = api.query(&node, &query) {
+                assert!(serde_json::to_vec(&answer).is_ok());
+                drop(call.paged.then(|| api.page(&query, &answer)));
+            }
+        }
+    }
+}
