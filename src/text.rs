@@ -49,6 +49,18 @@ pub(crate) fn is_deceptive(character: char) -> bool {
             | '\u{1d173}'..='\u{1d17a}' | '\u{e0000}'..='\u{e0fff}')
 }
 
+/// Makes a type's `Debug` its `Display`, where that already says everything.
+macro_rules! debug_as_display {
+    ($name:ty) => {
+        impl core::fmt::Debug for $name {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+                core::fmt::Display::fmt(self, f)
+            }
+        }
+    };
+}
+pub(crate) use debug_as_display;
+
 /// The length up to which a word of the user's is repeated in an error. No secret is this short.
 const LONGEST_ECHO: usize = 30;
 

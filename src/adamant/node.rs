@@ -8,7 +8,7 @@ use crate::json::Json;
 use crate::node::{
     Api, Call, Draft, Failure, Health, Node, Page, Query, Reply, Response, Sent, State, Status,
 };
-use crate::node::{path_segments, query_string};
+use crate::node::{path_segments, query_string, typed};
 use crate::prelude::*;
 use crate::request::Fields;
 use crate::time::Timestamp;
@@ -117,20 +117,20 @@ impl Api for Calls {
             draft
                 .warn("nodes take this for about ten seconds: use --delay to have time to sign it");
         }
-        let sender = draft.get("from")?.or(draft.public_key.as_ref().map(Address::of));
+        let sender = draft.sender(Address::of)?;
         sender.map_or(Ok(()), |sender| check_sender(node, draft, sender))
     }
 
     fn send(&self, node: &Node, signed: &Signed) -> Reply<Sent> {
         let wrapped = || Json::object([("transaction", signed.payload())]);
-        let (path, body) = match signed.typed::<SignedTx>().map(|signed| &signed.tx.body) {
-            Some(Body::Transfer { .. } | Body::Message { .. }) => {
+        let (path, body) = match typed::<SignedTx>(signed).tx.body {
+            Body::Transfer { .. } | Body::Message { .. } => {
                 ("/api/transactions/process", wrapped())
             }
-            Some(Body::State { .. }) => ("/api/states/store", wrapped()),
-            Some(Body::Votes(_)) => ("/api/accounts/delegates", signed.payload()),
-            Some(Body::Delegate { .. }) => ("/api/delegates", signed.payload()),
-            _ => {
+            Body::State { .. } => ("/api/states/store", wrapped()),
+            Body::Votes(_) => ("/api/accounts/delegates", signed.payload()),
+            Body::Delegate { .. } => ("/api/delegates", signed.payload()),
+            Body::SecondKey(_) => {
                 return Err(Failure::Final(Error::unsupported(
                     "nodes take no second key this way",
                     "use the wallet",

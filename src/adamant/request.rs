@@ -79,15 +79,7 @@ pub(super) fn build(request: &Fields<'_>, context: &mut BuildContext<'_>) -> Res
 fn recipient(request: &Fields<'_>) -> Result<Address> {
     let of_key =
         request.get_with("to_public_key", keys::parse_public_key)?.map(|k| Address::of(&k));
-    match (request.get("to")?, of_key) {
-        (Some(to), Some(of_key)) if to != of_key => {
-            let problem = format!("is the key of {of_key}, and not of `to`");
-            Err(Error::conflict(problem, "correct one of the two").at("to_public_key"))
-        }
-        (to, of_key) => to.or(of_key).ok_or_else(|| {
-            Error::missing("missing", "add the recipient's address, or `to_public_key`").at("to")
-        }),
-    }
+    request.recipient(of_key)
 }
 
 fn message(request: &Fields<'_>, context: &mut BuildContext<'_>) -> Result<SealedMessage> {

@@ -117,11 +117,7 @@ impl fmt::Display for Vote {
     }
 }
 
-impl fmt::Debug for Vote {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
-    }
-}
+crate::text::debug_as_display!(Vote);
 
 impl Body {
     pub(super) fn code(&self) -> u8 {

@@ -11,7 +11,7 @@ use crate::review::{Sheet, Style};
 use crate::text::Escaped;
 
 /// The keyboard, even when standard input is a pipe.
-const KEYBOARD: &str = if cfg!(windows) { "CONIN$" } else { "/dev/tty" };
+pub(super) const KEYBOARD: &str = if cfg!(windows) { "CONIN$" } else { "/dev/tty" };
 const SCREEN: &str = if cfg!(windows) { "CONOUT$" } else { "/dev/tty" };
 
 pub(super) fn style(is_terminal: bool) -> Style {

@@ -58,6 +58,20 @@ impl Draft {
         self.read(|request| request.get(name))
     }
 
+    /// The account of `from` or of the signer's key, which must agree where both are given.
+    pub(crate) fn sender<A>(&self, address_of: impl FnOnce(&PublicKey) -> A) -> Reply<Option<A>>
+    where
+        A: for<'a> FromJson<'a> + PartialEq,
+    {
+        match (self.get("from")?, self.public_key.as_ref().map(address_of)) {
+            (Some(from), Some(of_key)) if from != of_key => {
+                let error = Error::wrong_key("is not that of `--public-key`", "correct one of the two");
+                Err(Failure::Final(error.at("from")))
+            }
+            (from, of_key) => Ok(from.or(of_key)),
+        }
+    }
+
     /// For a chain that cannot prepare without knowing the sender.
     pub(crate) fn unknown_sender() -> Failure {
         let mend = "add the sender's address, or pass `--public-key`";

@@ -18,7 +18,7 @@ pub(crate) use self::failure::{Failure, Reply};
 pub(crate) use self::http::{Node, NodeUrl, Response, RpcError, path_segments, query_string};
 pub(crate) use self::pool::{Patience, Pool};
 pub(crate) use self::query::{Call, Page, Query, query};
-use crate::chain::Extras;
+use crate::chain::{Extras, SignedTransaction};
 use crate::document::Signed;
 use crate::json::Json;
 use crate::prelude::*;
@@ -47,6 +47,11 @@ pub(crate) trait Api: Sync {
     fn page(&self, _query: &Query<'_>, _answer: &Json) -> Result<Page> {
         Ok(Page { items: Vec::new(), next: None })
     }
+}
+
+/// The chain's own type behind a transaction that its [`Api`] was handed.
+pub(crate) fn typed<T: SignedTransaction>(signed: &Signed) -> &T {
+    signed.typed().expect("a chain's calls get only its own transactions")
 }
 
 /// A node that answers, and is on the right network.

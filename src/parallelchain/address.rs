@@ -59,11 +59,7 @@ impl fmt::Display for Address {
     }
 }
 
-impl fmt::Debug for Address {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
-    }
-}
+crate::text::debug_as_display!(Address);
 
 impl AddressBytes<32> for Address {
     fn to_bytes(&self) -> [u8; 32] {

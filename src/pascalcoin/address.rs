@@ -76,11 +76,7 @@ impl fmt::Display for Address {
     }
 }
 
-impl fmt::Debug for Address {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
-    }
-}
+crate::text::debug_as_display!(Address);
 
 impl AddressBytes<4> for Address {
     const DERIVED_FROM_KEY: bool = false;

@@ -136,6 +136,22 @@ impl<'a> Fields<'a> {
         }
     }
 
+    /// The address of `to`, or `of_key`, which is that of `to_public_key`; both, if they agree.
+    pub(crate) fn recipient<A>(&self, of_key: Option<A>) -> Result<A>
+    where
+        A: FromJson<'a> + PartialEq + core::fmt::Display,
+    {
+        match (self.get("to")?, of_key) {
+            (Some(to), Some(of_key)) if to != of_key => {
+                let problem = format!("is the key of {of_key}, and not of `to`");
+                Err(Error::conflict(problem, "correct one of the two").at("to_public_key"))
+            }
+            (to, of_key) => to.or(of_key).ok_or_else(|| {
+                Error::missing("missing", "add the recipient's address, or `to_public_key`").at("to")
+            }),
+        }
+    }
+
     /// The bytes of `message` or of `message_hex`.
     pub(crate) fn message(&self) -> Result<Option<Vec<u8>>> {
         self.at_most_one(&["message", "message_hex"])?;

@@ -78,11 +78,7 @@ impl fmt::Display for Account {
     }
 }
 
-impl fmt::Debug for Account {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
-    }
-}
+crate::text::debug_as_display!(Account);
 
 impl PartialEq for Account {
     fn eq(&self, other: &Self) -> bool {

@@ -1,7 +1,7 @@
 //! Every command and request that the README and the docs show is run.
 //!
-//! In a `console` block, a line that starts with `$ ` is run by `sh`, in a copy of `examples/`
-//! or, for the README, beside one. The lines after it must appear, in order, in what it prints.
+//! In a `console` block, a line that starts with `$ ` is run by `sh`, in a folder that holds a
+//! copy of `examples/`. The lines after it must appear, in order, in what it prints.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -27,11 +27,10 @@ fn blocks(page: &Path, language: &str) -> Vec<String> {
         .collect()
 }
 
-fn desk_for(page: &Path) -> Desk {
-    let top = project_file(if page.ends_with("README.md") { "" } else { "examples" });
+fn desk_with_examples() -> Desk {
     let desk = Desk::new();
     for file in files_under(&project_file("examples")) {
-        let name = file.strip_prefix(&top).unwrap().to_str().unwrap();
+        let name = file.strip_prefix(project_file("")).unwrap().to_str().unwrap();
         fs::create_dir_all(desk.path(name).parent().unwrap()).unwrap();
         desk.write(name, fs::read(&file).unwrap());
     }
@@ -54,7 +53,7 @@ fn run(desk: &Desk, command: &str) -> Run {
 fn every_command_runs_and_prints_what_is_shown() {
     let mut commands = 0;
     for page in pages() {
-        let desk = desk_for(&page);
+        let desk = desk_with_examples();
         let transcript = format!("\n{}", blocks(&page, "console").concat().replace("\\\n", ""));
         for step in transcript.split("\n$ ").skip(1) {
             let (command, shown) = step.split_once('\n').unwrap_or((step, ""));

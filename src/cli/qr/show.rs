@@ -15,8 +15,6 @@ use crate::cli::output::Output;
 use crate::prelude::*;
 use crate::qr::{Animation, Size};
 
-/// The keyboard, even when the document comes from standard input.
-const KEYBOARD: &str = if cfg!(windows) { "CONIN$" } else { "/dev/tty" };
 const HOME: &str = "\x1b[H";
 const ERASE_BELOW: &str = "\x1b[J";
 
@@ -71,7 +69,7 @@ fn draw(text: &str) -> Result<()> {
 fn on_enter() -> Receiver<()> {
     let (sender, receiver) = mpsc::channel();
     thread::spawn(move || {
-        let keyboard = std::fs::File::open(KEYBOARD).map(io::BufReader::new);
+        let keyboard = std::fs::File::open(crate::cli::terminal::KEYBOARD).map(io::BufReader::new);
         if let Ok(1..) = keyboard.and_then(|mut keys| io::BufRead::skip_until(&mut keys, b'\n')) {
             let _ = sender.send(());
         }

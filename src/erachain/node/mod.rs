@@ -10,7 +10,7 @@ use super::signed::SignedTx;
 use super::{Address, Id, Network, rules};
 use crate::document::Signed;
 use crate::json::Json;
-use crate::node::{
+use crate::node::{typed, 
     Api, Call, Draft, Failure, Health, Node, Page, Query, Reply, Sent, State, Status,
 };
 use crate::prelude::*;
@@ -46,7 +46,7 @@ impl Api for Calls {
     }
 
     fn send(&self, node: &Node, signed: &Signed) -> Reply<Sent> {
-        let tx = &typed(signed).tx;
+        let tx = &typed::<SignedTx>(signed).tx;
         rules::check_telegram(tx).map_err(Failure::Final)?;
         let path = if tx.is_telegram { "/api/broadcasttelegram64" } else { "/api/broadcast64" };
         let payload = signed.payload();
@@ -107,10 +107,6 @@ impl Api for Calls {
     fn page(&self, query: &Query<'_>, answer: &Json) -> Result<Page> {
         query::page(query, answer)
     }
-}
-
-fn typed(signed: &Signed) -> &SignedTx {
-    signed.typed().expect("a chain's calls are given only its own transactions")
 }
 
 /// The status of a transaction that the node has, in its pool or in a block.

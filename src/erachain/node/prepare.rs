@@ -23,10 +23,9 @@ pub(super) fn prepare(node: &Node, draft: &mut Draft) -> Reply<()> {
         draft
             .fill("to_public_key", |draft| public_key_of(node, draft.read(|r| r.require("to"))?))?;
     }
-    let of_key = draft.public_key.map(|key| Address::of(key.as_bytes()));
     // A telegram costs nothing, and takes no place among the account's transactions.
     let is_telegram = matches!(draft.kind(), "telegram" | "invoice");
-    let payer = draft.get("from")?.or(of_key).filter(|_| !is_telegram);
+    let payer = draft.sender(|key| Address::of(key.as_bytes()))?.filter(|_| !is_telegram);
     let last = payer.map(|payer| last_timestamp(node, payer)).transpose()?.flatten();
     stamp(node, draft, last)?;
     // These only advise, so a node that does not answer them has still done its part.

@@ -35,7 +35,7 @@ pub(super) fn place(document: &Json) -> Result<(String, i64)> {
         return Ok((described.require("signature")?, described.require("timestamp")?));
     }
     let signed = Signed::from_document(document)?;
-    Ok((signed.id(), super::typed(&signed).tx.timestamp.unix_millis()))
+    Ok((signed.id(), crate::node::typed::<super::SignedTx>(&signed).tx.timestamp.unix_millis()))
 }
 
 pub(super) fn unwrapped(telegram: &Json) -> &Json {

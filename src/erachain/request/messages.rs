@@ -15,7 +15,7 @@ pub(super) fn read(
     context: &mut BuildContext<'_>,
 ) -> Result<Builder> {
     let to_key = request.get_with("to_public_key", keys::parse_public_key)?;
-    let to = recipient(request.get("to")?, to_key.as_ref())?;
+    let to = request.recipient(to_key.map(|key| Address::of(key.as_bytes())))?;
     let mut message = match request.kind() {
         "invoice" => invoice(request, timestamp)?.to_message()?,
         "payment_notice" => notice(request)?.to_message()?,
@@ -39,19 +39,6 @@ pub(super) fn read(
         "telegram" | "invoice" => Builder::telegram(to, message),
         _ => Builder::message(to, message),
     })
-}
-
-/// The address of `to`, of `to_public_key`, or of both.
-fn recipient(to: Option<Address>, to_key: Option<&PublicKey>) -> Result<Address> {
-    match (to, to_key.map(|key| Address::of(key.as_bytes()))) {
-        (Some(to), Some(of_key)) if to != of_key => {
-            let problem = format!("is the key of {of_key}, and not of `to`");
-            Err(Error::conflict(problem, "correct one of the two").at("to_public_key"))
-        }
-        (to, of_key) => to.or(of_key).ok_or_else(|| {
-            Error::missing("missing", "add the recipient's address, or `to_public_key`").at("to")
-        }),
-    }
 }
 
 fn encrypt(

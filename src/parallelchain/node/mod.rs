@@ -10,7 +10,7 @@ use super::signed::SignedTx;
 use super::{Address, Amount, Version, request, rules};
 use crate::document::Signed;
 use crate::json::Json;
-use crate::node::{Api, Call, Draft, Failure, Health, Node, Query, Reply, Sent, State, Status};
+use crate::node::{typed, Api, Call, Draft, Failure, Health, Node, Query, Reply, Sent, State, Status};
 use crate::prelude::*;
 use crate::request::{Fields, each};
 
@@ -95,10 +95,6 @@ impl Api for Calls {
     }
 }
 
-fn typed(signed: &Signed) -> &SignedTx {
-    signed.typed().expect("a chain's calls get only its own transactions")
-}
-
 /// What is inside a variant such as `{"V2": ...}`. Any other value is itself.
 fn untagged(value: &Json) -> &Json {
     let tags = ["V1", "V2", "Ok", "WithContract", "WithoutContract"];
@@ -156,14 +152,7 @@ impl Account {
 }
 
 fn sender(draft: &Draft) -> Reply<Option<Address>> {
-    let of_key = draft.public_key.as_ref().map(Address::from_public_key).transpose();
-    match (draft.get("from")?, of_key.map_err(Failure::Final)?) {
-        (Some(from), Some(of_key)) if from != of_key => {
-            let error = Error::wrong_key("is not `--public-key`", "correct one of the two");
-            Err(Failure::Final(error.at("from")))
-        }
-        (from, of_key) => Ok(from.or(of_key)),
-    }
+    draft.sender(|key| Address::from_public_key(key).expect("the key is on the chain's curve"))
 }
 
 fn prepare_nonce(draft: &mut Draft, account: Option<Account>) -> Reply<()> {

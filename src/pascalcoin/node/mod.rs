@@ -11,7 +11,7 @@ use super::payload::Payload;
 use super::signed::SignedTx;
 use crate::document::Signed;
 use crate::json::Json;
-use crate::node::{
+use crate::node::{typed, 
     Api, Call, Draft, Failure, Health, Node, Page, Query, Reply, RpcError, Sent, State, Status,
 };
 use crate::prelude::*;
@@ -66,7 +66,7 @@ fn refused(error: &RpcError) -> Failure {
 }
 
 fn payload_of(signed: &Signed) -> &Payload {
-    &signed.typed::<SignedTx>().expect("a chain is handed its own transactions").payload
+    &typed::<SignedTx>(signed).payload
 }
 
 impl Api for Calls {

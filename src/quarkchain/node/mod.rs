@@ -10,7 +10,7 @@ use super::Network;
 use super::signed::SignedTx;
 use crate::document::Signed;
 use crate::json::Json;
-use crate::node::{Api, Call, Draft, Failure, Health, Node, Query, Reply, Sent, Status};
+use crate::node::{typed, Api, Call, Draft, Failure, Health, Node, Query, Reply, Sent, Status};
 use crate::request::Fields;
 
 pub(super) struct Calls;
@@ -32,11 +32,11 @@ impl Api for Calls {
     }
 
     fn send(&self, node: &Node, signed: &Signed) -> Reply<Sent> {
-        broadcast::send(node, own(signed))
+        broadcast::send(node, typed(signed))
     }
 
     fn status(&self, node: &Node, signed: &Signed) -> Reply<Status> {
-        broadcast::status(node, own(signed))
+        broadcast::status(node, typed(signed))
     }
 
     fn calls(&self) -> &'static [Call] {
@@ -48,6 +48,3 @@ impl Api for Calls {
     }
 }
 
-fn own(signed: &Signed) -> &SignedTx {
-    signed.typed().expect("a chain's calls are handed only its own transactions")
-}

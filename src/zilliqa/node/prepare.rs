@@ -13,7 +13,7 @@ use crate::request::{FromJson, Hex};
 use crate::zilliqa::{Address, EvmAddress, EvmAmount};
 
 pub(super) fn native(node: &Node, draft: &mut Draft) -> Reply<()> {
-    let sender = draft.get("from")?.or(draft.public_key.as_ref().map(Address::of));
+    let sender = draft.sender(Address::of)?;
     draft.fill("gas_price", |_| {
         let price = u128::from_json(&rpc::ask(node, "GetMinimumGasPrice", [])?)?;
         Ok(format!("{price} Qa"))
@@ -32,7 +32,7 @@ pub(super) fn native(node: &Node, draft: &mut Draft) -> Reply<()> {
 
 pub(super) fn evm(node: &Node, draft: &mut Draft) -> Reply<()> {
     check_evm_id(node, draft.get("network")?)?;
-    let sender = draft.get("from")?.or(draft.public_key.as_ref().map(EvmAddress::of));
+    let sender = draft.sender(EvmAddress::of)?;
     let to: EvmAddress = draft.read(|request| request.require("to"))?;
     fill_evm_price(node, draft)?;
     let Some(sender) = sender else { return require_nonce(draft) };
