@@ -104,6 +104,9 @@ fn transfers(criterion: &mut Criterion) {
         group.bench_function("build+sign+serialise", |b| {
             b.iter(|| next().sign_without_self_check(&key).unwrap().payload().to_string());
         });
+        group.bench_function("build+sign+document", |b| {
+            b.iter(|| next().sign_without_self_check(&key).unwrap().to_document().to_string());
+        });
         group.bench_function("build", |b| b.iter(&mut next));
         group.bench_function("review", |b| b.iter(|| unsigned.review()));
         group

@@ -6,19 +6,21 @@ use crate::prelude::*;
 
 /// Lower-case hex, without `0x`.
 pub(crate) fn to_hex(bytes: impl AsRef<[u8]>) -> String {
-    let bytes = bytes.as_ref();
-    let mut digits = vec![0; bytes.len() * 2];
-    hex::encode_to_slice(bytes, &mut digits).expect("the buffer has two digits for each byte");
-    String::from_utf8(digits).expect("hex digits are ASCII")
+    const_hex::encode(bytes)
 }
 
 /// Lower-case hex, after `0x`.
 pub(crate) fn to_0x_hex(bytes: impl AsRef<[u8]>) -> String {
-    ["0x", &to_hex(bytes)].concat()
+    const_hex::encode_prefixed(bytes)
 }
 
 pub(crate) fn strip_0x(text: &str) -> &str {
     text.strip_prefix("0x").unwrap_or(text)
+}
+
+/// Reads two digits for each of `bytes`. The length check keeps `const_hex` from skipping a prefix.
+pub(crate) fn fill_from_hex(digits: &str, bytes: &mut [u8]) -> Option<()> {
+    (digits.len() == 2 * bytes.len()).then(|| const_hex::decode_to_slice(digits, bytes).ok())?
 }
 
 /// Hex in either case, with or without `0x`.
@@ -30,15 +32,16 @@ pub(crate) fn from_hex(text: &str) -> Result<Vec<u8>> {
 pub(crate) fn secret_from_hex(text: &str) -> Result<Zeroizing<Vec<u8>>> {
     let digits = strip_0x(text);
     let mut bytes = Zeroizing::new(vec![0; digits.len() / 2]);
-    hex::decode_to_slice(digits, &mut bytes)
-        .map_err(|_| Error::malformed("not hex", "give two digits of 0-9 and a-f for each byte"))?;
+    fill_from_hex(digits, &mut bytes).ok_or_else(|| {
+        Error::malformed("not hex", "give two digits of 0-9 and a-f for each byte")
+    })?;
     Ok(bytes)
 }
 
 /// [`from_hex`] of exactly `N` bytes.
 pub(crate) fn array_from_hex<const N: usize>(text: &str) -> Result<[u8; N]> {
     let mut bytes = [0; N];
-    hex::decode_to_slice(strip_0x(text), &mut bytes).map_err(|_| {
+    fill_from_hex(strip_0x(text), &mut bytes).ok_or_else(|| {
         Error::malformed(format!("not {N} bytes of hex"), format!("give {} hex digits", 2 * N))
     })?;
     Ok(bytes)
@@ -99,4 +102,17 @@ pub(crate) fn utf8(bytes: &[u8]) -> Result<&str> {
 /// A big-endian number at its shortest.
 pub(crate) fn strip_leading_zeros(number: &[u8]) -> &[u8] {
     &number[number.iter().take_while(|byte| **byte == 0).count()..]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn hex_takes_one_prefix_and_whole_bytes() {
+        assert_eq!((from_hex("0xaB"), array_from_hex("Ab")), (Ok(vec![0xab]), Ok([0xab])));
+        for text in ["0x0xab", "0Xab", "abc", "ag", " ab"] {
+            assert!(from_hex(text).is_err() && array_from_hex::<1>(text).is_err(), "{text}");
+        }
+    }
 }

@@ -18,6 +18,8 @@ pub(crate) struct Envelope<'a> {
     pub public_key: Option<PublicKey>,
     /// For the chain's [`carried_fields`](crate::chain::Facts::carried_fields).
     pub fields: Fields<'a>,
+    /// This process made the bytes, and has already put them through every check.
+    pub is_own: bool,
 }
 
 impl<'a> Envelope<'a> {
@@ -28,7 +30,7 @@ impl<'a> Envelope<'a> {
             return Err(Error::unsupported(problem, "upgrade coldsign").at("format"));
         }
         let public_key = fields.get_with("public_key", |text| chain.public_key(text))?;
-        Ok((chain, Self { network: fields.get("network")?, public_key, fields }))
+        Ok((chain, Self { network: fields.get("network")?, public_key, fields, is_own: false }))
     }
 
     pub(crate) fn require_public_key(&self) -> Result<&PublicKey> {
@@ -87,6 +89,17 @@ fn is_same(given: &Json, derived: &Json) -> bool {
     }
 }
 
+/// The key of the last document, which the next may share. Base58 is too slow to repeat for each.
+#[derive(Default)]
+pub(crate) struct LastKey(Option<(AnyChain, PublicKey, String)>);
+
+impl LastKey {
+    fn spell(&mut self, chain: AnyChain, key: &PublicKey) -> &str {
+        self.0.take_if(|(last_chain, last_key, _)| (*last_chain, &*last_key) != (chain, key));
+        &self.0.get_or_insert_with(|| (chain, *key, chain.0.spell_public_key(key))).2
+    }
+}
+
 /// The members that every document starts with.
 pub(super) struct Head {
     pub chain: AnyChain,
@@ -98,12 +111,12 @@ impl Head {
     pub(super) fn into_document(
         self,
         body: impl IntoIterator<Item = (&'static str, Json)>,
+        last_key: &mut LastKey,
     ) -> Json {
         let Self { chain, network, public_key } = self;
         let fixed = [("format", FORMAT.into()), ("chain", chain.name().into())];
         let network = network.map(|name| ("network", name.into_owned().into()));
-        let public_key =
-            public_key.map(|key| ("public_key", chain.0.spell_public_key(&key).into()));
+        let public_key = public_key.map(|key| ("public_key", last_key.spell(chain, &key).into()));
         Json::object(fixed.into_iter().chain(network).chain(public_key).chain(body))
     }
 }

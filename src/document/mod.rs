@@ -4,7 +4,7 @@ mod envelope;
 mod signed;
 mod unsigned;
 
-pub(crate) use self::envelope::Envelope;
+pub(crate) use self::envelope::{Envelope, LastKey};
 pub use self::signed::{Decryption, Signed, Verified};
 #[cfg(feature = "batch")]
 pub(crate) use self::unsigned::Origin;

@@ -3,7 +3,7 @@
 use core::any::Any;
 use core::fmt;
 
-use super::envelope::{Envelope, Head, disagreement};
+use super::envelope::{Envelope, Head, LastKey, disagreement};
 use crate::bytes::to_hex;
 use crate::chain::{AnyChain, Extras, SignedTransaction};
 use crate::crypto::{KeyAgreement, PublicKey};
@@ -58,9 +58,15 @@ impl Signed {
 
     /// The signed document.
     pub fn to_document(&self) -> Json {
+        self.to_next_document(&mut LastKey::default())
+    }
+
+    /// [`Self::to_document`], for one of many.
+    pub(crate) fn to_next_document(&self, last_key: &mut LastKey) -> Json {
         let body = [("id", self.id().into()), ("payload", self.payload())];
         let extras: Extras = self.transaction.extras();
-        self.head().into_document(self.signature_member().into_iter().chain(body).chain(extras))
+        self.head()
+            .into_document(self.signature_member().into_iter().chain(body).chain(extras), last_key)
     }
 
     fn head(&self) -> Head {

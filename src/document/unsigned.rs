@@ -3,7 +3,7 @@
 use core::fmt;
 
 use super::Signed;
-use super::envelope::{Envelope, Head, disagreement};
+use super::envelope::{Envelope, Head, LastKey, disagreement};
 use crate::bytes::to_hex;
 use crate::chain::{AnyChain, Extras, Transaction};
 use crate::crypto::{PublicKey, Scheme, Signature, Signer};
@@ -69,7 +69,7 @@ impl Unsigned {
     pub fn to_document(&self) -> Json {
         let mut members = self.derived_members();
         members.insert(1, ("signing_bytes", to_hex(&self.signing_bytes).into()));
-        self.head().into_document(members)
+        self.head().into_document(members, &mut LastKey::default())
     }
 
     fn head(&self) -> Head {
@@ -207,7 +207,7 @@ impl Origin {
     pub(crate) fn read(&self, signing_bytes: &[u8], carried: &Json) -> Result<Unsigned> {
         let Head { chain, network, public_key } = &self.head;
         let (network, fields) = (network.as_deref(), Fields::open(carried)?);
-        let envelope = Envelope { network, public_key: *public_key, fields };
+        let envelope = Envelope { network, public_key: *public_key, fields, is_own: true };
         let unsigned = chain.0.read_unsigned(signing_bytes, &envelope)?;
         if unsigned.signing_bytes != signing_bytes {
             return Err(disagreement("signing_bytes"));

@@ -25,6 +25,7 @@ pub(crate) fn with_capitals(address: &[u8; 20], is_capital: impl Fn(usize) -> bo
 
 fn lower_case(address: &[u8; 20]) -> [u8; 40] {
     let mut digits = [0; 40];
-    hex::encode_to_slice(address, &mut digits).expect("the buffer has two digits for each byte");
+    const_hex::encode_to_slice(address, &mut digits)
+        .expect("the buffer has two digits for each byte");
     digits
 }

@@ -65,7 +65,8 @@ impl Draft {
     {
         match (self.get("from")?, self.public_key.as_ref().map(address_of)) {
             (Some(from), Some(of_key)) if from != of_key => {
-                let error = Error::wrong_key("is not that of `--public-key`", "correct one of the two");
+                let error =
+                    Error::wrong_key("is not that of `--public-key`", "correct one of the two");
                 Err(Failure::Final(error.at("from")))
             }
             (from, of_key) => Ok(from.or(of_key)),

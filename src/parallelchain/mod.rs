@@ -119,7 +119,10 @@ impl Chain for ParallelChain {
 
     fn read_unsigned(&self, signing_bytes: &[u8], envelope: &Envelope<'_>) -> Result<Unsigned> {
         let tx = transaction::Tx::decode(signing_bytes, envelope)?;
-        rules::check_keeps_secret(&tx.body.steps, tx.is_multi, &BuildContext::new(&tx.signer))?;
+        // Without the secret at hand this costs as much as signing, so a batch does it only once.
+        if !envelope.is_own {
+            rules::check_keeps_secret(&tx.body.steps, tx.is_multi, &BuildContext::new(&tx.signer))?;
+        }
         Unsigned::new(tx)
     }
 

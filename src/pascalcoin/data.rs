@@ -71,8 +71,8 @@ impl FromStr for Guid {
         let bare = text.strip_prefix('{').and_then(|text| text.strip_suffix('}')).unwrap_or(text);
         let (mut groups, mut bytes) = (bare.splitn(GROUPS.len(), '-'), [0; 16]);
         for (start, end) in GROUPS {
-            hex::decode_to_slice(groups.next().unwrap_or_default(), &mut bytes[start..end])
-                .map_err(|_| Error::malformed("not a GUID", "give 8-4-4-4-12 hex digits"))?;
+            crate::bytes::fill_from_hex(groups.next().unwrap_or_default(), &mut bytes[start..end])
+                .ok_or_else(|| Error::malformed("not a GUID", "give 8-4-4-4-12 hex digits"))?;
         }
         Ok(Self(reordered(bytes)))
     }

@@ -4,7 +4,7 @@ use super::keys::RawKey;
 use super::operation::{Action, Body, Listing, Op, Protocol, code};
 use super::slot::Slot;
 use super::{Address, Amount, Change, Data, Message, Multi, Payer};
-use crate::bytes::to_hex;
+
 use crate::crypto::PublicKey;
 use crate::prelude::*;
 
@@ -16,9 +16,7 @@ pub(super) const PURCHASE: u8 = 2;
 pub(super) const NO_KEY: [u8; 6] = [0; 6];
 
 pub(super) fn to_upper_hex(bytes: &[u8]) -> String {
-    let mut digits = to_hex(bytes);
-    digits.make_ascii_uppercase();
-    digits
+    const_hex::encode_upper(bytes)
 }
 
 fn length(count: usize) -> u16 {

@@ -147,7 +147,8 @@ impl<'a> Fields<'a> {
                 Err(Error::conflict(problem, "correct one of the two").at("to_public_key"))
             }
             (to, of_key) => to.or(of_key).ok_or_else(|| {
-                Error::missing("missing", "add the recipient's address, or `to_public_key`").at("to")
+                Error::missing("missing", "add the recipient's address, or `to_public_key`")
+                    .at("to")
             }),
         }
     }

@@ -1,7 +1,7 @@
 //! Signed documents as JSON Lines.
 
 use crate::cli::output::Output;
-use crate::document::Signed;
+use crate::document::{LastKey, Signed};
 use crate::json::Json;
 use crate::prelude::*;
 
@@ -9,19 +9,21 @@ use crate::prelude::*;
 #[derive(Default)]
 pub(super) struct Lines {
     ascii: Vec<u8>,
+    last_key: LastKey,
     /// Documents that [`Output`] must escape for a terminal, each with its place in `ascii`.
     others: Vec<(usize, Json)>,
 }
 
 impl Lines {
     pub(super) fn push(&mut self, signed: &Signed) {
-        let document = signed.to_document();
-        match serde_json::to_vec(&document) {
-            Ok(line) if line.iter().copied().max() <= Some(b'~') => {
-                self.ascii.extend_from_slice(&line);
-                self.ascii.push(b'\n');
-            }
-            _ => self.others.push((self.ascii.len(), document)),
+        let document = signed.to_next_document(&mut self.last_key);
+        let start = self.ascii.len();
+        let is_written = serde_json::to_writer(&mut self.ascii, &document).is_ok();
+        if is_written && self.ascii[start..].iter().fold(0, |most, byte| *byte.max(&most)) <= b'~' {
+            self.ascii.push(b'\n');
+        } else {
+            self.ascii.truncate(start);
+            self.others.push((start, document));
         }
     }
 

@@ -10,8 +10,8 @@ use super::signed::SignedTx;
 use super::{Address, Id, Network, rules};
 use crate::document::Signed;
 use crate::json::Json;
-use crate::node::{typed, 
-    Api, Call, Draft, Failure, Health, Node, Page, Query, Reply, Sent, State, Status,
+use crate::node::{
+    Api, Call, Draft, Failure, Health, Node, Page, Query, Reply, Sent, State, Status, typed,
 };
 use crate::prelude::*;
 use crate::request::{Fields, FromJson};

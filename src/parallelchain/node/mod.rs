@@ -10,7 +10,9 @@ use super::signed::SignedTx;
 use super::{Address, Amount, Version, request, rules};
 use crate::document::Signed;
 use crate::json::Json;
-use crate::node::{typed, Api, Call, Draft, Failure, Health, Node, Query, Reply, Sent, State, Status};
+use crate::node::{
+    Api, Call, Draft, Failure, Health, Node, Query, Reply, Sent, State, Status, typed,
+};
 use crate::prelude::*;
 use crate::request::{Fields, each};
 

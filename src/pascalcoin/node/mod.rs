@@ -11,8 +11,9 @@ use super::payload::Payload;
 use super::signed::SignedTx;
 use crate::document::Signed;
 use crate::json::Json;
-use crate::node::{typed, 
+use crate::node::{
     Api, Call, Draft, Failure, Health, Node, Page, Query, Reply, RpcError, Sent, State, Status,
+    typed,
 };
 use crate::prelude::*;
 use crate::request::{Fields, FromJson};

@@ -7,10 +7,9 @@ mod rpc;
 
 use self::rpc::{Number, ask};
 use super::Network;
-use super::signed::SignedTx;
 use crate::document::Signed;
 use crate::json::Json;
-use crate::node::{typed, Api, Call, Draft, Failure, Health, Node, Query, Reply, Sent, Status};
+use crate::node::{Api, Call, Draft, Failure, Health, Node, Query, Reply, Sent, Status, typed};
 use crate::request::Fields;
 
 pub(super) struct Calls;
@@ -47,4 +46,3 @@ impl Api for Calls {
         query::query(node, query)
     }
 }
-
