@@ -182,9 +182,9 @@ fn cannot_write(name: &str, cause: &io::Error) -> Error {
 }
 
 /// The same JSON, with `\u` escapes for what could deceive whoever prints it.
-fn harmless(json: String) -> String {
+pub(super) fn harmless(json: String) -> String {
     let needs_escape = |character: char| character > '~' && is_deceptive(character);
-    if !json.contains(needs_escape) {
+    if json.bytes().fold(0, u8::max) <= b'~' {
         return json;
     }
     let mut escaped = String::with_capacity(json.len());

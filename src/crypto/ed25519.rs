@@ -17,6 +17,8 @@ impl Backend for Ed25519 {
     fn secret(&self, bytes: &[u8]) -> Option<Box<dyn Secret>> {
         let key = SigningKey::try_from(bytes).ok()?;
         Some(Box::new(Seed {
+            #[cfg(not(feature = "aws-lc"))]
+            expanded: key.as_bytes().into(),
             #[cfg(feature = "aws-lc")]
             aws_lc: aws_lc_rs::signature::Ed25519KeyPair::from_seed_unchecked(bytes).ok()?,
             key,
@@ -35,6 +37,9 @@ impl Backend for Ed25519 {
 
 struct Seed {
     key: SigningKey,
+    /// `key` would hash its seed again for every signature.
+    #[cfg(not(feature = "aws-lc"))]
+    expanded: ed25519_dalek::hazmat::ExpandedSecretKey,
     #[cfg(feature = "aws-lc")]
     aws_lc: aws_lc_rs::signature::Ed25519KeyPair,
 }
@@ -48,7 +53,14 @@ impl Secret for Seed {
         #[cfg(feature = "aws-lc")]
         let signature = self.aws_lc.try_sign(message).map_err(Error::signer)?.as_ref().to_vec();
         #[cfg(not(feature = "aws-lc"))]
-        let signature = ed25519_dalek::Signer::sign(&self.key, message).to_bytes().to_vec();
+        // The hazard of this call is a public key that is not the secret's. Both come from `key`.
+        let signature = ed25519_dalek::hazmat::raw_sign::<sha2::Sha512>(
+            &self.expanded,
+            message,
+            self.key.as_ref(),
+        )
+        .to_bytes()
+        .to_vec();
         Ok(Canonical::new(signature))
     }
 

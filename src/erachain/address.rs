@@ -35,6 +35,22 @@ impl Address {
         Self::from_hash(Ripemd160::digest(skew(Sha256::digest(key).into())).into())
     }
 
+    /// [`Self::of`], for a key that is likely to be the last one again, as all through a batch.
+    pub(super) fn of_signer(key: &PublicKey) -> Self {
+        #[cfg(feature = "std")]
+        {
+            std::thread_local!(static LAST: core::cell::Cell<Option<(PublicKey, Address)>> = const { core::cell::Cell::new(None) });
+            if let Some((_, address)) = LAST.get().filter(|(last, _)| last == key) {
+                return address;
+            }
+            let address = Self::of(key.as_bytes());
+            LAST.set(Some((*key, address)));
+            address
+        }
+        #[cfg(not(feature = "std"))]
+        Self::of(key.as_bytes())
+    }
+
     pub(super) fn from_hash(hash: [u8; 20]) -> Self {
         let mut bytes = [OF_KEY; 25];
         bytes[1..CHECKED_BYTES].copy_from_slice(&hash);

@@ -161,7 +161,7 @@ impl Builder {
             timestamp,
             flags: 0,
             creator: *creator,
-            from: Address::from_public_key(creator)?,
+            from: Address::of_signer(creator),
             link: None,
             fee_power,
             body,

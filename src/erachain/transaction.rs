@@ -99,7 +99,9 @@ impl Tx {
         let (bytes, network) = Network::split_off(bytes)?;
         let (tx, []) = Self::decode(bytes, network, envelope.public_key.as_ref())?;
         // Any other way to an unsigned transaction starts from a checked `Address`.
-        tx.check_recipient()?;
+        if !envelope.is_own {
+            tx.check_recipient()?;
+        }
         Ok(Self { is_telegram: envelope.fields.get_or_default(TELEGRAM)?, ..tx })
     }
 
@@ -133,7 +135,7 @@ impl Tx {
         let signature = reader.array()?;
         let body = Body::decode(code, header, &creator, &mut reader)?;
         reader.finish()?;
-        let (from, is_telegram) = (Address::of(creator.as_bytes()), false);
+        let (from, is_telegram) = (Address::of_signer(&creator), false);
         let tx = Self {
             network,
             header,

@@ -1,96 +1,16 @@
-//! JSON with exact numbers, members in their order, and no member twice.
-//!
-//! `serde_json` does the parsing and escaping. Its own `Value` keeps order and long numbers only
-//! behind features that would change it for every other crate in a user's build.
+//! Reading JSON, within limits.
 
 use alloc::collections::BTreeSet;
 use core::fmt;
 use core::str::FromStr;
 
 use serde::de::{self, Deserializer as _};
-use serde::ser::{Error as _, Serialize, Serializer};
 use serde_json::value::RawValue;
-use zeroize::Zeroize;
 
+use super::{Json, Members, Number};
 use crate::limits;
 use crate::prelude::*;
 use crate::text::echo;
-
-/// A JSON value. `{}` writes it on one line, and `{:#}` indented.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Json {
-    /// `null`.
-    Null,
-    /// `true` or `false`.
-    Bool(bool),
-    /// A number, as it was written.
-    Number(Number),
-    /// A string.
-    String(String),
-    /// An array.
-    Array(Vec<Json>),
-    /// An object's members, in order.
-    Object(Vec<(Cow<'static, str>, Json)>),
-}
-
-/// A JSON number, kept as text so that nothing is rounded.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Number(String);
-
-impl Number {
-    /// The number as it was written.
-    pub fn as_str(&self) -> &str {
-        &self.0
-    }
-}
-
-/// The members of an object under construction.
-pub(crate) type Members = Vec<(Text, Json)>;
-
-impl Json {
-    pub(crate) fn object(members: impl IntoIterator<Item = (&'static str, Json)>) -> Self {
-        Self::Object(members.into_iter().map(|(name, value)| (name.into(), value)).collect())
-    }
-
-    pub(crate) fn array<T: Into<Json>>(items: impl IntoIterator<Item = T>) -> Self {
-        Self::Array(items.into_iter().map(Into::into).collect())
-    }
-
-    /// Sets a member, if this is an object. A new one goes last.
-    pub(crate) fn set(&mut self, name: &'static str, value: impl Into<Json>) {
-        let Self::Object(members) = self else { return };
-        match members.iter_mut().find(|(key, _)| key == name) {
-            Some((_, old)) => *old = value.into(),
-            None => members.push((name.into(), value.into())),
-        }
-    }
-
-    /// Wipes every string, for JSON that held a secret.
-    pub(crate) fn wipe(&mut self) {
-        match self {
-            Self::String(text) => text.zeroize(),
-            Self::Array(items) => items.iter_mut().for_each(Self::wipe),
-            Self::Object(members) => members.iter_mut().for_each(|(_, value)| value.wipe()),
-            Self::Null | Self::Bool(_) | Self::Number(_) => {}
-        }
-    }
-
-    /// The member `name`, if this is an object that has it.
-    pub fn get(&self, name: &str) -> Option<&Json> {
-        let Self::Object(members) = self else { return None };
-        members.iter().find(|(key, _)| key == name).map(|(_, value)| value)
-    }
-
-    /// The text, if this is a string.
-    pub fn as_str(&self) -> Option<&str> {
-        if let Self::String(text) = self { Some(text) } else { None }
-    }
-
-    /// The items, if this is an array.
-    pub fn as_array(&self) -> Option<&[Json]> {
-        if let Self::Array(items) = self { Some(items) } else { None }
-    }
-}
 
 impl FromStr for Json {
     type Err = Error;
@@ -202,68 +122,6 @@ impl<'a> de::Visitor<'a> for &mut Parser {
         Ok(children)
     }
 }
-
-impl Serialize for Json {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self {
-            Self::Null => serializer.serialize_unit(),
-            Self::Bool(value) => serializer.serialize_bool(*value),
-            Self::Number(Number(text)) => match text.parse() {
-                Ok(integer) => serializer.serialize_u64(integer),
-                Err(_) => serde_json::from_str::<&RawValue>(text)
-                    .map_err(S::Error::custom)?
-                    .serialize(serializer),
-            },
-            Self::String(text) => serializer.serialize_str(text),
-            Self::Array(items) => serializer.collect_seq(items),
-            Self::Object(members) => serializer.collect_map(members.iter().map(|(k, v)| (k, v))),
-        }
-    }
-}
-
-impl fmt::Display for Json {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let write =
-            if f.alternate() { serde_json::to_string_pretty } else { serde_json::to_string };
-        f.write_str(&write(self).map_err(|_| fmt::Error)?)
-    }
-}
-
-impl From<bool> for Json {
-    fn from(value: bool) -> Self {
-        Self::Bool(value)
-    }
-}
-
-impl From<String> for Json {
-    fn from(text: String) -> Self {
-        Self::String(text)
-    }
-}
-
-impl From<&str> for Json {
-    fn from(text: &str) -> Self {
-        Self::String(text.to_owned())
-    }
-}
-
-impl<T: Into<Json>> From<Option<T>> for Json {
-    fn from(value: Option<T>) -> Self {
-        value.map_or(Self::Null, Into::into)
-    }
-}
-
-macro_rules! json_from_integers {
-    ($($integer:ty),*) => {$(
-        impl From<$integer> for Json {
-            fn from(value: $integer) -> Self {
-                Self::Number(Number(value.to_string()))
-            }
-        }
-    )*};
-}
-
-json_from_integers!(u8, u16, u32, u64, u128, usize, i32, i64, crate::Decimal);
 
 #[cfg(test)]
 mod tests {
