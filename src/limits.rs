@@ -9,6 +9,8 @@ pub(crate) const MIB: usize = 1 << 20;
 /// A request or a document, in bytes. An unsigned document spells Erachain's largest message,
 /// 64 MiB, twice in hex.
 pub const DOCUMENT_BYTES: usize = 260 * MIB;
+/// How many lines a file of documents may have.
+pub const DOCUMENT_LINES: u64 = 5_000_000;
 /// How deeply JSON may nest.
 pub const JSON_DEPTH: usize = 64;
 /// How many values one JSON text may hold.

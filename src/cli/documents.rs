@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::input;
 use crate::json::Json;
-use crate::limits::DOCUMENT_BYTES;
+use crate::limits::{DOCUMENT_BYTES, DOCUMENT_LINES};
 use crate::prelude::*;
 
 /// What a JSON object is, by the members that only one kind has.
@@ -56,7 +56,7 @@ pub(super) fn read_at(path: &Path, stage: Stage) -> Result<Json> {
     read(path).and_then(|json| stage.require(&json).map(|()| json))
 }
 
-/// A file of one value or of JSON Lines. Lines are read as they are needed, so there may be any number.
+/// A file of one value or of JSON Lines. Lines are read as they are needed.
 pub(super) struct Documents {
     name: String,
     source: Box<dyn BufRead>,
@@ -111,6 +111,10 @@ impl Documents {
                 return Ok(None);
             }
             self.line_number += 1;
+            if self.line_number > DOCUMENT_LINES {
+                let problem = format!("{} is past the limit of {DOCUMENT_LINES} lines", self.name);
+                return Err(Error::too_large(problem, "split it"));
+            }
         }
         let mut line = String::from_utf8(line).map_err(|_| input::not_text(&self.name))?;
         if line.starts_with('\u{feff}') {

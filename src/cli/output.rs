@@ -44,7 +44,9 @@ impl OutputOptions {
             let stream = File::options().write(true).open(path);
             Sink::held_for(stream.map_err(|cause| crate::file::cannot_write(path, &cause))?)
         } else {
-            Sink::File(AtomicFile::new(path, Readers::Usual)?)
+            // Only a trial, so that Ctrl-C at a prompt leaves nothing behind.
+            drop(AtomicFile::new(path, Readers::Usual)?);
+            Sink::Planned(path.to_owned())
         };
         let name = path.display().to_string();
         Ok(Output { sink: BufWriter::new(sink), name, is_terminal: false, wants_json: true })
@@ -60,6 +62,8 @@ pub(super) struct Output {
 }
 
 enum Sink {
+    /// A file that nothing has been written to yet.
+    Planned(PathBuf),
     File(AtomicFile),
     Held(SpooledTempFile, Box<dyn Write + Send>),
     Stream(Box<dyn Write + Send>),
@@ -70,22 +74,27 @@ impl Sink {
         Self::Held(SpooledTempFile::new(8 * MIB), Box::new(stream))
     }
 
-    fn writer(&mut self) -> &mut dyn Write {
+    fn writer(&mut self) -> io::Result<&mut dyn Write> {
         match self {
-            Self::File(file) => file,
-            Self::Held(held, _) => held,
-            Self::Stream(stream) => stream,
+            Self::Planned(path) => {
+                *self =
+                    Self::File(AtomicFile::new(path, Readers::Usual).map_err(io::Error::other)?);
+                self.writer()
+            }
+            Self::File(file) => Ok(file),
+            Self::Held(held, _) => Ok(held),
+            Self::Stream(stream) => Ok(stream),
         }
     }
 }
 
 impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.writer().write(bytes)
+        self.writer()?.write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.writer().flush()
+        self.writer()?.flush()
     }
 }
 
@@ -159,6 +168,7 @@ impl Output {
     pub(super) fn finish(mut self) -> Result<()> {
         self.flush()?;
         match self.sink.into_parts().0 {
+            Sink::Planned(path) => AtomicFile::new(&path, Readers::Usual)?.replace(),
             Sink::File(file) => file.replace(),
             Sink::Held(mut held, mut stream) => {
                 let copied = held.rewind().and_then(|()| io::copy(&mut held, &mut stream));

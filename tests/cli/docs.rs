@@ -1,13 +1,15 @@
 //! Every command and request that the README and the docs show is run.
 //!
-//! In a `console` block, a line that starts with `$ ` is run by `sh`, in a folder that holds a
+//! In a `console` block, a line that starts with `$ ` is run by a shell, in a folder that holds a
 //! copy of `examples/`. The lines after it must appear, in order, in what it prints.
+//!
+//! Commands in a `text` block need a node, a device or another program. Their arguments are
+//! checked here, and `tests/online` and `tests/tools` run those that they have stand-ins for.
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
-use crate::support::{Desk, Run, project_file};
+use crate::support::{Desk, Run, blocks, project_file};
 
 fn files_under(folder: &Path) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
@@ -16,15 +18,6 @@ fn files_under(folder: &Path) -> Vec<PathBuf> {
 
 fn pages() -> Vec<PathBuf> {
     [vec![project_file("README.md")], files_under(&project_file("docs"))].concat()
-}
-
-fn blocks(page: &Path, language: &str) -> Vec<String> {
-    let text = fs::read_to_string(page).unwrap();
-    let inside = text.split("```").skip(1).step_by(2);
-    inside
-        .filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n'))
-        .map(str::to_owned)
-        .collect()
 }
 
 fn desk_with_examples() -> Desk {
@@ -37,18 +30,6 @@ fn desk_with_examples() -> Desk {
     desk
 }
 
-fn run(desk: &Desk, command: &str) -> Run {
-    let command = command.replace("cargo run -q -- ", "coldsign ");
-    let folder = Path::new(env!("CARGO_BIN_EXE_coldsign")).parent().unwrap();
-    let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
-    let mut shell = Command::new("sh");
-    shell
-        .args(["-ec", &format!("exec 2>&1\n{command}")])
-        .env("PATH", path)
-        .current_dir(desk.path(""));
-    shell.stdin(Stdio::null()).output().unwrap().into()
-}
-
 #[test]
 fn every_command_runs_and_prints_what_is_shown() {
     let mut commands = 0;
@@ -57,7 +38,8 @@ fn every_command_runs_and_prints_what_is_shown() {
         let transcript = format!("\n{}", blocks(&page, "console").concat().replace("\\\n", ""));
         for step in transcript.split("\n$ ").skip(1) {
             let (command, shown) = step.split_once('\n').unwrap_or((step, ""));
-            let run = run(&desk, command);
+            let run = desk
+                .shell(&format!("exec 2>&1\n{}", command.replace("cargo run -q -- ", "coldsign ")));
             let context = format!("{}: {command}\n{}", page.display(), run.stdout);
             assert_eq!(run.status, Some(shown.contains("error: ").into()), "{context}");
             let mut printed = run.stdout.as_str();
@@ -67,6 +49,29 @@ fn every_command_runs_and_prints_what_is_shown() {
                     .unwrap_or_else(|| panic!("no {piece:?} in {context}"))
                     .1;
             }
+            commands += 1;
+        }
+    }
+    assert!(commands > 20);
+}
+
+#[test]
+fn every_other_command_has_valid_arguments() {
+    let (desk, mut commands) = (Desk::new(), 0);
+    for block in pages().iter().flat_map(|page| blocks(page, "text")) {
+        // A quoted argument may run over several lines.
+        let parts = block.split('\'').enumerate();
+        let parts =
+            parts.map(|(index, part)| part.replace('\n', if index % 2 == 1 { " " } else { "\n" }));
+        let block = parts.collect::<Vec<_>>().join("'").replace("\\\n", "");
+        let pieces =
+            block.split(['\n', '|']).map(|piece| piece.split(" # ").next().unwrap().trim());
+        for command in pieces.filter(|piece| piece.starts_with("coldsign ")) {
+            // Arguments are judged in order, so help comes only if all before it are known.
+            assert!(
+                desk.shell(&format!("{command} --help")).done().stdout.contains("Usage"),
+                "{command}"
+            );
             commands += 1;
         }
     }

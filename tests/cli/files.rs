@@ -1,7 +1,7 @@
 //! Files as people save them, files without end, and outputs that fail.
 
 use std::fs::{self, File};
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
 use serde_json::json;
 
@@ -97,10 +97,7 @@ fn a_full_disk_or_a_closed_pipe_is_an_error() {
 
 /// Runs with at most 2 GiB of address space.
 fn capped(desk: &Desk, arguments: &str) -> Run {
-    let script = format!("ulimit -v 2097152; exec \"$0\" {arguments}");
-    let mut shell = Command::new("sh");
-    shell.args(["-c", &script, env!("CARGO_BIN_EXE_coldsign")]).current_dir(desk.path(""));
-    shell.stdin(Stdio::null()).output().unwrap().into()
+    desk.shell(&format!("ulimit -v 2097152; exec coldsign {arguments}"))
 }
 
 #[test]
@@ -119,6 +116,7 @@ fn endless_input_meets_a_limit() {
     ] {
         capped(&desk, arguments).refused("limit");
     }
+    desk.shell("yes '' | coldsign verify -").refused("limit of 5000000 lines");
 }
 
 #[test]

@@ -25,6 +25,19 @@ pub(crate) fn example(chain: &str) -> Value {
     project_json(&format!("examples/requests/{chain}.json"))
 }
 
+/// What a Markdown page has between fences that are marked with `language`.
+pub(crate) fn blocks(page: &Path, language: &str) -> Vec<String> {
+    let text = fs::read_to_string(page).unwrap();
+    let inside = text.split("```").skip(1).step_by(2);
+    let marked = inside.filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n'));
+    marked.map(str::to_owned).collect()
+}
+
+/// The commands that a page shows together with `words`.
+pub(crate) fn shown(page: &str, words: &str) -> String {
+    blocks(&project_file(page), "text").into_iter().find(|block| block.contains(words)).unwrap()
+}
+
 /// A scratch folder to run coldsign in. It starts with each chain's demo key as `CHAIN.key`.
 pub(crate) struct Desk(TempDir);
 
@@ -67,6 +80,15 @@ impl Desk {
 
     pub(crate) fn run(&self, arguments: &str) -> Run {
         self.command(arguments).output().unwrap().into()
+    }
+
+    /// Runs a script with `coldsign` on its path, and stops at its first failure.
+    pub(crate) fn shell(&self, script: &str) -> Run {
+        let folder = Path::new(env!("CARGO_BIN_EXE_coldsign")).parent().unwrap();
+        let mut shell = Command::new("bash");
+        shell.env("PATH", format!("{}:{}", folder.display(), std::env::var("PATH").unwrap()));
+        shell.env("SOFTHSM2_CONF", self.path("softhsm.conf")).current_dir(self.0.path());
+        shell.args(["-ec", script]).stdin(Stdio::null()).output().unwrap().into()
     }
 
     pub(crate) fn pipe(&self, arguments: &str, input: impl AsRef<[u8]>) -> Run {

@@ -111,6 +111,28 @@ fn every_type_goes_from_prepare_to_pending() {
 }
 
 #[test]
+#[cfg(feature = "qr")]
+fn the_documented_payment_crosses_the_gap_and_is_confirmed() {
+    use crate::support::shown;
+
+    let receipt = json!({"status": "0x1", "blockHeight": "0x7"});
+    let (desk, node) = (Desk::new(), node_with(json!({"getTransactionReceipt": receipt})));
+    let nodes = format!("NODE={0} ANOTHER={0}\n", node.url);
+    let prepare = shown("docs/air-gap.md", "YOUR ADDRESS").replace("YOUR ADDRESS", SENDER);
+    let frames =
+        desk.shell(&[nodes.clone(), prepare.replace("THEIR ADDRESS", CONTRACT)].concat()).done();
+
+    let offline = Desk::new();
+    let request = offline.pipe("qr read -", frames.stdout).json();
+    let signed = offline.sign(&request, "").done().stdout;
+    desk.write("scanner", offline.pipe("qr show -", signed).done().stdout);
+
+    let send = ["exec <scanner\n", &nodes, &shown("docs/air-gap.md", "--wait")].concat();
+    let results = desk.shell(&send).json_lines();
+    assert!(results.iter().map(|line| &line["status"]).eq(["accepted", "confirmed"]));
+}
+
+#[test]
 fn prepare_asks_about_the_senders_chain() {
     let node = StandIn::start(pyquarkchain());
     let from = format!("{SENDER}00030000");

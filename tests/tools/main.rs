@@ -10,16 +10,3 @@ mod softhsm;
 #[path = "../cli/support.rs"]
 mod support;
 mod terminal;
-
-use std::process::{Command, Stdio};
-
-use crate::support::{Desk, Run};
-
-/// Runs a shell command at the desk, with `coldsign` on its path.
-fn shell(desk: &Desk, script: &str) -> Run {
-    let folder = std::path::Path::new(env!("CARGO_BIN_EXE_coldsign")).parent().unwrap();
-    let mut shell = Command::new("sh");
-    shell.env("PATH", format!("{}:{}", folder.display(), std::env::var("PATH").unwrap()));
-    shell.env("SOFTHSM2_CONF", desk.path("softhsm.conf")).current_dir(desk.path(""));
-    shell.args(["-ec", script]).stdin(Stdio::null()).output().unwrap().into()
-}

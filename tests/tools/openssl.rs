@@ -1,7 +1,6 @@
 //! `build --public-key` and `attach`, with the `openssl` command holding the key.
 
-use crate::shell;
-use crate::support::{Desk, example};
+use crate::support::{Desk, example, shown};
 
 #[test]
 #[ignore = "needs openssl"]
@@ -24,9 +23,9 @@ fn openssl_signs_for_every_chain_and_curve() {
             _ => (format!("EC -pkeyopt ec_paramgen_curve:{curve}"), ""),
         };
         desk.write_json("request.json", &example(chain));
-        shell(&desk, &format!("openssl genpkey -algorithm {algorithm} -out key.pem")).done();
-        shell(&desk, "openssl pkey -in key.pem -pubout -out public.pem").done();
-        shell(&desk, "openssl pkey -in key.pem -pubout -outform DER -out public.der").done();
+        desk.shell(&format!("openssl genpkey -algorithm {algorithm} -out key.pem")).done();
+        desk.shell("openssl pkey -in key.pem -pubout -out public.pem").done();
+        desk.shell("openssl pkey -in key.pem -pubout -outform DER -out public.der").done();
         let unsigned = desk.run("build request.json --public-key public.pem").json();
         assert_eq!(desk.run("build request.json --public-key public.der").json(), unsigned);
         desk.run("build request.json --public-key key.pem").refused("`--public-key`");
@@ -35,20 +34,30 @@ fn openssl_signs_for_every_chain_and_curve() {
 
         // Its ECDSA is randomised, so half of these have a high S.
         for _ in 0..8 {
-            shell(
-                &desk,
-                &format!("openssl pkeyutl -sign {raw} -inkey key.pem -in to_sign -out signature"),
-            )
+            desk.shell(&format!(
+                "openssl pkeyutl -sign {raw} -inkey key.pem -in to_sign -out signature"
+            ))
             .done();
             desk.run("attach unsigned.json --signature signature --out signed.json").done();
             assert_eq!(desk.run("verify signed.json").json()["valid"], true, "{chain} {curve}");
         }
         desk.write("to_sign", [7; 32]);
-        shell(
-            &desk,
-            &format!("openssl pkeyutl -sign {raw} -inkey key.pem -in to_sign -out signature"),
-        )
+        desk.shell(&format!(
+            "openssl pkeyutl -sign {raw} -inkey key.pem -in to_sign -out signature"
+        ))
         .done();
         desk.run("attach unsigned.json --signature signature").refused("does not verify");
     }
+}
+
+#[test]
+#[ignore = "needs openssl, jq and xxd"]
+fn the_documented_steps_work() {
+    let desk = Desk::new();
+    desk.write_json("request.json", &example("quarkchain"))
+        .write("policy.toml", "[[allow]]\nchain = 'quarkchain'");
+    desk.shell("openssl genpkey -algorithm EC -pkeyopt ec_paramgen_curve:secp256k1 -out key.pem")
+        .done();
+    desk.shell(&shown("docs/custody.md", "pkeyutl")).done();
+    assert_eq!(desk.run("verify signed.json").json()["valid"], true);
 }

@@ -3,8 +3,7 @@
 
 use serde_json::json;
 
-use crate::shell;
-use crate::support::{Desk, Run, example};
+use crate::support::{Desk, Run, example, shown};
 
 const MODULE: &str = "/usr/lib/softhsm/libsofthsm2.so";
 
@@ -17,19 +16,20 @@ impl Token {
             "softhsm.conf",
             format!("directories.tokendir = {}\n", desk.path("tokens").display()),
         );
-        shell(&desk, "mkdir tokens; softhsm2-util --init-token --free --label 'cold room' --pin 4711 --so-pin 0815").done();
+        desk.shell("mkdir tokens; softhsm2-util --init-token --free --label 'cold room' --pin 4711 --so-pin 0815").done();
         desk.write("pin", "4711\n");
         Self(desk)
     }
 
     fn tool(&self, arguments: &str) {
-        shell(&self.0, &format!("pkcs11-tool --module {MODULE} --login --pin 4711 {arguments}"))
+        self.0
+            .shell(&format!("pkcs11-tool --module {MODULE} --login --pin 4711 {arguments}"))
             .done();
     }
 
     fn run(&self, arguments: &str, object: &str) -> Run {
         let uri = format!("pkcs11:token=cold%20room;object={object}?module-path={MODULE}");
-        shell(&self.0, &format!("coldsign {arguments} --key '{uri}' --password-file pin"))
+        self.0.shell(&format!("coldsign {arguments} --key '{uri}' --password-file pin"))
     }
 }
 
@@ -76,10 +76,8 @@ fn a_token_shows_signs_and_batches_on_every_curve() {
 #[ignore = "needs softhsm2, opensc and openssl"]
 fn an_imported_key_is_found_with_or_without_its_public_half() {
     let token = Token::new();
-    shell(&token.0, "openssl genpkey -algorithm ed25519 -out key.pem; openssl pkey -in key.pem -pubout -out public.pem").done();
-    shell(
-        &token.0,
-        "softhsm2-util --import key.pem --token 'cold room' --label imported --id 0a --pin 4711",
+    token.0.shell("openssl genpkey -algorithm ed25519 -out key.pem; openssl pkey -in key.pem -pubout -out public.pem").done();
+    token.0.shell("softhsm2-util --import key.pem --token 'cold room' --label imported --id 0a --pin 4711",
     )
     .done();
     token.0.write_json("request.json", &example("parallelchain"));
@@ -112,4 +110,25 @@ fn what_a_token_cannot_do_is_said() {
     token.run("key export --chain adamant", "ed").refused("keeps its keys");
     token.0.write("pin", "0000");
     token.run("key show --chain adamant", "ed").refused("not tried again");
+}
+
+#[test]
+#[ignore = "needs softhsm2 and opensc"]
+fn the_documented_steps_work() {
+    let desk = Desk::new();
+    desk.write("softhsm.conf", format!("directories.tokendir = {}\n", desk.path("").display()))
+        .write("pin", "4711");
+    let answering_prompts = r#"
+        softhsm2-util() { command softhsm2-util "$@" --pin 4711 --so-pin 0815 >&2; }
+        pkcs11-tool() { command pkcs11-tool "$@" --pin 4711 >&2; }
+        coldsign() { command coldsign "$@" --password-file pin; }
+    "#;
+    let key =
+        desk.shell(&[answering_prompts, &shown("docs/custody.md", "--init-token")].concat()).json();
+
+    desk.write_json("request.json", &example("quarkchain"))
+        .write("policy.toml", "[[allow]]\nchain = 'quarkchain'");
+    desk.run("journal init signed.journal").done();
+    let unattended = shown("docs/custody.md", "--journal").replace("/run/credentials/", "");
+    assert_eq!(desk.shell(&unattended).json()["public_key"], key["public_key"]);
 }

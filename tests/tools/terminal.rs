@@ -3,7 +3,6 @@
 use std::thread::sleep;
 use std::time::Duration;
 
-use crate::shell;
 use crate::support::{Desk, example};
 
 struct Terminal<'a>(&'a Desk);
@@ -11,8 +10,7 @@ struct Terminal<'a>(&'a Desk);
 impl<'a> Terminal<'a> {
     fn start(desk: &'a Desk, command: &str) -> Self {
         desk.write("script", format!("{command}; echo \"status $?\"; read line"));
-        shell(
-            desk,
+        desk.shell(
             "env -u NO_COLOR tmux -f /dev/null -S ./socket new-session -d -x 100 -y 60 'sh script'",
         )
         .done();
@@ -23,7 +21,7 @@ impl<'a> Terminal<'a> {
     fn expect(&self, words: &str) -> String {
         let mut screen = String::new();
         for _ in 0..600 {
-            screen = shell(self.0, "tmux -S ./socket capture-pane -e -p").done().stdout;
+            screen = self.0.shell("tmux -S ./socket capture-pane -e -p").done().stdout;
             if screen.contains(words) {
                 return screen;
             }
@@ -36,13 +34,13 @@ impl<'a> Terminal<'a> {
         self.expect(prompt);
         // A password prompt is printed just before echo goes off.
         sleep(Duration::from_millis(300));
-        shell(self.0, &format!("tmux -S ./socket send-keys '{line}' Enter")).done();
+        self.0.shell(&format!("tmux -S ./socket send-keys '{line}' Enter")).done();
     }
 }
 
 impl Drop for Terminal<'_> {
     fn drop(&mut self) {
-        shell(self.0, "tmux -S ./socket kill-server; rm -f socket");
+        self.0.shell("tmux -S ./socket kill-server; rm -f socket");
     }
 }
 
@@ -57,6 +55,7 @@ fn a_piped_request_is_confirmed_on_the_terminal() {
             "cat request.json | coldsign sign - --key adamant.key --out signed.json",
         );
         assert!(terminal.expect("Sign this?").contains("\u{1b}[1mU15915297755869803838"));
+        assert_eq!(desk.shell("ls -A | grep -c coldsign- || true").done().stdout, "0\n");
         terminal.answer("Sign this?", answer);
         terminal.expect(status);
         assert_eq!(desk.path("signed.json").exists(), answer == "y");
@@ -83,9 +82,9 @@ fn a_new_password_is_asked_twice_and_never_shown() {
 fn with_no_terminal_nothing_is_assumed() {
     let desk = Desk::new();
     desk.write_json("request.json", &example("adamant")).write("password", "p");
-    shell(&desk, "echo y | setsid -w coldsign sign request.json --key adamant.key")
+    desk.shell("echo y | setsid -w coldsign sign request.json --key adamant.key")
         .refused("`--yes`");
-    shell(&desk, "setsid -w coldsign key new --chain adamant --out store")
+    desk.shell("setsid -w coldsign key new --chain adamant --out store")
         .refused("--new-password-file");
 }
 
@@ -95,6 +94,6 @@ fn core_dumps_are_off_before_a_key_is_read() {
     // Opening the pipe for writing returns once coldsign has opened it as its key.
     let script = "mkfifo key; ulimit -S -c \"$(ulimit -H -c)\"; coldsign key show --chain adamant --key key & \
                   exec 3>key; grep 'core file' /proc/$!/limits";
-    let limits = shell(&Desk::new(), script).done().stdout;
+    let limits = Desk::new().shell(script).done().stdout;
     assert!(limits.split_whitespace().skip(4).take(2).eq(["0", "0"]), "{limits}");
 }
