@@ -14,19 +14,37 @@ impl fmt::Display for Escaped<'_> {
 }
 
 /// [`Escaped`] between quotes. Quotes and backslashes are escaped too, so no two texts look alike.
+///
+/// A run of blanks is spelt out, or it could push words to where a wrapped line looks like a row
+/// of the review.
 pub(crate) struct Quoted<'a>(pub &'a str);
 
 impl fmt::Display for Quoted<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_char('"')?;
-        for character in self.0.chars() {
-            if matches!(character, '"' | '\\') {
-                f.write_char('\\')?;
+        let (mut rest, mut follows_blank) = (self.0.chars(), false);
+        while let Some(character) = rest.next() {
+            match character {
+                '"' | '\\' => write!(f, "\\{character}")?,
+                ' ' if rest.as_str().starts_with("  ") => {
+                    let after = rest.as_str().trim_start_matches(' ');
+                    write!(f, "\\{{{} spaces}}", 1 + rest.as_str().len() - after.len())?;
+                    rest = after.chars();
+                }
+                _ if follows_blank && !character.is_ascii() && is_blank(character) => {
+                    write!(f, "{}", character.escape_unicode())?;
+                }
+                _ => write_visibly(f, character)?,
             }
-            write_visibly(f, character)?;
+            follows_blank = is_blank(character);
         }
         f.write_char('"')
     }
+}
+
+/// White space, and the empty Braille cell that looks like it.
+fn is_blank(character: char) -> bool {
+    character.is_whitespace() || character == '\u{2800}'
 }
 
 fn write_visibly(f: &mut fmt::Formatter<'_>, character: char) -> fmt::Result {
@@ -115,6 +133,15 @@ mod tests {
     fn escapes_cannot_be_forged() {
         assert_eq!(Quoted("a\u{202e}\n\"я").to_string(), r#""a\u{202e}\n\"я""#);
         assert_eq!(Quoted(r"a\u{202e}").to_string(), r#""a\\u{202e}""#);
+    }
+
+    #[test]
+    fn blanks_cannot_lay_out_a_row() {
+        let padded = format!("a  b{}to   c", " ".repeat(60));
+        assert_eq!(Quoted(&padded).to_string(), r#""a  b\{60 spaces}to\{3 spaces}c""#);
+        assert_eq!(Quoted(r"\{3 spaces}").to_string(), r#""\\{3 spaces}""#);
+        assert_eq!(Quoted("1\u{a0}000").to_string(), "\"1\u{a0}000\"");
+        assert_eq!(Quoted(" \u{3000} \u{2800}").to_string(), r#"" \u{3000} \u{2800}""#);
     }
 
     #[test]

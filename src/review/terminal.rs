@@ -107,7 +107,7 @@ impl Sheet {
     fn details(&mut self, details: &[Detail]) {
         for Detail { label, value, .. } in details {
             match value {
-                Value::Text(text) if text.len() > LONGEST_SHOWN => {
+                Value::Text(text) if is_too_long(text) => {
                     let start = &text[..text.floor_char_boundary(SHOWN_OF_LONGER)];
                     self.abridged(label, Quoted(start), text.as_bytes());
                 }
@@ -181,6 +181,11 @@ impl Sheet {
             None => self.row("valid until", "its nonce is used"),
         }
     }
+}
+
+/// Escapes can make a short text several times as long.
+fn is_too_long(text: &str) -> bool {
+    text.len() > LONGEST_SHOWN || Quoted(text).to_string().len() > 2 * LONGEST_SHOWN
 }
 
 fn escaped(value: impl fmt::Display) -> String {

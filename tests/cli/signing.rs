@@ -209,3 +209,15 @@ fn online_commands_name_their_feature() {
         Desk::new().run(command).refused("`broadcast` feature");
     }
 }
+
+#[test]
+fn a_message_cannot_pose_as_rows_or_scroll_the_payment_away() {
+    let review = |message: String| {
+        let mut request = example("erachain");
+        request["message"] = message.into();
+        Desk::new().sign(&request, "").done().stderr
+    };
+    assert!(review(format!("hi{}to", " ".repeat(60))).contains(r#""hi\{60 spaces}to""#));
+    let escapes = review("\u{1b}".repeat(1000));
+    assert!(escapes.contains("1000 bytes") && escapes.len() < 2500, "{escapes}");
+}
