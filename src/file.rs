@@ -13,7 +13,7 @@ use crate::prelude::*;
 pub(crate) enum Readers {
     /// Mode 0600, from the moment that it exists.
     Owner,
-    /// As the umask has it.
+    /// As the umask has it, and nobody whom the file that it replaces shuts out.
     Usual,
 }
 
@@ -31,7 +31,8 @@ impl AtomicFile {
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(match readers {
             Readers::Owner => 0o600,
-            Readers::Usual => 0o666,
+            Readers::Usual => fs::metadata(&path)
+                .map_or(0o666, |old| std::os::unix::fs::MetadataExt::mode(&old) & 0o666),
         }));
         #[cfg(not(unix))]
         let _ = readers;

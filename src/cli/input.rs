@@ -1,6 +1,7 @@
 //! Reading files: within a limit, into memory that is wiped, however an editor encoded them.
 
 use core::fmt;
+use core::sync::atomic::{AtomicBool, Ordering};
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
@@ -28,6 +29,11 @@ pub(super) fn open(path: &Path) -> Result<Box<dyn Read>> {
 
 fn open_as(path: &Path, shown_as: &str) -> Result<Box<dyn Read>> {
     if is_stdin(path) {
+        // A second reader would get nothing, and take that for an empty passphrase or PIN.
+        static IS_TAKEN: AtomicBool = AtomicBool::new(false);
+        if IS_TAKEN.swap(true, Ordering::Relaxed) {
+            return Err(Error::conflict("standard input can be read only once", "name a file"));
+        }
         return Ok(Box::new(io::stdin()));
     }
     Ok(Box::new(File::open(path).map_err(|cause| cannot_read(shown_as, &cause))?))

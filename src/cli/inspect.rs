@@ -12,6 +12,7 @@ use super::terminal;
 use crate::bytes::to_hex;
 use crate::chain::AnyChain;
 use crate::document::{Decryption, Signed, Unsigned};
+use crate::file::Readers;
 use crate::json::Json;
 use crate::prelude::*;
 use crate::request::preview;
@@ -39,7 +40,8 @@ pub(super) struct Inspect {
 impl Inspect {
     pub(super) fn run(self) -> Result<()> {
         let documents = Documents::open(&self.file)?;
-        let (mut output, mut is_first) = (self.output.open(self.key.files())?, true);
+        let keep = self.key.files().chain(self.payload_password.file());
+        let (mut output, mut is_first) = (self.output.open(keep.chain([&*self.file]))?, true);
         documents.each(|text| {
             if output.is_for_people() && !core::mem::take(&mut is_first) {
                 output.bytes(b"\n")?;
@@ -83,8 +85,7 @@ impl Inspect {
 
     /// A request's review: for its key where one is named, and otherwise for nobody's.
     fn review_request(&self, request: &Json) -> Result<Review> {
-        let chain = AnyChain::of(request)?;
-        if self.key.key.is_some() || self.key.public_key(chain)?.is_some() {
+        if self.key.names_a_signer() {
             return Ok(build_for(&self.key, request, &self.payload_password)?.review());
         }
         preview(request, Timestamp::now())
@@ -171,7 +172,8 @@ pub(super) struct Decrypt {
 impl Decrypt {
     pub(super) fn run(self) -> Result<()> {
         let signed = Signed::from_document(&documents::read_at(&self.signed, Stage::Signed)?)?;
-        let output = self.output.open(self.key.files().chain([self.signed.as_path()]))?;
+        let keep = self.key.files().chain(self.payload_password.file());
+        let output = self.output.open_for(Readers::Owner, keep.chain([&*self.signed]))?;
         let plaintext = self.open(&signed)?;
         output.finish_with(|out| {
             if out.is_for_people() {

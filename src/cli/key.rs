@@ -129,6 +129,9 @@ impl Command {
 
 /// Spares a prompt. The write itself is what guarantees that nothing is replaced.
 fn refuse_existing(path: &Path) -> Result<()> {
+    if input::is_stdin(path) {
+        return Err(Error::unsupported("a keystore must be a file", "give it a name").at("--out"));
+    }
     match path.symlink_metadata() {
         Ok(_) => Err(file::cannot_write(path, &io::ErrorKind::AlreadyExists.into()).at("--out")),
         Err(_) => Ok(()),

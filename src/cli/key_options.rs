@@ -91,6 +91,10 @@ impl KeyOptions {
             .map(PathBuf::as_path)
     }
 
+    pub(super) fn names_a_signer(&self) -> bool {
+        self.key.is_some() || self.public_key.is_some()
+    }
+
     pub(super) fn token_uri(&self) -> Option<&str> {
         self.key.as_deref()?.to_str().filter(|key| key.starts_with("pkcs11:"))
     }
@@ -137,6 +141,10 @@ impl KeyOptions {
 
     #[cfg(feature = "pkcs11")]
     fn open_token(&self, uri: &str, public_key: Option<&PublicKey>) -> Result<Key> {
+        if self.key_name.is_some() {
+            let error = Error::unsupported("does not pick a token's key", "use object= in the URI");
+            return Err(error.at("--key-name"));
+        }
         let passphrase = self.passphrase_file.as_ref().map(|_| "given");
         Derivation { path: self.path.as_deref(), passphrase }.require_none()?;
         crate::pkcs11::TokenKey::open(uri, &self.password("PIN: ")?, public_key).map(Key::Token)

@@ -1,7 +1,7 @@
 //! Where a result goes: standard output or a file, and whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, IsTerminal, Seek, Write};
+use std::io::{self, BufWriter, IsTerminal, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -9,7 +9,9 @@ use tempfile::SpooledTempFile;
 
 use super::terminal;
 use crate::file::{AtomicFile, Readers};
+use crate::journal::Audit;
 use crate::json::Json;
+use crate::keystore::Keystore;
 use crate::limits::MIB;
 use crate::prelude::*;
 use crate::review::Sheet;
@@ -30,6 +32,15 @@ impl OutputOptions {
     /// Opens the output early, so that a bad path shows before anything is signed. `keep` are
     /// files that must never be replaced, such as the key.
     pub(super) fn open<'a>(&self, keep: impl IntoIterator<Item = &'a Path>) -> Result<Output> {
+        self.open_for(Readers::Usual, keep)
+    }
+
+    /// [`Self::open`], with a say in who may read the file.
+    pub(super) fn open_for<'a>(
+        &self,
+        readers: Readers,
+        keep: impl IntoIterator<Item = &'a Path>,
+    ) -> Result<Output> {
         let Some(path) = self.out.as_deref().filter(|path| !super::input::is_stdin(path)) else {
             return Ok(Output::stdout(self.json));
         };
@@ -43,14 +54,38 @@ impl OutputOptions {
         let sink = if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
             let stream = File::options().write(true).open(path);
             Sink::held_for(stream.map_err(|cause| crate::file::cannot_write(path, &cause))?)
+        } else if is_stdout(path) {
+            Sink::held_for(io::stdout())
         } else {
+            refuse_irreplaceable(path).at("--out")?;
             // Only a trial, so that Ctrl-C at a prompt leaves nothing behind.
-            drop(AtomicFile::new(path, Readers::Usual)?);
-            Sink::Planned(path.to_owned())
+            drop(AtomicFile::new(path, readers)?);
+            Sink::Planned(path.to_owned(), readers)
         };
         let name = path.display().to_string();
         Ok(Output { sink: BufWriter::new(sink), name, is_terminal: false, wants_json: true })
     }
+}
+
+/// Whether `path` is a name such as `/dev/stdout`. Behind it may be a file that the shell is
+/// appending to, which must not be replaced.
+fn is_stdout(path: &Path) -> bool {
+    ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"].iter().any(|name| path == Path::new(name))
+}
+
+/// A keystore or a journal cannot be made again, whether or not this command uses it.
+fn refuse_irreplaceable(path: &Path) -> Result<()> {
+    let mut start = zeroize::Zeroizing::new(Vec::with_capacity(4096));
+    // What cannot be read is most often not there yet.
+    let _ = File::open(path).and_then(|file| file.take(4096).read_to_end(&mut start));
+    let what = if core::str::from_utf8(&start).is_ok_and(Keystore::is_keystore) {
+        "a keystore"
+    } else if Audit::of(Box::new(io::Cursor::new(start))).is_ok() {
+        "a journal"
+    } else {
+        return Ok(());
+    };
+    Err(Error::conflict(format!("names {what}, which is never overwritten"), "choose another name"))
 }
 
 /// A result being written. None of it shows until [`Self::finish`].
@@ -63,7 +98,7 @@ pub(super) struct Output {
 
 enum Sink {
     /// A file that nothing has been written to yet.
-    Planned(PathBuf),
+    Planned(PathBuf, Readers),
     File(AtomicFile),
     Held(SpooledTempFile, Box<dyn Write + Send>),
     Stream(Box<dyn Write + Send>),
@@ -76,9 +111,8 @@ impl Sink {
 
     fn writer(&mut self) -> io::Result<&mut dyn Write> {
         match self {
-            Self::Planned(path) => {
-                *self =
-                    Self::File(AtomicFile::new(path, Readers::Usual).map_err(io::Error::other)?);
+            Self::Planned(path, readers) => {
+                *self = Self::File(AtomicFile::new(path, *readers).map_err(io::Error::other)?);
                 self.writer()
             }
             Self::File(file) => Ok(file),
@@ -168,7 +202,7 @@ impl Output {
     pub(super) fn finish(mut self) -> Result<()> {
         self.flush()?;
         match self.sink.into_parts().0 {
-            Sink::Planned(path) => AtomicFile::new(&path, Readers::Usual)?.replace(),
+            Sink::Planned(path, readers) => AtomicFile::new(&path, readers)?.replace(),
             Sink::File(file) => file.replace(),
             Sink::Held(mut held, mut stream) => {
                 let copied = held.rewind().and_then(|()| io::copy(&mut held, &mut stream));

@@ -30,12 +30,12 @@ pub(super) struct PayloadPassword {
 }
 
 impl PayloadPassword {
+    pub(super) fn file(&self) -> Option<&Path> {
+        self.payload_password_file.as_deref()
+    }
+
     pub(super) fn read(&self) -> Result<Option<Zeroizing<String>>> {
-        self.payload_password_file
-            .as_deref()
-            .map(input::password)
-            .transpose()
-            .at("--payload-password-file")
+        self.file().map(input::password).transpose().at("--payload-password-file")
     }
 
     /// Builds a request with this machine's clock and randomness.
@@ -80,7 +80,8 @@ pub(super) struct Sign {
 impl Sign {
     pub(super) fn run(self) -> Result<()> {
         let json = documents::read(&self.file)?;
-        let output = self.output.open(self.key.files().chain(self.controls.files()))?;
+        let keep = self.key.files().chain(self.payload_password.file());
+        let output = self.output.open(keep.chain(self.controls.files()))?;
         let (key, unsigned) = if Stage::of(&json) == Stage::Unsigned {
             let unsigned = Unsigned::from_document(&json)?;
             (
@@ -128,7 +129,8 @@ pub(super) struct Build {
 impl Build {
     pub(super) fn run(self) -> Result<()> {
         let request = documents::read_at(&self.request, Stage::Request)?;
-        let output = self.output.open(self.key.files().chain(self.controls.files()))?;
+        let keep = self.key.files().chain(self.payload_password.file());
+        let output = self.output.open(keep.chain(self.controls.files()))?;
         let unsigned = build_for(&self.key, &request, &self.payload_password)?;
         let (review, mut gate) = (unsigned.review(), self.controls.open()?);
         gate.admit(&unsigned, &review)?;

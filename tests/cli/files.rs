@@ -1,6 +1,7 @@
 //! Files as people save them, files without end, and outputs that fail.
 
 use std::fs::{self, File};
+use std::os::unix::fs::PermissionsExt;
 use std::process::Stdio;
 
 use serde_json::json;
@@ -75,6 +76,45 @@ fn a_refusal_leaves_the_output_as_it_was() {
     let before = files();
     desk.sign(&request, "--out out.json").refused("`amount`");
     assert_eq!((desk.read("out.json").as_str(), files()), ("earlier", before));
+}
+
+#[test]
+fn a_result_replaces_nothing_that_cannot_be_made_again() {
+    let (desk, request) = (Desk::new(), example("adamant"));
+    desk.write("password", "p").run("journal init log").done();
+    desk.run("key new --chain zilliqa --out store --new-password-file password").done();
+    desk.sign(&request, "--out signed.json").done();
+    let files = || ["store", "log", "password", "signed.json"].map(|name| desk.read(name));
+    let before = files();
+    desk.sign(&request, "--out store").refused("a keystore");
+    desk.run("template adamant transfer --out log").refused("a journal");
+    desk.sign(&request, "--payload-password-file password --out password").refused("`--out`");
+    desk.run("inspect signed.json --out signed.json").refused("`--out`");
+    assert_eq!(files(), before);
+
+    desk.write("all", "earlier\n");
+    desk.shell("coldsign verify signed.json --out /dev/stdout >> all").done();
+    assert!(desk.read("all").starts_with("earlier\n{\"valid\":true"));
+}
+
+#[test]
+fn a_result_is_not_shown_to_new_readers() {
+    let desk = Desk::new();
+    let own = desk.run("key show --chain erachain --key erachain.key").json();
+    let mut request = desk.run("template erachain message --example").json();
+    request.as_object_mut().unwrap().remove("to");
+    request["to_public_key"] = own["public_key"].clone();
+    request["encrypt"] = true.into();
+    desk.write_json("request.json", &request).write("signed.json", "private");
+    desk.shell(
+        "umask 022
+         coldsign sign request.json --key erachain.key --yes --out signed.json
+         coldsign decrypt signed.json --key erachain.key --out plain.json",
+    )
+    .done();
+    for name in ["signed.json", "plain.json"] {
+        assert_eq!(fs::metadata(desk.path(name)).unwrap().permissions().mode() & 0o777, 0o600);
+    }
 }
 
 #[test]

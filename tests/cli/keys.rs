@@ -234,3 +234,26 @@ fn a_zilliqa_phrase_signs_each_family_with_its_own_key() {
         assert_eq!(desk.pipe("verify -", signed).json()["from"], shown[address]);
     }
 }
+
+#[test]
+fn spent_standard_input_is_no_empty_passphrase() {
+    let (desk, (chain, case)) = (desk(), cases("derivations").remove(0));
+    let show = format!("key show --chain {chain} --key - --passphrase-file -");
+    desk.pipe(&show, case["mnemonic"].as_str().unwrap()).refused("only once");
+    desk.pipe(
+        "sign - --key pascalcoin.key --yes --payload-password-file -",
+        example("pascalcoin").to_string(),
+    )
+    .refused("only once");
+}
+
+#[test]
+fn an_option_that_cannot_be_obeyed_is_refused() {
+    let desk = desk();
+    desk.run("key new --chain adamant --out - --new-password-file password").refused("`--out`");
+    assert!(!desk.path("-").exists());
+    if cfg!(feature = "pkcs11") {
+        desk.run("key show --chain adamant --key pkcs11:token=a?module-path=absent --key-name b")
+            .refused("`--key-name`");
+    }
+}
