@@ -47,6 +47,16 @@ pub(crate) fn broadcast(pool: &Pool<'_>, signed: &Signed, longest_wait: Duration
             Ok(Sent::AlreadyKnown)
         }
         _ if may_have_arrived => Err(outcome_unknown(error.problem())),
+        doubt @ (Ok(State::NonceUsed) | Err(_)) if error.kind() == ErrorKind::Node => {
+            let cause = match doubt {
+                Ok(_) => "its nonce was used under another id, perhaps by this very transaction",
+                Err(_) => "the node did not say whether it has this transaction already",
+            };
+            pool.observer.warn(&format!(
+                "{cause}: if it was ever sent before, look at the account before you pay again"
+            ));
+            Err(error)
+        }
         _ => Err(error),
     }
 }

@@ -82,6 +82,24 @@ fn a_refusal_after_a_lost_reply_proves_nothing() {
 }
 
 #[test]
+fn a_refusal_that_may_hide_an_earlier_success_says_so() {
+    let node = StandIn::start(|asked| {
+        if asked.method == "POST" { refusal("Invalid sender") } else { Answer::hang_up() }
+    });
+    broadcast(&[&node], "").refused("Invalid sender").refused("before you pay again");
+    let sure = broadcast(&[&on_post(|_, _| refusal("Invalid sender"))], "");
+    assert!(!sure.refused("Invalid sender").stderr.contains("before you pay again"));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_result_that_cannot_be_written_still_says_what_was_sent() {
+    broadcast(&[&Ledger::new().start()], "--out /dev/full")
+        .refused("cannot write")
+        .refused("1 of 1 reached a node");
+}
+
+#[test]
 fn another_id_is_no_success() {
     let node = on_post(|_, _| Answer::text(json!({"success": true, "transactionId": "42"})));
     broadcast(&[&node], "").refused("another id, 42");

@@ -113,13 +113,25 @@ impl Broadcast {
     fn run(self, reporter: &Reporter) -> Result<()> {
         let all = self.following.read(&self.signed, |signed| signed.verify().map(drop))?;
         let output = self.output.open([self.signed.as_path()])?;
-        in_order(&all, &self.nodes, reporter, output, |pool, signed| {
+        let sent = Cell::new(0_usize);
+        let outcome = in_order(&all, &self.nodes, reporter, output, |pool, signed| {
             let status = match node::broadcast(pool, signed, self.following.max_wait)? {
                 Sent::Accepted => "accepted",
                 Sent::AlreadyKnown => "already_known",
             };
+            sent.set(sent.get() + 1);
             Ok(vec![("status", status.into())])
-        })
+        });
+        // The results may be lost with the output, and a failure reads as if nothing was sent.
+        if outcome.is_err() && sent.get() > 0 {
+            terminal::warning(format_args!(
+                "{} of {} reached a node: do not sign again what was sent; it is safe to \
+                 broadcast this same file once more",
+                sent.get(),
+                all.len()
+            ));
+        }
+        outcome
     }
 }
 
