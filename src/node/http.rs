@@ -7,6 +7,7 @@ use core::time::Duration;
 use std::io;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use ureq::http::uri::Authority;
 use ureq::http::{Request, Uri};
 use ureq::{Agent, AsSendBody, Timeout};
 
@@ -33,9 +34,7 @@ impl FromStr for NodeUrl {
     fn from_str(text: &str) -> Result<Self> {
         let uri = text.parse::<Uri>().unwrap_or_default();
         match (uri.scheme_str(), uri.authority(), uri.query()) {
-            (Some(scheme @ ("http" | "https")), Some(host), None)
-                if !host.as_str().contains('@') =>
-            {
+            (Some(scheme @ ("http" | "https")), Some(host), None) if is_host_and_port(host) => {
                 let path = uri.path().trim_end_matches('/').to_owned();
                 Ok(Self { origin: format!("{scheme}://{host}"), path })
             }
@@ -45,6 +44,12 @@ impl FromStr for NodeUrl {
             )),
         }
     }
+}
+
+/// `ureq` takes a port that it cannot read for the scheme's default, which the user did not name.
+fn is_host_and_port(authority: &Authority) -> bool {
+    let (whole, host) = (authority.as_str(), authority.host());
+    !host.is_empty() && !whole.contains('@') && (whole == host || authority.port_u16().is_some())
 }
 
 impl fmt::Display for NodeUrl {
@@ -238,4 +243,19 @@ pub(crate) fn query_string<'a>(
         )
     };
     parameters.into_iter().enumerate().map(pair).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_mistyped_port_is_not_the_default_one() {
+        for url in ["http://node", "https://node:9047/key", "http://[::1]", "http://[::1]:4003"] {
+            assert!(url.parse::<NodeUrl>().is_ok(), "{url}");
+        }
+        for url in ["http://node:383910", "http://node:9o47", "http://:9047", "http://a:b@node:1"] {
+            assert!(url.parse::<NodeUrl>().is_err(), "{url}");
+        }
+    }
 }
