@@ -112,6 +112,7 @@ impl Command {
             Self::Import { keystore, source } => {
                 refuse_existing(&keystore.out)?;
                 source.key.with_secret(source.chain, |file, secret, derivation| {
+                    existing_keys(file.chain, secret, derivation)?;
                     keystore.write(file.chain, secret, derivation)
                 })
             }
@@ -139,10 +140,16 @@ fn refuse_existing(path: &Path) -> Result<()> {
 }
 
 fn describe(chain: AnyChain, keys: &Keys) -> Result<Json> {
+    chain.describe_key(keys.main.public_key(), keys.evm_key().public_key())
+}
+
+/// The keys of a secret that came from elsewhere, and so may not be read as its owner means.
+fn existing_keys(chain: AnyChain, secret: &str, derivation: Derivation<'_>) -> Result<Keys> {
+    let keys = chain.keys(secret, derivation)?;
     if let Some(caution) = keys.caution {
         terminal::note(format_args!("note: {caution}"));
     }
-    chain.describe_key(keys.main.public_key(), keys.evm_key().public_key())
+    Ok(keys)
 }
 
 impl NewPassword {
@@ -187,7 +194,7 @@ impl Source {
             );
         }
         self.key.with_secret(self.chain, |file, secret, derivation| {
-            describe(file.chain, &file.chain.keys(secret, derivation)?)
+            describe(file.chain, &existing_keys(file.chain, secret, derivation)?)
         })
     }
 
@@ -195,7 +202,7 @@ impl Source {
         self.key.with_file(self.chain, |file, derivation| {
             let described = file.entries.iter().map(|entry| {
                 let mut description =
-                    describe(file.chain, &file.chain.keys(&entry.secret, derivation)?)?;
+                    describe(file.chain, &existing_keys(file.chain, &entry.secret, derivation)?)?;
                 if let Json::Object(members) = &mut description {
                     members.insert(0, ("name".into(), entry.name.clone().into()));
                 }

@@ -59,6 +59,7 @@ impl Key {
     }
 
     /// The key itself, which encrypting needs.
+    #[cfg_attr(not(feature = "pkcs11"), expect(clippy::unnecessary_wraps))]
     pub(super) fn in_memory(&self) -> Option<&SecretKey> {
         match self {
             Self::Memory(key) => Some(key),

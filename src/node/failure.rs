@@ -88,6 +88,11 @@ impl Failure {
         Self::Final(node_error(problem, "name a node of that network").at("network"))
     }
 
+    /// For a question that follows a send, when it can no longer be said that nothing was sent.
+    pub(crate) fn after_sending(self) -> Self {
+        Self::Unclear(self.error().clone())
+    }
+
     pub(super) fn error(&self) -> &Error {
         match self {
             Self::Unreached(error)

@@ -142,7 +142,10 @@ fn prepare_keeps_what_is_given_and_warns() {
 #[test]
 fn prepare_knows_new_and_frozen_accounts() {
     let new = with(blank("escrow_deposit"), "from", "zil12uk6wnk9mtdjy484yuvygx7383lmmep7k09qz7");
-    assert_eq!(prepare(&honest(), &new).json()["nonce"], 1);
+    let by_address =
+        Desk::new().pipe(&format!("prepare - --node {}", honest().url), new.to_string());
+    assert_eq!(by_address.json()["nonce"], 1);
+    prepare(&honest(), &new).refused("`from`: is not that of `--public-key`");
     let frozen = saying("GetBalance", json!({"balance": "0", "nonce": u64::MAX}));
     prepare(&frozen, &blank("escrow_deposit")).refused("frozen");
     let frozen_recipient = node(|method, params| {
@@ -217,11 +220,11 @@ fn a_result_is_not_always_a_success() {
     }
     ask("broadcast", &info("Txn processed", &json!(OTHER_ID)), &deposit).refused("another id");
 
-    let (outbid, lost) = (signed("evm_transfer", 6), signed("evm_transfer", 7));
+    let (outbid, elsewhere) = (signed("evm_transfer", 6), signed("evm_transfer", 7));
     let dropping = |signed: &Value| saying("eth_sendRawTransaction", signed["id"].clone());
     ask("broadcast", &dropping(&outbid), &outbid).refused("another holds its nonce");
-    ask("broadcast", &dropping(&lost), &lost).refused("do not sign it again");
-    ask("broadcast", &dropping(&outbid), &lost).refused("another id");
+    assert_eq!(ask("broadcast", &dropping(&elsewhere), &elsewhere).json()["status"], "accepted");
+    ask("broadcast", &dropping(&outbid), &elsewhere).refused("another id");
 }
 
 #[test]

@@ -116,7 +116,8 @@ impl Api for Calls {
             // the caller asks.
             let is_in = |found: Status| matches!(found.state, State::Pending | State::Confirmed);
             let is_known = words.starts_with("AddOperation made before")
-                || (ops.len() > 1 && is_in(status::of_op(node, op)?));
+                || (ops.len() > 1
+                    && is_in(status::of_op(node, op).map_err(Failure::after_sending)?));
             if !is_known {
                 refusals.push((place, words));
             }

@@ -28,17 +28,15 @@ pub(super) fn evm(node: &Node, signed: &evm::SignedTx) -> Reply<Sent> {
     let id = rpc::ask(node, "eth_sendRawTransaction", [signed.payload()])?;
     check_id(signed, FromJson::from_json(&id)?)?;
     if was_known {
-        Ok(Sent::AlreadyKnown)
-    } else if status::knows_evm(node, signed).unwrap_or(true) {
-        Ok(Sent::Accepted)
-    } else if is_nonce_taken(node, signed) {
+        return Ok(Sent::AlreadyKnown);
+    }
+    // Absence alone proves nothing: behind a load balancer, another node may be the one asked.
+    if !status::knows_evm(node, signed).unwrap_or(true) && is_nonce_taken(node, signed) {
         let problem = "the node gave the id but dropped the transaction: another holds its nonce";
         let mend = "run `status`; to replace one that is waiting, sign at a higher gas price";
-        Err(Failure::Final(Error::new(ErrorKind::Node, problem, mend)))
-    } else {
-        // Behind a load balancer, the node that was asked may not have heard of it yet.
-        Err(Failure::unclear("it gave the id, but does not have the transaction"))
+        return Err(Failure::Final(Error::new(ErrorKind::Node, problem, mend)));
     }
+    Ok(Sent::Accepted)
 }
 
 fn is_nonce_taken(node: &Node, signed: &evm::SignedTx) -> bool {
