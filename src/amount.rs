@@ -170,6 +170,7 @@ mod tests {
         assert_eq!(units("0.29 TST"), Ok(29_000_000));
         assert_eq!(units("1.5 MILLI"), Ok(150_000));
         assert_eq!(units("7bit"), Ok(7));
+        assert_eq!(format!("{:?}", Amount::<Test>::from_base_units(7)), "0.00000007 TST");
         assert_eq!(parse_quantity("1.5 milli", Test::UNITS).unwrap().to_string(), "0.0015 TST");
     }
 

@@ -226,7 +226,16 @@ mod tests {
         assert_eq!(number("1").checked_sub(number("0.001")).unwrap().to_string(), "0.999");
         assert_eq!(number("1").checked_sub(number("1.001")), None);
         assert_eq!(number("1.5").checked_mul(number("0.02")).unwrap().to_string(), "0.03");
-        assert_ne!(number("1.5"), number("15"));
+    }
+
+    #[test]
+    fn numbers_compare_by_value_whatever_their_scale() {
+        let padded = Decimal::scaled(1500, 3);
+        assert_eq!(padded, number("1.5"));
+        assert_ne!(padded, number("15"));
+        assert!(number("1.4999") < padded && padded < number("2"));
+        assert!(Decimal::scaled(0, 3).is_zero() && !Decimal::scaled(1, 200).is_zero());
+        assert_eq!(format!("{padded:?}"), "1.5");
     }
 
     #[test]
@@ -239,7 +248,7 @@ mod tests {
     #[test]
     fn base_units_are_never_rounded() {
         assert_eq!(Decimal::scaled(1500, 3).to_base_units::<u64>(1), Ok(15));
-        assert_eq!(Decimal::scaled(1500, 3).places(), 1);
+        assert_eq!([1000, 1500, 1501].map(|n| Decimal::scaled(n, 3).places()), [0, 1, 3]);
         assert_eq!(number("2.55").to_base_units::<u8>(2), Ok(255));
         assert!(number("2.56").to_base_units::<u8>(2).is_err());
         assert!(number("2.55").to_base_units::<u64>(1).is_err());

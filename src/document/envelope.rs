@@ -120,3 +120,28 @@ impl Head {
         Json::object(fixed.into_iter().chain(network).chain(public_key).chain(body))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_order_and_the_spelling_of_hex_are_free() {
+        let same = |given: &str, derived: &str| {
+            is_same(&given.parse().unwrap(), &derived.parse().unwrap())
+        };
+        assert!(same(r#"{"b": ["0xAB", 1], "a": "zil1"}"#, r#"{"a": "zil1", "b": ["ab", 1]}"#));
+        for (given, derived) in [
+            (r#""ab""#, r#""ac""#),
+            (r#""Zil1""#, r#""zil1""#),
+            (r#""1""#, "1"),
+            ("[1]", "[1, 2]"),
+            ("[1, 3]", "[1, 2]"),
+            (r#"{"a": 1, "b": 2}"#, r#"{"a": 1}"#),
+            (r#"{"a": 2}"#, r#"{"a": 1}"#),
+            (r#"{"b": 1}"#, r#"{"a": 1}"#),
+        ] {
+            assert!(!same(given, derived), "{given} passes for {derived}");
+        }
+    }
+}

@@ -42,7 +42,7 @@ mod record;
 mod store;
 mod tally;
 #[cfg(test)]
-#[cfg(feature = "all-chains")]
+#[cfg(feature = "pascalcoin")]
 mod tests;
 
 use core::fmt;

@@ -1,14 +1,19 @@
 //! What needs a clock of our own, or many small edits. tests/cli/journal.rs has the processes.
 
 use std::fs;
+use std::io::{self, Read};
 use std::path::PathBuf;
 
 use sha2::{Digest, Sha256};
 use tempfile::TempDir;
 
 use super::Admission::{New, Repeat, RepeatWithRival, Replacement};
-use super::frames::{FRAGMENT, Frames, HEADER, LONGEST_BODY};
+use super::frames::{FRAGMENT, Frames, HEADER};
+use super::record::Record;
+use super::tally::Tally;
 use super::*;
+use crate::policy::Budget;
+use crate::review::{Asset, Quantity};
 use crate::{BuildContext, Derivation, Json, pascalcoin};
 
 const HOUR: i64 = 3_600_000;
@@ -294,7 +299,7 @@ fn a_tail_that_could_hide_a_record_is_damage() {
         let length = u32::try_from(length).unwrap();
         [&length.to_le_bytes()[..], &(!length).to_le_bytes(), &[7; FRAGMENT]].concat()
     };
-    assert_eq!(with_tail(&claiming(LONGEST_BODY)), Ok(1));
+    assert_eq!(with_tail(&claiming(64 << 20)), Ok(1));
     assert_eq!(with_tail(&claiming((64 << 20) + 1)), Err(ErrorKind::Journal));
 }
 
@@ -307,7 +312,7 @@ fn a_well_sealed_body_of_nonsense_is_damage() {
             let (mut body, mut file) = (body.clone(), HEADER.to_vec());
             body[position] = byte;
             Frames::new(HEADER).unwrap().check().unwrap().clone().write(&body, &mut file).unwrap();
-            let entry = Audit::of(Box::new(std::io::Cursor::new(file))).unwrap().next_entry();
+            let entry = Audit::of(Box::new(io::Cursor::new(file))).unwrap().next_entry();
             match entry {
                 Ok(entry) => assert!(!entry.unwrap().to_json().to_string().contains("\\u001b")),
                 Err(error) => assert!(error.to_string().contains("at record 1;"), "{error}"),
@@ -328,4 +333,131 @@ fn a_long_journal_is_read_across_its_buffers() {
     assert_eq!((summary.records, summary.head), (2000, Sha256::digest(book.bytes()).into()));
     assert_eq!(book.sign(0, &pay(1999, 3)), Err(ErrorKind::NonceReused));
     book.has_used(0, 4000);
+}
+
+#[test]
+fn a_budget_is_charged_for_its_own_chain_network_and_asset() {
+    let now = Timestamp::from_unix_millis(0);
+    let mut review = pay(1, 2).review();
+    review.network = Some("mainnet".into());
+    let token = Asset::Contract(review.from.unwrap());
+    let assets = [Asset::Numbered(7), Asset::Named("7".into()), token];
+    let amounts = (3_u8..).zip(assets.clone()).map(|(value, asset)| Quantity::new(value, asset));
+    review.operations[0].amounts.extend(amounts);
+    let charged = |chain, network: Option<&'static str>, asset| {
+        let network = network.map(Text::from);
+        let budget = Budget { chain, network, from: None, asset, period_millis: HOUR };
+        let mut draft = Draft::default();
+        let charge = Tally::new(&budget, 0, now).charge(&draft.record(&[], &review, now), None);
+        charge.unwrap().map(|charge| u8::try_from(charge.after).unwrap())
+    };
+    let pasc = || Asset::Coin("PASC");
+    assert_eq!(charged("pascalcoin", None, pasc()), Some(2));
+    assert_eq!(charged("pascalcoin", Some("mainnet"), pasc()), Some(2));
+    assert_eq!(charged("pascalcoin", Some("testnet"), pasc()), None);
+    assert_eq!(charged("adamant", None, pasc()), None);
+    assert_eq!(charged("pascalcoin", None, Asset::Numbered(8)), None);
+    assert_eq!(assets.map(|asset| charged("pascalcoin", None, asset)), [3, 4, 5].map(Some));
+}
+
+#[test]
+fn a_record_reads_back_as_its_review() {
+    for unsigned in [pay(1, 2), pay_jointly(2)] {
+        let book = Book::new("");
+        book.sign(0, &unsigned).unwrap();
+        let entry = Audit::open(&book.path, || ()).unwrap().next_entry().unwrap().unwrap();
+        let (entry, review) = (entry.to_json(), unsigned.review().to_json());
+        for member in ["chain", "network", "type", "from", "nonces"] {
+            assert_eq!(entry.get(member), review.get(member), "{member}");
+        }
+        let first = |json: &Json| json.get("operations").unwrap().as_array().unwrap()[0].clone();
+        for member in ["type", "action", "to", "amounts"] {
+            assert_eq!(first(&entry).get(member), first(&review).get(member), "{member}");
+        }
+    }
+}
+
+#[test]
+#[cfg(feature = "erachain")]
+fn a_reused_nonce_is_named_as_its_chain_names_it() {
+    for (chain, field) in [("pascalcoin", "nonce"), ("erachain", "timestamp")] {
+        let book = Book::new("");
+        let mut journal = Journal::open(&book.path).unwrap();
+        let mut admit = |unsigned: Unsigned| {
+            journal.admit_reviewed(&unsigned, &Review { chain, ..unsigned.review() })
+        };
+        admit(pay(1, 2)).unwrap();
+        assert_eq!(admit(pay(1, 3)).unwrap_err().field(), Some(field));
+    }
+}
+
+#[test]
+fn a_record_too_long_to_be_read_back_is_refused() {
+    let (zeros, time) = (vec![0; 63 << 20], Timestamp::from_unix_millis(0));
+    let push = |nonces, effects| {
+        let record =
+            Record { time, fingerprint: [0; 24], replaces: false, origin: &[], nonces, effects };
+        Pending::new().push(&record).map_err(|error| error.kind())
+    };
+    assert_eq!(push(&zeros[..2], &zeros[2..]), Ok(()));
+    assert_eq!(push(&zeros[..2], &zeros[1..]), Err(ErrorKind::TooLarge));
+}
+
+#[test]
+fn a_torn_end_is_reported_and_an_earlier_head_is_found() {
+    let (book, lengths) = Book::filled(2);
+    let whole = book.bytes();
+    let warnings = || {
+        let mut audit = Audit::open(&book.path, || ()).unwrap();
+        audit.finish().unwrap();
+        let warning = audit.torn_warning().unwrap();
+        drop(audit);
+        let mut journal = book.open(0).unwrap();
+        journal.admit(&pay(3, 2)).unwrap();
+        assert_eq!(journal.warnings(), warning.as_slice());
+        warning
+    };
+    let had = |length: usize| {
+        Audit::open(&book.path, || ()).unwrap().pass(&Sha256::digest(&whole[..length]).into())
+    };
+    assert_eq!((warnings(), had(lengths[2])), (None, Ok(())));
+    fs::write(&book.path, &whole[..lengths[1] + 5]).unwrap();
+    assert!(warnings().unwrap().contains("ends in 5 bytes"));
+    assert_eq!(had(lengths[1]), Ok(()));
+    assert!(had(lengths[2]).unwrap_err().to_string().contains("never had that head"));
+}
+
+#[test]
+fn what_is_no_journal_is_told_apart() {
+    let book = Book::new("");
+    let refusal = |path: &Path| Journal::open(path).unwrap_err().to_string();
+    assert!(refusal(&book.path.with_extension("gone")).contains("there is no journal at"));
+    assert!(refusal(book.path.parent().unwrap()).contains("is not a regular file"));
+    for (header, words) in [("journal 2", "of a later format"), ("journey 1", "not a journal")] {
+        fs::write(&book.path, format!("coldsign {header}\n")).unwrap();
+        assert!(refusal(&book.path).contains(words));
+    }
+}
+
+/// Fails once, and is then empty.
+struct Hiccup(Option<io::ErrorKind>);
+
+impl Read for Hiccup {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        self.0.take().map_or(Ok(0), |kind| Err(kind.into()))
+    }
+}
+
+#[test]
+fn a_read_that_fails_is_not_taken_for_the_end() {
+    let (book, lengths) = Book::filled(2);
+    let records = |kind| {
+        let mut start = book.bytes();
+        let rest = io::Cursor::new(start.split_off(lengths[1]));
+        let source = io::Cursor::new(start).chain(Hiccup(Some(kind))).chain(rest);
+        let summary = Audit::of(Box::new(source)).unwrap().finish();
+        summary.map(|summary| summary.records).map_err(|error| error.kind())
+    };
+    assert_eq!(records(io::ErrorKind::Interrupted), Ok(2));
+    assert_eq!(records(io::ErrorKind::Other), Err(ErrorKind::Io));
 }

@@ -280,3 +280,27 @@ fn size_and_nesting_are_limited() {
     assert_eq!(kind(&format!("{}a = 1", "a.".repeat(8))), Some(ErrorKind::TooLarge));
     assert_eq!(kind("\u{feff}allow = []"), None);
 }
+
+#[test]
+fn a_test_network_that_limits_nothing_is_warned_of() {
+    let rules = ["", "network = 'mainnet'", "network = 'testnet'"];
+    let warnings = |chain| parse(chain, &rules).unwrap().warnings().collect::<Vec<_>>();
+    let words = "rule 3 names testnet, but pascalcoin signs no network: it holds on mainnet too";
+    assert_eq!(warnings(PASCALCOIN), [("pascalcoin", words.to_owned())]);
+    assert_eq!(warnings(erachain::CHAIN), []);
+}
+
+#[test]
+fn a_total_is_inclusive_and_reads_only_its_own_budget() {
+    let totals =
+        "max_total = [{ amount = '5 PASC', per = '1h' }, { amount = '9 PASC', per = '1d' }]";
+    let policy = parse(PASCALCOIN, &[totals, totals]).unwrap();
+    let budgets: Vec<_> = policy.budgets().map(|(budget, n)| (budget.period_millis, n)).collect();
+    assert_eq!(budgets, [(3_600_000, 0), (86_400_000, 1)]);
+    let allows = |budget, after: u8| {
+        let charge = Charge { budget, before: 0_u8.into(), after: after.into() };
+        policy.check_charged(&pascal(&[pay(1, "1")]), &[charge]).is_ok()
+    };
+    assert!(allows(0, 4) && allows(0, 5) && !allows(0, 6));
+    assert!(allows(1, 9) && !allows(1, 10));
+}

@@ -3,7 +3,7 @@
 use coldsign::{AnyChain, Curve, Error, ErrorKind, Json, KeyAgreement, PublicKey, Result};
 use coldsign::{Scheme, SecretKey, Signature, Signed, Signer, U256, Unsigned};
 
-use crate::support::{build, key, text, with};
+use crate::support::{build, key, text, with, without};
 
 /// A device that passes a real signature through `alter`.
 struct Device<F>(SecretKey, F);
@@ -181,5 +181,47 @@ fn a_document_that_disagrees_with_its_bytes_is_refused() {
         let upper_case =
             with(&unsigned, "to_sign", format!("0x{}", text(&unsigned, "to_sign").to_uppercase()));
         assert!(Unsigned::from_document(&upper_case).is_ok());
+    }
+}
+
+#[test]
+fn a_document_is_held_to_the_key_that_it_names() {
+    for &chain in AnyChain::all() {
+        let signed = transfer(chain).sign(&key(chain)).unwrap().to_document();
+        let verified = Signed::from_document(&signed).unwrap().verify().unwrap();
+        assert!(verified.unchecked.is_empty(), "{chain}");
+        // PascalCoin's payload does not tell the key, so only verifying can refuse another.
+        if chain.name() != "pascalcoin" {
+            let other = SecretKey::from_bytes(key(chain).public_key().curve(), &[7; 32]).unwrap();
+            let other = chain.spell_public_key(other.public_key()).unwrap();
+            let error = Signed::from_document(&with(&signed, "public_key", other)).unwrap_err();
+            assert_eq!(error.field(), Some("public_key"), "{chain}: {error}");
+        }
+    }
+}
+
+#[test]
+fn a_recovered_sender_proves_nothing_until_a_key_is_named() {
+    let unnamed = |chain: AnyChain, kind| {
+        let unsigned = build(&chain.example_request(kind).unwrap(), &key(chain)).unwrap();
+        let document = without(&unsigned.sign(&key(chain)).unwrap().to_document(), "public_key");
+        Signed::from_document(&document).unwrap().verify()
+    };
+    assert_eq!(unnamed(coldsign::quarkchain::CHAIN, "transfer").unwrap().unchecked.len(), 1);
+    let refusal = unnamed(coldsign::zilliqa::CHAIN, "evm_transfer").unwrap_err();
+    assert_eq!(refusal.field(), Some("public_key"));
+}
+
+#[test]
+fn a_public_key_is_read_from_spki_on_the_curve_that_it_names() {
+    for (curve, prefix) in [
+        (Curve::Ed25519, "302a300506032b6570032100"),
+        (Curve::Secp256k1, "3056301006072a8648ce3d020106052b8104000a034200"),
+    ] {
+        let key = *SecretKey::from_bytes(curve, &[7; 32]).unwrap().public_key();
+        let spki = [&hex::decode(prefix).unwrap(), key.as_bytes()].concat();
+        assert_eq!(PublicKey::from_spki(&spki), Ok(key));
+        assert!(PublicKey::from_spki(&spki[..spki.len() - 1]).is_err());
+        assert!(format!("{key:?}").contains(&hex::encode(key.as_bytes())));
     }
 }
