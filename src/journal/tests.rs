@@ -461,3 +461,12 @@ fn a_read_that_fails_is_not_taken_for_the_end() {
     assert_eq!(records(io::ErrorKind::Interrupted), Ok(2));
     assert_eq!(records(io::ErrorKind::Other), Err(ErrorKind::Io));
 }
+
+#[test]
+fn a_payment_is_as_old_as_its_commit_and_not_its_admission() {
+    let book = Book::new(TEN_A_DAY);
+    let mut journal = book.open(0).unwrap();
+    journal.admit(&pay(1, 6)).unwrap();
+    journal.commit_at(Timestamp::from_unix_millis(HOUR)).unwrap();
+    book.has_used(25 * HOUR - 1, 6);
+}
