@@ -3,10 +3,15 @@
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::thread::{self, JoinHandle};
 
 use tempfile::NamedTempFile;
 
+use crate::limits::MIB;
 use crate::prelude::*;
+
+/// A long file goes to the disk in parts of this size while it is written, and not all at the end.
+const SYNC_EVERY: usize = 4 * MIB;
 
 /// Who may read a new file.
 #[derive(Clone, Copy)]
@@ -21,6 +26,8 @@ pub(crate) enum Readers {
 pub(crate) struct AtomicFile {
     temporary: NamedTempFile,
     path: PathBuf,
+    unsynced_bytes: usize,
+    early_sync: Option<JoinHandle<io::Result<()>>>,
 }
 
 impl AtomicFile {
@@ -39,7 +46,7 @@ impl AtomicFile {
         let temporary = builder.prefix(".coldsign-").tempfile_in(directory_of(&path));
         // tempfile adds the temporary name to its errors, which would only puzzle.
         let temporary = temporary.map_err(|cause| cannot_write(&path, &cause.kind().into()))?;
-        Ok(Self { temporary, path })
+        Ok(Self { temporary, path, unsynced_bytes: 0, early_sync: None })
     }
 
     /// Puts the file in place, over any that is there.
@@ -56,8 +63,9 @@ impl AtomicFile {
         self,
         rename: impl FnOnce(NamedTempFile, &Path) -> Result<File, tempfile::PersistError>,
     ) -> Result<()> {
-        let Self { temporary, path } = self;
+        let Self { temporary, path, early_sync, .. } = self;
         let steps = || {
+            outcome_of(early_sync)?;
             temporary.as_file().sync_all()?;
             rename(temporary, &path)?;
             sync_directory_of(&path)
@@ -68,12 +76,28 @@ impl AtomicFile {
 
 impl Write for AtomicFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.temporary.as_file_mut().write(bytes)
+        if self.unsynced_bytes >= SYNC_EVERY
+            && self.early_sync.as_ref().is_none_or(JoinHandle::is_finished)
+        {
+            outcome_of(self.early_sync.take())?;
+            let file = self.temporary.as_file().try_clone()?;
+            // Without a thread, the last sync does it all.
+            self.early_sync = thread::Builder::new().spawn(move || file.sync_data()).ok();
+            self.unsynced_bytes = 0;
+        }
+        let written = self.temporary.as_file_mut().write(bytes)?;
+        self.unsynced_bytes = self.unsynced_bytes.saturating_add(written);
+        Ok(written)
     }
 
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
+}
+
+/// The system reports a failed write to one sync only, so no sync's result may be dropped.
+fn outcome_of(sync: Option<JoinHandle<io::Result<()>>>) -> io::Result<()> {
+    sync.map_or(Ok(()), |thread| thread.join().unwrap_or_else(|_| Err(io::ErrorKind::Other.into())))
 }
 
 /// A file for its owner alone that holds `contents`, and is not yet in place.
@@ -94,4 +118,20 @@ fn directory_of(path: &Path) -> &Path {
 /// Makes a file's name survive a power cut. Windows cannot open a directory, and needs no such step.
 pub(crate) fn sync_directory_of(path: &Path) -> io::Result<()> {
     if cfg!(unix) { File::open(directory_of(path))?.sync_all() } else { Ok(()) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_that_is_synced_in_parts_appears_only_whole() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, contents) = (folder.path().join("long"), vec![7; 3 * SYNC_EVERY]);
+        let mut file = AtomicFile::new(&path, Readers::Usual).unwrap();
+        contents.chunks(MIB).for_each(|part| file.write_all(part).unwrap());
+        assert!(file.early_sync.is_some() && !path.exists());
+        file.create().unwrap();
+        assert!(fs::read(path).unwrap() == contents);
+    }
 }

@@ -14,10 +14,11 @@ pub(super) fn encode<const N: usize>(bytes: &[u8; N]) -> String {
     const { assert!(N <= U512::BYTES) };
     let mut digits = Vec::with_capacity(2 * N);
     for mut word in U512::from_be_slice(bytes).to_base_le(58_u64.pow(DIGITS_PER_WORD)) {
-        for _ in 0..DIGITS_PER_WORD {
-            digits.push(ALPHABET[(word % 58) as usize]);
+        digits.extend((0..DIGITS_PER_WORD).map(|_| {
+            let digit = ALPHABET[(word % 58) as usize];
             word /= 58;
-        }
+            digit
+        }));
     }
     while digits.pop_if(|digit| *digit == ALPHABET[0]).is_some() {}
     digits.extend(bytes.iter().take_while(|byte| **byte == 0).map(|_| ALPHABET[0]));

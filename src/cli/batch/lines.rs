@@ -5,10 +5,16 @@ use crate::document::{LastKey, Signed};
 use crate::prelude::*;
 
 /// A run of signed documents, serialised on the thread that signed them.
-#[derive(Default)]
 pub(super) struct Lines {
     text: String,
     last_key: LastKey,
+}
+
+impl Default for Lines {
+    /// With room for a run of plain transfers.
+    fn default() -> Self {
+        Self { text: String::with_capacity(112 * 1024), last_key: LastKey::default() }
+    }
 }
 
 impl Lines {
