@@ -160,7 +160,14 @@ trait Backend: Sync {
     }
 
     /// The bit that recovers `point` from an ECDSA signature, where a chain needs one.
-    fn recovery_bit(&self, _point: &[u8], _digest: &[u8], _signature: &[u8]) -> Option<bool> {
+    /// `_likely` is tried first.
+    fn recovery_bit(
+        &self,
+        _point: &[u8],
+        _digest: &[u8],
+        _signature: &[u8],
+        _likely: bool,
+    ) -> Option<bool> {
         None
     }
 }

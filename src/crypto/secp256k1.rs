@@ -42,11 +42,17 @@ impl Backend for Secp256k1 {
         Some(low_s(signature)?.serialize_compact().to_vec())
     }
 
-    fn recovery_bit(&self, point: &[u8], digest: &[u8], signature: &[u8]) -> Option<bool> {
+    fn recovery_bit(
+        &self,
+        point: &[u8],
+        digest: &[u8],
+        signature: &[u8],
+        likely: bool,
+    ) -> Option<bool> {
         let (digest, signature) = (digest.try_into().ok()?, signature.try_into().ok()?);
         let recovers =
             |bit: &bool| recover(digest, signature, *bit).is_ok_and(|k| k.as_bytes() == point);
-        [false, true].into_iter().find(recovers)
+        [likely, !likely].into_iter().find(recovers)
     }
 }
 

@@ -62,13 +62,14 @@ impl Signature {
         bytes: &[u8],
     ) -> Result<Canonical> {
         let backend = key.curve().backend()?;
+        let likely_bit = matches!(self.0, Origin::Here(Canonical { recovery_bit: true, .. }));
         let repair = |mut raw: Vec<u8>| {
             if scheme.is_ecdsa() {
                 raw = backend.lower_s(&raw)?;
             }
             // Recovering the key proves the signature, and the bit with it.
             if scheme == Scheme::EcdsaSecp256k1 {
-                let recovery_bit = backend.recovery_bit(key.as_bytes(), bytes, &raw)?;
+                let recovery_bit = backend.recovery_bit(key.as_bytes(), bytes, &raw, likely_bit)?;
                 return Some(Canonical { bytes: raw, recovery_bit });
             }
             key.verify(scheme, bytes, &raw).is_ok().then(|| Canonical::new(raw))

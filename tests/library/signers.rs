@@ -225,3 +225,22 @@ fn a_public_key_is_read_from_spki_on_the_curve_that_it_names() {
         assert!(format!("{key:?}").contains(&hex::encode(key.as_bytes())));
     }
 }
+
+#[test]
+fn a_list_in_a_document_must_agree_item_by_item() {
+    let chain = coldsign::parallelchain::CHAIN;
+    let unsigned = build(&chain.example_request("deploy").unwrap(), &key(chain)).unwrap();
+    let signed = unsigned.sign(&key(chain)).unwrap().to_document();
+    for list in [vec![], vec![Json::from(text(&signed, "public_key"))]] {
+        let error = Signed::from_document(&with(&signed, "contract_addresses", Json::Array(list)));
+        assert_eq!(error.unwrap_err().field(), Some("contract_addresses"));
+    }
+}
+
+#[test]
+fn typed_data_to_an_account_verifies_with_nothing_left_open() {
+    let chain = coldsign::quarkchain::CHAIN;
+    let request = with(&chain.example_request("transfer").unwrap(), "version", 1_u8);
+    let signed = build(&request, &key(chain)).unwrap().sign(&key(chain)).unwrap();
+    assert!(signed.verify().unwrap().unchecked.is_empty());
+}
