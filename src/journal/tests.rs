@@ -470,3 +470,21 @@ fn a_payment_is_as_old_as_its_commit_and_not_its_admission() {
     journal.commit_at(Timestamp::from_unix_millis(HOUR)).unwrap();
     book.has_used(25 * HOUR - 1, 6);
 }
+
+#[test]
+fn a_joint_payment_counts_where_all_of_its_signers_are_listed() {
+    let book = Book::new("from = ['77', '78']\nmax_total = { amount = '10 PASC', per = '24h' }");
+    assert_eq!(book.sign(0, &pay_jointly(1)), Ok(New));
+    assert_eq!(book.sign(0, &pay(2, 2)), Ok(New));
+    book.has_used(0, 6);
+}
+
+#[test]
+#[cfg(feature = "adamant")]
+fn a_repeat_with_no_nonce_is_known_by_its_bytes() {
+    let (book, chain) = (Book::new("[[allow]]\nchain = 'adamant'"), crate::adamant::CHAIN);
+    let key = crate::SecretKey::from_bytes(crate::Curve::Ed25519, &[7; 32]).unwrap();
+    let request = chain.example_request("transfer").unwrap();
+    let unsigned = Unsigned::from_request(&request, BuildContext::for_key(&key)).unwrap();
+    assert_eq!([book.sign(0, &unsigned), book.sign(0, &unsigned)], [Ok(New), Ok(Repeat)]);
+}
