@@ -238,9 +238,11 @@ fn a_list_in_a_document_must_agree_item_by_item() {
 }
 
 #[test]
-fn typed_data_to_an_account_verifies_with_nothing_left_open() {
+fn only_typed_data_to_the_zero_address_leaves_a_doubt() {
     let chain = coldsign::quarkchain::CHAIN;
-    let request = with(&chain.example_request("transfer").unwrap(), "version", 1_u8);
-    let signed = build(&request, &key(chain)).unwrap().sign(&key(chain)).unwrap();
-    assert!(signed.verify().unwrap().unchecked.is_empty());
+    let transfer = chain.example_request("transfer").unwrap();
+    for request in [with(&transfer, "version", 1_u8), with(&transfer, "to", "0".repeat(48))] {
+        let signed = build(&request, &key(chain)).unwrap().sign(&key(chain)).unwrap();
+        assert!(signed.verify().unwrap().unchecked.is_empty());
+    }
 }
