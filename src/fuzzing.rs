@@ -4,20 +4,20 @@
 use std::io::Cursor;
 
 use crate::batch::{Batch, Template, rows};
-use crate::journal::Audit;
-use crate::node::{Draft, Node, Query};
+use crate::custody::journal::Audit;
 use crate::prelude::*;
-use crate::review::Style;
+use crate::transaction::review::Style;
+use crate::transport::node::{Draft, Node, Query};
 use crate::{AnyChain, BuildContext, Derivation, Json, SecretKey, Signed};
 
 /// Reads a key file as each chain would. Only PascalCoin, whose key derivation is one hash, gets
 /// a password: the others parse all they have before they ask.
 pub fn wallet(file: &[u8]) {
     let text = core::str::from_utf8(file).unwrap_or_default();
-    if let Ok(keystore) = text.parse::<crate::keystore::Keystore>() {
+    if let Ok(keystore) = text.parse::<crate::keys::keystore::Keystore>() {
         let written = keystore.to_string();
         assert_eq!(
-            written.parse::<crate::keystore::Keystore>().map(|k| k.to_string()),
+            written.parse::<crate::keys::keystore::Keystore>().map(|k| k.to_string()),
             Ok(written)
         );
     }

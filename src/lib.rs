@@ -22,82 +22,56 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
-mod amount;
 #[cfg(feature = "batch")]
 pub mod batch;
-mod bytes;
-mod chain;
+mod chains;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-mod crypto;
-mod decimal;
-mod document;
-mod entropy;
-mod error;
-#[cfg(feature = "_evm")]
-mod evm;
-#[cfg(any(feature = "batch", feature = "journal"))]
-mod file;
+mod custody;
 #[cfg(feature = "_fuzzing")]
 #[doc(hidden)]
 pub mod fuzzing;
-#[cfg(feature = "journal")]
-pub mod journal;
-mod json;
-#[cfg(feature = "keystore")]
-pub mod keystore;
-pub mod limits;
-#[cfg(feature = "broadcast")]
-mod node;
-#[cfg(feature = "pkcs11")]
-pub mod pkcs11;
-#[cfg(feature = "policy")]
-pub mod policy;
+mod keys;
 mod prelude;
-#[cfg(feature = "qr")]
-mod qr;
-mod request;
-pub mod review;
-mod text;
-mod time;
+mod transaction;
+mod transport;
+mod values;
 
-pub use crate::amount::{Amount, Coin};
-pub use crate::chain::{AnyChain, Derivation};
-pub use crate::crypto::{
+#[cfg(feature = "journal")]
+pub use crate::custody::journal;
+#[cfg(feature = "policy")]
+pub use crate::custody::policy;
+#[cfg(feature = "keystore")]
+pub use crate::keys::keystore;
+#[cfg(feature = "pkcs11")]
+pub use crate::keys::pkcs11;
+pub use crate::keys::{
     Curve, KeyAgreement, PublicKey, Scheme, SecretKey, SharedSecret, Signature, Signer,
 };
-pub use crate::decimal::Decimal;
-pub use crate::document::{Decryption, Signed, Unsigned, Verified};
-pub use crate::entropy::Entropy;
-#[cfg(feature = "std")]
-pub use crate::entropy::OsEntropy;
-pub use crate::error::{Error, ErrorKind, Result};
-pub use crate::json::{Json, Number};
-pub use crate::request::BuildContext;
+pub use crate::transaction::chain::{AnyChain, Derivation};
+pub use crate::transaction::document::{Decryption, Signed, Unsigned, Verified};
+pub use crate::transaction::request::BuildContext;
+pub use crate::transaction::review;
 #[doc(no_inline)]
-pub use crate::review::Review;
-pub use crate::time::Timestamp;
+pub use crate::transaction::review::Review;
+pub use crate::values::amount::{Amount, Coin};
+pub use crate::values::decimal::Decimal;
+pub use crate::values::entropy::Entropy;
+#[cfg(feature = "std")]
+pub use crate::values::entropy::OsEntropy;
+pub use crate::values::error::{Error, ErrorKind, Result};
+pub use crate::values::json::{Json, Number};
+pub use crate::values::limits;
+pub use crate::values::time::Timestamp;
 /// The integer of QuarkChain's amounts, from the `ruint` crate.
 pub use ruint::aliases::U256;
 
-// A chain is a folder, a feature of the same name, and a line in `chains!` below.
-#[cfg(feature = "adamant")]
-pub mod adamant;
-#[cfg(feature = "erachain")]
-pub mod erachain;
-#[cfg(feature = "parallelchain")]
-pub mod parallelchain;
-#[cfg(feature = "pascalcoin")]
-pub mod pascalcoin;
-#[cfg(feature = "quarkchain")]
-pub mod quarkchain;
-#[cfg(feature = "zilliqa")]
-pub mod zilliqa;
-
-/// The chains of this build, and the names of all that a build can have.
+/// Publishes the chains of this build, and lists them for the core to find by name.
 macro_rules! chains {
     ($($feature:literal => $module:ident),* $(,)?) => {
+        $(#[cfg(feature = $feature)] pub use crate::chains::$module;)*
+
         const CHAINS: &[AnyChain] = &[$(#[cfg(feature = $feature)] $module::CHAIN),*];
         const CHAIN_FEATURES: &[&str] = &[$($feature),*];
     };

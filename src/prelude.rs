@@ -6,4 +6,4 @@ pub(crate) use alloc::string::{String, ToString};
 pub(crate) use alloc::vec::Vec;
 pub(crate) use alloc::{format, vec};
 
-pub(crate) use crate::error::{Error, ErrorKind, Locate, Result, Text};
+pub(crate) use crate::values::error::{Error, ErrorKind, Locate, Result, Text};

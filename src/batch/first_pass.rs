@@ -6,10 +6,10 @@ use super::limits::{self, ROWS};
 use super::repeats::Repeats;
 use super::spool::{Block, Spool};
 use super::{Faults, Reviewed, Summary, pipeline};
-use crate::chain::Sequence;
-use crate::document::{Origin, Unsigned};
 use crate::prelude::*;
-use crate::review::Review;
+use crate::transaction::chain::Sequence;
+use crate::transaction::document::{Origin, Unsigned};
+use crate::transaction::review::Review;
 
 /// A chunk is small enough to stay in a core's cache, and large enough that turns are rare.
 const CHUNK_ROWS: usize = 128;

@@ -1,7 +1,7 @@
 //! How large a batch may be.
 
-use crate::limits::MIB;
 use crate::prelude::*;
+use crate::values::limits::MIB;
 
 /// The rows of a batch. In a file, empty ones count too.
 pub const ROWS: u32 = 5_000_000;

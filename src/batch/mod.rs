@@ -50,12 +50,12 @@ pub use self::reviewed::Reviewed;
 use self::sequence::Counters;
 pub use self::summary::Summary;
 pub(crate) use self::template::{Row, Template};
-use crate::document::Unsigned;
-use crate::entropy::OsEntropy;
-use crate::json::Json;
 use crate::prelude::*;
-use crate::request::BuildContext;
-use crate::review::Review;
+use crate::transaction::document::Unsigned;
+use crate::transaction::request::BuildContext;
+use crate::transaction::review::Review;
+use crate::values::entropy::OsEntropy;
+use crate::values::json::Json;
 
 /// How a batch is to be run.
 #[derive(Clone, Debug)]

@@ -5,9 +5,9 @@ use core::num::NonZeroUsize;
 
 use super::spool::{Spool, Stored};
 use super::{Summary, pipeline};
-use crate::crypto::{Scheme, Signer};
-use crate::document::{Origin, Signed, Unsigned};
+use crate::keys::{Scheme, Signer};
 use crate::prelude::*;
+use crate::transaction::document::{Origin, Signed, Unsigned};
 
 /// A batch in which every row has passed. It holds the bytes that were reviewed, and signs those.
 #[must_use]

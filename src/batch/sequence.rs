@@ -4,13 +4,13 @@ use alloc::collections::BTreeMap;
 
 use super::limits::{self, SENDERS};
 use super::template::{self, Row, Template};
-use crate::chain::Sequence;
-use crate::document::Unsigned;
-use crate::json::Json;
 use crate::prelude::*;
-use crate::request::FromJson;
-use crate::review::Account;
-use crate::time::Timestamp;
+use crate::transaction::chain::Sequence;
+use crate::transaction::document::Unsigned;
+use crate::transaction::request::FromJson;
+use crate::transaction::review::Account;
+use crate::values::json::Json;
+use crate::values::time::Timestamp;
 
 /// The fields by which one key sends from several accounts.
 const SENDER_FIELDS: [&str; 2] = ["from", "from_full_shard_key"];

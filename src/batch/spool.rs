@@ -6,10 +6,10 @@ use sha2::{Digest, Sha256};
 use tempfile::SpooledTempFile;
 
 use super::limits::{self, BYTES};
-use crate::document::{Origin, Unsigned};
-use crate::json::Json;
-use crate::limits::MIB;
 use crate::prelude::*;
+use crate::transaction::document::{Origin, Unsigned};
+use crate::values::json::Json;
+use crate::values::limits::MIB;
 
 const IN_MEMORY: usize = 4 * MIB;
 

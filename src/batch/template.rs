@@ -2,12 +2,12 @@
 
 use super::first_pass::Built;
 use super::sequence;
-use crate::chain::AnyChain;
-use crate::document::Unsigned;
-use crate::json::{Json, Members};
 use crate::prelude::*;
-use crate::request::{Field, Fields, Kind, RequestType};
-use crate::time::Timestamp;
+use crate::transaction::chain::AnyChain;
+use crate::transaction::document::Unsigned;
+use crate::transaction::request::{Field, Fields, Kind, RequestType};
+use crate::values::json::{Json, Members};
+use crate::values::time::Timestamp;
 
 /// What one row says.
 pub(crate) struct Row {

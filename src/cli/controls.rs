@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::{journal, policy, terminal};
-use crate::document::Unsigned;
-use crate::journal::{Admission, Journal};
-use crate::policy::Policy;
+use crate::custody::journal::{Admission, Journal};
+use crate::custody::policy::Policy;
 use crate::prelude::*;
-use crate::review::Review;
+use crate::transaction::document::Unsigned;
+use crate::transaction::review::Review;
 
 #[derive(Args)]
 #[command(next_help_heading = "Controls")]

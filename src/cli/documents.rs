@@ -4,9 +4,9 @@ use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
 use super::input;
-use crate::json::Json;
-use crate::limits::{DOCUMENT_BYTES, DOCUMENT_LINES};
 use crate::prelude::*;
+use crate::values::json::Json;
+use crate::values::limits::{DOCUMENT_BYTES, DOCUMENT_LINES};
 
 /// What a JSON object is, by the members that only one kind has.
 #[derive(Clone, Copy, PartialEq, Eq)]

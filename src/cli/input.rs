@@ -8,9 +8,9 @@ use std::path::Path;
 
 use zeroize::Zeroizing;
 
-use crate::limits::{KEY_FILE_BYTES, MIB};
 use crate::prelude::*;
-use crate::text::echo;
+use crate::values::limits::{KEY_FILE_BYTES, MIB};
+use crate::values::text::echo;
 
 const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
 

@@ -9,15 +9,15 @@ use super::key_options::{Key, KeyOptions, read_public_key};
 use super::output::{Output, OutputOptions};
 use super::sign::{PayloadPassword, build_for};
 use super::terminal;
-use crate::bytes::to_hex;
-use crate::chain::AnyChain;
-use crate::document::{Decryption, Signed, Unsigned};
-use crate::file::Readers;
-use crate::json::Json;
 use crate::prelude::*;
-use crate::request::preview;
-use crate::review::{Review, Value};
-use crate::time::Timestamp;
+use crate::transaction::chain::AnyChain;
+use crate::transaction::document::{Decryption, Signed, Unsigned};
+use crate::transaction::request::preview;
+use crate::transaction::review::{Review, Value};
+use crate::values::bytes::to_hex;
+use crate::values::file::Readers;
+use crate::values::json::Json;
+use crate::values::time::Timestamp;
 
 #[derive(Args)]
 pub(super) struct Inspect {

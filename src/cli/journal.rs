@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::output::{Output, OutputOptions};
 use super::{input, terminal};
-use crate::bytes::{array_from_hex, to_hex};
-use crate::journal::{Audit, Head, Journal, Summary};
-use crate::json::Json;
+use crate::custody::journal::{Audit, Head, Journal, Summary};
 use crate::prelude::*;
+use crate::values::bytes::{array_from_hex, to_hex};
+use crate::values::json::Json;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {

@@ -9,12 +9,12 @@ use zeroize::Zeroizing;
 use super::key_options::{KeyOptions, required};
 use super::output::{Output, OutputOptions};
 use super::{input, terminal};
-use crate::chain::{AnyChain, Derivation, Keys};
-use crate::entropy::OsEntropy;
-use crate::file;
-use crate::json::Json;
-use crate::keystore::Keystore;
+use crate::keys::keystore::Keystore;
 use crate::prelude::*;
+use crate::transaction::chain::{AnyChain, Derivation, Keys};
+use crate::values::entropy::OsEntropy;
+use crate::values::file;
+use crate::values::json::Json;
 
 #[derive(Subcommand)]
 pub(super) enum Command {

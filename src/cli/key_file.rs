@@ -5,9 +5,9 @@ use std::path::Path;
 use zeroize::Zeroizing;
 
 use super::{input, terminal};
-use crate::chain::{AnyChain, AskPassword, Derivation, WalletEntry};
-use crate::keystore::{Contents, Keystore};
+use crate::keys::keystore::{Contents, Keystore};
 use crate::prelude::*;
+use crate::transaction::chain::{AnyChain, AskPassword, Derivation, WalletEntry};
 
 /// The secrets of an opened file.
 pub(super) struct KeyFile {

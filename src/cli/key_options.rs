@@ -7,12 +7,12 @@ use zeroize::Zeroizing;
 
 use super::key_file::KeyFile;
 use super::{input, terminal};
-use crate::chain::{AnyChain, Derivation, Keys};
-use crate::crypto::{PublicKey, Scheme, SecretKey, Signer};
-use crate::json::Json;
-use crate::limits::KEY_FILE_BYTES;
+use crate::keys::{PublicKey, Scheme, SecretKey, Signer};
 use crate::prelude::*;
-use crate::request::{BuildContext, RequestType};
+use crate::transaction::chain::{AnyChain, Derivation, Keys};
+use crate::transaction::request::{BuildContext, RequestType};
+use crate::values::json::Json;
+use crate::values::limits::KEY_FILE_BYTES;
 
 #[derive(Args)]
 #[command(next_help_heading = "Key")]
@@ -46,7 +46,7 @@ pub(super) fn required(key: clap::Arg) -> clap::Arg {
 pub(super) enum Key {
     Memory(SecretKey),
     #[cfg(feature = "pkcs11")]
-    Token(crate::pkcs11::TokenKey),
+    Token(crate::keys::pkcs11::TokenKey),
 }
 
 impl Key {
@@ -77,7 +77,7 @@ impl Key {
     pub(super) fn check_scheme(&self, scheme: Scheme) -> Result<()> {
         #[cfg(feature = "pkcs11")]
         if self.in_memory().is_none() {
-            crate::pkcs11::TokenKey::check_scheme(scheme)?;
+            crate::keys::pkcs11::TokenKey::check_scheme(scheme)?;
         }
         self.signer().public_key().require_curve(scheme.curve())
     }
@@ -148,7 +148,8 @@ impl KeyOptions {
         }
         let passphrase = self.passphrase_file.as_ref().map(|_| "given");
         Derivation { path: self.path.as_deref(), passphrase }.require_none()?;
-        crate::pkcs11::TokenKey::open(uri, &self.password("PIN: ")?, public_key).map(Key::Token)
+        crate::keys::pkcs11::TokenKey::open(uri, &self.password("PIN: ")?, public_key)
+            .map(Key::Token)
     }
 
     #[cfg(not(feature = "pkcs11"))]

@@ -8,14 +8,14 @@ use clap::Args;
 use tempfile::SpooledTempFile;
 
 use super::terminal;
-use crate::file::{AtomicFile, Readers};
-use crate::journal::Audit;
-use crate::json::Json;
-use crate::keystore::Keystore;
-use crate::limits::MIB;
+use crate::custody::journal::Audit;
+use crate::keys::keystore::Keystore;
 use crate::prelude::*;
-use crate::review::Sheet;
-use crate::text::is_deceptive;
+use crate::transaction::review::Sheet;
+use crate::values::file::{AtomicFile, Readers};
+use crate::values::json::Json;
+use crate::values::limits::MIB;
+use crate::values::text::is_deceptive;
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
@@ -53,7 +53,7 @@ impl OutputOptions {
         // A device or a pipe must be written to, not replaced.
         let sink = if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
             let stream = File::options().write(true).open(path);
-            Sink::held_for(stream.map_err(|cause| crate::file::cannot_write(path, &cause))?)
+            Sink::held_for(stream.map_err(|cause| crate::values::file::cannot_write(path, &cause))?)
         } else if is_stdout(path) {
             Sink::held_for(io::stdout())
         } else {

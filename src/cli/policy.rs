@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::input;
 use super::output::OutputOptions;
-use crate::json::Json;
-use crate::policy::Policy;
+use crate::custody::policy::Policy;
 use crate::prelude::*;
+use crate::values::json::Json;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {

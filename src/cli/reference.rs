@@ -7,11 +7,11 @@ use clap_complete::Shell;
 
 use super::Cli;
 use super::output::{Output, OutputOptions};
-use crate::chain::AnyChain;
-use crate::json::Json;
 use crate::prelude::*;
-use crate::request::{Filling, Presence, RequestType};
-use crate::review::Sheet;
+use crate::transaction::chain::AnyChain;
+use crate::transaction::request::{Filling, Presence, RequestType};
+use crate::transaction::review::Sheet;
+use crate::values::json::Json;
 
 #[derive(Subcommand)]
 pub(super) enum Command {
@@ -103,5 +103,5 @@ fn field_guide(definition: &RequestType) -> Sheet {
 fn write_man_pages(folder: &Path) -> Result<()> {
     std::fs::create_dir_all(folder)
         .and_then(|()| clap_mangen::generate_to(Cli::command(), folder))
-        .map_err(|cause| crate::file::cannot_write(folder, &cause))
+        .map_err(|cause| crate::values::file::cannot_write(folder, &cause))
 }

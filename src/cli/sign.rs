@@ -11,16 +11,16 @@ use super::documents::{self, Stage};
 use super::key_options::{KeyOptions, required};
 use super::output::OutputOptions;
 use super::{input, terminal};
-use crate::bytes::from_hex;
-use crate::chain::AnyChain;
-use crate::crypto::Signature;
-use crate::document::{Signed, Unsigned};
-use crate::entropy::OsEntropy;
-use crate::json::Json;
-use crate::limits::KEY_FILE_BYTES;
+use crate::keys::Signature;
 use crate::prelude::*;
-use crate::request::BuildContext;
-use crate::time::Timestamp;
+use crate::transaction::chain::AnyChain;
+use crate::transaction::document::{Signed, Unsigned};
+use crate::transaction::request::BuildContext;
+use crate::values::bytes::from_hex;
+use crate::values::entropy::OsEntropy;
+use crate::values::json::Json;
+use crate::values::limits::KEY_FILE_BYTES;
+use crate::values::time::Timestamp;
 
 #[derive(Args)]
 pub(super) struct PayloadPassword {

@@ -7,8 +7,8 @@ use std::io::{self, BufRead, BufReader, IsTerminal, Read, Write};
 use zeroize::Zeroizing;
 
 use crate::prelude::*;
-use crate::review::{Sheet, Style};
-use crate::text::Escaped;
+use crate::transaction::review::{Sheet, Style};
+use crate::values::text::Escaped;
 
 /// The keyboard, even when standard input is a pipe.
 pub(super) const KEYBOARD: &str = if cfg!(windows) { "CONIN$" } else { "/dev/tty" };

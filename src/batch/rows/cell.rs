@@ -4,11 +4,11 @@ use super::columns::squash;
 use super::date::{self, Zone};
 use super::encoding::not_utf8;
 use super::number::{self, Style, Written};
-use crate::amount::Unit;
-use crate::json::Json;
 use crate::prelude::*;
-use crate::request::Kind;
-use crate::text::{echo, is_deceptive};
+use crate::transaction::request::Kind;
+use crate::values::amount::Unit;
+use crate::values::json::Json;
+use crate::values::text::{echo, is_deceptive};
 
 /// As people type them, and as spreadsheets in several languages save them.
 const TRUE: [&str; 14] = [

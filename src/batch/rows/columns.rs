@@ -2,9 +2,9 @@
 
 use super::cell::fold;
 use super::date::Zone;
-use crate::amount::Unit;
 use crate::prelude::*;
-use crate::text::{echo, suggest};
+use crate::values::amount::Unit;
+use crate::values::text::{echo, suggest};
 
 /// What people call a field. These are suggested and never taken: `address` may be the sender's.
 const SYNONYMS: [(&str, &[&str]); 6] = [

@@ -3,7 +3,7 @@
 use core::str::FromStr;
 
 use crate::prelude::*;
-use crate::time::Timestamp;
+use crate::values::time::Timestamp;
 
 /// An offset from UTC, as RFC 3339 spells it.
 #[derive(Clone, Debug, PartialEq, Eq)]

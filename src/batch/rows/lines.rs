@@ -4,8 +4,8 @@ use std::io::{self, BufRead, BufReader};
 
 use super::Source;
 use crate::batch::limits::{self, BYTES, ROW_BYTES, ROWS};
-use crate::limits::MIB;
 use crate::prelude::*;
+use crate::values::limits::MIB;
 
 pub(super) struct Lines<'a> {
     text: BufReader<Source<'a>>,

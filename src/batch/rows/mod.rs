@@ -23,8 +23,8 @@ use self::lines::Lines;
 pub(crate) use self::number::Mark;
 use self::table::Table;
 use super::{Faults, Row, Template};
-use crate::limits::MIB;
 use crate::prelude::*;
+use crate::values::limits::MIB;
 
 /// How much of a file is surveyed.
 const HEAD_BYTES: usize = 4 * MIB;

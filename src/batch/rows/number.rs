@@ -1,8 +1,8 @@
 //! Numbers as spreadsheets write them, to plain decimals. Nothing is guessed or rounded.
 
 use super::cell::fold;
-use crate::limits::NUMBER_DIGITS;
 use crate::prelude::*;
+use crate::values::limits::NUMBER_DIGITS;
 
 /// A spreadsheet keeps this many digits of a number, and writes zeros for the rest.
 const DIGITS_KEPT: usize = 15;
@@ -153,7 +153,7 @@ impl<'a> Written<'a> {
                 let problem = format!(
                     "{} is ambiguous, as nothing in its column tells a decimal separator from one \
                      of thousands",
-                    crate::text::echo(self.figures)
+                    crate::values::text::echo(self.figures)
                 );
                 let mend = "pass `--decimal-separator point` or `--decimal-separator comma`";
                 Err(Error::new(ErrorKind::Ambiguous, problem, mend))

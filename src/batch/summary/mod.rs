@@ -10,12 +10,14 @@ use core::fmt;
 use self::tally::{Rows, Tally, abridged};
 use super::limits::{self, ASSETS, SENDERS};
 use super::repeats::{Mark, Repeats};
-use crate::chain::AnyChain;
-use crate::decimal::Decimal;
-use crate::document::Origin;
 use crate::prelude::*;
-use crate::review::{Account, Asset, Certainty, Detail, Operation, Quantity, Review, Style, Value};
-use crate::time::Timestamp;
+use crate::transaction::chain::AnyChain;
+use crate::transaction::document::Origin;
+use crate::transaction::review::{
+    Account, Asset, Certainty, Detail, Operation, Quantity, Review, Style, Value,
+};
+use crate::values::decimal::Decimal;
+use crate::values::time::Timestamp;
 
 const LARGEST_SHOWN: usize = 5;
 const REPEATED_SHOWN: usize = 10;

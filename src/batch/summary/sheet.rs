@@ -4,10 +4,10 @@ use core::fmt::Display;
 
 use super::tally::{self, Rows, Tally};
 use super::{Act, Span, Summary};
-use crate::chain::Sequence;
 use crate::prelude::*;
-use crate::review::{Certainty, Quantity, Sheet};
-use crate::time::Timestamp;
+use crate::transaction::chain::Sequence;
+use crate::transaction::review::{Certainty, Quantity, Sheet};
+use crate::values::time::Timestamp;
 
 const SENDERS_SHOWN: usize = 20;
 

@@ -2,10 +2,10 @@
 
 use sha2::{Digest, Sha256};
 
-use crate::bytes::{to_0x_hex, to_hex};
 use crate::prelude::*;
-use crate::review::Value;
-use crate::text::Quoted;
+use crate::transaction::review::Value;
+use crate::values::bytes::{to_0x_hex, to_hex};
+use crate::values::text::Quoted;
 
 const LONGEST_SHOWN: usize = 256;
 const SHOWN_OF_LONGER: usize = 64;

@@ -1,8 +1,8 @@
 //! Signed documents as JSON Lines.
 
 use crate::cli::output::{Output, harmless};
-use crate::document::{LastKey, Signed};
 use crate::prelude::*;
+use crate::transaction::document::{LastKey, Signed};
 
 /// A run of signed documents, serialised on the thread that signed them.
 pub(super) struct Lines {

@@ -22,9 +22,9 @@ use super::output::{Output, OutputOptions};
 use super::sign::{Consent, PayloadPassword};
 use super::{input, terminal};
 use crate::batch::{self, Faults, Reviewed, Template, rows};
-use crate::chain::AnyChain;
-use crate::document::{Signed, Unsigned};
 use crate::prelude::*;
+use crate::transaction::chain::AnyChain;
+use crate::transaction::document::{Signed, Unsigned};
 
 #[derive(Args)]
 #[command(mut_arg("key", required))]

@@ -2,9 +2,9 @@
 
 use alloc::collections::BTreeMap;
 
-use crate::chain::AnyChain;
 use crate::prelude::*;
-use crate::review::{Account, Nonce, Review};
+use crate::transaction::chain::AnyChain;
+use crate::transaction::review::{Account, Nonce, Review};
 
 /// A pack is made in memory, and a node takes it in one call.
 const MOST_ROWS: usize = 10_000;

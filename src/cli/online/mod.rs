@@ -10,8 +10,8 @@ use std::path::PathBuf;
 use clap::{Args, Subcommand};
 
 use super::output::OutputOptions;
-use crate::chain::AnyChain;
 use crate::prelude::*;
+use crate::transaction::chain::AnyChain;
 
 #[derive(Subcommand)]
 pub(super) enum Command {

@@ -8,17 +8,17 @@ use std::path::Path;
 use clap::CommandFactory;
 
 use super::{Broadcast, Command, Following, Nodes, Prepare, Query, Status};
-use crate::chain::AnyChain;
 use crate::cli::documents::{self, Documents, Stage};
 use crate::cli::key_options::read_public_key;
 use crate::cli::output::Output;
 use crate::cli::{Cli, input, terminal};
-use crate::document::Signed;
-use crate::json::Json;
-use crate::limits::DOCUMENT_BYTES;
-use crate::node::{self, Call, Observer, Patience, Pool, Sent, State};
 use crate::prelude::*;
-use crate::review::Sheet;
+use crate::transaction::chain::AnyChain;
+use crate::transaction::document::Signed;
+use crate::transaction::review::Sheet;
+use crate::transport::node::{self, Call, Observer, Patience, Pool, Sent, State};
+use crate::values::json::Json;
+use crate::values::limits::DOCUMENT_BYTES;
 
 impl Command {
     pub(in crate::cli) fn run(self) -> Result<()> {
@@ -95,7 +95,7 @@ fn in_order(
     nodes: &Nodes,
     reporter: &Reporter,
     output: Output,
-    ask: impl Fn(&Pool<'_>, &Signed) -> Result<crate::chain::Extras>,
+    ask: impl Fn(&Pool<'_>, &Signed) -> Result<crate::transaction::chain::Extras>,
 ) -> Result<()> {
     let Some(first) = all.first() else { return output.finish() };
     let pool = nodes.pool(first.chain(), reporter)?.checked(first.network().as_deref())?;

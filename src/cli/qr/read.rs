@@ -8,11 +8,11 @@ use image::ImageFormat;
 
 use super::Read;
 use crate::cli::{input, terminal};
-use crate::limits::MIB;
 use crate::prelude::*;
-use crate::qr::limits::{IMAGE_BYTES, PICTURES};
-use crate::qr::{Collector, Lines, picture, scan};
-use crate::text::Escaped;
+use crate::transport::qr::limits::{IMAGE_BYTES, PICTURES};
+use crate::transport::qr::{Collector, Lines, picture, scan};
+use crate::values::limits::MIB;
+use crate::values::text::Escaped;
 
 impl Read {
     pub(super) fn run(self) -> Result<()> {

@@ -13,7 +13,7 @@ use super::Source;
 use super::source::Document;
 use crate::cli::output::Output;
 use crate::prelude::*;
-use crate::qr::{Animation, Size};
+use crate::transport::qr::{Animation, Size};
 
 const HOME: &str = "\x1b[H";
 const ERASE_BELOW: &str = "\x1b[J";

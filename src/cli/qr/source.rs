@@ -5,9 +5,9 @@ use zeroize::Zeroizing;
 
 use super::Source;
 use crate::cli::{input, terminal};
-use crate::limits::MIB;
 use crate::prelude::*;
-use crate::qr::limits::DOCUMENT_BYTES;
+use crate::transport::qr::limits::DOCUMENT_BYTES;
+use crate::values::limits::MIB;
 
 pub(super) struct Document {
     pub bytes: Zeroizing<Vec<u8>>,

@@ -9,9 +9,9 @@ use tempfile::TempDir;
 
 use super::Write;
 use crate::cli::{input, terminal};
-use crate::file::{AtomicFile, Readers, cannot_write, sync_directory_of};
 use crate::prelude::*;
-use crate::qr::{Animation, picture};
+use crate::transport::qr::{Animation, picture};
+use crate::values::file::{AtomicFile, Readers, cannot_write, sync_directory_of};
 
 impl Write {
     pub(super) fn run(self) -> Result<()> {

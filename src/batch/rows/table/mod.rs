@@ -11,10 +11,10 @@ use super::header::Header;
 use super::lines::Lines;
 use super::records::Records;
 use crate::batch::{Row, Template, template};
-use crate::json::Json;
 use crate::prelude::*;
-use crate::request::{Kind, RequestType};
-use crate::review::Asset;
+use crate::transaction::request::{Kind, RequestType};
+use crate::transaction::review::Asset;
+use crate::values::json::Json;
 
 /// An empty cell of one of these is a hole in the sheet, never a wish for the template's value.
 const PAYMENT_FIELDS: [&str; 5] = ["to", "to_public_key", "amount", "receivers", "commands"];

@@ -9,8 +9,8 @@ use crate::batch::rows::number::{self, Mark, Style, Written};
 use crate::batch::template::{self, field_names};
 use crate::batch::{Faults, Template};
 use crate::prelude::*;
-use crate::request::Kind;
-use crate::text::echo;
+use crate::transaction::request::Kind;
+use crate::values::text::echo;
 
 impl<'a> Table<'a> {
     /// Learns from the start of a file how all of it is written.

@@ -1,9 +1,0 @@
-//! The network of a chain that does not sign it.
-
-use crate::prelude::*;
-use crate::text::choose;
-
-/// Reads such a `network`. It is a note for people, and for checking that a node is the right one.
-pub(crate) fn unsigned_network(text: &str) -> Result<&'static str> {
-    choose(text, &[("mainnet", "mainnet"), ("testnet", "testnet")])
-}

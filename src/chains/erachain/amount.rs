@@ -1,0 +1,107 @@
+//! Amounts of any asset (node `TransactionAmount.java`).
+
+use core::fmt;
+
+use crate::prelude::*;
+use crate::transaction::review::{Asset, Quantity};
+use crate::values::amount::Unit;
+use crate::values::decimal::Decimal;
+
+/// The key of ERA, the asset that gives the right to forge.
+pub const ERA: u64 = 1;
+/// The key of COMPU, the asset in which fees are paid.
+pub const COMPU: u64 = 2;
+
+/// For policies. A request names its asset by key, and takes no unit.
+pub(super) const UNITS: &[Unit] = &[Unit::new("ERA", "ERA", 0), Unit::new("COMPU", "COMPU", 0)];
+
+/// Of ERA and COMPU, and the scale that is written as 0.
+pub(super) const COIN_DECIMALS: u8 = 8;
+pub(super) const MOST_DECIMALS: u8 = 23;
+const SCALE_BITS: u8 = 0x1f;
+/// The largest key or mantissa: the node's integers are signed.
+pub(super) const LARGEST: u64 = i64::MAX.unsigned_abs();
+
+/// So many whole units of one asset.
+#[derive(Clone, Copy)]
+pub struct Amount {
+    pub(super) asset: u64,
+    pub(super) mantissa: u64,
+    /// From -8 to 23. The value is `mantissa` × 10<sup>-`scale`</sup>.
+    pub(super) scale: i8,
+}
+
+impl Amount {
+    /// `value` of the asset with the key `asset`, such as [`ERA`] or [`COMPU`].
+    ///
+    /// # Errors
+    /// When it has over 23 decimals, or its digits make a number above 2<sup>63</sup> - 1.
+    pub fn new(asset: u64, value: Decimal) -> Result<Self> {
+        let scale = value.places().min(MOST_DECIMALS);
+        let mantissa: u128 = value.to_base_units(scale)?;
+        let mantissa = u64::try_from(mantissa).ok().filter(|m| *m <= LARGEST).ok_or_else(|| {
+            let problem = format!("without its point it is above {LARGEST}");
+            Error::out_of_range(problem, "give fewer digits, or split it in two")
+        })?;
+        Ok(Self { asset, mantissa, scale: scale.cast_signed() })
+    }
+
+    /// The asset's key.
+    pub fn asset(self) -> u64 {
+        self.asset
+    }
+
+    /// How much of it.
+    pub fn value(self) -> Decimal {
+        let places = self.scale.unsigned_abs();
+        if self.scale < 0 {
+            Decimal::from(u128::from(self.mantissa) * 10_u128.pow(places.into()))
+        } else {
+            Decimal::scaled(self.mantissa, places)
+        }
+    }
+
+    /// `property` is the header byte whose low bits hold the scale.
+    pub(super) fn from_wire(asset: u64, mantissa: u64, property: u8) -> Self {
+        let bits = (property & SCALE_BITS).cast_signed();
+        Self { asset, mantissa, scale: if bits < 16 { bits + 8 } else { bits - 24 } }
+    }
+
+    pub(super) fn scale_bits(self) -> u8 {
+        (self.scale - COIN_DECIMALS.cast_signed()).cast_unsigned() & SCALE_BITS
+    }
+
+    /// Whether it is written as [`Self::new`] writes it, with no trailing zeros after the point.
+    pub(super) fn is_shortest(self) -> bool {
+        self.scale == 0 || (self.scale > 0 && !self.mantissa.is_multiple_of(10))
+    }
+}
+
+pub(super) fn asset(key: u64) -> Asset {
+    match key {
+        ERA => Asset::Coin("ERA"),
+        COMPU => Asset::Coin("COMPU"),
+        _ => Asset::Numbered(key),
+    }
+}
+
+pub(super) fn parse_asset(text: &str) -> Result<Asset> {
+    let key = text.parse().ok().filter(|key| (1..=LARGEST).contains(key));
+    key.map(asset).ok_or_else(|| {
+        Error::malformed("not an asset's key", "give its number: ERA is 1 and COMPU is 2")
+    })
+}
+
+impl From<Amount> for Quantity {
+    fn from(amount: Amount) -> Self {
+        Self::new(amount.value(), asset(amount.asset))
+    }
+}
+
+impl fmt::Display for Amount {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(&Quantity::from(*self), f)
+    }
+}
+
+crate::values::text::debug_as_display!(Amount);

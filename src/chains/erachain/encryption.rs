@@ -1,0 +1,40 @@
+//! AES-256-CBC under the hash of an X25519 secret (node `core/crypto/AEScrypto.java`).
+
+use aes::Aes256;
+use cbc::cipher::block_padding::Pkcs7;
+use cbc::cipher::{BlockModeDecrypt, BlockModeEncrypt, KeyIvInit};
+use sha2::{Digest, Sha256};
+use zeroize::Zeroizing;
+
+use crate::keys::{KeyAgreement, PublicKey};
+use crate::prelude::*;
+
+const VERSION: u8 = 1;
+const IV: [u8; 16] = [6, 4, 3, 8, 1, 2, 1, 2, 7, 2, 3, 8, 5, 7, 1, 1];
+
+pub(super) fn encrypt(text: &[u8], own: &dyn KeyAgreement, other: &PublicKey) -> Result<Vec<u8>> {
+    let cipher = cbc::Encryptor::<Aes256>::new((&*key(own, other)?).into(), &IV.into());
+    Ok([&[VERSION], cipher.encrypt_padded_vec::<Pkcs7>(text).as_slice()].concat())
+}
+
+/// Like the node, this does not read the version.
+pub(super) fn decrypt(data: &[u8], own: &dyn KeyAgreement, other: &PublicKey) -> Result<Vec<u8>> {
+    let cipher = cbc::Decryptor::<Aes256>::new((&*key(own, other)?).into(), &IV.into());
+    cipher.decrypt_padded_vec::<Pkcs7>(data.get(1..).unwrap_or_default()).map_err(|_| {
+        Error::wrong_key("the message does not open with these keys", "ask for it again")
+    })
+}
+
+/// Whether [`encrypt`] could have made `data`.
+pub(super) fn is_ciphertext(data: &[u8]) -> bool {
+    matches!(data, [VERSION, blocks @ ..] if !blocks.is_empty() && blocks.len() % IV.len() == 0)
+}
+
+fn key(own: &dyn KeyAgreement, other: &PublicKey) -> Result<Zeroizing<[u8; 32]>> {
+    let shared = own.agree(other)?;
+    let shared = shared.as_bytes();
+    if shared.len() != 32 || shared.iter().fold(0, |bits, byte| bits | byte) == 0 {
+        return Err(Error::signer("X25519 gives 32 bytes that are not all zero"));
+    }
+    Ok(Zeroizing::new(Sha256::digest(shared).into()))
+}

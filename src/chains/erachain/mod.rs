@@ -1,0 +1,136 @@
+//! Erachain: transfers, messages and telegrams, bank invoices, orders, records and issued items.
+//!
+//! ```
+//! use coldsign::erachain::{self, Amount, Builder, Network};
+//! use coldsign::Derivation;
+//!
+//! // A published test seed. Never keep coins on it.
+//! let seed = "8vSuvvHMpkSNCVthkRg4S2w34P2LJMCFbCYzeBnEHPyh";
+//! let key = erachain::CHAIN.secret_key(seed, Derivation::default())?;
+//!
+//! let amount = Amount::new(erachain::COMPU, "1.5".parse()?)?;
+//! let unsigned = Builder::transfer("7FJn1BAEmxAFhthvDh7HrAFMnkiRxiSc84".parse()?, amount)
+//!     .build(Network::Mainnet, key.public_key(), "2026-03-14T09:27:54.590Z".parse()?)?;
+//! assert_eq!(unsigned.review().fee.quantity.to_string(), "0.000159 COMPU");
+//! assert!(unsigned.sign(&key)?.id().starts_with("2L9squhwWHkw5wTkBTA2Lbh6"));
+//! # Ok::<(), coldsign::Error>(())
+//! ```
+
+mod address;
+mod amount;
+mod base58;
+mod body;
+mod builder;
+mod encryption;
+mod invoice;
+mod item;
+mod keys;
+mod message;
+mod network;
+#[cfg(feature = "broadcast")]
+mod node;
+mod note;
+mod payload;
+mod person;
+mod reference;
+mod request;
+mod review;
+mod rules;
+mod send;
+mod signed;
+mod status;
+mod transaction;
+mod wire;
+
+use zeroize::Zeroizing;
+
+pub use self::address::Address;
+pub use self::amount::{Amount, COMPU, ERA};
+pub use self::builder::Builder;
+pub use self::invoice::{Invoice, PaymentNotice};
+pub use self::item::Item;
+pub use self::message::Message;
+pub use self::network::Network;
+pub use self::note::Note;
+pub use self::person::Person;
+pub use self::reference::{Id, Record};
+pub use self::send::Action;
+pub use self::status::{ItemType, Status};
+use crate::keys::{Curve, PublicKey};
+use crate::prelude::*;
+use crate::transaction::chain::{AnyChain, Chain, Derivation, Extras, Facts, Keys, Sequence};
+use crate::transaction::document::{Envelope, Signed, Unsigned};
+use crate::transaction::request::{BuildContext, Fields};
+use crate::transaction::review::{Account, Asset};
+use crate::values::entropy::Entropy;
+use crate::values::json::Json;
+
+/// This chain, for the calls that take any.
+pub const CHAIN: AnyChain = AnyChain(&Erachain);
+
+const FACTS: Facts = Facts {
+    name: "erachain",
+    curves: &[Curve::Ed25519],
+    units: amount::UNITS,
+    requests: request::TYPES,
+    sequence: Sequence::Millisecond,
+    carried_fields: &[transaction::TELEGRAM],
+};
+
+struct Erachain;
+
+impl Chain for Erachain {
+    fn facts(&self) -> &'static Facts {
+        &FACTS
+    }
+
+    fn parse_network(&self, text: &str) -> Result<Text> {
+        text.parse().map(Network::name)
+    }
+
+    fn parse_account(&self, text: &str) -> Result<Account> {
+        text.parse::<Address>().map(Account::from)
+    }
+
+    fn parse_asset(&self, text: &str) -> Result<Asset> {
+        amount::parse_asset(text)
+    }
+
+    fn parse_public_key(&self, text: &str) -> Result<PublicKey> {
+        keys::parse_public_key(text)
+    }
+
+    fn spell_public_key(&self, key: &PublicKey) -> String {
+        keys::spell_public_key(key)
+    }
+
+    fn describe_key(&self, key: &PublicKey, _: &PublicKey) -> Result<Extras> {
+        Ok(vec![("address", Address::from_public_key(key)?.to_string().into())])
+    }
+
+    fn parse_secret(&self, text: &str, derivation: Derivation<'_>) -> Result<Keys> {
+        derivation.require_none()?;
+        keys::parse_secret(text)
+    }
+
+    fn new_secret(&self, entropy: &mut dyn Entropy) -> Result<Zeroizing<String>> {
+        keys::new_secret(entropy)
+    }
+
+    fn build(&self, request: &Fields<'_>, context: &mut BuildContext<'_>) -> Result<Unsigned> {
+        request::build(request, context)
+    }
+
+    fn read_unsigned(&self, signing_bytes: &[u8], envelope: &Envelope<'_>) -> Result<Unsigned> {
+        Unsigned::new(transaction::Tx::from_signing_bytes(signing_bytes, envelope)?)
+    }
+
+    fn read_signed(&self, payload: &Json, envelope: &Envelope<'_>) -> Result<Signed> {
+        payload::read(payload, envelope).map(Signed::new)
+    }
+
+    #[cfg(feature = "broadcast")]
+    fn api(&self) -> &'static dyn crate::transport::node::Api {
+        &node::Calls
+    }
+}

@@ -1,0 +1,68 @@
+//! The types that only record something.
+
+use super::{Lesser, spelt};
+use crate::chains::erachain::body::CERTIFIED_DAYS;
+use crate::chains::erachain::status::{NO_END, NO_START};
+use crate::chains::erachain::{Address, Note, Record, Status, base58, note};
+use crate::transaction::review::{Account, Operation, Review, Value};
+
+pub(super) fn hashes(hashes: &[[u8; 32]], url: &[u8], description: &[u8]) -> Operation {
+    let operation = Operation::new("hashes").text("url", url).text("description", description);
+    hashes
+        .iter()
+        .fold(operation, |all, hash| all.detail("hash", Value::words(base58::encode(hash))))
+}
+
+pub(super) fn certify(person: u64, keys: &[[u8; 32]], days: i32, review: &mut Review) -> Operation {
+    if days >= 0 && days != CERTIFIED_DAYS {
+        review.warn("the node certifies for 1825 days, whatever number is given");
+    }
+    let label = if days < 0 { "revoke key" } else { "certify key" };
+    let operation = Operation::new("certify_keys").detail("person", person);
+    let operation = keys.iter().fold(operation, |all, key| {
+        all.detail(label, Value::words(base58::encode(key)))
+            .detail("its address", Account::from(Address::of(key)))
+    });
+    operation.detail("days", spelt(days))
+}
+
+pub(super) fn status(status: &Status) -> Operation {
+    let Status { start, end, values: [value1, value2], texts: [text1, text2], record, .. } = status;
+    Operation::new("set_status")
+        .detail("status", status.key)
+        .detail("item type", status.item_type_name().map_or(status.item_type.into(), Value::words))
+        .detail("item", status.item)
+        .detail_if(*start != NO_START, "start", *start)
+        .detail_if(*end != NO_END, "end", *end)
+        .detail_if(*value1 != 0, "value 1", spelt(value1))
+        .detail_if(*value2 != 0, "value 2", spelt(value2))
+        .text("text 1", text1)
+        .text("text 2", text2)
+        .detail_if(*record != Record::NONE, "record", spelt(record))
+        .text("description", &status.description)
+}
+
+pub(super) fn note(note: &Note, review: &mut Review) -> Operation {
+    let operation = Operation::new("sign_note").text("title", &note.title);
+    let operation = if let Some(message) = note.message() {
+        operation.text("public message", message)
+    } else {
+        review.unread.push("the note's JSON, which may name a template or hashes".into());
+        operation.detail("JSON", Value::text(&note.json))
+    };
+    let recipients = note.recipients.iter().map(|hash| Account::from(Address::from_hash(*hash)));
+    recipients
+        .fold(operation, |all, recipient| all.detail("recipient", recipient))
+        .detail_if(note.only_recipients_vouch, "who may vouch", "only the recipients")
+        .text("tags", &note.tags)
+}
+
+pub(super) fn foreign_note(bytes: &[u8], review: &mut Review) -> Operation {
+    let (title, has_payouts) = note::glance(bytes);
+    review.unread.push("the note's content, which may hold files, links or encryption".into());
+    if has_payouts {
+        review.unread.push("the note's mass payouts".into());
+        review.warn("this note moves assets to many accounts, and the totals leave that out");
+    }
+    Operation::new("sign_note").text("title", title.unwrap_or_default()).bytes("content", bytes)
+}

@@ -1,0 +1,32 @@
+//! The fee, which the node works out and nothing signs (node `Transaction.calcFee`).
+
+use crate::chains::erachain::amount::COIN_DECIMALS;
+use crate::chains::erachain::body::Body;
+use crate::chains::erachain::item::{Class, FIRST_ACCOUNTING_TYPE};
+use crate::chains::erachain::transaction::Tx;
+use crate::chains::erachain::{Amount, COMPU};
+
+/// In hundred-millionths of a COMPU.
+const PER_BYTE: u64 = 100;
+/// An order is free if either of its assets has a key below this.
+const FIRST_PAID_ASSET: u64 = 100;
+
+pub(crate) fn fee(tx: &Tx) -> Amount {
+    let size = tx.size() as u64;
+    let base = match &tx.body {
+        Body::CreateOrder { have, want } if have.asset.min(want.asset) < FIRST_PAID_ASSET => 0,
+        Body::CreateOrder { .. } => 1000 * PER_BYTE,
+        Body::Issue(issue) => match &issue.class {
+            Class::Asset { asset_type: FIRST_ACCOUNTING_TYPE.., .. } => size.max(20_000) * PER_BYTE,
+            Class::Imprint => size.max(5000) * PER_BYTE,
+            Class::Person(person) if person.is_alive(tx.timestamp) => {
+                size.max(100_000) * PER_BYTE / 2
+            }
+            _ => size.max(100_000) * PER_BYTE,
+        },
+        _ => size * PER_BYTE,
+    };
+    // Times 1.5 to the power, which is at most 6.
+    let mantissa = (base * 3_u64.pow(tx.fee_power.into())).div_ceil(1 << tx.fee_power);
+    Amount { asset: COMPU, mantissa, scale: COIN_DECIMALS.cast_signed() }
+}

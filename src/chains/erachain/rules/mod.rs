@@ -1,0 +1,120 @@
+//! What the node refuses, charges and waits for.
+
+mod fee;
+mod items;
+mod public_text;
+mod records;
+mod transfers;
+
+use core::ops::RangeInclusive;
+
+pub(super) use self::fee::fee;
+pub(super) use self::public_text::needs_certified_person;
+use super::Network;
+use super::amount::LARGEST;
+use super::body::Body;
+use super::send::Parcel;
+use super::transaction::{HIGHEST_FEE_POWER, TELEGRAM, Tx};
+use crate::prelude::*;
+use crate::transaction::review::Validity;
+use crate::values::limits::{MIB, within};
+use crate::values::time::Timestamp;
+
+/// Of a title, a name or a URL.
+const LONGEST_LINE: usize = 254;
+/// Readers tell Base64 from Base58 by the two zero bytes that a timestamp starts with.
+const TIMESTAMPS: RangeInclusive<i64> = 0..=(1 << 48) - 1;
+/// How many milliseconds before and after its timestamp every peer takes a transaction.
+const WINDOW: (i64, i64) = (30_000, 120_000);
+const TELEGRAM_WINDOW: (i64, i64) = (120_000, 200_000);
+
+pub(super) fn validity(tx: &Tx) -> Validity {
+    let (before, after) = if tx.is_telegram { TELEGRAM_WINDOW } else { WINDOW };
+    Validity {
+        from: Some(tx.timestamp.saturating_add_millis(-before)),
+        until: Some(tx.timestamp.saturating_add_millis(after)),
+    }
+}
+
+/// Every rule that can be judged offline. What no request could have built is refused too.
+pub(super) fn check(tx: &Tx) -> Result<()> {
+    tx.network.check().at("network")?;
+    check_timestamp(tx.timestamp)?;
+    check_range(tx.fee_power.into(), 0..=HIGHEST_FEE_POWER.into()).at("fee_power")?;
+    check_telegram(tx)?;
+    match &tx.body {
+        Body::Send(send) => transfers::check_send(send, tx)?,
+        Body::CreateOrder { have, want } => transfers::check_order(*have, *want)?,
+        Body::CancelOrder(_) => {}
+        Body::Vouch(record) => records::check_record(*record, 2).at("record")?,
+        Body::Vote { poll, option } => records::check_vote(*poll, *option)?,
+        Body::Hashes { hashes, url, description } => {
+            records::check_hashes(hashes.len(), url, description, tx.network)?;
+        }
+        Body::CertifyKeys { person, keys, .. } => records::check_certificate(*person, keys)?,
+        Body::SetStatus(status) => records::check_status(status, tx.network)?,
+        Body::Note(note) => records::check_note(note, tx.network)?,
+        Body::ForeignNote(_) => return Err(records::unreadable_note()),
+        Body::Issue(issue) => items::check(issue, tx)?,
+    }
+    if tx.header != tx.body.header() || tx.flags != 0 || tx.link.is_some() {
+        return Err(never_built("a version, flags or a link"));
+    }
+    Ok(())
+}
+
+pub(super) fn check_telegram(tx: &Tx) -> Result<()> {
+    if tx.is_telegram && !matches!(tx.body, Body::Send(Parcel { payment: None, .. })) {
+        let problem = "anyone can put a telegram on the chain, where this one would take effect";
+        return Err(Error::conflict(problem, "send only messages as telegrams").at(TELEGRAM));
+    }
+    Ok(())
+}
+
+pub(super) fn check_timestamp(timestamp: Timestamp) -> Result<()> {
+    if !TIMESTAMPS.contains(&timestamp.unix_millis()) {
+        let error = Error::out_of_range("outside the chain's time", "give a time of this era");
+        return Err(error.at("timestamp"));
+    }
+    check_date(timestamp).at("timestamp")
+}
+
+pub(super) fn check_date(date: Timestamp) -> Result<()> {
+    if date.is_finer_than_millis() {
+        return Err(Error::out_of_range("is finer than a millisecond", "give at most 3 decimals"));
+    }
+    Ok(())
+}
+
+/// Of a message, a note or a description.
+fn longest_data(network: Network) -> usize {
+    if network == Network::Mainnet { 8 * MIB } else { 64 * MIB }
+}
+
+fn check_range(value: u64, allowed: RangeInclusive<u64>) -> Result<()> {
+    if allowed.contains(&value) {
+        return Ok(());
+    }
+    let (least, most) = allowed.into_inner();
+    Err(Error::out_of_range("out of range", format!("give {least} to {most}")))
+}
+
+/// The key of an asset, a person, a poll and so on.
+fn check_key(key: u64) -> Result<()> {
+    check_range(key, 1..=LARGEST)
+}
+
+fn check_size(bytes: impl AsRef<[u8]>, longest: usize) -> Result<()> {
+    within(bytes.as_ref().len(), 0..=longest, "bytes")
+}
+
+/// Text that the node takes as any bytes.
+fn check_text(bytes: &[u8], longest: usize) -> Result<()> {
+    check_size(bytes, longest)?;
+    core::str::from_utf8(bytes).map(drop).map_err(|_| never_built("text that is not UTF-8"))
+}
+
+fn never_built(what: &str) -> Error {
+    let problem = format!("it has {what}, which coldsign reads but does not sign");
+    Error::unsupported(problem, "build it again from a request")
+}

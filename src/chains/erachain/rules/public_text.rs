@@ -1,0 +1,38 @@
+//! What only a certified person may publish (node `Transaction.hasPublicText`). Who is one cannot
+//! be known offline, so this is a warning and not a refusal.
+
+use crate::chains::erachain::base58::is_base58;
+use crate::chains::erachain::body::Body;
+use crate::chains::erachain::transaction::Tx;
+
+/// In UTF-16 units.
+const LONGEST_ANONYMOUS: usize = 100;
+
+pub(crate) fn needs_certified_person(tx: &Tx) -> bool {
+    match &tx.body {
+        Body::Send(_) if tx.is_telegram => false,
+        Body::Send(send) => {
+            is_wordy(&send.message.title) || send.message.clear_text().is_some_and(is_prose)
+        }
+        Body::Note(note) => is_wordy(&note.title) || note.message().is_some_and(|m| is_prose(&m)),
+        Body::Hashes { url, .. } => !url.is_empty(),
+        Body::CertifyKeys { .. } | Body::SetStatus(_) | Body::Issue(_) => true,
+        _ => false,
+    }
+}
+
+fn is_prose(text: &str) -> bool {
+    text.contains([' ', '_', '-']) && text.encode_utf16().nth(LONGEST_ANONYMOUS).is_some()
+}
+
+/// Whether the words that are not Base58, and so not ids or addresses, are too many.
+fn is_wordy(title: &str) -> bool {
+    let words = title
+        .split_ascii_whitespace()
+        .map(|word| word.strip_suffix(['!', '?', '/', ',', ';', ':']).unwrap_or(word))
+        .flat_map(|word| {
+            word.split(['(', ')', '<', '>', '"', '\'', '|', '[', ']', '{', '}', '\\'])
+        });
+    let mut units = words.filter(|word| !is_base58(word)).flat_map(str::encode_utf16);
+    units.nth(LONGEST_ANONYMOUS).is_some()
+}

@@ -1,0 +1,92 @@
+//! The parameters of a read call, from JSON to Borsh.
+
+use alloc::collections::{BTreeMap, BTreeSet};
+
+use borsh::BorshSerialize;
+
+use crate::chains::parallelchain::{Address, Argument};
+use crate::prelude::*;
+use crate::transaction::request::{Fields, FromJson, Hex, each};
+use crate::values::json::Json;
+
+/// A member's name, and what encodes it.
+pub(super) type Parameter = (&'static str, fn(&Fields<'_>, &str) -> Result<Vec<u8>>);
+
+pub(super) fn encode(parameters: &[Parameter], object: &Json) -> Result<Vec<u8>> {
+    let fields = Fields::open(object)?;
+    fields.allow_only(parameters.iter().map(|(name, _)| *name))?;
+    let parts = parameters.iter().map(|(name, encode)| encode(&fields, name));
+    Ok(parts.collect::<Result<Vec<_>>>()?.concat())
+}
+
+/// Sets and maps come out in the order of their keys, as the node wants them.
+fn borsh(value: impl BorshSerialize) -> Vec<u8> {
+    borsh::to_vec(&value).expect("JSON holds nothing too long for a u32 to count")
+}
+
+/// An address or a hash.
+fn bytes_32(value: &Json) -> Result<[u8; 32]> {
+    Address::from_json(value).map(|address| address.0).map_err(|_| {
+        Error::malformed("not an address or a hash", "give 43 characters of base64url")
+    })
+}
+
+fn hex(value: &Json) -> Result<Vec<u8>> {
+    Hex::from_json(value).map(|Hex(bytes)| bytes)
+}
+
+fn set<T: Ord>(list: &Json, read: fn(&Json) -> Result<T>) -> Result<BTreeSet<T>> {
+    each(list, read).map(BTreeSet::from_iter)
+}
+
+fn pair(value: &Json) -> Result<(&Json, &Json)> {
+    match value.as_array() {
+        Some([first, second]) => Ok((first, second)),
+        _ => Err(Error::malformed("not a pair", "give a list of two items")),
+    }
+}
+
+pub(super) fn id(fields: &Fields<'_>, name: &str) -> Result<Vec<u8>> {
+    fields.require_with(name, bytes_32).map(borsh)
+}
+
+pub(super) fn number(fields: &Fields<'_>, name: &str) -> Result<Vec<u8>> {
+    fields.require::<u64>(name).map(borsh)
+}
+
+pub(super) fn bytes(fields: &Fields<'_>, name: &str) -> Result<Vec<u8>> {
+    fields.require_with(name, hex).map(borsh)
+}
+
+/// False if left out.
+pub(super) fn flag(fields: &Fields<'_>, name: &str) -> Result<Vec<u8>> {
+    fields.get_or_default::<bool>(name).map(borsh)
+}
+
+pub(super) fn addresses(fields: &Fields<'_>, name: &str) -> Result<Vec<u8>> {
+    fields.require_with(name, |list| set(list, bytes_32)).map(borsh)
+}
+
+pub(super) fn address_pairs(fields: &Fields<'_>, name: &str) -> Result<Vec<u8>> {
+    let read = |item: &Json| pair(item).and_then(|(a, b)| Ok((bytes_32(a)?, bytes_32(b)?)));
+    fields.require_with(name, |list| set(list, read)).map(borsh)
+}
+
+/// Pairs of a contract and its keys; none if left out.
+pub(super) fn storage_keys(fields: &Fields<'_>, name: &str) -> Result<Vec<u8>> {
+    let read = |item| pair(item).and_then(|(owner, keys)| Ok((bytes_32(owner)?, set(keys, hex)?)));
+    let mut by_contract = BTreeMap::<_, BTreeSet<_>>::new();
+    for (contract, keys) in fields.get_with(name, |list| each(list, read))?.unwrap_or_default() {
+        by_contract.entry(contract).or_default().extend(keys);
+    }
+    Ok(borsh(by_contract))
+}
+
+/// Each in hex, or typed as in a request; `None` if left out.
+pub(super) fn arguments(fields: &Fields<'_>, name: &str) -> Result<Vec<u8>> {
+    let read = |item: &Json| match item {
+        Json::Object(_) => Argument::from_json(item).map(|argument| argument.0),
+        _ => hex(item),
+    };
+    fields.get_with(name, |list| each(list, read)).map(borsh)
+}

@@ -1,0 +1,151 @@
+//! PascalCoin: transfers, key changes, account sales and swaps, data and multi-operations.
+//!
+//! An account is a number that the ledger ties to a key, so every operation names its own.
+//!
+//! ```
+//! use coldsign::pascalcoin::{self, Builder, Payer};
+//! use coldsign::Derivation;
+//!
+//! // A published test key. Never keep coins on it.
+//! let secret = "CA0220001C5F94EB900F11BB741C9C5C143FAE1A338340FE2756DC240D3D839634572112";
+//! let key = pascalcoin::CHAIN.secret_key(secret, Derivation::default())?;
+//!
+//! let payer = Payer::new("77-44".parse()?, 7, "1 molina".parse()?);
+//! let unsigned = Builder::transfer(payer, "1234-44".parse()?, "1.5 PASC".parse()?)
+//!     .build(key.public_key())?;
+//! assert_eq!(unsigned.review().totals()[0].to_string(), "1.5001 PASC");
+//! let id = unsigned.sign(&key)?.id();
+//! assert_eq!(id, "000000004D00000007000000E3EF66D98816966369550532DDB0AFDAFE776210");
+//! # Ok::<(), coldsign::Error>(())
+//! ```
+
+mod address;
+mod builder;
+mod change;
+mod data;
+mod decode;
+mod encode;
+mod encryption;
+mod epasa;
+mod keys;
+mod message;
+mod multi;
+#[cfg(feature = "broadcast")]
+mod node;
+mod operation;
+mod payload;
+mod request;
+mod request_types;
+mod review;
+mod rules;
+mod signed;
+mod slot;
+mod transaction;
+mod wallet;
+
+use zeroize::Zeroizing;
+
+pub use self::address::Address;
+pub use self::builder::Builder;
+pub use self::change::Change;
+pub use self::data::{Data, Guid};
+pub use self::message::Message;
+pub use self::multi::Multi;
+pub use self::operation::Payer;
+use crate::keys::{Curve, PublicKey};
+use crate::prelude::*;
+use crate::transaction::chain::{
+    AnyChain, AskPassword, Chain, Derivation, Extras, Facts, Keys, Sequence, WalletEntry,
+    unsigned_network,
+};
+use crate::transaction::document::{Envelope, Signed, Unsigned};
+use crate::transaction::request::{BuildContext, Fields};
+use crate::transaction::review::Account;
+use crate::values::amount::{Coin, coin};
+use crate::values::entropy::Entropy;
+use crate::values::json::Json;
+
+coin! {
+    /// PASC, of 10<sup>4</sup> `molina`.
+    Pasc(u64): "PASC", 4, "molina" = 4
+}
+
+/// An amount of PASC.
+pub type Amount = crate::Amount<Pasc>;
+
+/// This chain, for the calls that take any.
+pub const CHAIN: AnyChain = AnyChain(&PascalCoin);
+
+const FACTS: Facts = Facts {
+    name: "pascalcoin",
+    curves: &[Curve::Secp256k1, Curve::P384, Curve::P521, Curve::Sect283k1],
+    units: Pasc::UNITS,
+    requests: request_types::TYPES,
+    sequence: Sequence::Nonce,
+    carried_fields: &["unsigned_payload", "public_keys"],
+};
+
+struct PascalCoin;
+
+impl Chain for PascalCoin {
+    fn facts(&self) -> &'static Facts {
+        &FACTS
+    }
+
+    fn parse_network(&self, text: &str) -> Result<Text> {
+        unsigned_network(text).map(Text::from)
+    }
+
+    fn parse_account(&self, text: &str) -> Result<Account> {
+        text.parse::<epasa::Epasa>()?.into_bare_account().map(Account::from)
+    }
+
+    fn parse_public_key(&self, text: &str) -> Result<PublicKey> {
+        keys::parse_public_key(text)
+    }
+
+    fn spell_public_key(&self, key: &PublicKey) -> String {
+        keys::spell_public_key(key)
+    }
+
+    fn describe_key(&self, key: &PublicKey, _: &PublicKey) -> Result<Extras> {
+        let encoded = encode::to_upper_hex(&keys::encode_public_key(key));
+        Ok(vec![("address", Json::Null), ("enc_pubkey", encoded.into())])
+    }
+
+    fn parse_secret(&self, text: &str, derivation: Derivation<'_>) -> Result<Keys> {
+        derivation.require_none()?;
+        keys::parse_secret(text).map(Keys::from)
+    }
+
+    fn new_secret(&self, entropy: &mut dyn Entropy) -> Result<Zeroizing<String>> {
+        let (scalar, _) = keys::generate(Curve::Secp256k1, entropy)?;
+        Ok(keys::export(Curve::Secp256k1, &scalar))
+    }
+
+    fn open_wallet(&self, file: &[u8], ask: AskPassword<'_>) -> Result<Option<Vec<WalletEntry>>> {
+        wallet::open(file, ask)
+    }
+
+    fn build(&self, request: &Fields<'_>, context: &mut BuildContext<'_>) -> Result<Unsigned> {
+        request::build(request, context)
+    }
+
+    /// The signing bytes lack lengths, so the transaction is read from `unsigned_payload`.
+    fn read_unsigned(&self, _: &[u8], envelope: &Envelope<'_>) -> Result<Unsigned> {
+        transaction::read(envelope)
+    }
+
+    fn read_signed(&self, payload: &Json, envelope: &Envelope<'_>) -> Result<Signed> {
+        signed::SignedTx::read(payload, envelope).map(Signed::new)
+    }
+
+    #[cfg(feature = "broadcast")]
+    fn api(&self) -> &'static dyn crate::transport::node::Api {
+        &node::Calls
+    }
+
+    fn pack(&self, transactions: &[Signed]) -> Result<Signed> {
+        signed::SignedTx::pack(transactions).map(Signed::new)
+    }
+}

@@ -1,0 +1,147 @@
+//! QuarkChain: transfers of QKC, native tokens and QRC-20 tokens, calls and deploys, within a
+//! chain or across two.
+//!
+//! ```
+//! use coldsign::quarkchain::{self, Amount, Builder, Network};
+//! use coldsign::Derivation;
+//!
+//! // A published test key. Never keep coins on it.
+//! let secret = "0x0d1824d876bf7caf0e9ccd9806f193a1943c55cd16b462e2802a4d7971630d68";
+//! let key = quarkchain::CHAIN.secret_key(secret, Derivation::default())?;
+//!
+//! let to = "0x2b7bCF6B981eB2d1e5395e0B5b5AE1cCab21343B00000000".parse()?;
+//! let (amount, gas_price): (Amount, Amount) = ("1.5 QKC".parse()?, "1 gwei".parse()?);
+//! let unsigned =
+//!     Builder::transfer(to, amount).build(key.public_key(), Network::Mainnet, 0, gas_price)?;
+//! assert_eq!(unsigned.review().fee.quantity.to_string(), "0.000021 QKC");
+//! assert!(unsigned.sign(&key)?.id().starts_with("0xa04678ba57aba9ea"));
+//! # Ok::<(), coldsign::Error>(())
+//! ```
+
+#[cfg(feature = "abi")]
+mod abi;
+mod address;
+mod builder;
+mod keys;
+mod network;
+#[cfg(feature = "broadcast")]
+mod node;
+mod request;
+mod review;
+mod rules;
+mod signed;
+mod token;
+mod transaction;
+mod typed_data;
+
+use ruint::aliases::U256;
+use zeroize::Zeroizing;
+
+pub use self::address::{Address, FullShardKey, Recipient};
+pub use self::builder::Builder;
+pub use self::network::Network;
+pub use self::token::{Token, TokenAmount};
+pub use self::transaction::Version;
+use crate::keys::{Curve, PublicKey, phrase};
+use crate::prelude::*;
+use crate::transaction::chain::{AnyChain, Chain, Derivation, Extras, Facts, Keys, Sequence};
+#[cfg(feature = "keystore")]
+use crate::transaction::chain::{AskPassword, WalletEntry};
+use crate::transaction::document::{Envelope, Signed, Unsigned};
+use crate::transaction::request::{BuildContext, Fields, FromJson, Hex};
+use crate::transaction::review::{Account, Asset};
+use crate::values::amount::{Coin, coin};
+use crate::values::entropy::Entropy;
+use crate::values::json::Json;
+
+coin! {
+    /// QKC, of 10<sup>9</sup> `gwei` or 10<sup>18</sup> `wei`.
+    Qkc(U256): "QKC", 18, "gwei" = 9, "wei" = 18
+}
+
+/// An amount of QKC.
+pub type Amount = crate::Amount<Qkc>;
+
+/// This chain, for the calls that take any.
+pub const CHAIN: AnyChain = AnyChain(&QuarkChain);
+
+const FACTS: Facts = Facts {
+    name: "quarkchain",
+    curves: &[Curve::Secp256k1],
+    units: Qkc::UNITS,
+    requests: request::TYPES,
+    sequence: Sequence::Nonce,
+    carried_fields: &[],
+};
+
+struct QuarkChain;
+
+impl Chain for QuarkChain {
+    fn facts(&self) -> &'static Facts {
+        &FACTS
+    }
+
+    fn parse_network(&self, text: &str) -> Result<Text> {
+        text.parse::<Network>().map(|network| network.name().into())
+    }
+
+    fn parse_account(&self, text: &str) -> Result<Account> {
+        text.parse::<Address>().map(Account::from)
+    }
+
+    fn parse_asset(&self, text: &str) -> Result<Asset> {
+        if text.len() <= token::LONGEST_NAME {
+            text.parse().map(Token::asset)
+        } else {
+            self.parse_account(text).map(Asset::Contract)
+        }
+    }
+
+    fn parse_public_key(&self, text: &str) -> Result<PublicKey> {
+        keys::parse_public_key(text)
+    }
+
+    fn spell_public_key(&self, key: &PublicKey) -> String {
+        keys::spell_public_key(key)
+    }
+
+    fn describe_key(&self, key: &PublicKey, _: &PublicKey) -> Result<Extras> {
+        let recipient = Recipient::from_public_key(key)?;
+        let address = |key| recipient.at(key).to_string().into();
+        Ok(vec![
+            ("address", address(recipient.default_key())),
+            ("wallet_address", address(recipient.wallet_key())),
+        ])
+    }
+
+    fn parse_secret(&self, text: &str, derivation: Derivation<'_>) -> Result<Keys> {
+        keys::parse_secret(text, derivation).map(Keys::from)
+    }
+
+    fn new_secret(&self, entropy: &mut dyn Entropy) -> Result<Zeroizing<String>> {
+        phrase::generate(entropy)
+    }
+
+    #[cfg(feature = "keystore")]
+    fn open_wallet(&self, file: &[u8], ask: AskPassword<'_>) -> Result<Option<Vec<WalletEntry>>> {
+        crate::chains::evm::keystore::open(file, ask, None, |key| vec![Recipient::of(key).0])
+    }
+
+    fn build(&self, request: &Fields<'_>, context: &mut BuildContext<'_>) -> Result<Unsigned> {
+        request::build(request, context)
+    }
+
+    fn read_unsigned(&self, signing_bytes: &[u8], envelope: &Envelope<'_>) -> Result<Unsigned> {
+        let sender = envelope.require_public_key()?;
+        Unsigned::new(transaction::Tx::new(sender, transaction::Body::decode(signing_bytes)?))
+    }
+
+    fn read_signed(&self, payload: &Json, _: &Envelope<'_>) -> Result<Signed> {
+        signed::SignedTx::decode(Hex::from_json(payload)?.0).map(Signed::new)
+    }
+
+    #[cfg(feature = "broadcast")]
+    fn api(&self) -> &'static dyn crate::transport::node::Api {
+        &node::Calls
+    }
+}

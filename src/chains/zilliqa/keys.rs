@@ -1,0 +1,57 @@
+//! Keys, as Zilliqa's wallets spell and derive them.
+
+use super::{Address, EvmAddress};
+use crate::keys::{Curve, PublicKey, phrase};
+use crate::prelude::*;
+use crate::transaction::chain::{Derivation, Extras, Keys};
+use crate::values::bytes::{array_from_hex, to_hex};
+
+const NATIVE_PATH: &str = "m/44'/313'/0'/0/0";
+const EVM_PATH: &str = "m/44'/60'/0'/0/0";
+const OTHER_PATHS: &str = "these are the first native and EVM accounts of a software wallet; for \
+                           a Ledger's native account, pass `--path \"m/44'/313'/0'/0'/0'\"`";
+
+/// The 33 bytes of a secp256k1 key.
+pub(super) fn compress(key: &PublicKey) -> [u8; 33] {
+    let point = key.as_bytes();
+    core::array::from_fn(|index| if index == 0 { 2 | (point[64] & 1) } else { point[index] })
+}
+
+/// The key inside a transaction. One that is `known` already is not decompressed again.
+pub(super) fn decompress(bytes: &[u8; 33], known: Option<&PublicKey>) -> Result<PublicKey> {
+    match known {
+        Some(key) if compress(key) == *bytes => Ok(*key),
+        _ => PublicKey::from_bytes(Curve::Secp256k1, bytes),
+    }
+}
+
+pub(super) fn parse_public_key(text: &str) -> Result<PublicKey> {
+    decompress(&array_from_hex(text)?, None)
+}
+
+pub(super) fn spell_public_key(key: &PublicKey) -> String {
+    to_hex(compress(key))
+}
+
+pub(super) fn describe(key: &PublicKey, evm_key: &PublicKey) -> Result<Extras> {
+    let address = Address::from_public_key(key)?;
+    let mut members = vec![
+        ("address", address.to_string().into()),
+        ("hex_address", address.to_hex().into()),
+        ("evm_address", EvmAddress::from_public_key(evm_key)?.to_string().into()),
+    ];
+    if evm_key != key {
+        members.push(("evm_public_key", spell_public_key(evm_key).into()));
+    }
+    Ok(members)
+}
+
+/// Hex, or a phrase. With no path, a phrase has one key for each kind of account.
+pub(super) fn parse_secret(text: &str, derivation: Derivation<'_>) -> Result<Keys> {
+    let key_at = |usual_path| crate::chains::evm::keys::parse_secret(text, derivation, usual_path);
+    let main = key_at(NATIVE_PATH)?;
+    if phrase::is_phrase(text) && derivation.path.is_none() {
+        return Ok(Keys { main, evm: Some(key_at(EVM_PATH)?), caution: Some(OTHER_PATHS) });
+    }
+    Ok(main.into())
+}

@@ -1,0 +1,160 @@
+//! Zilliqa: EVM transfers and calls, and the native transactions of its retired accounts.
+//!
+//! One key controls two unrelated accounts. The [`EvmAddress`] pays anyone, through an
+//! [`EvmBuilder`]. The native [`Address`] spends through a [`Builder`], and the public networks
+//! now let it pay only their escrow: read [`Builder::escrow_deposit`] first.
+//!
+//! ```
+//! use coldsign::zilliqa::{self, Builder, EvmBuilder, Network};
+//! use coldsign::Derivation;
+//!
+//! // A published test key. Never keep coins on it.
+//! let secret = "11c8cb2e7fcb87dd8d2b3fe1dece5827cc479532bf6c2227a3b2a7836eba65e0";
+//! let key = zilliqa::CHAIN.secret_key(secret, Derivation::default())?;
+//!
+//! let to = "0x54c429bc9Dea05C791E9883a4852B7F7bCb2a562".parse()?;
+//! let payment = EvmBuilder::transfer(to, "1.5 ZIL".parse()?)
+//!     .build(key.public_key(), Network::MAINNET, 0)?;
+//! assert_eq!(payment.review().fee.quantity.to_string(), "0.1000000008 ZIL");
+//! assert!(payment.sign(&key)?.id().starts_with("0x6f2c1fbfb3dab825"));
+//!
+//! let deposit = Builder::escrow_deposit("999.8999999992 ZIL".parse()?)
+//!     .build(key.public_key(), Network::MAINNET, 12)?;
+//! assert!(deposit.review().warnings[0].contains("recovery phrase"));
+//! assert!(deposit.sign(&key)?.id().starts_with("0x011a9c1dee401a9c"));
+//! # Ok::<(), coldsign::Error>(())
+//! ```
+
+mod address;
+mod escrow;
+mod evm;
+mod keys;
+mod native;
+mod network;
+#[cfg(feature = "broadcast")]
+mod node;
+mod request;
+mod rules;
+#[cfg(feature = "keystore")]
+mod wallet;
+
+use zeroize::Zeroizing;
+
+pub use self::address::{Address, EvmAddress};
+pub use self::evm::EvmBuilder;
+pub use self::native::{Builder, Param, ScillaValue};
+pub use self::network::Network;
+use crate::keys::{Curve, PublicKey, phrase};
+use crate::prelude::*;
+use crate::transaction::chain::{AnyChain, Chain, Derivation, Extras, Facts, Keys, Sequence};
+#[cfg(feature = "keystore")]
+use crate::transaction::chain::{AskPassword, WalletEntry};
+use crate::transaction::document::{Envelope, Signed, Unsigned};
+use crate::transaction::request::{BuildContext, Fields};
+use crate::transaction::review::{Account, Asset};
+use crate::values::amount::{Coin, Unit, coin};
+use crate::values::entropy::Entropy;
+use crate::values::json::Json;
+
+coin! {
+    /// ZIL as native transactions count it: 10<sup>6</sup> `Li`, or 10<sup>12</sup> `Qa`.
+    Zil(u128): "ZIL", 12, "Li" = 6, "Qa" = 12
+}
+
+coin! {
+    /// ZIL as EVM transactions count it: 10<sup>9</sup> `gwei`, or 10<sup>18</sup> `wei`.
+    EvmZil(u128): "ZIL", 18, "gwei" = 9, "wei" = 18
+}
+
+/// An amount of ZIL in a native transaction.
+pub type Amount = crate::Amount<Zil>;
+
+/// An amount of ZIL in an EVM transaction.
+pub type EvmAmount = crate::Amount<EvmZil>;
+
+/// This chain, for the calls that take any.
+pub const CHAIN: AnyChain = AnyChain(&Zilliqa);
+
+/// The units of both coins, which share the first.
+const UNITS: &[Unit] =
+    &[Zil::UNITS[0], Zil::UNITS[1], Zil::UNITS[2], EvmZil::UNITS[1], EvmZil::UNITS[2]];
+
+const FACTS: Facts = Facts {
+    name: "zilliqa",
+    curves: &[Curve::Secp256k1],
+    units: UNITS,
+    requests: request::TYPES,
+    sequence: Sequence::Nonce,
+    carried_fields: &[],
+};
+
+struct Zilliqa;
+
+impl Chain for Zilliqa {
+    fn facts(&self) -> &'static Facts {
+        &FACTS
+    }
+
+    fn parse_network(&self, text: &str) -> Result<Text> {
+        text.parse().map(Network::name)
+    }
+
+    fn parse_account(&self, text: &str) -> Result<Account> {
+        let evm = text.parse::<EvmAddress>().map(Account::from);
+        evm.or_else(|_| text.parse::<Address>().map(Account::from))
+    }
+
+    fn parse_asset(&self, text: &str) -> Result<Asset> {
+        self.parse_account(text).map(Asset::Contract)
+    }
+
+    fn parse_public_key(&self, text: &str) -> Result<PublicKey> {
+        keys::parse_public_key(text)
+    }
+
+    fn spell_public_key(&self, key: &PublicKey) -> String {
+        keys::spell_public_key(key)
+    }
+
+    fn describe_key(&self, key: &PublicKey, evm_key: &PublicKey) -> Result<Extras> {
+        keys::describe(key, evm_key)
+    }
+
+    fn parse_secret(&self, text: &str, derivation: Derivation<'_>) -> Result<Keys> {
+        keys::parse_secret(text, derivation)
+    }
+
+    fn new_secret(&self, entropy: &mut dyn Entropy) -> Result<Zeroizing<String>> {
+        phrase::generate(entropy)
+    }
+
+    #[cfg(feature = "keystore")]
+    fn open_wallet(&self, file: &[u8], ask: AskPassword<'_>) -> Result<Option<Vec<WalletEntry>>> {
+        wallet::open(file, ask)
+    }
+
+    fn build(&self, request: &Fields<'_>, context: &mut BuildContext<'_>) -> Result<Unsigned> {
+        request::build(request, context)
+    }
+
+    fn read_unsigned(&self, signing_bytes: &[u8], envelope: &Envelope<'_>) -> Result<Unsigned> {
+        if native::Tx::begins(signing_bytes) {
+            Unsigned::new(native::Tx::decode(signing_bytes, envelope.public_key.as_ref())?)
+        } else {
+            Unsigned::new(evm::Tx::decode(signing_bytes, envelope.require_public_key()?)?)
+        }
+    }
+
+    fn read_signed(&self, payload: &Json, envelope: &Envelope<'_>) -> Result<Signed> {
+        let signed = match payload.as_str() {
+            Some(hex) => evm::SignedTx::read(hex).map(Signed::new),
+            None => native::SignedTx::read(payload, envelope.public_key.as_ref()).map(Signed::new),
+        };
+        signed.at("payload")
+    }
+
+    #[cfg(feature = "broadcast")]
+    fn api(&self) -> &'static dyn crate::transport::node::Api {
+        &node::Calls
+    }
+}

@@ -1,0 +1,82 @@
+//! The read calls.
+
+use super::rpc;
+use crate::chains::zilliqa::address::is_bech32;
+use crate::chains::zilliqa::escrow::ESCROW;
+use crate::chains::zilliqa::{Address, EvmAmount};
+use crate::prelude::*;
+use crate::transport::node::{Call, Node, Query, Reply};
+use crate::values::bytes::{array_from_hex, to_0x_hex};
+use crate::values::json::Json;
+
+/// The one call that is ours and not the node's.
+const ESCROW_BALANCE: &str = "escrow_balance";
+/// The selector of `balanceOf(address)`.
+const BALANCE_OF: [u8; 4] = [0x70, 0xa0, 0x82, 0x31];
+
+#[rustfmt::skip]
+pub(super) const CALLS: &[Call] = &[
+    Call::new("GetNetworkId", "", "the native chain id"),
+    Call::new("GetBlockchainInfo", "", "counts of blocks, transactions and peers"),
+    Call::new("GetBalance", "[ADDRESS]", "the balance in Qa and the nonce, at the finalized block"),
+    Call::new("GetMinimumGasPrice", "", "the lowest gas price, in Qa"),
+    Call::new("GetTransactionStatus", "[ID]", "status 1 pending, 4 behind an earlier nonce, 3 final, 255 failed"),
+    Call::new("GetTransaction", "[ID]", "a transaction in a final block, with its receipt"),
+    Call::new("GetTxBlock", r#"["NUMBER"]"#, "a block"),
+    Call::new("GetLatestTxBlock", "", "the newest block"),
+    Call::new("GetDSBlock", r#"["NUMBER"]"#, "made-up values: these blocks no longer exist"),
+    Call::new("GetLatestDSBlock", "", "made-up values: these blocks no longer exist"),
+    Call::new("GetSmartContractState", "[ADDRESS]", "all of a Scilla contract's fields"),
+    Call::new("GetSmartContractSubState", "[ADDRESS, FIELD, [KEY, ...]]", "one field, or one entry of a map; an address as a key is in lower-case hex"),
+    Call::new("GetSmartContractCode", "[ADDRESS]", "a contract's code"),
+    Call::new("GetSmartContractInit", "[ADDRESS]", "a Scilla contract's parameters, such as a token's decimals"),
+    Call::new("GetSmartContracts", "[ADDRESS]", "the Scilla contracts that an account deployed"),
+    Call::new(ESCROW_BALANCE, "[ADDRESS]", "what a native account has in the escrow"),
+    Call::new("eth_chainId", "", "the EVM chain id"),
+    Call::new("eth_gasPrice", "", "the lowest gas price, in wei"),
+    Call::new("eth_maxPriorityFeePerGas", "", "that price again; as a priority fee it can double the cost"),
+    Call::new("eth_getBalance", r#"[HEX_ADDRESS, "latest"]"#, "the balance, in wei"),
+    Call::new("eth_getTransactionCount", r#"[HEX_ADDRESS, "pending"]"#, "the next EVM nonce; add one for a native account"),
+    Call::new("eth_estimateGas", r#"[{"from", "to", "value", "data"}]"#, "the gas that a call would use"),
+    Call::new("eth_call", r#"[{"to", "data"}, "latest"]"#, "what a call would return"),
+    Call::new("eth_getTransactionByHash", "[ID]", "a transaction in the pool or in a block"),
+    Call::new("eth_getTransactionReceipt", "[ID]", "its receipt, or null before it is in a block"),
+];
+
+pub(super) fn answer(node: &Node, query: &Query<'_>) -> Reply<Json> {
+    let params = match &query.params {
+        None => Some(&[][..]),
+        Some(params) => params.as_array(),
+    };
+    let params = params.filter(|_| query.path.is_empty()).ok_or_else(|| {
+        query.misuse(Error::malformed(
+            "its parameters are not a JSON list",
+            "give them between [ and ]",
+        ))
+    })?;
+    if query.call.name == ESCROW_BALANCE {
+        escrow_balance(node, only_address(params).map_err(|error| query.misuse(error))?)
+    } else {
+        rpc::ask(node, query.call.name, params.iter().cloned())
+    }
+}
+
+/// As in the node's own read calls, hex needs no checksum.
+fn only_address(params: &[Json]) -> Result<Address> {
+    match params {
+        [Json::String(text)] if is_bech32(text) => Address::from_bech32(text),
+        [Json::String(text)] => array_from_hex(text).map(Address),
+        _ => Err(Error::malformed("it takes one address", r#"write it as in ["zil1..."]"#)),
+    }
+}
+
+fn escrow_balance(node: &Node, address: Address) -> Reply<Json> {
+    let data = [&BALANCE_OF[..], &[0; 12], &address.0].concat();
+    let call = Json::object([("to", to_0x_hex(ESCROW).into()), ("data", to_0x_hex(data).into())]);
+    let wei: u128 = rpc::ask_quantity(node, "eth_call", [call, "latest".into()])?;
+    Ok(Json::object([
+        ("address", address.to_string().into()),
+        ("balance", EvmAmount::from_base_units(wei).to_string().into()),
+        ("wei", wei.to_string().into()),
+    ]))
+}

@@ -1,0 +1,165 @@
+//! A record, decoded in full to be shown.
+
+use super::record::{Amount, CONTRACT, NAMED, NUMBERED, Operation, Record};
+use crate::prelude::*;
+use crate::transaction::review::Sheet;
+use crate::values::bytes::{to_hex, undecodable, utf8};
+use crate::values::decimal::Decimal;
+use crate::values::json::Json;
+use crate::values::text::is_deceptive;
+use crate::values::time::Timestamp;
+
+pub(crate) struct Entry {
+    number: u64,
+    time: Timestamp,
+    fingerprint: String,
+    replaces: bool,
+    chain: String,
+    network: Option<String>,
+    from: String,
+    nonces: Vec<(String, u64)>,
+    kind: String,
+    operations: Vec<Step>,
+    fee: Figure,
+}
+
+struct Step {
+    kind: String,
+    action: Option<String>,
+    to: Option<String>,
+    amounts: Vec<Figure>,
+}
+
+/// A quantity, in the words that a review has for it.
+struct Figure {
+    value: Decimal,
+    asset: String,
+    text: String,
+}
+
+/// Only our own spellings are recorded, and none of them could deceive a terminal.
+fn text(bytes: &[u8]) -> Result<String> {
+    let text = Some(utf8(bytes)?).filter(|text| !text.contains(is_deceptive));
+    text.map(str::to_owned).ok_or_else(|| undecodable("a name has a control character"))
+}
+
+fn optional(bytes: &[u8]) -> Result<Option<String>> {
+    Ok(Some(text(bytes)?).filter(|text| !text.is_empty()))
+}
+
+impl Entry {
+    pub(super) fn of(record: &Record<'_>, number: u64) -> Result<Self> {
+        let (origin, effects) = (record.origin()?, record.effects()?);
+        let kind = text(effects.kind)?;
+        let nonces = record.nonces().map(|nonce| {
+            nonce.and_then(|n| Ok((text(n.account.unwrap_or(origin.from).spelling)?, n.value)))
+        });
+        let operations = effects.operations().map(|operation| Step::of(&operation?, &kind));
+        Ok(Self {
+            number,
+            time: record.time,
+            fingerprint: to_hex(record.fingerprint),
+            replaces: record.replaces,
+            chain: text(origin.chain)?,
+            network: optional(origin.network)?,
+            from: text(origin.from.spelling)?,
+            nonces: nonces.collect::<Result<_>>()?,
+            operations: operations.collect::<Result<_>>()?,
+            kind,
+            fee: Figure::of(&effects.fee)?,
+        })
+    }
+
+    /// Its members are named and spelt as a review's are.
+    pub(crate) fn to_json(&self) -> Json {
+        let nonces = self.nonces.iter().map(|(account, nonce)| {
+            Json::object([
+                ("account", account.as_str().into()),
+                ("nonce", nonce.to_string().into()),
+            ])
+        });
+        Json::object([
+            ("record", self.number.into()),
+            ("time", self.time.to_string().into()),
+            ("chain", self.chain.as_str().into()),
+            ("network", self.network.as_deref().into()),
+            ("type", self.kind.as_str().into()),
+            ("from", self.from.as_str().into()),
+            ("nonces", Json::array(nonces)),
+            ("operations", Json::array(self.operations.iter().map(Step::to_json))),
+            ("fee", self.fee.to_json()),
+            ("replaces", self.replaces.into()),
+            ("fingerprint", self.fingerprint.as_str().into()),
+        ])
+    }
+
+    pub(crate) fn to_sheet(&self) -> Sheet {
+        let Self { number, time, kind, chain, network, from, .. } = self;
+        let mut sheet = Sheet::default();
+        let network = network.as_ref().map(|name| format!(" {name}")).unwrap_or_default();
+        sheet.heading(format_args!("{number}. {time}: {kind} on {chain}{network}"));
+        sheet.row("from", from);
+        for (account, nonce) in &self.nonces {
+            let owner = if account == from { String::new() } else { format!(" of {account}") };
+            sheet.row("nonce", format_args!("{nonce}{owner}"));
+        }
+        if self.replaces {
+            sheet.stress("replaces", "an earlier transaction with that nonce");
+        }
+        for step in &self.operations {
+            let amounts: Vec<&str> = step.amounts.iter().map(|figure| &*figure.text).collect();
+            let parts = [
+                step.action.clone(),
+                Some(amounts.join(" and ")).filter(|amounts| !amounts.is_empty()),
+                step.to.as_ref().map(|to| format!("to {to}")),
+            ];
+            sheet.row(&step.kind, parts.into_iter().flatten().collect::<Vec<_>>().join(" "));
+        }
+        sheet.row("fee", &self.fee.text);
+        sheet
+    }
+}
+
+impl Step {
+    fn of(operation: &Operation<'_>, transaction_kind: &str) -> Result<Self> {
+        Ok(Self {
+            kind: optional(operation.kind)?.unwrap_or_else(|| transaction_kind.to_owned()),
+            action: optional(operation.action)?,
+            to: optional(operation.to)?,
+            amounts: operation
+                .amounts()
+                .map(|amount| Figure::of(&amount?))
+                .collect::<Result<_>>()?,
+        })
+    }
+
+    fn to_json(&self) -> Json {
+        Json::object([
+            ("type", self.kind.as_str().into()),
+            ("action", self.action.as_deref().into()),
+            ("to", self.to.as_deref().into()),
+            ("amounts", Json::array(self.amounts.iter().map(Figure::to_json))),
+        ])
+    }
+}
+
+impl Figure {
+    fn of(amount: &Amount<'_>) -> Result<Self> {
+        let value: Decimal = utf8(amount.value)?.parse()?;
+        let (of, asset) = match amount.asset_key {
+            [NUMBERED, key @ ..] => ("of ", format!("asset {}", text(key)?)),
+            [NAMED, name @ ..] => ("base units of ", format!("token {}", text(name)?)),
+            [CONTRACT, ..] => ("base units of ", format!("token {}", text(amount.contract)?)),
+            symbol => ("", text(symbol)?),
+        };
+        Ok(Self { value, text: format!("{value} {of}{asset}"), asset })
+    }
+
+    fn to_json(&self) -> Json {
+        Json::object([
+            ("value", self.value.to_string().into()),
+            ("asset", self.asset.as_str().into()),
+            ("text", self.text.as_str().into()),
+        ])
+    }
+}

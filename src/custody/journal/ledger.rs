@@ -1,0 +1,219 @@
+//! What the records mean for the next transaction: is it new, is its nonce free, is there room.
+
+use alloc::collections::{BTreeMap, BTreeSet};
+
+use super::Admission;
+use super::pending::Pending;
+use super::record::{Fingerprint, Record, put_field};
+use super::store::Store;
+use super::tally::Tally;
+use crate::custody::policy::{Charge, Policy};
+use crate::prelude::*;
+use crate::transaction::chain::{AnyChain, Sequence};
+use crate::transaction::review::{Nonce, Review};
+use crate::values::time::Timestamp;
+
+/// What transactions are admitted under.
+pub(super) struct Terms {
+    pub now: Timestamp,
+    pub policy: Option<Policy>,
+    pub may_replace: bool,
+}
+
+/// One nonce of one account on one network.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Slot {
+    value: u64,
+    sequence: Vec<u8>,
+}
+
+fn slots<'a>(record: &Record<'a>) -> impl Iterator<Item = Result<Slot>> + use<'a> {
+    let record = *record;
+    record.nonces().map(move |nonce| {
+        let (nonce, origin) = (nonce?, record.origin()?);
+        let mut sequence = Vec::with_capacity(64);
+        for part in [origin.chain, origin.network, nonce.account.unwrap_or(origin.from).identity] {
+            put_field(&mut sequence, part);
+        }
+        Ok(Slot { value: nonce.value, sequence })
+    })
+}
+
+/// A set that holds each account once, however many nonces it has.
+#[derive(Default)]
+struct Slots(BTreeMap<Vec<u8>, BTreeSet<u64>>);
+
+impl Slots {
+    fn contains(&self, slot: &Slot) -> bool {
+        self.0.get(&slot.sequence).is_some_and(|values| values.contains(&slot.value))
+    }
+
+    fn insert(&mut self, slot: Slot) {
+        self.0.entry(slot.sequence).or_default().insert(slot.value);
+    }
+}
+
+/// The one transaction that a ledger is read for.
+struct Focus {
+    fingerprint: Fingerprint,
+    nonces: BTreeSet<u64>,
+}
+
+impl Focus {
+    fn on(record: &Record<'_>) -> Result<Self> {
+        let nonces = record.nonces().map(|nonce| Ok(nonce?.value)).collect::<Result<_>>()?;
+        Ok(Self { fingerprint: record.fingerprint, nonces })
+    }
+
+    fn takes_in(&self, record: &Record<'_>) -> Result<bool> {
+        let is_same = record.fingerprint == self.fingerprint;
+        record.nonces().try_fold(is_same, |is, nonce| Ok(is | self.nonces.contains(&nonce?.value)))
+    }
+}
+
+pub(super) struct Ledger {
+    focus: Option<Focus>,
+    fingerprints: BTreeSet<Fingerprint>,
+    taken: Slots,
+    /// The nonces of replacements.
+    contested: Slots,
+    /// Whether any nonce may yet be contested.
+    may_replace: bool,
+    /// The latest time in any record. No later record counts as older, whatever its clock said.
+    latest: Timestamp,
+    tallies: Vec<Tally>,
+}
+
+impl Ledger {
+    /// With a `focus`, the ledger can judge that transaction and no other.
+    pub(super) fn read(
+        store: &mut Store,
+        pending: &mut Pending,
+        terms: &Terms,
+        focus: Option<&Record<'_>>,
+    ) -> Result<Self> {
+        let mut contested = Slots::default();
+        // A replacement shows that an earlier record, counted in full, has a rival. That takes a
+        // second reading, which knows all the contested nonces from the start.
+        loop {
+            let budgets = terms.policy.iter().flat_map(Policy::budgets);
+            let mut ledger = Self {
+                focus: focus.map(Focus::on).transpose()?,
+                fingerprints: BTreeSet::new(),
+                taken: Slots::default(),
+                contested,
+                may_replace: terms.may_replace,
+                latest: Timestamp::from_unix_millis(i64::MIN),
+                tallies: budgets.map(|(budget, n)| Tally::new(budget, n, terms.now)).collect(),
+            };
+            let mut is_exact = true;
+            let mut note = |record: Record<'_>| ledger.note(&record).map(|exact| is_exact &= exact);
+            store.each(&mut note)?;
+            pending.each(&mut note)?;
+            if is_exact {
+                ledger.tallies.iter_mut().try_for_each(Tally::settle)?;
+                return Ok(ledger);
+            }
+            contested = ledger.contested;
+        }
+    }
+
+    pub(super) fn is_complete(&self) -> bool {
+        self.focus.is_none()
+    }
+
+    pub(super) fn latest(&self) -> Timestamp {
+        self.latest
+    }
+
+    /// False if a rival of this record may have been counted in full.
+    fn note(&mut self, record: &Record<'_>) -> Result<bool> {
+        self.latest = self.latest.max(record.time);
+        let mut is_exact = true;
+        if self.tallies.iter().any(|tally| tally.reaches(self.latest)) {
+            let contest = self.contest(record)?;
+            is_exact = contest.is_some() || !record.replaces;
+            for tally in self.tallies.iter_mut().filter(|tally| tally.reaches(self.latest)) {
+                tally.add(record, contest.as_ref())?;
+            }
+        }
+        if record.replaces || self.focus.as_ref().map_or(Ok(true), |f| f.takes_in(record))? {
+            self.index(record)?;
+        }
+        Ok(is_exact || record.nonces.is_empty())
+    }
+
+    /// The nonce under which a record competes, if it has rivals or may get some. Only its first
+    /// is used: records that merely overlap with a third can both reach the chain.
+    fn contest(&self, record: &Record<'_>) -> Result<Option<Slot>> {
+        if !self.may_replace && self.contested.0.is_empty() {
+            return Ok(None);
+        }
+        let first = slots(record).next().transpose()?;
+        Ok(first.filter(|slot| self.may_replace || self.contested.contains(slot)))
+    }
+
+    fn index(&mut self, record: &Record<'_>) -> Result<()> {
+        self.fingerprints.insert(record.fingerprint);
+        for slot in slots(record) {
+            let slot = slot?;
+            if record.replaces {
+                self.contested.insert(slot.clone());
+            }
+            self.taken.insert(slot);
+        }
+        Ok(())
+    }
+
+    /// Changes nothing. `record` must be of `review`.
+    pub(super) fn judge(
+        &self,
+        record: &Record<'_>,
+        review: &Review,
+        terms: &Terms,
+    ) -> Result<(Admission, Vec<Charge>)> {
+        let is_repeat = self.fingerprints.contains(&record.fingerprint);
+        let mut charges = Vec::new();
+        if !is_repeat {
+            let contest = self.contest(record)?;
+            for tally in &self.tallies {
+                charges.extend(tally.charge(record, contest.as_ref())?);
+            }
+        }
+        let mut clash = None;
+        let others = if is_repeat { &self.contested } else { &self.taken };
+        for (slot, nonce) in slots(record).zip(&review.nonces) {
+            clash = clash.or(others.contains(&slot?).then_some(nonce));
+        }
+        let admission = match (is_repeat, clash) {
+            (true, None) => Admission::Repeat,
+            (true, Some(_)) => Admission::RepeatWithRival,
+            (false, None) => Admission::New,
+            (false, Some(_)) if self.may_replace => Admission::Replacement,
+            (false, Some(nonce)) => return Err(reused(nonce, review)),
+        };
+        terms.policy.iter().try_for_each(|policy| policy.check_charged(review, &charges))?;
+        Ok((admission, charges))
+    }
+
+    /// Takes in a record that [`Self::judge`] passed with these `charges`.
+    pub(super) fn accept(&mut self, record: &Record<'_>, charges: &[Charge]) -> Result<()> {
+        let contest = self.contest(record)?;
+        for tally in &mut self.tallies {
+            tally.accept(record, contest.as_ref(), charges)?;
+        }
+        self.index(record)
+    }
+}
+
+fn reused(Nonce { account, value }: &Nonce, review: &Review) -> Error {
+    let chain = review.chain.parse::<AnyChain>();
+    let by_time = chain.is_ok_and(|c| c.facts().sequence == Sequence::Millisecond);
+    let (field, which) = match i64::try_from(*value) {
+        Ok(millis) if by_time => ("timestamp", Timestamp::from_unix_millis(millis).to_string()),
+        _ => ("nonce", value.to_string()),
+    };
+    let problem = format!("the journal has another transaction of {account} with {field} {which}");
+    let mend = format!("use a later {field}, or pass `--replace` if this is to take its place");
+    Error::new(ErrorKind::NonceReused, problem, mend).at(field)
+}

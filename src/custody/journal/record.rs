@@ -1,0 +1,223 @@
+//! A record's body, read in place. docs/journal.md gives the layout, which never changes.
+
+use crate::prelude::*;
+use crate::values::bytes::{Reader, undecodable};
+use crate::values::time::Timestamp;
+
+/// What tells one transaction from another: 192 bits of a hash.
+pub(super) type Fingerprint = [u8; 24];
+
+/// How the key of an asset starts, unless it is a coin's symbol.
+pub(super) const NUMBERED: u8 = b'#';
+pub(super) const NAMED: u8 = b'$';
+pub(super) const CONTRACT: u8 = b'@';
+
+/// Its parts stay encoded until they are asked for, since signing reads little of most records.
+#[derive(Clone, Copy)]
+pub(super) struct Record<'a> {
+    pub time: Timestamp,
+    pub fingerprint: Fingerprint,
+    /// Whether a record before it has one of its nonces.
+    pub replaces: bool,
+    pub origin: &'a [u8],
+    pub nonces: &'a [u8],
+    pub effects: &'a [u8],
+}
+
+/// Where, and by whom, a transaction was signed.
+pub(super) struct Origin<'a> {
+    pub chain: &'a [u8],
+    /// Empty where the chain does not sign it.
+    pub network: &'a [u8],
+    pub from: Party<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Party<'a> {
+    pub identity: &'a [u8],
+    pub spelling: &'a [u8],
+}
+
+pub(super) struct Nonce<'a> {
+    /// `None` for the origin's own account.
+    pub account: Option<Party<'a>>,
+    pub value: u64,
+}
+
+pub(super) struct Effects<'a> {
+    pub kind: &'a [u8],
+    pub fee: Amount<'a>,
+    operations: &'a [u8],
+}
+
+pub(super) struct Operation<'a> {
+    /// Empty where it is the transaction's own.
+    pub kind: &'a [u8],
+    pub action: &'a [u8],
+    pub to: &'a [u8],
+    amounts: &'a [u8],
+}
+
+pub(super) struct Amount<'a> {
+    pub asset_key: &'a [u8],
+    /// The address of a [`CONTRACT`], and otherwise empty.
+    pub contract: &'a [u8],
+    /// A plain decimal number.
+    pub value: &'a [u8],
+}
+
+impl<'a> Record<'a> {
+    /// A body with no origin has that of the record before it, which `last_origin` keeps.
+    pub(super) fn decode(body: &'a [u8], last_origin: &'a mut Vec<u8>) -> Result<Self> {
+        let mut reader = Reader::new(body);
+        let time = Timestamp::from_unix_millis(i64::from_le_bytes(reader.array()?));
+        let fingerprint = reader.array()?;
+        let replaces = match reader.byte()? {
+            0 => false,
+            1 => true,
+            _ => return Err(undecodable("a flag is unknown")),
+        };
+        match field(&mut reader)? {
+            [] => {}
+            origin => origin.clone_into(last_origin),
+        }
+        let nonces = field(&mut reader)?;
+        Ok(Self {
+            time,
+            fingerprint,
+            replaces,
+            origin: last_origin,
+            nonces,
+            effects: reader.rest(),
+        })
+    }
+
+    pub(super) fn encode(&self, last_origin: &mut Vec<u8>, body: &mut Vec<u8>) {
+        body.extend(self.time.unix_millis().to_le_bytes());
+        body.extend(self.fingerprint);
+        body.push(self.replaces.into());
+        put_field(body, if self.origin == last_origin { &[] } else { self.origin });
+        self.origin.clone_into(last_origin);
+        put_field(body, self.nonces);
+        body.extend(self.effects);
+    }
+
+    pub(super) fn origin(&self) -> Result<Origin<'a>> {
+        let reader = &mut Reader::new(self.origin);
+        Ok(Origin { chain: field(reader)?, network: field(reader)?, from: party(reader)? })
+    }
+
+    pub(super) fn nonces(&self) -> impl Iterator<Item = Result<Nonce<'a>>> + use<'a> {
+        items(self.nonces, |reader| {
+            let account = Some(party(reader)?).filter(|account| !account.identity.is_empty());
+            Ok(Nonce { account, value: number(reader)? })
+        })
+    }
+
+    pub(super) fn effects(&self) -> Result<Effects<'a>> {
+        let reader = &mut Reader::new(self.effects);
+        Ok(Effects { kind: field(reader)?, fee: amount(reader)?, operations: reader.rest() })
+    }
+
+    /// Visits the value of the fee and of each amount that is in the asset.
+    pub(super) fn each_value_of(
+        &self,
+        asset_key: &[u8],
+        mut visit: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
+        let mut visit = |amount: &Amount<'_>| {
+            if amount.asset_key == asset_key { visit(amount.value) } else { Ok(()) }
+        };
+        let effects = self.effects()?;
+        visit(&effects.fee)?;
+        effects
+            .operations()
+            .try_for_each(|operation| operation?.amounts().try_for_each(|amount| visit(&amount?)))
+    }
+}
+
+impl<'a> Effects<'a> {
+    pub(super) fn operations(&self) -> impl Iterator<Item = Result<Operation<'a>>> + use<'a> {
+        items(self.operations, |reader| {
+            let (kind, action, to) = (field(reader)?, field(reader)?, field(reader)?);
+            Ok(Operation { kind, action, to, amounts: field(reader)? })
+        })
+    }
+}
+
+impl<'a> Operation<'a> {
+    pub(super) fn amounts(&self) -> impl Iterator<Item = Result<Amount<'a>>> + use<'a> {
+        items(self.amounts, amount)
+    }
+}
+
+/// Items end to end. Stop at the first error.
+fn items<'a, T>(
+    bytes: &'a [u8],
+    read: impl Fn(&mut Reader<'a>) -> Result<T>,
+) -> impl Iterator<Item = Result<T>> {
+    let mut reader = Reader::new(bytes);
+    core::iter::from_fn(move || (!reader.remaining().is_empty()).then(|| read(&mut reader)))
+}
+
+#[inline]
+fn party<'a>(reader: &mut Reader<'a>) -> Result<Party<'a>> {
+    Ok(Party { identity: field(reader)?, spelling: field(reader)? })
+}
+
+#[inline]
+fn amount<'a>(reader: &mut Reader<'a>) -> Result<Amount<'a>> {
+    let asset_key = field(reader)?;
+    let contract = if asset_key.starts_with(&[CONTRACT]) { field(reader)? } else { &[] };
+    Ok(Amount { asset_key, contract, value: field(reader)? })
+}
+
+/// Unsigned LEB128: seven bits to a byte, lowest first, with 128 added to all but the last.
+#[inline]
+fn number(reader: &mut Reader<'_>) -> Result<u64> {
+    let mut value = 0;
+    for shift in (0..u64::BITS).step_by(7) {
+        let byte = reader.byte()?;
+        value += u64::from(byte % 128) << shift;
+        if byte < 128 {
+            return Ok(value);
+        }
+    }
+    Err(undecodable("a number is too long"))
+}
+
+pub(super) fn put_number(bytes: &mut Vec<u8>, mut value: u64) {
+    while value >= 128 {
+        bytes.push((value % 128) as u8 + 128);
+        value /= 128;
+    }
+    bytes.push((value % 128) as u8);
+}
+
+#[inline]
+fn field<'a>(reader: &mut Reader<'a>) -> Result<&'a [u8]> {
+    let length = number(reader)?;
+    reader.take(usize::try_from(length).unwrap_or(usize::MAX))
+}
+
+pub(super) fn put_field(bytes: &mut Vec<u8>, field: impl AsRef<[u8]>) {
+    put_number(bytes, field.as_ref().len() as u64);
+    bytes.extend(field.as_ref());
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_leb128() {
+        let most = [[0xff; 9].as_slice(), &[1]].concat();
+        for (value, expected) in [(0, &[0][..]), (127, &[127]), (128, &[128, 1]), (u64::MAX, &most)]
+        {
+            let mut bytes = Vec::new();
+            put_number(&mut bytes, value);
+            assert_eq!((&*bytes, number(&mut Reader::new(&bytes))), (expected, Ok(value)));
+        }
+        assert!(number(&mut Reader::new(&[0xff; 11])).is_err());
+    }
+}

@@ -1,0 +1,116 @@
+//! The file: locking it, reading it through, and adding to it durably.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use super::frames::{End, Frames};
+use super::pending::Pending;
+use super::record::Record;
+use crate::prelude::*;
+use crate::values::file::{cannot_write, sync_directory_of};
+use crate::values::time::Timestamp;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Access {
+    Read,
+    Write,
+}
+
+/// Opens a journal's file and locks it: a writer alone, and readers together.
+pub(super) fn lock(path: &Path, access: Access, on_wait: impl FnOnce()) -> Result<File> {
+    let name = path.display();
+    let cannot_open = |cause: io::Error| match cause.kind() {
+        io::ErrorKind::NotFound => Error::missing(
+            format!("there is no journal at {name}"),
+            "check the path; if none was ever made, `journal init FILE` makes one",
+        ),
+        _ => Error::io(format_args!("open the journal {name}"), &cause),
+    };
+    let writes = access == Access::Write;
+    if writes && !fs::metadata(path).map_err(cannot_open)?.is_file() {
+        let problem = format!("the journal {name} is not a regular file");
+        return Err(Error::new(ErrorKind::Journal, problem, "check the path"));
+    }
+    let file = File::options().read(true).write(writes).open(path).map_err(cannot_open)?;
+    let locked = match if writes { file.try_lock() } else { file.try_lock_shared() } {
+        Ok(()) => Ok(()),
+        Err(TryLockError::Error(cause)) => Err(cause),
+        Err(TryLockError::WouldBlock) => {
+            on_wait();
+            if writes { file.lock() } else { file.lock_shared() }
+        }
+    };
+    locked.map_err(|cause| Error::io(format_args!("lock the journal {name}"), &cause))?;
+    Ok(file)
+}
+
+pub(super) struct Store {
+    file: File,
+    /// With links followed, so that the directory that is synced is the file's own.
+    path: PathBuf,
+    /// Known once the file has been read through.
+    end: Option<End>,
+    last_origin: Vec<u8>,
+}
+
+impl Store {
+    pub(super) fn open(path: &Path, on_wait: impl FnOnce()) -> Result<Self> {
+        let file = lock(path, Access::Write, on_wait)?;
+        Frames::new(&file)?;
+        let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        Ok(Self { file, path, end: None, last_origin: Vec::new() })
+    }
+
+    pub(super) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(super) fn torn_warning(&self) -> Option<String> {
+        self.end.as_ref()?.torn_warning()
+    }
+
+    /// Visits every record. What `visit` saw holds only if this succeeds.
+    pub(super) fn each(&mut self, mut visit: impl FnMut(Record<'_>) -> Result<()>) -> Result<&End> {
+        self.end = None;
+        self.last_origin.clear();
+        self.file.rewind().map_err(|cause| Error::io("read the journal", &cause))?;
+        let mut frames = Frames::new(&self.file)?;
+        while frames.advance()? {
+            if Record::decode(frames.body(), &mut self.last_origin).and_then(&mut visit).is_err() {
+                return Err(frames.bad_body());
+            }
+        }
+        Ok(self.end.insert(frames.check()?.clone()))
+    }
+
+    /// Syncs even with nothing to add: a repeat may rest on a record whose writer was killed
+    /// before its own sync.
+    pub(super) fn append(mut self, pending: &mut Pending, time: Timestamp) -> Result<()> {
+        let end = self.end.take().map_or_else(|| self.each(|_| Ok(())).cloned(), Ok)?;
+        let whole = end.length;
+        let appended = self.write(end, pending, time);
+        if appended.is_err() {
+            // Nothing will be signed. If this fails too, the next signer finds a torn record.
+            let _ = self.file.set_len(whole);
+        }
+        appended
+    }
+
+    fn write(&mut self, mut end: End, pending: &mut Pending, time: Timestamp) -> Result<()> {
+        let failed = |cause: io::Error| cannot_write(&self.path, &cause);
+        if end.torn_bytes != 0 {
+            // Synced apart, or a second crash could leave new bytes mixed with the torn ones.
+            self.file.set_len(end.length).and_then(|()| self.file.sync_all()).map_err(failed)?;
+        }
+        self.file.seek(SeekFrom::Start(end.length)).map_err(failed)?;
+        let (mut writer, mut body) = (BufWriter::with_capacity(1 << 16, &self.file), Vec::new());
+        pending.each(|record| {
+            body.clear();
+            Record { time, ..record }.encode(&mut self.last_origin, &mut body);
+            end.write(&body, &mut writer).map_err(failed)
+        })?;
+        writer.flush().and_then(|()| self.file.sync_all()).map_err(failed)?;
+        sync_directory_of(&self.path).map_err(failed)
+    }
+}

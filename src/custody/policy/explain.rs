@@ -1,0 +1,114 @@
+//! Rules in plain sentences, with what they leave open said as clearly as what they limit.
+
+use alloc::collections::BTreeSet;
+use core::fmt::Display;
+
+use super::rule::{Caps, MULTI, Network, Rule, SEND};
+use crate::prelude::*;
+use crate::transaction::review::{Asset, Quantity};
+
+pub(super) fn paragraphs(rules: &[Rule]) -> Vec<String> {
+    let last = match rules {
+        [] => "The policy has no rules, so everything is refused.",
+        _ => "Everything else is refused.",
+    };
+    rules.iter().map(paragraph).chain([last.to_owned()]).collect()
+}
+
+/// A generous rule for a test network that also holds on mainnet is a trap.
+pub(super) fn warning(rule: &Rule) -> Option<String> {
+    let Network::NotSigned(Some(name)) = &rule.network else { return None };
+    (name != "mainnet").then(|| {
+        let chain = rule.chain;
+        format!("{rule} names {name}, but {chain} signs no network: it holds on mainnet too")
+    })
+}
+
+fn paragraph(rule: &Rule) -> String {
+    let mut sentences = vec![opening(rule)];
+    if let Network::NotSigned(Some(name)) = &rule.network {
+        let chain = rule.chain;
+        sentences.push(format!("Naming {name} limits nothing, as {chain} signs no network."));
+    }
+    if rule.actions.iter().ne(&[SEND]) {
+        sentences.push(format!("The action must be {}.", list(&rule.actions, "or")));
+    }
+    sentences.push(match &rule.from {
+        Some(from) => format!("The sender must be {}.", list(from, "or")),
+        None => "The sender may be any account.".to_owned(),
+    });
+    sentences.push(match &rule.to {
+        Some(to) => format!("The recipient must be {}.", list(to, "or")),
+        None => "The recipient may be anyone.".to_owned(),
+    });
+    sentences.push(amounts(rule));
+    sentences.push(fees(rule));
+    sentences.extend(totals(rule));
+    if rule.types.iter().any(|kind| kind.ends_with("call")) {
+        sentences.push("A call may do whatever its contract lets it, beyond these limits.".into());
+    }
+    sentences.join("\n  ")
+}
+
+fn opening(rule: &Rule) -> String {
+    let types = rule.types.iter().map(|kind| match *kind {
+        MULTI => "multi (for its plain payments)",
+        other => other,
+    });
+    let network = match &rule.network {
+        Network::Only(name) => format!(" {name}"),
+        Network::Any | Network::NotSigned(_) => ", on any network".to_owned(),
+    };
+    let sentence = format!("{rule} allows {} on {}{network}.", list(types, "and"), rule.chain);
+    sentence.replacen('r', "R", 1)
+}
+
+fn amounts(rule: &Rule) -> String {
+    let coins = rule.chain.facts().units.iter().map(|unit| Asset::Coin(unit.coin));
+    let assets: BTreeSet<Asset> = coins.chain(rule.caps.keys().cloned()).collect();
+    let allowed = assets.into_iter().filter(|asset| rule.lets_move(asset)).map(|asset| match rule
+        .caps
+        .get(&asset)
+    {
+        Some(Caps { amount: Some(limit), .. }) => {
+            format!("at most {}", Quantity::new(*limit, asset))
+        }
+        Some(caps) if caps.bound_amounts() => format!("{asset} up to the total below"),
+        _ => format!("any amount of {asset}"),
+    });
+    format!("One transaction may move {}, and nothing else.", list(allowed, "and"))
+}
+
+fn fees(rule: &Rule) -> String {
+    if !rule.caps_fees() {
+        return "The fee has no cap here.".to_owned();
+    }
+    let caps = rule.caps.iter();
+    let limits = caps.filter_map(|(asset, caps)| Some(Quantity::new(caps.fee?, asset.clone())));
+    format!("The fee may be at most {}.", list(limits, "or"))
+}
+
+fn totals(rule: &Rule) -> impl Iterator<Item = String> {
+    let senders = if rule.from.is_some() { "those senders" } else { "all senders" };
+    rule.caps.iter().flat_map(move |(asset, caps)| {
+        caps.totals.iter().map(move |total| {
+            format!(
+                "In any {}, {senders} together may sign away at most {}, counting fees and what \
+                 other rules allowed. This needs a journal.",
+                total.period,
+                Quantity::new(total.limit, asset.clone())
+            )
+        })
+    })
+}
+
+/// "a", "a or b", "a, b or c".
+fn list(items: impl IntoIterator<Item: Display>, conjunction: &str) -> String {
+    let items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
+    match items.as_slice() {
+        [first @ .., last] if !first.is_empty() => {
+            format!("{} {conjunction} {last}", first.join(", "))
+        }
+        _ => items.concat(),
+    }
+}

@@ -1,0 +1,229 @@
+//! Reading rules. Every name and value is checked against the rule's chain.
+
+use alloc::collections::{BTreeMap, BTreeSet};
+
+use super::Policy;
+use super::budget::{Budget, Period};
+use super::rule::{Caps, MULTI, Network, Rule, SEND, TRANSFER, Total};
+use crate::prelude::*;
+use crate::transaction::chain::AnyChain;
+use crate::transaction::request::{Field, Fields, FromJson, Kind, Presence, RequestType, each};
+use crate::transaction::review::{Account, Asset, Quantity};
+use crate::values::amount::parse_quantity;
+use crate::values::decimal::Decimal;
+use crate::values::json::Json;
+use crate::values::text::not_one_of;
+
+const SCOPE_KEYS: &[&str] =
+    &["name", "chain", "network", "from", "types", "actions", "to", "assets"];
+const CAP_KEYS: &[&str] = &["max_amount", "max_fee", "max_total"];
+/// What a rule with no `types` allows, where the chain has it.
+const PLAIN_PAYMENTS: [&str; 2] = [TRANSFER, "evm_transfer"];
+
+type Budgets = BTreeMap<Budget, usize>;
+
+pub(super) fn policy(root: &Json) -> Result<Policy> {
+    let mut policy = Policy { rules: Vec::new(), budgets: Budgets::new() };
+    table(root, &[&["allow"]])?.get_with("allow", |rules: &Json| {
+        if rules.as_array().is_none() {
+            return Err(Error::malformed("not a list", "start each rule with `[[allow]]`"));
+        }
+        each(rules, |value| {
+            policy.rules.push(rule(value, policy.rules.len() + 1, &mut policy.budgets)?);
+            Ok(())
+        })
+    })?;
+    Ok(policy)
+}
+
+fn rule(value: &Json, number: usize, budgets: &mut Budgets) -> Result<Rule> {
+    let fields = table(value, &[SCOPE_KEYS, CAP_KEYS])?;
+    let chain: AnyChain = fields.require("chain")?;
+    let plain_payments = || chain.request_types().filter(|kind| PLAIN_PAYMENTS.contains(kind));
+    let types = fields.get_with("types", |list| types(list, chain))?;
+    let actions = fields.get_with("actions", |list| actions(list, chain))?;
+    let mut rule = Rule {
+        number,
+        name: fields.get("name")?,
+        chain,
+        network: network(&fields, chain)?,
+        from: fields.get_with("from", |list| accounts(list, chain))?,
+        types: types.unwrap_or_else(|| plain_payments().collect()),
+        actions: actions.unwrap_or_else(|| [SEND].into()),
+        to: fields.get_with("to", |list| accounts(list, chain))?,
+        caps: BTreeMap::new(),
+    };
+    let mut reader = CapReader { rule: &mut rule, budgets };
+    reader.caps(&fields, None)?;
+    fields.get_with("assets", |list| one_or_more(list, |entry| reader.asset(entry)))?;
+    Ok(rule)
+}
+
+fn table<'a>(value: &'a Json, keys: &[&[&str]]) -> Result<Fields<'a>> {
+    let fields = Fields::open(value)
+        .map_err(|_| Error::malformed("not a table", "give its keys between { and }"))?;
+    fields.allow_only(keys.iter().copied().flatten().copied())?;
+    Ok(fields)
+}
+
+/// A list, or its one item alone. An empty list could be taken for "none" or for "any".
+fn one_or_more<'a, T>(
+    value: &'a Json,
+    mut read: impl FnMut(&'a Json) -> Result<T>,
+) -> Result<Vec<T>> {
+    match value.as_array() {
+        None => Ok(vec![read(value)?]),
+        Some([]) => Err(Error::malformed("the list is empty", "fill it in, or remove the rule")),
+        Some(_) => each(value, read),
+    }
+}
+
+/// PascalCoin's accounts and Erachain's assets are numbers, which need no quotes.
+fn text_or_number(value: &Json) -> Result<&str> {
+    match value {
+        Json::Number(number) => Ok(number.as_str()),
+        other => FromJson::from_json(other),
+    }
+}
+
+fn accounts(list: &Json, chain: AnyChain) -> Result<BTreeSet<Account>> {
+    one_or_more(list, |item| chain.0.parse_account(text_or_number(item)?)).map(BTreeSet::from_iter)
+}
+
+fn names(list: &Json, known: impl Iterator<Item = &'static str>) -> Result<BTreeSet<&'static str>> {
+    let known: Vec<_> = known.collect();
+    let name = |item| {
+        let word = <&str>::from_json(item)?;
+        let known = || known.iter().copied();
+        known().find(|name| *name == word).ok_or_else(|| not_one_of(word, known()))
+    };
+    one_or_more(list, name).map(BTreeSet::from_iter)
+}
+
+/// The first field of that name in any of the chain's requests.
+fn request_field(chain: AnyChain, name: &str) -> Option<&'static Field> {
+    chain.facts().requests.iter().flat_map(RequestType::fields).find(|field| field.name == name)
+}
+
+fn types(list: &Json, chain: AnyChain) -> Result<BTreeSet<&'static str>> {
+    // No review has these two types: their bytes are those of another.
+    let as_reviewed = |kind| match kind {
+        "telegram" => "message",
+        "cosign" => MULTI,
+        other => other,
+    };
+    Ok(names(list, chain.request_types())?.into_iter().map(as_reviewed).collect())
+}
+
+fn actions(list: &Json, chain: AnyChain) -> Result<BTreeSet<&'static str>> {
+    match request_field(chain, "action") {
+        Some(Field { kind: Kind::Choice(known), .. }) => names(list, known.iter().copied()),
+        _ => Err(Error::unsupported(format!("{chain} has no actions"), "leave it out")),
+    }
+}
+
+fn network(fields: &Fields<'_>, chain: AnyChain) -> Result<Network> {
+    let named =
+        fields.get_with("network", |value| chain.0.parse_network(text_or_number(value)?))?;
+    // A request must name its network exactly where the chain signs it.
+    let is_signed =
+        request_field(chain, "network").is_some_and(|field| field.presence == Presence::Required);
+    Ok(if is_signed {
+        named.map_or(Network::Any, Network::Only)
+    } else {
+        Network::NotSigned(named)
+    })
+}
+
+/// Adds caps to a rule whose scope has been read.
+struct CapReader<'a> {
+    rule: &'a mut Rule,
+    budgets: &'a mut Budgets,
+}
+
+impl CapReader<'_> {
+    fn asset(&mut self, entry: &Json) -> Result<()> {
+        let fields = table(entry, &[&["asset"], CAP_KEYS])?;
+        let chain = self.rule.chain;
+        let asset = text_or_number(fields.require("asset")?).and_then(|text| {
+            let mut coins = chain.facts().units.iter().map(|unit| unit.coin);
+            let coin = coins.find(|coin| coin.eq_ignore_ascii_case(text));
+            coin.map_or_else(|| chain.0.parse_asset(text), |coin| Ok(Asset::Coin(coin)))
+        });
+        let asset = asset.at("asset")?;
+        if !CAP_KEYS.iter().any(|key| fields.has(key)) {
+            let mend = "give it a cap: `max_amount`, `max_total` or `max_fee`";
+            return Err(Error::missing(format!("{asset} has no cap"), mend));
+        }
+        self.caps(&fields, Some(&asset))
+    }
+
+    /// Reads the caps of `asset` or, with none, of whichever coins their units name.
+    fn caps(&mut self, fields: &Fields<'_>, asset: Option<&Asset>) -> Result<()> {
+        fields.get_with("max_amount", |list| self.cap(list, asset, |caps| &mut caps.amount))?;
+        fields.get_with("max_fee", |list| self.cap(list, asset, |caps| &mut caps.fee))?;
+        fields.get_with("max_total", |list| one_or_more(list, |item| self.total(item, asset)))?;
+        Ok(())
+    }
+
+    fn cap(
+        &mut self,
+        list: &Json,
+        asset: Option<&Asset>,
+        place: fn(&mut Caps) -> &mut Option<Decimal>,
+    ) -> Result<Vec<()>> {
+        one_or_more(list, |item| {
+            let Quantity { value, asset } = self.quantity(FromJson::from_json(item)?, asset)?;
+            match place(self.rule.caps.entry(asset.clone()).or_default()).replace(value) {
+                None => Ok(()),
+                Some(_) => Err(Error::conflict(format!("{asset} is capped twice"), "keep one")),
+            }
+        })
+    }
+
+    fn total(&mut self, item: &Json, asset: Option<&Asset>) -> Result<()> {
+        let fields = table(item, &[&["amount", "per"]])?;
+        let Quantity { value: limit, asset } =
+            self.quantity(fields.require("amount")?, asset).at("amount")?;
+        let period: Period = fields.require("per")?;
+        let budget = Budget {
+            chain: self.rule.chain.name(),
+            network: match &self.rule.network {
+                Network::Only(name) => Some(name.clone()),
+                Network::Any | Network::NotSigned(_) => None,
+            },
+            from: self.rule.from.clone(),
+            asset: asset.clone(),
+            period_millis: period.millis(),
+        };
+        let next = self.budgets.len();
+        let budget = *self.budgets.entry(budget).or_insert(next);
+        self.rule.caps.entry(asset).or_default().totals.push(Total { limit, period, budget });
+        Ok(())
+    }
+
+    fn quantity(&self, text: &str, asset: Option<&Asset>) -> Result<Quantity> {
+        let units = self.rule.chain.facts().units;
+        match asset {
+            None => parse_quantity(text, units),
+            Some(asset @ Asset::Coin(coin)) => {
+                let own: Vec<_> = units.iter().copied().filter(|unit| unit.coin == *coin).collect();
+                // A bare number says enough only for a coin with no smaller unit.
+                match text.parse::<Decimal>() {
+                    Ok(value) if own.len() == 1 => Ok(Quantity::new(value, asset.clone())),
+                    _ => parse_quantity(text, &own),
+                }
+            }
+            Some(asset @ Asset::Numbered(_)) => {
+                Ok(Quantity::new(text.parse::<Decimal>()?, asset.clone()))
+            }
+            Some(token) => match text.parse::<Decimal>() {
+                Ok(value) if value.places() == 0 => Ok(Quantity::new(value, token.clone())),
+                _ => Err(Error::malformed(
+                    "not a whole number",
+                    "give digits alone, in the token's base units: no signature covers its decimals",
+                )),
+            },
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! One `[[allow]]` rule, and how an operation can fall outside it.
+
+use alloc::collections::{BTreeMap, BTreeSet};
+use core::fmt;
+
+use super::Charge;
+use super::budget::Period;
+use super::fault::Fault;
+use crate::prelude::*;
+use crate::transaction::chain::AnyChain;
+use crate::transaction::review::{Account, Asset, Operation, Quantity, Review};
+use crate::values::decimal::Decimal;
+use crate::values::text::Quoted;
+
+/// The type of a plain payment, alone or inside a [`MULTI`].
+pub(super) const TRANSFER: &str = "transfer";
+pub(super) const MULTI: &str = "multi";
+/// The action of a plain payment.
+pub(super) const SEND: &str = "send";
+
+#[derive(Clone, Debug)]
+pub(super) struct Rule {
+    /// Its place in the policy, from 1.
+    pub number: usize,
+    pub name: Option<String>,
+    pub chain: AnyChain,
+    pub network: Network,
+    pub from: Option<BTreeSet<Account>>,
+    pub types: BTreeSet<&'static str>,
+    pub actions: BTreeSet<&'static str>,
+    pub to: Option<BTreeSet<Account>>,
+    pub caps: BTreeMap<Asset, Caps>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Network {
+    Any,
+    Only(Text),
+    /// The chain's signatures are good on every network, so a name is a mere note.
+    NotSigned(Option<Text>),
+}
+
+/// A rule's limits on one coin, token or asset.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Caps {
+    pub amount: Option<Decimal>,
+    pub fee: Option<Decimal>,
+    pub totals: Vec<Total>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Total {
+    pub limit: Decimal,
+    pub period: Period,
+    /// The number of what it counts.
+    pub budget: usize,
+}
+
+impl Caps {
+    pub(super) fn bound_amounts(&self) -> bool {
+        self.amount.is_some() || !self.totals.is_empty()
+    }
+}
+
+pub(super) fn is_coin(asset: &Asset) -> bool {
+    matches!(asset, Asset::Coin(_))
+}
+
+impl Rule {
+    pub(super) fn has_total(&self) -> bool {
+        self.caps.values().any(|caps| !caps.totals.is_empty())
+    }
+
+    /// Once a rule bounds any amount, a coin that it does not mention is not left unbounded.
+    pub(super) fn lets_move(&self, asset: &Asset) -> bool {
+        self.caps.get(asset).is_some_and(Caps::bound_amounts)
+            || (is_coin(asset) && !self.caps.values().any(Caps::bound_amounts))
+    }
+
+    pub(super) fn caps_fees(&self) -> bool {
+        self.caps.values().any(|caps| caps.fee.is_some())
+    }
+
+    /// Every way in which `operation` is not of the sort that the rule speaks of.
+    pub(super) fn mismatches<'a>(
+        &'a self,
+        review: &'a Review,
+        operation: &'a Operation,
+    ) -> impl Iterator<Item = Fault<'a>> {
+        let faults = [
+            self.network_mismatch(review),
+            self.signer_mismatch(review),
+            self.type_mismatch(review, operation),
+            self.action_mismatch(operation),
+            self.recipient_mismatch(operation),
+            self.asset_mismatch(operation),
+        ];
+        faults.into_iter().flatten()
+    }
+
+    fn network_mismatch(&self, review: &Review) -> Option<Fault<'_>> {
+        let Network::Only(only) = &self.network else { return None };
+        (review.network.as_ref() != Some(only)).then_some(Fault::Network(only))
+    }
+
+    fn signer_mismatch<'a>(&self, review: &'a Review) -> Option<Fault<'a>> {
+        let listed = self.from.as_ref()?;
+        let Some(from) = &review.from else { return Some(Fault::Signer(None)) };
+        let mut signers = [from].into_iter().chain(review.nonces.iter().map(|n| &n.account));
+        signers.find(|signer| !listed.contains(signer)).map(|signer| Fault::Signer(Some(signer)))
+    }
+
+    fn type_mismatch<'a>(&self, review: &Review, operation: &Operation) -> Option<Fault<'a>> {
+        let is_payment_of_multi = review.kind == MULTI && operation.kind == TRANSFER;
+        let own = (!is_payment_of_multi || !self.types.contains(MULTI)).then_some(&operation.kind);
+        let mut kinds = own.into_iter().chain(&operation.implies);
+        kinds.find(|kind| !self.types.contains(*kind)).map(|kind| Fault::Type(kind))
+    }
+
+    fn action_mismatch<'a>(&self, operation: &Operation) -> Option<Fault<'a>> {
+        let action = operation.action.or((operation.kind == TRANSFER).then_some(SEND))?;
+        (!self.actions.contains(action)).then_some(Fault::Action(action))
+    }
+
+    fn recipient_mismatch<'a>(&self, operation: &'a Operation) -> Option<Fault<'a>> {
+        let (listed, to) = (self.to.as_ref()?, operation.to.as_ref());
+        (!to.is_some_and(|to| listed.contains(to))).then_some(Fault::Recipient(to))
+    }
+
+    fn asset_mismatch<'a>(&self, operation: &'a Operation) -> Option<Fault<'a>> {
+        let is_nothing = |amount: &Quantity| is_coin(&amount.asset) && amount.value.is_zero();
+        let mut amounts = operation.amounts.iter().filter(|amount| !is_nothing(amount));
+        amounts.find(|amount| !self.lets_move(&amount.asset)).map(|a| Fault::Asset(&a.asset))
+    }
+
+    /// The first limit that is passed if the rule is to allow all of `operations`.
+    pub(super) fn excess<'a>(
+        &'a self,
+        review: &'a Review,
+        operations: &[&Operation],
+        charges: &[Charge],
+    ) -> Option<Fault<'a>> {
+        self.amount_excess(operations)
+            .or_else(|| self.fee_excess(&review.fee.quantity))
+            .or_else(|| self.total_excess(charges))
+    }
+
+    fn amount_excess(&self, operations: &[&Operation]) -> Option<Fault<'_>> {
+        let sums = Quantity::totals(operations.iter().flat_map(|operation| &operation.amounts));
+        sums.into_iter().find_map(|sum| {
+            let limit = self.caps.get(&sum.asset)?.amount.as_ref()?;
+            (sum.value > *limit).then(|| Fault::Amount { sum: Box::new(sum), limit })
+        })
+    }
+
+    fn fee_excess<'a>(&'a self, fee: &'a Quantity) -> Option<Fault<'a>> {
+        match self.caps.get(&fee.asset).and_then(|caps| caps.fee.as_ref()) {
+            Some(limit) => (fee.value > *limit).then_some(Fault::Fee { fee, limit }),
+            None if is_coin(&fee.asset) && !self.caps_fees() => None,
+            None => Some(Fault::FeeAsset(&fee.asset)),
+        }
+    }
+
+    fn total_excess(&self, charges: &[Charge]) -> Option<Fault<'_>> {
+        self.caps.iter().find_map(|(asset, caps)| {
+            caps.totals.iter().find_map(|total| {
+                let charge = charges.iter().find(|charge| charge.budget == total.budget)?;
+                (charge.after > total.limit).then(|| Fault::Total {
+                    asset,
+                    total,
+                    charge: Box::new(*charge),
+                })
+            })
+        })
+    }
+}
+
+impl fmt::Display for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "rule {}", self.number)?;
+        self.name.as_ref().map_or(Ok(()), |name| write!(f, " ({})", Quoted(name)))
+    }
+}

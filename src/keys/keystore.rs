@@ -1,0 +1,243 @@
+//! coldsign's own keystore: one secret under a password, with Argon2id and XChaCha20-Poly1305.
+//!
+//! It keeps the secret as the chain's wallets spell it, so a phrase comes out as a phrase.
+
+use core::fmt;
+use core::str::FromStr;
+
+use argon2::{Algorithm, Argon2, Params, Version};
+use chacha20poly1305::aead::{Aead, Payload};
+use chacha20poly1305::{KeyInit, XChaCha20Poly1305};
+use zeroize::Zeroizing;
+
+use crate::keys::{PublicKey, SecretKey};
+use crate::prelude::*;
+use crate::transaction::chain::{AnyChain, Derivation, Extras};
+use crate::transaction::request::{Fields, Hex};
+use crate::values::bytes::{array_from_hex, to_hex};
+use crate::values::entropy::Entropy;
+use crate::values::json::Json;
+use crate::values::limits::KDF_MEMORY_BYTES;
+use crate::values::text::choose;
+
+/// The member that marks a keystore, and holds its version.
+const MARK: &str = "coldsign_keystore";
+const VERSION: u32 = 1;
+const KDF: &str = "argon2id";
+const CIPHER: &str = "xchacha20-poly1305";
+/// RFC 9106's second recommendation.
+const NEW_COST: Cost = Cost { memory_kib: 64 * 1024, iterations: 3, parallelism: 4 };
+/// How many passes a file may ask for over the most memory that it may ask for.
+const MOST_FULL_PASSES: u64 = 8;
+/// A secret is padded to a multiple of this, to hide the length of a phrase.
+const PADDED_TO: usize = 256;
+
+/// An encrypted secret. It parses from, and displays as, its JSON file.
+#[derive(Clone, Debug)]
+pub struct Keystore {
+    header: Header,
+    ciphertext: Vec<u8>,
+}
+
+/// All that is readable without the password. The cipher authenticates it.
+#[derive(Clone, Debug)]
+struct Header {
+    chain: AnyChain,
+    public_key: PublicKey,
+    cost: Cost,
+    salt: [u8; 16],
+    nonce: [u8; 24],
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Cost {
+    memory_kib: u32,
+    iterations: u32,
+    parallelism: u32,
+}
+
+/// What a keystore holds: the secret, its path and its passphrase, parted by zero bytes.
+pub(crate) struct Contents(Zeroizing<String>);
+
+impl Contents {
+    fn new(secret: &str, derivation: Derivation<'_>) -> Result<Self> {
+        let (secret, path) = (secret.trim(), derivation.path.unwrap_or_default());
+        if secret.contains('\0') || path.contains('\0') {
+            return Err(Error::malformed("the secret holds a zero byte", "export it again"));
+        }
+        let padding = " ".repeat(secret.len().next_multiple_of(PADDED_TO) - secret.len());
+        let passphrase = derivation.passphrase.unwrap_or_default();
+        Ok(Self(Zeroizing::new([secret, &padding, "\0", path, "\0", passphrase].concat())))
+    }
+
+    fn part(&self, index: usize) -> Option<&str> {
+        self.0.splitn(3, '\0').nth(index).filter(|part| !part.is_empty())
+    }
+
+    pub(crate) fn secret(&self) -> &str {
+        self.part(0).unwrap_or_default().trim_end()
+    }
+
+    pub(crate) fn derivation(&self) -> Derivation<'_> {
+        Derivation { path: self.part(1), passphrase: self.part(2) }
+    }
+}
+
+impl Keystore {
+    /// Encrypts a secret in any spelling that [`AnyChain::secret_key`] takes.
+    ///
+    /// # Errors
+    /// When it is no secret of the chain, the password is empty, or the randomness fails.
+    pub fn seal(
+        chain: AnyChain,
+        secret: &str,
+        derivation: Derivation<'_>,
+        password: &str,
+        entropy: &mut dyn Entropy,
+    ) -> Result<Self> {
+        if password.is_empty() {
+            return Err(Error::missing("the new password is empty", "choose a long one"));
+        }
+        let public_key = *chain.secret_key(secret, derivation)?.public_key();
+        let (salt, nonce) = (entropy.array()?, entropy.array()?);
+        let header = Header { chain, public_key, cost: NEW_COST, salt, nonce };
+        let (contents, aad) = (Contents::new(secret, derivation)?, header.authenticated_text());
+        let payload = Payload { msg: contents.0.as_bytes(), aad: aad.as_bytes() };
+        let ciphertext = header.cipher(password)?.encrypt(&nonce.into(), payload);
+        Ok(Self { header, ciphertext: ciphertext.map_err(Error::signer)? })
+    }
+
+    /// The chain that it is for. Only [`Self::open`] shows that this was not altered.
+    pub fn chain(&self) -> AnyChain {
+        self.header.chain
+    }
+
+    /// The key inside. Only [`Self::open`] shows that this was not altered.
+    pub fn public_key(&self) -> &PublicKey {
+        &self.header.public_key
+    }
+
+    /// Decrypts the key.
+    ///
+    /// # Errors
+    /// [`ErrorKind::WrongPassword`], also when any part of the file was altered.
+    pub fn open(&self, password: &str) -> Result<SecretKey> {
+        let contents = self.contents(password)?;
+        self.chain().secret_key(contents.secret(), contents.derivation())
+    }
+
+    pub(crate) fn contents(&self, password: &str) -> Result<Contents> {
+        let aad = self.header.authenticated_text();
+        let payload = Payload { msg: &self.ciphertext, aad: aad.as_bytes() };
+        let plaintext = self.header.cipher(password)?.decrypt(&self.header.nonce.into(), payload);
+        let plaintext = Zeroizing::new(plaintext.map_err(|_| Error::wrong_password())?);
+        let text = core::str::from_utf8(&plaintext).map_err(|_| Error::wrong_password())?;
+        Ok(Contents(Zeroizing::new(text.to_owned())))
+    }
+
+    /// Whether a key file claims to be a keystore, sound or not.
+    pub(crate) fn is_keystore(file: &str) -> bool {
+        file.trim_start().starts_with('{') && file.contains(MARK)
+    }
+}
+
+impl Header {
+    fn members(&self) -> Extras {
+        let kdf = [
+            ("name", KDF.into()),
+            ("memory_kib", self.cost.memory_kib.into()),
+            ("iterations", self.cost.iterations.into()),
+            ("parallelism", self.cost.parallelism.into()),
+            ("salt", to_hex(self.salt).into()),
+        ];
+        vec![
+            (MARK, VERSION.into()),
+            ("chain", self.chain.name().into()),
+            ("public_key", self.chain.0.spell_public_key(&self.public_key).into()),
+            ("kdf", Json::object(kdf)),
+            (
+                "cipher",
+                Json::object([("name", CIPHER.into()), ("nonce", to_hex(self.nonce).into())]),
+            ),
+        ]
+    }
+
+    fn authenticated_text(&self) -> String {
+        Json::object(self.members()).to_string()
+    }
+
+    fn cipher(&self, password: &str) -> Result<XChaCha20Poly1305> {
+        let Cost { memory_kib, iterations, parallelism } = self.cost;
+        let invalid = |_| Error::malformed("not valid for Argon2", "restore the file").at("kdf");
+        let params = Params::new(memory_kib, iterations, parallelism, None).map_err(invalid)?;
+        let mut key = Zeroizing::new([0; 32]);
+        Argon2::new(Algorithm::Argon2id, Version::V0x13, params)
+            .hash_password_into(password.as_bytes(), &self.salt, &mut *key)
+            .map_err(invalid)?;
+        Ok(XChaCha20Poly1305::new((&*key).into()))
+    }
+}
+
+impl Cost {
+    fn read(kdf: &Fields<'_>) -> Result<Self> {
+        let cost = Self {
+            memory_kib: kdf.require("memory_kib")?,
+            iterations: kdf.require("iterations")?,
+            parallelism: kdf.require("parallelism")?,
+        };
+        let (kib, most_kib) = (u64::from(cost.memory_kib), KDF_MEMORY_BYTES as u64 / 1024);
+        let work = kib * u64::from(cost.iterations);
+        if kib > most_kib || work > most_kib * MOST_FULL_PASSES || u64::from(cost.parallelism) > kib
+        {
+            let problem = "asks for more work or memory than coldsign ever writes";
+            return Err(Error::too_large(problem, "restore the file from a backup"));
+        }
+        Ok(cost)
+    }
+}
+
+/// The object `name`, which has only `members` and names its `algorithm`.
+fn section<'a>(
+    file: &Fields<'a>,
+    name: &str,
+    algorithm: &str,
+    members: &[&str],
+) -> Result<Fields<'a>> {
+    file.require_with(name, |object| {
+        let section = Fields::open(object)?;
+        section.allow_only(members.iter().copied().chain(["name"]))?;
+        section.require_with("name", |name| choose(name, &[(algorithm, section)]))
+    })
+}
+
+impl FromStr for Keystore {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let json = text.parse()?;
+        let file = Fields::open(&json)?;
+        if file.require::<u32>(MARK)? != VERSION {
+            let problem = format!("this release reads version {VERSION} only");
+            return Err(Error::unsupported(problem, "upgrade coldsign").at(MARK));
+        }
+        file.allow_only([MARK, "chain", "public_key", "kdf", "cipher", "ciphertext"].into_iter())?;
+        let kdf = section(&file, "kdf", KDF, &["memory_kib", "iterations", "parallelism", "salt"])?;
+        let cipher = section(&file, "cipher", CIPHER, &["nonce"])?;
+        let chain: AnyChain = file.require("chain")?;
+        let header = Header {
+            chain,
+            public_key: file.require_with("public_key", |text| chain.0.parse_public_key(text))?,
+            cost: Cost::read(&kdf).at("kdf")?,
+            salt: kdf.require_with("salt", array_from_hex).at("kdf")?,
+            nonce: cipher.require_with("nonce", array_from_hex).at("cipher")?,
+        };
+        Ok(Self { header, ciphertext: file.require::<Hex>("ciphertext")?.0 })
+    }
+}
+
+impl fmt::Display for Keystore {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let ciphertext = ("ciphertext", to_hex(&self.ciphertext).into());
+        writeln!(f, "{:#}", Json::object(self.header.members().into_iter().chain([ciphertext])))
+    }
+}

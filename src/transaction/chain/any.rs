@@ -1,0 +1,152 @@
+//! A chain chosen at run time.
+
+use core::fmt;
+use core::str::FromStr;
+
+use super::{Chain, Derivation, Facts, Keys};
+use crate::keys::{PublicKey, SecretKey};
+use crate::prelude::*;
+use crate::transaction::request::{self, Filling, RequestType, Textual};
+use crate::values::bytes::from_hex;
+use crate::values::json::Json;
+use crate::values::text::not_one_of;
+
+/// One of the chains of this build. It parses from its name, and each chain's module has its own
+/// as `CHAIN`.
+#[derive(Clone, Copy)]
+pub struct AnyChain(pub(crate) &'static dyn Chain);
+
+impl AnyChain {
+    /// Every chain of this build.
+    pub fn all() -> &'static [Self] {
+        crate::CHAINS
+    }
+
+    /// Its name in requests and documents.
+    pub fn name(self) -> &'static str {
+        self.facts().name
+    }
+
+    pub(crate) fn facts(self) -> &'static Facts {
+        self.0.facts()
+    }
+
+    /// The chain that a request or a document names.
+    pub(crate) fn of(object: &Json) -> Result<Self> {
+        request::Fields::open(object)?.get("chain")?.ok_or_else(|| {
+            Error::missing("missing", "check that this is a request or a document").at("chain")
+        })
+    }
+
+    /// The values that a request's `type` can have.
+    pub fn request_types(self) -> impl Iterator<Item = &'static str> {
+        self.facts().requests.iter().map(|definition| definition.name)
+    }
+
+    /// A valid request of that type, between made-up accounts.
+    ///
+    /// # Errors
+    /// When the chain has no such type.
+    pub fn example_request(self, request_type: &str) -> Result<Json> {
+        self.template(request_type, Filling::Example)
+    }
+
+    pub(crate) fn template(self, request_type: &str, filling: Filling) -> Result<Json> {
+        let definition = RequestType::named(self.facts().requests, request_type)?;
+        Ok(request::template(self.name(), definition, filling))
+    }
+
+    /// The JSON Schema of its requests.
+    pub fn schema(self) -> Json {
+        request::schema(self.name(), self.facts().requests)
+    }
+
+    /// Reads a public key as the chain's users spell it, or as hex of its bytes or its SPKI.
+    ///
+    /// # Errors
+    /// When it is no valid key of this chain.
+    pub fn public_key(self, text: &str) -> Result<PublicKey> {
+        self.0.parse_public_key(text).or_else(|error| {
+            from_hex(text).ok().and_then(|bytes| self.public_key_from(&bytes).ok()).ok_or(error)
+        })
+    }
+
+    /// Reads SPKI, or a bare point on whichever of the chain's curves its length implies.
+    pub(crate) fn public_key_from(self, bytes: &[u8]) -> Result<PublicKey> {
+        let mut curves = self.facts().curves.iter();
+        let key = match curves.find_map(|curve| PublicKey::from_bytes(*curve, bytes).ok()) {
+            Some(key) => key,
+            None => PublicKey::from_spki(bytes)?,
+        };
+        self.require_own(&key).map(|()| key)
+    }
+
+    /// Spells a public key as the chain's users do.
+    ///
+    /// # Errors
+    /// When the chain does not use the key's curve.
+    pub fn spell_public_key(self, key: &PublicKey) -> Result<String> {
+        self.require_own(key).map(|()| self.0.spell_public_key(key))
+    }
+
+    pub(crate) fn require_own(self, key: &PublicKey) -> Result<()> {
+        match self.facts().curves {
+            curves if curves.contains(&key.curve()) => Ok(()),
+            curves => key.require_curve(curves[0]),
+        }
+    }
+
+    /// Reads a secret in any plain spelling of the chain's wallets.
+    ///
+    /// A Zilliqa phrase gives its native key; ask for the EVM one by its path.
+    ///
+    /// # Errors
+    /// When it is no secret of this chain, or `derivation` does not apply to it.
+    pub fn secret_key(self, secret: &str, derivation: Derivation<'_>) -> Result<SecretKey> {
+        Ok(self.keys(secret, derivation)?.main)
+    }
+
+    pub(crate) fn keys(self, secret: &str, derivation: Derivation<'_>) -> Result<Keys> {
+        self.0.parse_secret(secret.trim(), derivation)
+    }
+
+    /// What `key show` prints.
+    pub(crate) fn describe_key(self, key: &PublicKey, evm_key: &PublicKey) -> Result<Json> {
+        let spelt = ("public_key", self.spell_public_key(key)?.into());
+        Ok(Json::object([spelt].into_iter().chain(self.0.describe_key(key, evm_key)?)))
+    }
+}
+
+impl Textual for AnyChain {}
+
+impl FromStr for AnyChain {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        match Self::all().iter().find(|chain| chain.name() == name) {
+            Some(chain) => Ok(*chain),
+            None if crate::CHAIN_FEATURES.contains(&name) => Err(Error::needs_feature(name, name)),
+            None => Err(not_one_of(name, Self::all().iter().map(|chain| chain.name()))),
+        }
+    }
+}
+
+impl PartialEq for AnyChain {
+    fn eq(&self, other: &Self) -> bool {
+        self.name() == other.name()
+    }
+}
+
+impl Eq for AnyChain {}
+
+impl fmt::Display for AnyChain {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl fmt::Debug for AnyChain {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}

@@ -1,0 +1,174 @@
+//! What a chain is. Nothing behind these traits does input or output.
+
+mod any;
+mod keys;
+mod network;
+
+use core::any::Any;
+
+use zeroize::Zeroizing;
+
+pub use self::any::AnyChain;
+pub use self::keys::Derivation;
+pub(crate) use self::keys::{AskPassword, Keys, WalletEntry};
+pub(crate) use self::network::unsigned_network;
+use crate::keys::{Canonical, Curve, PublicKey, Scheme};
+use crate::prelude::*;
+use crate::transaction::document::{Decryption, Envelope, Signed, Unsigned};
+use crate::transaction::request::{BuildContext, Fields, RequestType};
+use crate::transaction::review::{Account, Asset, Review};
+use crate::values::amount::Unit;
+use crate::values::entropy::Entropy;
+use crate::values::json::Json;
+
+/// Members that a chain adds to a document or to `key show`.
+pub(crate) type Extras = Vec<(&'static str, Json)>;
+
+/// What never changes about a chain.
+pub(crate) struct Facts {
+    /// Its name in requests and documents.
+    pub name: &'static str,
+    /// The curves of its keys, the usual one first.
+    pub curves: &'static [Curve],
+    /// Every unit of its own coins.
+    pub units: &'static [Unit],
+    /// Its request types, `transfer` first.
+    pub requests: &'static [RequestType],
+    pub sequence: Sequence,
+    /// Its members of a document that are read rather than derived. It checks them itself.
+    pub carried_fields: &'static [&'static str],
+}
+
+/// What orders an account's transactions, and so what a batch counts up.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Sequence {
+    Nonce,
+    Millisecond,
+    /// Nothing: equal transactions are one transaction.
+    Unordered,
+}
+
+/// A chain: its spellings, its keys, and the ways into its typed transactions.
+pub(crate) trait Chain: Sync {
+    fn facts(&self) -> &'static Facts;
+
+    /// The network, spelt as a [`Review`] of a transaction for it would spell it.
+    fn parse_network(&self, text: &str) -> Result<Text>;
+
+    /// An address in any spelling that any of the chain's requests takes.
+    fn parse_account(&self, text: &str) -> Result<Account>;
+
+    /// A token or an asset, as a request names it.
+    fn parse_asset(&self, _text: &str) -> Result<Asset> {
+        Err(Error::unsupported("this chain has no tokens or assets", "leave it out"))
+    }
+
+    fn parse_public_key(&self, text: &str) -> Result<PublicKey>;
+
+    /// Spells a key on one of the chain's curves.
+    fn spell_public_key(&self, key: &PublicKey) -> String;
+
+    /// `address`, and whatever else `key show` tells of a key. `evm_key` is the same key unless
+    /// a phrase gave two.
+    fn describe_key(&self, key: &PublicKey, evm_key: &PublicKey) -> Result<Extras>;
+
+    /// Reads a secret in any plain spelling of the chain's wallets. The text comes trimmed.
+    fn parse_secret(&self, text: &str, derivation: Derivation<'_>) -> Result<Keys>;
+
+    /// A new secret, spelt so that the chain's wallets can restore it.
+    fn new_secret(&self, entropy: &mut dyn Entropy) -> Result<Zeroizing<String>>;
+
+    /// The secrets in one of the chain's wallet files; `None` if `file` is not one.
+    /// A text file comes as UTF-8 with no byte-order mark.
+    fn open_wallet(&self, _file: &[u8], _ask: AskPassword<'_>) -> Result<Option<Vec<WalletEntry>>> {
+        Ok(None)
+    }
+
+    /// Builds a request, whose field names have been checked against [`Facts::requests`].
+    fn build(&self, request: &Fields<'_>, context: &mut BuildContext<'_>) -> Result<Unsigned>;
+
+    /// Reads an unsigned document's transaction. The caller encodes it again and compares.
+    fn read_unsigned(&self, signing_bytes: &[u8], envelope: &Envelope<'_>) -> Result<Unsigned>;
+
+    /// Reads a payload, whoever made it, without judging its signature.
+    fn read_signed(&self, payload: &Json, envelope: &Envelope<'_>) -> Result<Signed>;
+
+    /// How its nodes are spoken to.
+    #[cfg(feature = "broadcast")]
+    fn api(&self) -> &'static dyn crate::transport::node::Api;
+
+    /// Joins signed transactions into one payload, where the chain has such a thing.
+    fn pack(&self, _transactions: &[Signed]) -> Result<Signed> {
+        Err(Error::unsupported("this chain takes one transaction at a time", "do not pack them"))
+    }
+}
+
+/// A chain's typed transaction, ready to be signed.
+pub(crate) trait Transaction: Any + Send + Sync {
+    fn chain(&self) -> AnyChain;
+
+    /// The document's `network`, signed or not.
+    fn network(&self) -> Option<Text>;
+
+    /// The key that is to sign.
+    fn public_key(&self) -> &PublicKey;
+
+    fn scheme(&self) -> Scheme;
+
+    /// Refuses what the chain would refuse, and whatever its review could not show in full.
+    /// Every way to a signature passes here: builders, requests and unsigned documents.
+    fn check(&self) -> Result<()>;
+
+    /// Called only once [`Self::check`] has passed.
+    fn signing_bytes(&self) -> Vec<u8>;
+
+    /// What a signer is handed, unless that is the signing bytes themselves.
+    fn digest(&self, signing_bytes: &[u8]) -> Option<[u8; 32]>;
+
+    fn review(&self) -> Review;
+
+    /// The chain's own members of the unsigned document.
+    fn extras(&self) -> Extras {
+        Vec::new()
+    }
+
+    fn attach(&self, signature: &Canonical) -> Result<Signed>;
+}
+
+/// A chain's typed transaction with its signatures, which may or may not hold.
+pub(crate) trait SignedTransaction: Any + Send + Sync {
+    fn chain(&self) -> AnyChain;
+
+    /// The document's `network`, signed or not.
+    fn network(&self) -> Option<Text>;
+
+    /// The signer: from the payload where it holds or yields a key, else from the document.
+    fn public_key(&self) -> Option<PublicKey>;
+
+    /// That signer's signature, as `attach` would take it.
+    fn signature(&self) -> Option<Vec<u8>>;
+
+    fn id(&self) -> String;
+
+    /// Whether `id`, from a document or a node, names this transaction.
+    fn has_id(&self, id: &str) -> bool {
+        self.id() == id
+    }
+
+    fn payload(&self) -> Json;
+
+    /// The chain's own members of the signed document.
+    fn extras(&self) -> Extras {
+        Vec::new()
+    }
+
+    fn review(&self) -> Review;
+
+    /// Checks every signature. Returns a sentence for each thing that could not be checked.
+    /// `key_was_named` says whether anything outside the payload told who the signer must be.
+    fn verify(&self, key_was_named: bool) -> Result<Vec<Text>>;
+
+    fn decrypt(&self, _with: &Decryption<'_>) -> Result<Vec<u8>> {
+        Err(Error::unsupported("this chain has no encrypted messages", "use `inspect` instead"))
+    }
+}

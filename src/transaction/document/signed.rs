@@ -1,0 +1,197 @@
+//! A transaction with its signature.
+
+use core::any::Any;
+use core::fmt;
+
+use super::envelope::{Envelope, Head, LastKey, disagreement};
+use crate::keys::{KeyAgreement, PublicKey};
+use crate::prelude::*;
+use crate::transaction::chain::{AnyChain, Extras, SignedTransaction};
+use crate::transaction::review::Review;
+use crate::values::bytes::to_hex;
+use crate::values::json::Json;
+
+/// A signed transaction of any chain.
+///
+/// One that was read from a document has been decoded, not judged: call [`Self::verify`].
+pub struct Signed {
+    transaction: Box<dyn SignedTransaction>,
+    /// Whether anything besides the payload says who the signer is.
+    key_was_named: bool,
+}
+
+/// The verdict that a transaction's signatures hold.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Verified {
+    /// A sentence for each thing that could not be checked from the document alone.
+    pub unchecked: Vec<Cow<'static, str>>,
+}
+
+impl Signed {
+    pub(crate) fn new(transaction: impl SignedTransaction) -> Self {
+        Self { transaction: Box::new(transaction), key_was_named: true }
+    }
+
+    /// The chain's own type, if it is a `T`.
+    pub(crate) fn typed<T: SignedTransaction>(&self) -> Option<&T> {
+        (&*self.transaction as &dyn Any).downcast_ref()
+    }
+
+    /// Reads a signed document. It needs `chain` and `payload`, and `network` or `public_key`
+    /// where the payload does not tell them.
+    ///
+    /// # Errors
+    /// When the payload does not decode, or any member disagrees with it.
+    pub fn from_document(document: &Json) -> Result<Self> {
+        let (chain, envelope) = Envelope::open(document)?;
+        let signed = chain.0.read_signed(envelope.fields.require("payload")?, &envelope);
+        let signed = signed.map_err(|e| if e.field().is_none() { e.at("payload") } else { e })?;
+        let mut derived = signed.transaction.extras();
+        derived.extend(signed.signature_member());
+        envelope.confirm(&signed.head(), &derived, &["id", "payload"])?;
+        if envelope.fields.get("id")?.is_some_and(|id| !signed.has_id(id)) {
+            return Err(disagreement("id"));
+        }
+        Ok(Self { key_was_named: envelope.public_key.is_some(), ..signed })
+    }
+
+    /// The signed document.
+    pub fn to_document(&self) -> Json {
+        self.to_next_document(&mut LastKey::default())
+    }
+
+    /// [`Self::to_document`], for one of many.
+    pub(crate) fn to_next_document(&self, last_key: &mut LastKey) -> Json {
+        let body = [("id", self.id().into()), ("payload", self.payload())];
+        let extras: Extras = self.transaction.extras();
+        self.head()
+            .into_document(self.signature_member().into_iter().chain(body).chain(extras), last_key)
+    }
+
+    fn head(&self) -> Head {
+        Head { chain: self.chain(), network: self.network(), public_key: self.public_key() }
+    }
+
+    fn signature_member(&self) -> Option<(&'static str, Json)> {
+        self.transaction.signature().map(|signature| ("signature", to_hex(signature).into()))
+    }
+
+    /// Its chain.
+    pub fn chain(&self) -> AnyChain {
+        self.transaction.chain()
+    }
+
+    /// The network that the document names, whether or not the signature binds to it.
+    pub(crate) fn network(&self) -> Option<Text> {
+        self.transaction.network()
+    }
+
+    /// The signer's key, where the payload or the document tells it.
+    pub fn public_key(&self) -> Option<PublicKey> {
+        self.transaction.public_key()
+    }
+
+    /// The id that the chain's explorers show.
+    pub fn id(&self) -> String {
+        self.transaction.id()
+    }
+
+    pub(crate) fn has_id(&self, id: &str) -> bool {
+        self.transaction.has_id(id)
+    }
+
+    /// Exactly what the chain's node takes: a string or an object.
+    pub fn payload(&self) -> Json {
+        self.transaction.payload()
+    }
+
+    /// What it does. This does not check the signature.
+    pub fn review(&self) -> Review {
+        self.transaction.review()
+    }
+
+    /// Checks its signatures. Balances, nonces and the time play no part.
+    ///
+    /// # Errors
+    /// When a signature is missing or does not hold, or the key to check it by is not known.
+    pub fn verify(&self) -> Result<Verified> {
+        let verdict = self.transaction.verify(self.key_was_named);
+        let verdict = verdict.map_err(|e| if e.field().is_none() { e.at("payload") } else { e });
+        verdict.map(|unchecked| Verified { unchecked })
+    }
+
+    /// Opens its encrypted message.
+    ///
+    /// # Errors
+    /// When it has none, or `with` does not open it.
+    pub fn decrypt(&self, with: &Decryption<'_>) -> Result<Vec<u8>> {
+        self.transaction.decrypt(with)
+    }
+}
+
+impl fmt::Debug for Signed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Signed")
+            .field("chain", &self.chain())
+            .field("id", &self.id())
+            .finish_non_exhaustive()
+    }
+}
+
+/// What an encrypted message is to be opened with.
+#[derive(Clone, Copy, Default)]
+#[must_use]
+pub struct Decryption<'a> {
+    pub(crate) key: Option<&'a dyn KeyAgreement>,
+    pub(crate) peer: Option<PublicKey>,
+    pub(crate) password: Option<&'a str>,
+}
+
+impl<'a> Decryption<'a> {
+    /// The recipient's key, or the sender's.
+    pub fn with_key(self, key: &'a dyn KeyAgreement) -> Self {
+        Self { key: Some(key), ..self }
+    }
+
+    /// The other side's key, which a sender needs where the payload holds only an address.
+    pub fn with_peer(self, peer: &PublicKey) -> Self {
+        Self { peer: Some(*peer), ..self }
+    }
+
+    /// The password of a PascalCoin message.
+    pub fn with_password(self, password: &'a str) -> Self {
+        Self { password: Some(password), ..self }
+    }
+
+    /// One's own key and the other side's, for a message between `sender` and the account whose
+    /// key `is_recipient` knows.
+    pub(crate) fn parties(
+        &self,
+        sender: &PublicKey,
+        is_recipient: impl Fn(&PublicKey) -> bool,
+    ) -> Result<(&'a dyn KeyAgreement, PublicKey)> {
+        let key = self.key.ok_or_else(|| {
+            Error::missing("a key opens this message", "give the recipient's or the sender's")
+                .at("--key")
+        })?;
+        let other = if is_recipient(key.own_key()) {
+            *sender
+        } else if key.own_key() == sender {
+            self.peer.filter(is_recipient).ok_or_else(|| {
+                let problem = "the sender needs the public key of the address in the payload";
+                Error::wrong_key(problem, "give the recipient's key").at("--peer")
+            })?
+        } else {
+            let problem = "the key is neither the recipient's nor the sender's";
+            return Err(Error::wrong_key(problem, "use one of theirs").at("--key"));
+        };
+        Ok((key, other))
+    }
+}
+
+impl fmt::Debug for Decryption<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decryption").field("peer", &self.peer).finish_non_exhaustive()
+    }
+}

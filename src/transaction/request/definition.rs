@@ -1,0 +1,124 @@
+//! The one definition of a request type.
+
+use crate::keys::Scheme;
+use crate::prelude::*;
+use crate::values::json::Json;
+use crate::values::text::not_one_of;
+
+/// One value of a request's `type`.
+pub(crate) struct RequestType {
+    pub name: &'static str,
+    /// One short sentence.
+    pub summary: &'static str,
+    /// Its fields besides `chain` and `type`, in groups that types can share.
+    pub groups: &'static [&'static [Field]],
+    /// Set where one secret yields a different key for each scheme.
+    pub scheme: Option<Scheme>,
+}
+
+impl RequestType {
+    pub(crate) const fn new(
+        name: &'static str,
+        summary: &'static str,
+        groups: &'static [&'static [Field]],
+    ) -> Self {
+        Self { name, summary, groups, scheme: None }
+    }
+
+    pub(crate) const fn signed_by(mut self, scheme: Scheme) -> Self {
+        self.scheme = Some(scheme);
+        self
+    }
+
+    pub(crate) fn fields(&self) -> impl Iterator<Item = &'static Field> + Clone + use<> {
+        self.groups.iter().copied().flatten()
+    }
+
+    pub(crate) fn named(types: &'static [Self], name: &str) -> Result<&'static Self> {
+        let found = types.iter().find(|candidate| candidate.name == name);
+        found.ok_or_else(|| not_one_of(name, types.iter().map(|known| known.name)).at("type"))
+    }
+
+    /// The one of `types` that an object's `type` member names.
+    pub(crate) fn of(types: &'static [Self], object: &Json) -> Result<&'static Self> {
+        let Some(name) = object.get("type").and_then(Json::as_str) else {
+            let names: Vec<&str> = types.iter().map(|known| known.name).collect();
+            let mend = format!("give one of: {}", names.join(", "));
+            return Err(Error::missing("missing, or not a string", mend).at("type"));
+        };
+        Self::named(types, name)
+    }
+}
+
+/// One member of a request.
+#[derive(Clone, Copy)]
+pub(crate) struct Field {
+    pub name: &'static str,
+    pub kind: Kind,
+    pub presence: Presence,
+    /// What it means, and its default, in lower case with no full stop.
+    pub help: &'static str,
+    /// A valid value, as JSON text. The examples of a type's required and suggested fields make a
+    /// valid request together.
+    pub example: &'static str,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Presence {
+    Required,
+    /// Optional, or one of several ways to say a thing, and part of the template.
+    Suggested,
+    Optional,
+}
+
+macro_rules! field_constructors {
+    ($($constructor:ident => $presence:ident),*) => {$(
+        pub(crate) const fn $constructor(
+            name: &'static str,
+            kind: Kind,
+            help: &'static str,
+            example: &'static str,
+        ) -> Self {
+            Self { name, kind, presence: Presence::$presence, help, example }
+        }
+    )*};
+}
+
+impl Field {
+    field_constructors!(required => Required, suggested => Suggested, optional => Optional);
+}
+
+/// What a field holds.
+#[derive(Clone, Copy)]
+pub(crate) enum Kind {
+    /// Free text, in which white space counts.
+    Text,
+    /// A string in a spelling of the chain's: an id, a name, a network.
+    Token,
+    /// An address or a public key, as a string. A template leaves it blank.
+    Address,
+    /// An address that may also be a JSON number.
+    AccountNumber,
+    Hex,
+    /// A JSON number or a decimal string.
+    Integer,
+    /// A decimal string with a unit.
+    Coins,
+    /// A decimal string with no unit.
+    Decimal,
+    /// Either of those two, as another field decides.
+    CoinsOrDecimal,
+    Boolean,
+    Timestamp,
+    Choice(&'static [&'static str]),
+    BooleanOrChoice(&'static [&'static str]),
+    List(&'static Kind),
+    /// An object with these groups of fields.
+    Object(&'static [&'static [Field]]),
+    /// An object whose `type` picks its fields.
+    Typed(&'static [RequestType]),
+    /// An object whose member names are data.
+    Map(&'static Kind),
+    /// JSON whose shape the chain checks.
+    Any,
+}

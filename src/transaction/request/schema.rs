@@ -1,0 +1,121 @@
+//! Templates and JSON Schemas, from the definitions that the parser uses.
+
+use super::{Field, Kind, Presence, RequestType};
+use crate::prelude::*;
+use crate::values::json::{Json, Members};
+
+/// What a template holds where an address goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Filling {
+    /// A placeholder that cannot be signed, so that nobody pays an example by oversight.
+    Blank,
+    Example,
+}
+
+/// A request with the required and suggested fields.
+pub(crate) fn template(chain: &str, definition: &RequestType, filling: Filling) -> Json {
+    let head = [("chain", chain.into()), ("type", definition.name.into())];
+    let fields = definition.fields().filter(|field| field.presence != Presence::Optional);
+    let members = fields.map(|field| match filling {
+        Filling::Blank => (field.name, blank_addresses(field.name, field.kind, example(field))),
+        Filling::Example => (field.name, example(field)),
+    });
+    Json::object(head.into_iter().chain(members))
+}
+
+fn example(field: &Field) -> Json {
+    field.example.parse().expect("a test parses every example")
+}
+
+fn blank_addresses(name: &str, kind: Kind, value: Json) -> Json {
+    let in_object = |groups: &[&[Field]], members: Members| {
+        let blank = |(name, value): (Text, Json)| {
+            let field = groups.iter().copied().flatten().find(|field| field.name == name);
+            let value = blank_addresses(&name, field.map_or(Kind::Any, |field| field.kind), value);
+            (name, value)
+        };
+        Json::Object(members.into_iter().map(blank).collect())
+    };
+    let groups = match kind {
+        Kind::Object(groups) => groups,
+        Kind::Typed(types) => RequestType::of(types, &value).map_or(&[][..], |found| found.groups),
+        _ => &[],
+    };
+    match (kind, value) {
+        (Kind::Address | Kind::AccountNumber, _) => format!("<fill in {name}>").into(),
+        (Kind::List(item), Json::Array(items)) => {
+            Json::array(items.into_iter().map(|value| blank_addresses(name, *item, value)))
+        }
+        (_, Json::Object(members)) => in_object(groups, members),
+        (_, value) => value,
+    }
+}
+
+/// The JSON Schema of all of a chain's requests.
+pub(crate) fn schema(chain: &str, types: &[RequestType]) -> Json {
+    Json::object([
+        ("$schema", "https://json-schema.org/draft/2020-12/schema".into()),
+        ("title", format!("A coldsign request for {chain}").into()),
+        ("oneOf", Json::array(types.iter().map(|definition| of_type(definition, Some(chain))))),
+    ])
+}
+
+fn of_type(definition: &RequestType, chain: Option<&str>) -> Json {
+    let constant = |value: &str| Json::object([("const", value.into())]);
+    let mut fixed = vec![("type", constant(definition.name))];
+    fixed.extend(chain.map(|chain| ("chain", constant(chain))));
+    let ignored = chain.map(|_| ("$schema", Json::Bool(true)));
+    let titles = [("title", definition.name.into()), ("description", definition.summary.into())];
+    Json::object(titles.into_iter().chain(of_object(definition.groups, fixed, ignored)))
+}
+
+type Keywords = Vec<(&'static str, Json)>;
+
+fn of_object(
+    groups: &[&[Field]],
+    fixed: Keywords,
+    ignored: Option<(&'static str, Json)>,
+) -> Keywords {
+    let fields = || groups.iter().copied().flatten();
+    let required = fields().filter(|field| field.presence == Presence::Required);
+    let required = Json::array(fixed.iter().map(|(name, _)| *name).chain(required.map(|f| f.name)));
+    let properties = fields().map(|field| {
+        let notes =
+            [("description", field.help.into()), ("examples", Json::array([example(field)]))];
+        (field.name, Json::object(of_kind(field.kind).into_iter().chain(notes)))
+    });
+    vec![
+        ("type", "object".into()),
+        ("properties", Json::object(fixed.into_iter().chain(properties).chain(ignored))),
+        ("required", required),
+        ("additionalProperties", false.into()),
+    ]
+}
+
+fn of_kind(kind: Kind) -> Keywords {
+    let of = |name: &str| ("type", name.into());
+    let string = |pattern: &str| vec![of("string"), ("pattern", pattern.into())];
+    let number_or_string = || ("type", Json::array(["integer", "string"]));
+    match kind {
+        Kind::Text | Kind::Token | Kind::Address | Kind::Timestamp => vec![of("string")],
+        Kind::AccountNumber => vec![number_or_string()],
+        Kind::Hex => string("^(0x)?([0-9a-fA-F]{2})*$"),
+        Kind::Integer => vec![number_or_string(), ("pattern", "^-?[0-9]+$".into())],
+        Kind::Coins => string(r"^[0-9]+(\.[0-9]+)? ?[a-zA-Z]+$"),
+        Kind::Decimal => string(r"^-?[0-9]+(\.[0-9]+)?$"),
+        Kind::CoinsOrDecimal => string(r"^[0-9]+(\.[0-9]+)?( ?[a-zA-Z]+)?$"),
+        Kind::Boolean => vec![of("boolean")],
+        Kind::Choice(words) => vec![("enum", Json::array(words.iter().copied()))],
+        Kind::BooleanOrChoice(words) => {
+            let words = words.iter().map(|word| Json::from(*word));
+            vec![("enum", Json::array(words.chain([true.into(), false.into()])))]
+        }
+        Kind::List(item) => vec![of("array"), ("items", Json::object(of_kind(*item)))],
+        Kind::Object(groups) => of_object(groups, Vec::new(), None),
+        Kind::Typed(types) => vec![("oneOf", Json::array(types.iter().map(|t| of_type(t, None))))],
+        Kind::Map(value) => {
+            vec![of("object"), ("additionalProperties", Json::object(of_kind(*value)))]
+        }
+        Kind::Any => Vec::new(),
+    }
+}

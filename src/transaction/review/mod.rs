@@ -1,0 +1,235 @@
+//! What a transaction does, as data.
+//!
+//! A [`Review`] comes from the transaction's own bytes. The terminal, the JSON, the policy and
+//! the journal all read it, and none of them looks at the request.
+
+mod json;
+mod terminal;
+mod values;
+
+pub(crate) use self::terminal::{Sheet, Style};
+pub(crate) use self::values::AddressBytes;
+pub use self::values::{Account, Asset, Detail, Quantity, Value};
+use crate::prelude::*;
+use crate::values::decimal::Decimal;
+use crate::values::time::Timestamp;
+
+/// Who pays whom, how much, and everything else that a signature commits to.
+///
+/// It displays as aligned text, with control and bidirectional characters escaped.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Review {
+    /// The chain's name.
+    pub chain: &'static str,
+    /// The network that the signature binds to; `None` where it is good on any.
+    pub network: Option<Cow<'static, str>>,
+    /// The request `type` that the bytes amount to.
+    pub kind: &'static str,
+    /// The account that signs and pays the fee; `None` for a request reviewed without a key.
+    pub from: Option<Account>,
+    /// What happens, in order.
+    pub operations: Vec<Operation>,
+    /// What it costs.
+    pub fee: Fee,
+    /// The places that it takes in its signers' sequences.
+    pub nonces: Vec<Nonce>,
+    /// When a node takes it.
+    pub validity: Validity,
+    /// Everything else that is signed.
+    pub details: Vec<Detail>,
+    /// Reasons to look twice.
+    pub warnings: Vec<Cow<'static, str>>,
+    /// What one might take to be covered by the signature, and is not.
+    pub not_signed: Vec<Cow<'static, str>>,
+    /// Parts that could not be read. A transaction with any is never signed.
+    pub unread: Vec<Cow<'static, str>>,
+    /// Transactions, already signed, that travel ahead of this one in the same payload.
+    pub earlier: Vec<Review>,
+}
+
+/// One thing that a transaction does: a payment, a command, a receiver of a multi-operation.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Operation {
+    /// The request `type` that its bytes amount to. A transfer that carries call data is a call.
+    pub kind: &'static str,
+    /// Further types whose effect it has, such as `change_key`. A policy must allow each.
+    pub implies: Vec<&'static str>,
+    /// What is done with the amount, where that is not plainly handing it over.
+    pub action: Option<&'static str>,
+    /// Who receives the amounts, or else whom it addresses.
+    pub to: Option<Account>,
+    /// All that it takes from the signers or puts at stake, besides the fee.
+    pub amounts: Vec<Quantity>,
+    /// Its other fields.
+    pub details: Vec<Detail>,
+}
+
+/// The cost of a transaction.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Fee {
+    /// The largest possible fee or, where nothing signed bounds it, an estimate.
+    pub quantity: Quantity,
+    /// How far that figure can be relied on.
+    pub certainty: Certainty,
+    /// The figure above which it is more likely a slip than meant.
+    pub(crate) guard: Option<Decimal>,
+}
+
+/// How a [`Fee`] relates to what will be paid.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Certainty {
+    /// That much is paid.
+    Exact,
+    /// No more is paid.
+    AtMost,
+    /// The node sets the fee, and this is what its rules give.
+    Estimate,
+}
+
+/// A place in an account's sequence. Of two transactions that share one, at most one counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Nonce {
+    /// Whose sequence it is.
+    pub account: Account,
+    /// The nonce as signed; on Erachain, the timestamp in milliseconds.
+    pub value: u64,
+}
+
+/// When nodes take a transaction. With no `until` it is good until its nonce, if any, is used.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Validity {
+    /// The first moment.
+    pub from: Option<Timestamp>,
+    /// The moment from which it is refused.
+    pub until: Option<Timestamp>,
+}
+
+impl Fee {
+    pub(crate) fn new(certainty: Certainty, quantity: impl Into<Quantity>) -> Self {
+        Self { quantity: quantity.into(), certainty, guard: None }
+    }
+
+    pub(crate) fn guarded_at(self, limit: impl Into<Decimal>) -> Self {
+        Self { guard: Some(limit.into()), ..self }
+    }
+}
+
+impl Operation {
+    pub(crate) fn new(kind: &'static str) -> Self {
+        let (implies, amounts, details) = (Vec::new(), Vec::new(), Vec::new());
+        Self { kind, implies, action: None, to: None, amounts, details }
+    }
+
+    pub(crate) fn to(self, account: impl Into<Account>) -> Self {
+        Self { to: Some(account.into()), ..self }
+    }
+
+    pub(crate) fn amount(mut self, quantity: impl Into<Quantity>) -> Self {
+        self.amounts.push(quantity.into());
+        self
+    }
+
+    pub(crate) fn detail(mut self, label: impl Into<Text>, value: impl Into<Value>) -> Self {
+        self.details.push(Detail::new(label, value));
+        self
+    }
+}
+
+impl Review {
+    pub(crate) fn new(chain: &'static str, kind: &'static str, from: Account, fee: Fee) -> Self {
+        Self {
+            chain,
+            network: None,
+            kind,
+            from: Some(from),
+            operations: Vec::new(),
+            fee,
+            nonces: Vec::new(),
+            validity: Validity::default(),
+            details: Vec::new(),
+            warnings: Vec::new(),
+            not_signed: Vec::new(),
+            unread: Vec::new(),
+            earlier: Vec::new(),
+        }
+    }
+
+    pub(crate) fn detail(&mut self, label: impl Into<Text>, value: impl Into<Value>) {
+        self.details.push(Detail::new(label, value));
+    }
+
+    pub(crate) fn warn(&mut self, warning: impl Into<Text>) {
+        let warning = warning.into();
+        // Only the latest are searched, to stay linear in a transaction of many commands.
+        if !self.warnings.iter().rev().take(16).any(|given| *given == warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    /// Says that the signature is good on any network, whichever the document names.
+    pub(crate) fn network_is_not_signed(&mut self, named: Option<&str>) {
+        self.not_signed.push(match named {
+            None => "the network: the transaction is valid on mainnet and testnet alike".into(),
+            Some(name) => format!(
+                "the network ({name}): the transaction is valid on mainnet and testnet alike"
+            )
+            .into(),
+        });
+    }
+
+    /// The earlier transactions of the payload, and then this one.
+    pub(crate) fn with_earlier(&self) -> impl Iterator<Item = &Self> {
+        self.earlier.iter().chain([self])
+    }
+
+    /// The most that can leave the signers, fees and earlier transactions included, by asset.
+    pub fn totals(&self) -> Vec<Quantity> {
+        Quantity::totals(self.with_earlier().flat_map(|review| {
+            let amounts = review.operations.iter().flat_map(|operation| &operation.amounts);
+            amounts.chain([&review.fee.quantity])
+        }))
+    }
+
+    /// The fee guard.
+    ///
+    /// # Errors
+    /// [`ErrorKind::HighFee`] above 1 PASC, 10 QKC, 100 XPLL or 1000 ZIL.
+    pub fn check_fee(&self) -> Result<()> {
+        for Fee { quantity, guard, .. } in self.with_earlier().map(|review| &review.fee) {
+            if let Some(limit) = guard.filter(|limit| quantity.value > *limit) {
+                let limit = Quantity::new(limit, quantity.asset.clone());
+                let problem = format!("the fee can reach {quantity}, which is above {limit}");
+                let mend =
+                    "check the fee or the gas fields, and pass `--allow-high-fee` if it is meant";
+                return Err(Error::new(ErrorKind::HighFee, problem, mend).at("fee"));
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn check_complete(&self) -> Result<()> {
+        self.with_earlier().find_map(|review| review.unread.first()).map_or(Ok(()), |part| {
+            let problem = format!("part of the transaction cannot be reviewed: {part}");
+            Err(Error::new(ErrorKind::Unreviewable, problem, "build it again from a request"))
+        })
+    }
+
+    /// Removes all that came from a stand-in for the signer's key.
+    pub(crate) fn forget_signer(&mut self) {
+        let Some(signer) = self.from.take_if(|from| from.is_derived_from_key()) else { return };
+        for nonce in &mut self.nonces {
+            nonce.account = Account::UNKNOWN;
+        }
+        self.details.retain(|detail| !detail.depends_on_key);
+        for operation in &mut self.operations {
+            operation.details.retain(|detail| !detail.depends_on_key);
+            operation.to.take_if(|to| *to == signer);
+        }
+    }
+}

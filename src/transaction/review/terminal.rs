@@ -1,0 +1,255 @@
+//! A review as aligned text.
+
+use core::fmt::{self, Write};
+
+use sha2::{Digest, Sha256};
+
+use super::{Certainty, Detail, Operation, Review, Validity, Value};
+use crate::prelude::*;
+use crate::values::bytes::{to_0x_hex, to_hex};
+use crate::values::text::{Escaped, Quoted};
+
+/// A longer text or byte string would scroll the payment off the screen.
+const LONGEST_SHOWN: usize = 1024;
+const SHOWN_OF_LONGER: usize = 128;
+const WIDEST_LABEL: usize = 24;
+const LINE_WIDTH: usize = 80;
+
+/// Whether text may hold colour codes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Style {
+    Plain,
+    Colour,
+}
+
+impl Style {
+    const BOLD: &str = "1";
+    pub(crate) const RED: &str = "1;31";
+    pub(crate) const YELLOW: &str = "1;33";
+
+    pub(crate) fn paint(self, code: &str, text: &str) -> String {
+        match self {
+            Self::Plain => text.to_owned(),
+            Self::Colour => format!("\x1b[{code}m{text}\x1b[0m"),
+        }
+    }
+}
+
+enum Line {
+    Blank,
+    Heading(String),
+    Row { label: String, value: String, stressed: bool },
+    Note { label: &'static str, sentence: String, alarming: bool },
+}
+
+/// Headings, labelled rows and notes, laid out in one column. All that goes in is escaped.
+#[derive(Default)]
+pub(crate) struct Sheet(Vec<Line>);
+
+impl Sheet {
+    /// Starts a new paragraph.
+    pub(crate) fn gap(&mut self) {
+        if !matches!(self.0.last(), None | Some(Line::Blank)) {
+            self.0.push(Line::Blank);
+        }
+    }
+
+    pub(crate) fn heading(&mut self, text: impl fmt::Display) {
+        self.gap();
+        self.0.push(Line::Heading(escaped(text)));
+    }
+
+    pub(crate) fn row(&mut self, label: &str, value: impl fmt::Display) {
+        self.0.push(Line::Row { label: escaped(label), value: escaped(value), stressed: false });
+    }
+
+    /// A row that the reader must not skip.
+    pub(crate) fn stress(&mut self, label: &str, value: impl fmt::Display) {
+        self.0.push(Line::Row { label: escaped(label), value: escaped(value), stressed: true });
+    }
+
+    /// A paragraph of sentences, wrapped.
+    pub(crate) fn notes(&mut self, label: &'static str, sentences: &[Text], alarming: bool) {
+        for (index, sentence) in sentences.iter().enumerate() {
+            if index == 0 {
+                self.gap();
+            }
+            self.0.push(Line::Note { label, sentence: escaped(sentence), alarming });
+        }
+    }
+
+    pub(crate) fn render(&self, style: Style) -> String {
+        let label_width = |line: &Line| match line {
+            Line::Row { label, .. } => label.chars().count(),
+            Line::Note { label, .. } => label.len(),
+            Line::Blank | Line::Heading(_) => 0,
+        };
+        let width = self.0.iter().map(label_width).max().unwrap_or(0).min(WIDEST_LABEL);
+        let mut text = String::new();
+        for line in &self.0 {
+            let _infallible = match line {
+                Line::Blank => writeln!(text),
+                Line::Heading(heading) => writeln!(text, "{}", style.paint(Style::BOLD, heading)),
+                Line::Row { label, value, stressed } => {
+                    let style = if *stressed { style } else { Style::Plain };
+                    writeln!(text, "  {label:width$}  {}", style.paint(Style::BOLD, value))
+                }
+                Line::Note { label, sentence, alarming } => {
+                    let style = if *alarming { style } else { Style::Plain };
+                    let label = style.paint(Style::YELLOW, &format!("{label:width$}"));
+                    writeln!(text, "  {label}  {}", wrap(sentence, width + 4))
+                }
+            };
+        }
+        text
+    }
+
+    fn details(&mut self, details: &[Detail]) {
+        for Detail { label, value, .. } in details {
+            match value {
+                Value::Text(text) if is_too_long(text) => {
+                    let start = &text[..text.floor_char_boundary(SHOWN_OF_LONGER)];
+                    self.abridged(label, Quoted(start), text.as_bytes());
+                }
+                Value::Bytes(bytes) if bytes.len() > LONGEST_SHOWN => {
+                    self.abridged(label, to_0x_hex(&bytes[..SHOWN_OF_LONGER]), bytes);
+                }
+                _ => self.row(label, value),
+            }
+        }
+    }
+
+    fn abridged(&mut self, label: &str, start: impl fmt::Display, whole: &[u8]) {
+        self.row(label, format_args!("{start}..."));
+        self.row("", format_args!("{} bytes; `inspect --json` shows them all", whole.len()));
+        self.row("", format_args!("SHA-256 {}", to_hex(Sha256::digest(whole))));
+    }
+
+    fn operation(&mut self, operation: &Operation) {
+        if let Some(action) = operation.action {
+            self.stress("action", action);
+        }
+        if let Some(to) = operation.to {
+            self.stress("to", to);
+        }
+        for amount in &operation.amounts {
+            self.stress("amount", amount);
+        }
+        self.details(&operation.details);
+    }
+
+    /// One transaction, down to its fee.
+    fn transaction(&mut self, review: &Review) {
+        match review.from {
+            Some(from) => self.row("from", from),
+            None => self.row("from", "the signing key's account"),
+        }
+        match review.operations.as_slice() {
+            [only] if only.kind == review.kind => self.operation(only),
+            several => {
+                for (index, operation) in several.iter().enumerate() {
+                    self.gap();
+                    let place = format!("{} of {}", index + 1, several.len());
+                    self.stress(&place, operation.kind);
+                    self.operation(operation);
+                }
+                self.gap();
+            }
+        }
+        self.row("fee", format_args!("{}{}", hedge(review.fee.certainty), review.fee.quantity));
+    }
+
+    /// Its place in time, and its lesser fields.
+    fn terms(&mut self, review: &Review) {
+        self.gap();
+        for nonce in &review.nonces {
+            match review.nonces.len() {
+                1 => self.row("nonce", nonce.value),
+                _ => self.row("nonce", format_args!("{} of {}", nonce.value, nonce.account)),
+            }
+        }
+        self.details(&review.details);
+        let Validity { from, until } = review.validity;
+        if let Some(from) = from {
+            self.row("valid from", from);
+        }
+        match until {
+            Some(until) => self.stress("valid until", until),
+            None if review.nonces.is_empty() => {
+                self.row("valid until", "for ever: it cannot be cancelled");
+            }
+            None => self.row("valid until", "its nonce is used"),
+        }
+    }
+}
+
+/// Escapes can make a short text several times as long.
+fn is_too_long(text: &str) -> bool {
+    text.len() > LONGEST_SHOWN || Quoted(text).to_string().len() > 2 * LONGEST_SHOWN
+}
+
+fn escaped(value: impl fmt::Display) -> String {
+    Escaped(&value.to_string()).to_string()
+}
+
+fn hedge(certainty: Certainty) -> &'static str {
+    match certainty {
+        Certainty::Exact => "",
+        Certainty::AtMost => "at most ",
+        Certainty::Estimate => "about ",
+    }
+}
+
+/// Breaks a sentence at spaces, for a column that starts at `indent`.
+fn wrap(sentence: &str, indent: usize) -> String {
+    let (mut text, mut column) = (String::new(), indent);
+    for word in sentence.split(' ') {
+        if column > indent && column + 1 + word.len() > LINE_WIDTH {
+            text.push('\n');
+            text.extend(core::iter::repeat_n(' ', indent));
+            column = indent;
+        } else if column > indent {
+            text.push(' ');
+            column += 1;
+        }
+        text.push_str(word);
+        column += word.len();
+    }
+    text
+}
+
+impl Review {
+    pub(crate) fn to_sheet(&self) -> Sheet {
+        let mut sheet = Sheet::default();
+        for earlier in &self.earlier {
+            sheet.heading(format_args!("{} {}, already signed", earlier.chain, earlier.kind));
+            sheet.transaction(earlier);
+            sheet.terms(earlier);
+            sheet.notes("WARNING", &earlier.warnings, true);
+        }
+        match &self.network {
+            Some(network) => {
+                sheet.heading(format_args!("{} {} on {network}", self.chain, self.kind));
+            }
+            None => sheet.heading(format_args!("{} {}", self.chain, self.kind)),
+        }
+        sheet.transaction(self);
+        let label = if self.earlier.is_empty() { "total" } else { "total of all" };
+        for total in self.totals() {
+            let has_fee = total.asset == self.fee.quantity.asset;
+            let hedge = if has_fee { hedge(self.fee.certainty) } else { "" };
+            sheet.stress(label, format_args!("{hedge}{total}"));
+        }
+        sheet.terms(self);
+        sheet.notes("not signed", &self.not_signed, false);
+        sheet.notes("NOT READ", &self.unread, true);
+        sheet.notes("WARNING", &self.warnings, true);
+        sheet
+    }
+}
+
+impl fmt::Display for Review {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.to_sheet().render(Style::Plain))
+    }
+}

@@ -1,0 +1,200 @@
+//! Gathering frames, in any order, until they make a document.
+
+use alloc::collections::BTreeSet;
+
+use sha2::{Digest, Sha256};
+
+use super::cbor::Reader;
+use super::fountain::{Fountain, contradiction};
+use super::frame::{Frame, Identity};
+use super::limits::FRAMES;
+use crate::prelude::*;
+
+/// Resizing a terminal cuts its document anew. This many cuts are followed at once.
+const CUTS: usize = 8;
+
+#[derive(Default)]
+pub(crate) struct Collector {
+    identity: Option<Identity>,
+    cuts: Vec<Fountain>,
+    seen: BTreeSet<[u8; 32]>,
+    misread: usize,
+}
+
+impl Collector {
+    /// Takes every frame in a line, whatever stands around it.
+    pub(crate) fn add_line(&mut self, line: &str) -> Result<()> {
+        for rest in line.to_ascii_lowercase().split("ur:").skip(1) {
+            let is_outside = |c: char| !c.is_ascii_alphanumeric() && !matches!(c, '/' | '-');
+            let path = rest.split(is_outside).next().unwrap_or_default();
+            if !path.contains('/') {
+                continue;
+            }
+            let digest = Sha256::digest(path).into();
+            if self.seen.contains(&digest) {
+                continue;
+            }
+            match Frame::parse(&format!("ur:{path}"))? {
+                Some(frame) => self.add(frame, digest)?,
+                None => self.misread += 1,
+            }
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, frame: Frame, digest: [u8; 32]) -> Result<()> {
+        let first = *self.identity.get_or_insert(frame.identity);
+        if frame.identity != first {
+            let problem = format!(
+                "the frames are of two different documents, with checksums {first} and {}",
+                frame.identity
+            );
+            return Err(Error::conflict(problem, "give the frames of one document only"));
+        }
+        if self.seen.len() == FRAMES {
+            let problem = format!("there are more than {FRAMES} different frames");
+            return Err(Error::too_large(problem, "give fewer"));
+        }
+        self.seen.insert(digest);
+        if let Some(cut) = self.cuts.iter_mut().find(|cut| cut.takes(&frame)) {
+            return cut.add(frame);
+        }
+        self.cuts.sort_by_key(Fountain::missing);
+        self.cuts.truncate(CUTS - 1);
+        self.cuts.push_mut(Fountain::shaped_as(&frame)).add(frame)
+    }
+
+    /// How many useful frames there are, and how many make the document.
+    pub(crate) fn progress(&self) -> Option<(usize, usize)> {
+        let best = self.cuts.iter().min_by_key(|cut| cut.missing())?;
+        Some((best.count() - best.missing(), best.count()))
+    }
+
+    pub(crate) fn is_complete(&self) -> bool {
+        self.cuts.iter().any(|cut| cut.missing() == 0)
+    }
+
+    pub(crate) fn finish(self) -> Result<Vec<u8>> {
+        let shortfall = self.shortfall();
+        let complete = self.cuts.into_iter().filter(|cut| cut.missing() == 0);
+        let messages = complete.map(Fountain::solve).collect::<Result<Vec<_>>>()?;
+        let message = messages.first().ok_or(shortfall)?;
+        if messages.iter().any(|other| other != message) {
+            return Err(contradiction());
+        }
+        Reader(message).last_bytes().map(<[u8]>::to_vec).ok_or_else(|| {
+            let problem = "the frames do not hold a CBOR byte string, as ur:bytes must";
+            Error::malformed(problem, "make the frames with `coldsign qr`, or wrap the document")
+        })
+    }
+
+    fn shortfall(&self) -> Error {
+        let misread = match self.misread {
+            0 => String::new(),
+            count => format!(" ({count} damaged)"),
+        };
+        match self.progress() {
+            Some((have, need)) => Error::missing(
+                format!("too few frames: {have} of the {need} needed{misread}"),
+                format!("scan at least {} more, and give them with these", need - have),
+            ),
+            None => Error::missing(
+                format!("no frames were found{misread}"),
+                "give sharp PNG, JPEG or GIF images of the codes, or lines of UR:BYTES/ text",
+            ),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::transport::qr::{Animation, cbor};
+
+    fn collect<'a>(lines: impl IntoIterator<Item = &'a String>) -> Result<Vec<u8>> {
+        let mut collector = Collector::default();
+        lines.into_iter().try_for_each(|line| collector.add_line(line))?;
+        collector.finish()
+    }
+
+    /// A frame whose own checksum holds, whatever it claims.
+    fn part(numbers: [u32; 4], data: &[u8]) -> String {
+        let mut cbor = vec![0x85];
+        for number in numbers {
+            cbor.push(0x1a);
+            cbor.extend(number.to_be_bytes());
+        }
+        cbor.extend(cbor::wrap(data));
+        let words = ur::bytewords::encode(&cbor, ur::bytewords::Style::Minimal);
+        format!("ur:bytes/{}-{}/{words}", numbers[0], numbers[1])
+    }
+
+    #[test]
+    fn claims_are_checked_before_they_are_believed() {
+        let cases = [
+            (vec![part([1, u32::MAX, u32::MAX, 0], &[1])], ErrorKind::TooLarge),
+            (vec![part([1, 4097, 4097, 0], &[1])], ErrorKind::TooLarge),
+            (vec![part([1, 4000, 4_000_000, 0], &[1; 1000])], ErrorKind::TooLarge),
+            (vec![part([1, 2, 100, 0], &[1])], ErrorKind::Malformed),
+            (vec![part([1, 9, 2, 0], &[1])], ErrorKind::Malformed),
+            (vec![part([1, 1, 1, 0], &[])], ErrorKind::Malformed),
+            (vec![part([1, 1, 0, 0], &[1])], ErrorKind::Malformed),
+            (vec![part([u32::MAX, 4096, 4096, 0], &[1])], ErrorKind::Missing),
+            (vec![part([1, 1, 2, 0], &[0x41, 1])], ErrorKind::Checksum),
+            (vec![part([1, 2, 2, 0], &[1]), part([1, 2, 2, 0], &[2])], ErrorKind::Conflict),
+            (vec![ur::encode(b"", &ur::Type::Bytes)], ErrorKind::Malformed),
+            (vec![ur::encode(b"{}", &ur::Type::Bytes)], ErrorKind::Malformed),
+            (vec![ur::encode(b"\x41a", &ur::Type::Custom("psbt"))], ErrorKind::Unsupported),
+        ];
+        for (lines, kind) in cases {
+            assert_eq!(collect(&lines).unwrap_err().kind(), kind, "{lines:?}");
+        }
+    }
+
+    #[test]
+    fn endless_new_frames_are_refused() {
+        let lines: Vec<_> = (1..).take(FRAMES + 1).map(|n| part([n, 1, 1, 0], &[1])).collect();
+        assert_eq!(collect(&lines).unwrap_err().kind(), ErrorKind::TooLarge);
+    }
+
+    #[test]
+    fn mixed_frames_alone_are_enough() {
+        let document: Vec<u8> = (0..=255).cycle().take(3000).collect();
+        let mut encoder = ur::Encoder::bytes(&cbor::wrap(&document), 30).unwrap();
+        let lines: Vec<_> = (0..215).map(|_| encoder.next_part().unwrap()).collect();
+        assert_eq!(collect(&lines[encoder.fragment_count()..]).unwrap(), document);
+    }
+
+    #[test]
+    fn a_document_may_be_cut_anew_many_times() {
+        let document = [7; 900];
+        let cut = |size| Animation::new(&document, size).unwrap().frames;
+        let mut lines: Vec<_> = (10..60).map(|size| cut(size).remove(0)).collect();
+        lines.extend([cut(10), cut(1000)].concat());
+        assert_eq!(collect(&lines).unwrap(), document);
+    }
+
+    proptest! {
+        #[test]
+        fn any_one_frame_may_be_lost(
+            document in prop::collection::vec(any::<u8>(), 100..600),
+            fragment_bytes in 10..100_usize,
+            lost: prop::sample::Index,
+        ) {
+            let mut frames = Animation::new(&document, fragment_bytes).unwrap().frames;
+            frames.remove(lost.index(frames.len()));
+            prop_assert_eq!(collect(frames.iter().rev()).unwrap(), document);
+        }
+
+        #[test]
+        fn forged_frames_never_make_a_document(
+            parts in prop::collection::vec((0..9_u32, 0..4_u32, 0..3_usize, any::<u8>()), 0..9),
+            length in 0..7_u32,
+        ) {
+            let forge = |(sequence, count, size, byte)| part([sequence, count, length, 1], &vec![byte; size]);
+            prop_assert!(collect(&parts.into_iter().map(forge).collect::<Vec<_>>()).is_err());
+        }
+    }
+}

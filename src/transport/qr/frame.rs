@@ -1,0 +1,102 @@
+//! One frame's text, taken apart and checked before anything is sized by it.
+
+use core::fmt;
+
+use ur::ur::Kind;
+
+use super::cbor::Reader;
+use super::limits::{DOCUMENT_BYTES, FRAGMENTS};
+use crate::prelude::*;
+use crate::values::limits::MIB;
+use crate::values::text::echo;
+
+/// The head of the byte string that holds the largest document.
+const WRAPPER_BYTES: usize = 5;
+
+/// What every frame of one message says of it, however the message was cut.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Identity {
+    pub length: usize,
+    pub checksum: u32,
+}
+
+impl Identity {
+    /// `None` for an empty message. `ur` shows its CRC-32 only within a frame, so this makes one.
+    pub(super) fn of(message: &[u8]) -> Option<Self> {
+        let text = ur::Encoder::bytes(message, 1024).ok()?.next_part().ok()?;
+        Some(Frame::from_part(&ur::decode(&text).ok()?.1)?.identity)
+    }
+}
+
+impl fmt::Display for Identity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:08x}", self.checksum)
+    }
+}
+
+pub(super) struct Frame {
+    pub identity: Identity,
+    /// From 1. Up to `count` a frame holds that fragment, and past it a mix of several.
+    pub sequence: u32,
+    pub count: usize,
+    pub data: Vec<u8>,
+}
+
+impl Frame {
+    /// `text` is in lower case. It gives `None` if it was misread, and an error if its checksum
+    /// holds and it is still no frame that we can use.
+    pub(super) fn parse(text: &str) -> Result<Option<Self>> {
+        let Ok((kind, payload)) = ur::decode(text) else { return Ok(None) };
+        let mut path = text.split('/');
+        let ur_type = path.next().unwrap_or_default();
+        if ur_type != "ur:bytes" {
+            let problem = format!("a frame is of another kind of document, {}", echo(ur_type));
+            return Err(Error::unsupported(problem, "give only frames of ur:bytes"));
+        }
+        let frame = match kind {
+            Kind::SinglePart => Self::from_whole(payload),
+            Kind::MultiPart => Self::from_part(&payload),
+        };
+        let frame = frame.ok_or_else(malformed)?;
+        // The checksum does not cover the numbers in the path.
+        let numbers = format!("{}-{}", frame.sequence, frame.count);
+        if kind == Kind::MultiPart && path.next() != Some(&numbers) {
+            return Ok(None);
+        }
+        frame.check().map(|()| Some(frame))
+    }
+
+    fn from_whole(data: Vec<u8>) -> Option<Self> {
+        Some(Self { identity: Identity::of(&data)?, sequence: 1, count: 1, data })
+    }
+
+    fn from_part(cbor: &[u8]) -> Option<Self> {
+        let mut reader = Reader(cbor);
+        reader.array_length().filter(|length| *length == 5)?;
+        let (sequence, count) = (reader.unsigned()?, reader.unsigned()? as usize);
+        let (length, checksum) = (reader.unsigned()? as usize, reader.unsigned()?);
+        let data = reader.last_bytes()?.to_vec();
+        Some(Self { identity: Identity { length, checksum }, sequence, count, data })
+    }
+
+    fn check(&self) -> Result<()> {
+        let Self { identity: Identity { length, .. }, sequence, count, ref data } = *self;
+        if count > FRAGMENTS {
+            let problem = format!("a frame claims {count} parts, past the limit of {FRAGMENTS}");
+            return Err(Error::too_large(problem, "send the document in larger fragments"));
+        }
+        if length > DOCUMENT_BYTES + WRAPPER_BYTES {
+            let limit = DOCUMENT_BYTES / MIB;
+            let problem = format!("a frame claims {length} bytes, past the limit of {limit} MiB");
+            return Err(Error::too_large(problem, "carry the document as a file"));
+        }
+        if sequence == 0 || length == 0 || data.is_empty() || length.div_ceil(data.len()) != count {
+            return Err(malformed());
+        }
+        Ok(())
+    }
+}
+
+fn malformed() -> Error {
+    Error::malformed("a frame is not laid out as BC-UR requires", "make the frames again")
+}

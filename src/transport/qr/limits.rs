@@ -1,0 +1,30 @@
+//! How large each input of the QR commands may be.
+
+use core::time::Duration;
+
+use crate::values::limits::MIB;
+
+/// A quarter of an hour of animation, with no frame missed.
+pub(crate) const DOCUMENT_BYTES: usize = 2 * MIB;
+/// The parts of one document. Solving for lost ones is quadratic in this.
+pub(crate) const FRAGMENTS: usize = 4096;
+/// The different frames of one reading. Repeats are free.
+pub(crate) const FRAMES: usize = 32_768;
+/// A line of text, in characters. It bounds a fragment too, at two characters a byte.
+pub(crate) const LINE_LENGTH: usize = 65_536;
+/// The lines of one file or stream.
+pub(crate) const LINES: usize = 1_000_000;
+/// One file or stream of text, in bytes.
+pub(crate) const TEXT_BYTES: usize = 64 * MIB;
+/// One image file, in bytes.
+pub(crate) const IMAGE_BYTES: usize = 256 * MIB;
+/// The width or height of an image, in pixels.
+pub(crate) const IMAGE_SIDE: u32 = 16_384;
+/// The area of an image, in pixels.
+pub(crate) const IMAGE_PIXELS: u64 = 64_000_000;
+/// The frames of a GIF, or the images in a folder.
+pub(crate) const PICTURES: usize = 16_384;
+/// The area of all the frames of a GIF, in pixels.
+pub(crate) const GIF_PIXELS: u64 = 4_000_000_000;
+/// The search of one picture.
+pub(crate) const SCAN_TIME: Duration = Duration::from_mins(1);
