@@ -21,7 +21,6 @@ mod encryption;
 mod keys;
 #[cfg(feature = "broadcast")]
 mod node;
-mod payload;
 mod request;
 mod review;
 mod rules;
@@ -111,7 +110,7 @@ impl Chain for Adamant {
     }
 
     fn read_signed(&self, payload: &Json, envelope: &Envelope<'_>) -> Result<Signed> {
-        payload::read(payload, envelope).map(Signed::new)
+        signed::payload::read(payload, envelope).map(Signed::new)
     }
 
     #[cfg(feature = "broadcast")]

@@ -1,9 +1,9 @@
 //! The typed way to make a transaction.
 
-use super::body::Body;
-use super::item::{Class, Issue, MARKED, Supply};
-use super::send::Parcel;
 use super::transaction::Tx;
+use super::transaction::body::Body;
+use super::transaction::item::{Class, Issue, MARKED, Supply};
+use super::transaction::send::Parcel;
 use super::{Action, Address, Amount, Id, Item, Message, Network, Note, Person, Record, Status};
 use crate::keys::{PublicKey, ed25519};
 use crate::prelude::*;

@@ -3,7 +3,7 @@
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
-use super::base58;
+use super::address::base58;
 use crate::keys::{Curve, PublicKey, ed25519};
 use crate::prelude::*;
 use crate::transaction::chain::Keys;

@@ -18,44 +18,32 @@
 
 mod address;
 mod amount;
-mod base58;
-mod body;
 mod builder;
 mod encryption;
-mod invoice;
-mod item;
 mod keys;
-mod message;
 mod network;
 #[cfg(feature = "broadcast")]
 mod node;
-mod note;
-mod payload;
-mod person;
-mod reference;
 mod request;
 mod review;
 mod rules;
-mod send;
 mod signed;
-mod status;
 mod transaction;
-mod wire;
 
 use zeroize::Zeroizing;
 
 pub use self::address::Address;
 pub use self::amount::{Amount, COMPU, ERA};
 pub use self::builder::Builder;
-pub use self::invoice::{Invoice, PaymentNotice};
-pub use self::item::Item;
-pub use self::message::Message;
 pub use self::network::Network;
-pub use self::note::Note;
-pub use self::person::Person;
-pub use self::reference::{Id, Record};
-pub use self::send::Action;
-pub use self::status::{ItemType, Status};
+pub use self::transaction::invoice::{Invoice, PaymentNotice};
+pub use self::transaction::item::Item;
+pub use self::transaction::message::Message;
+pub use self::transaction::note::Note;
+pub use self::transaction::person::Person;
+pub use self::transaction::reference::{Id, Record};
+pub use self::transaction::send::Action;
+pub use self::transaction::status::{ItemType, Status};
 use crate::keys::{Curve, PublicKey};
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Chain, Derivation, Extras, Facts, Keys, Sequence};
@@ -126,7 +114,7 @@ impl Chain for Erachain {
     }
 
     fn read_signed(&self, payload: &Json, envelope: &Envelope<'_>) -> Result<Signed> {
-        payload::read(payload, envelope).map(Signed::new)
+        signed::payload::read(payload, envelope).map(Signed::new)
     }
 
     #[cfg(feature = "broadcast")]

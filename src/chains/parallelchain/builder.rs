@@ -1,6 +1,6 @@
 //! The typed way to make a transaction.
 
-use super::command::Step;
+use super::transaction::command::Step;
 use super::transaction::{Body, Tx};
 use super::{Address, Amount, Command, Version, rules};
 use crate::keys::PublicKey;

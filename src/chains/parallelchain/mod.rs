@@ -17,9 +17,7 @@
 //! ```
 
 mod address;
-mod argument;
 mod builder;
-mod command;
 mod keys;
 #[cfg(feature = "broadcast")]
 mod node;
@@ -33,10 +31,10 @@ mod wallet;
 use zeroize::Zeroizing;
 
 pub use self::address::Address;
-pub use self::argument::Argument;
 pub use self::builder::{Builder, Gas};
-pub use self::command::Command;
 pub use self::transaction::Version;
+pub use self::transaction::argument::Argument;
+pub use self::transaction::command::Command;
 use crate::keys::{Curve, PublicKey};
 use crate::prelude::*;
 use crate::transaction::chain::{

@@ -1,6 +1,7 @@
 //! JSON requests, read into a [`Builder`].
 
-use super::{Address, Builder, Command, Gas, Version, argument, rules};
+use super::transaction::argument;
+use super::{Address, Builder, Command, Gas, Version, rules};
 use crate::prelude::*;
 use crate::transaction::chain::unsigned_network;
 use crate::transaction::document::Unsigned;

@@ -1,7 +1,7 @@
 //! What a transaction does.
 
-use super::command::Step;
 use super::transaction::Tx;
+use super::transaction::command::Step;
 use super::{Address, Amount, FACTS, Version, Xpll, rules};
 use crate::prelude::*;
 use crate::transaction::review::{

@@ -1,7 +1,7 @@
 //! What the node refuses and charges (runtime `src/commands/`, `src/gas/constants.rs`).
 
 use super::Version;
-use super::command::Step;
+use super::transaction::command::Step;
 use super::transaction::{Body, FIXED_BYTES, SEAL_BYTES, Tx};
 use crate::prelude::*;
 use crate::transaction::request::BuildContext;

@@ -2,7 +2,7 @@
 
 use sha2::{Digest, Sha256};
 
-use super::command::Step;
+use super::transaction::command::Step;
 use super::transaction::{SEAL_BYTES, Tx};
 use super::{CHAIN, Version, address, review};
 use crate::keys::{PublicKey, Scheme};

@@ -1,8 +1,8 @@
 //! The typed way to make an operation.
 
-use super::operation::{Action, Body, Listing, Offer, Op, Protocol};
-use super::payload::Payload;
 use super::transaction::Tx;
+use super::transaction::operation::{Action, Body, Listing, Offer, Op, Protocol};
+use super::transaction::payload::Payload;
 use super::{Address, Amount, Change, Data, Multi, Payer};
 use crate::keys::PublicKey;
 use crate::prelude::*;

@@ -8,9 +8,9 @@ use md5::Md5;
 use sha2::{Digest, Sha256, Sha512};
 use zeroize::Zeroizing;
 
-use super::decode::Wire;
 use super::keys;
-use super::message::LONGEST;
+use super::transaction::decode::Wire;
+use super::transaction::message::LONGEST;
 use crate::keys::{KeyAgreement, PublicKey, SharedSecret, compressed_point};
 use crate::prelude::*;
 use crate::transaction::document::Decryption;

@@ -3,9 +3,9 @@
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
-use super::decode::Wire;
-use super::encode::{put_blob, to_upper_hex};
 use super::encryption::SALTED;
+use super::transaction::decode::Wire;
+use super::transaction::encode::{put_blob, to_upper_hex};
 use crate::keys::{Curve, PublicKey, Scheme, SecretKey, join_halves};
 use crate::prelude::*;
 use crate::values::bytes::{Reader, from_hex, secret_from_hex, strip_leading_zeros};

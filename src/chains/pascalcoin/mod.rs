@@ -21,25 +21,14 @@
 
 mod address;
 mod builder;
-mod change;
-mod data;
-mod decode;
-mod encode;
 mod encryption;
-mod epasa;
 mod keys;
-mod message;
-mod multi;
 #[cfg(feature = "broadcast")]
 mod node;
-mod operation;
-mod payload;
 mod request;
-mod request_types;
 mod review;
 mod rules;
 mod signed;
-mod slot;
 mod transaction;
 mod wallet;
 
@@ -47,11 +36,11 @@ use zeroize::Zeroizing;
 
 pub use self::address::Address;
 pub use self::builder::Builder;
-pub use self::change::Change;
-pub use self::data::{Data, Guid};
-pub use self::message::Message;
-pub use self::multi::Multi;
-pub use self::operation::Payer;
+pub use self::transaction::change::Change;
+pub use self::transaction::data::{Data, Guid};
+pub use self::transaction::message::Message;
+pub use self::transaction::multi::Multi;
+pub use self::transaction::operation::Payer;
 use crate::keys::{Curve, PublicKey};
 use crate::prelude::*;
 use crate::transaction::chain::{
@@ -80,7 +69,7 @@ const FACTS: Facts = Facts {
     name: "pascalcoin",
     curves: &[Curve::Secp256k1, Curve::P384, Curve::P521, Curve::Sect283k1],
     units: Pasc::UNITS,
-    requests: request_types::TYPES,
+    requests: request::types::TYPES,
     sequence: Sequence::Nonce,
     carried_fields: &["unsigned_payload", "public_keys"],
 };
@@ -97,7 +86,7 @@ impl Chain for PascalCoin {
     }
 
     fn parse_account(&self, text: &str) -> Result<Account> {
-        text.parse::<epasa::Epasa>()?.into_bare_account().map(Account::from)
+        text.parse::<address::epasa::Epasa>()?.into_bare_account().map(Account::from)
     }
 
     fn parse_public_key(&self, text: &str) -> Result<PublicKey> {
@@ -109,7 +98,7 @@ impl Chain for PascalCoin {
     }
 
     fn describe_key(&self, key: &PublicKey, _: &PublicKey) -> Result<Extras> {
-        let encoded = encode::to_upper_hex(&keys::encode_public_key(key));
+        let encoded = transaction::encode::to_upper_hex(&keys::encode_public_key(key));
         Ok(vec![("address", Json::Null), ("enc_pubkey", encoded.into())])
     }
 

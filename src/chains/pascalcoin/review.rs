@@ -1,9 +1,9 @@
 //! What a payload does.
 
-use super::message::Method;
-use super::operation::{Action, Body, Listing, Offer, Op, Protocol, code};
-use super::payload::Payload;
-use super::slot::Slot;
+use super::transaction::message::Method;
+use super::transaction::operation::{Action, Body, Listing, Offer, Op, Protocol, code};
+use super::transaction::payload::Payload;
+use super::transaction::slot::Slot;
 use super::{Address, Change, Data, FACTS, Guid, Message, Multi, encryption, keys};
 use crate::keys::PublicKey;
 use crate::prelude::*;

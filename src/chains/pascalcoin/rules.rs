@@ -2,9 +2,10 @@
 
 use alloc::collections::BTreeSet;
 
-use super::operation::{Action, Body, Listing, Offer, Op};
-use super::slot::Slot;
-use super::{Address, Amount, CHAIN, Change, Message, Multi, Payer, message};
+use super::transaction::message;
+use super::transaction::operation::{Action, Body, Listing, Offer, Op};
+use super::transaction::slot::Slot;
+use super::{Address, Amount, CHAIN, Change, Message, Multi, Payer};
 use crate::keys::PublicKey;
 use crate::prelude::*;
 use crate::values::limits::within;

@@ -1,7 +1,7 @@
 //! Operations with their signatures, of which a multi-operation may still lack some.
 
-use super::operation::{Op, is_same_id};
-use super::payload::{Nonces, Payload, PublicKeys};
+use super::transaction::operation::{Op, is_same_id};
+use super::transaction::payload::{Nonces, Payload, PublicKeys};
 use super::{CHAIN, encryption, review};
 use crate::keys::PublicKey;
 use crate::prelude::*;

@@ -2,9 +2,9 @@
 
 use zeroize::Zeroizing;
 
-use super::decode::Wire;
 use super::encryption::{SALTED, open_with_password};
 use super::keys::{self, RawKey};
+use super::transaction::decode::Wire;
 use crate::keys::Curve;
 use crate::prelude::*;
 use crate::transaction::chain::{AskPassword, WalletEntry};

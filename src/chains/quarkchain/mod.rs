@@ -18,9 +18,8 @@
 //! # Ok::<(), coldsign::Error>(())
 //! ```
 
-#[cfg(feature = "abi")]
-mod abi;
 mod address;
+mod amount;
 mod builder;
 mod keys;
 mod network;
@@ -30,17 +29,15 @@ mod request;
 mod review;
 mod rules;
 mod signed;
-mod token;
 mod transaction;
-mod typed_data;
 
 use ruint::aliases::U256;
 use zeroize::Zeroizing;
 
 pub use self::address::{Address, FullShardKey, Recipient};
+pub use self::amount::{Token, TokenAmount};
 pub use self::builder::Builder;
 pub use self::network::Network;
-pub use self::token::{Token, TokenAmount};
 pub use self::transaction::Version;
 use crate::keys::{Curve, PublicKey, phrase};
 use crate::prelude::*;
@@ -90,7 +87,7 @@ impl Chain for QuarkChain {
     }
 
     fn parse_asset(&self, text: &str) -> Result<Asset> {
-        if text.len() <= token::LONGEST_NAME {
+        if text.len() <= amount::LONGEST_NAME {
             text.parse().map(Token::asset)
         } else {
             self.parse_account(text).map(Asset::Contract)

@@ -26,24 +26,26 @@
 //! ```
 
 mod address;
-mod escrow;
-mod evm;
+mod builder;
 mod keys;
-mod native;
 mod network;
 #[cfg(feature = "broadcast")]
 mod node;
 mod request;
+mod review;
 mod rules;
+mod signed;
+mod transaction;
 #[cfg(feature = "keystore")]
 mod wallet;
 
 use zeroize::Zeroizing;
 
 pub use self::address::{Address, EvmAddress};
-pub use self::evm::EvmBuilder;
-pub use self::native::{Builder, Param, ScillaValue};
+pub use self::builder::evm::EvmBuilder;
+pub use self::builder::native::Builder;
 pub use self::network::Network;
+pub use self::transaction::scilla::{Param, ScillaValue};
 use crate::keys::{Curve, PublicKey, phrase};
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Chain, Derivation, Extras, Facts, Keys, Sequence};
@@ -138,17 +140,24 @@ impl Chain for Zilliqa {
     }
 
     fn read_unsigned(&self, signing_bytes: &[u8], envelope: &Envelope<'_>) -> Result<Unsigned> {
-        if native::Tx::begins(signing_bytes) {
-            Unsigned::new(native::Tx::decode(signing_bytes, envelope.public_key.as_ref())?)
+        if transaction::native::Tx::begins(signing_bytes) {
+            Unsigned::new(transaction::native::Tx::decode(
+                signing_bytes,
+                envelope.public_key.as_ref(),
+            )?)
         } else {
-            Unsigned::new(evm::Tx::decode(signing_bytes, envelope.require_public_key()?)?)
+            Unsigned::new(transaction::evm::Tx::decode(
+                signing_bytes,
+                envelope.require_public_key()?,
+            )?)
         }
     }
 
     fn read_signed(&self, payload: &Json, envelope: &Envelope<'_>) -> Result<Signed> {
         let signed = match payload.as_str() {
-            Some(hex) => evm::SignedTx::read(hex).map(Signed::new),
-            None => native::SignedTx::read(payload, envelope.public_key.as_ref()).map(Signed::new),
+            Some(hex) => signed::evm::SignedTx::read(hex).map(Signed::new),
+            None => signed::native::SignedTx::read(payload, envelope.public_key.as_ref())
+                .map(Signed::new),
         };
         signed.at("payload")
     }

@@ -1,6 +1,6 @@
 //! JSON requests, read into a [`Builder`] or an [`EvmBuilder`].
 
-use super::native::scilla;
+use super::transaction::scilla;
 use super::{Address, Builder, EvmAddress, EvmBuilder};
 use crate::keys::Scheme;
 use crate::prelude::*;

@@ -4,10 +4,12 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
 
 use super::reply::{big_decimal, shift};
-use crate::chains::erachain::body::code;
-use crate::chains::erachain::send::{NO_AMOUNT, NO_DATA, scale_property};
-use crate::chains::erachain::wire::{Sink, unsupported};
-use crate::chains::erachain::{Address, Amount, Id, Network, Record, base58, payload};
+use crate::chains::erachain::address::base58;
+use crate::chains::erachain::signed::payload;
+use crate::chains::erachain::transaction::body::code;
+use crate::chains::erachain::transaction::send::{NO_AMOUNT, NO_DATA, scale_property};
+use crate::chains::erachain::transaction::wire::{Sink, unsupported};
+use crate::chains::erachain::{Address, Amount, Id, Network, Record};
 use crate::prelude::*;
 use crate::transaction::document::Signed;
 use crate::transaction::request::Fields;

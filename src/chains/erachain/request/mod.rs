@@ -5,8 +5,9 @@ mod messages;
 mod types;
 
 pub(super) use self::types::TYPES;
-use super::body::CERTIFIED_DAYS;
-use super::{Address, Amount, Builder, ItemType, Note, Record, Status, base58, keys, rules};
+use super::address::base58;
+use super::transaction::body::CERTIFIED_DAYS;
+use super::{Address, Amount, Builder, ItemType, Note, Record, Status, keys, rules};
 use crate::prelude::*;
 use crate::transaction::document::Unsigned;
 use crate::transaction::request::{BuildContext, Fields, FromJson, each};

@@ -1,10 +1,11 @@
 //! Issued items.
 
 use super::{Lesser, spelt};
-use crate::chains::erachain::item::{Class, Issue, MARKED, Supply};
-use crate::chains::erachain::person::NOT_DEAD;
-use crate::chains::erachain::wire::Header;
-use crate::chains::erachain::{Person, base58};
+use crate::chains::erachain::Person;
+use crate::chains::erachain::address::base58;
+use crate::chains::erachain::transaction::item::{Class, Issue, MARKED, Supply};
+use crate::chains::erachain::transaction::person::NOT_DEAD;
+use crate::chains::erachain::transaction::wire::Header;
 use crate::prelude::*;
 use crate::transaction::review::{Operation, Review, Value};
 

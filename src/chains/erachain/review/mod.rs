@@ -8,9 +8,9 @@ mod transfers;
 use core::fmt::Display;
 
 pub(super) use self::bank::BankText;
-use super::body::Body;
+use super::transaction::body::Body;
+use super::transaction::wire::Header;
 use super::transaction::{Link, Tx};
-use super::wire::Header;
 use super::{FACTS, Network, rules};
 use crate::prelude::*;
 use crate::transaction::review::{Certainty, Fee, Nonce, Operation, Review, Value};

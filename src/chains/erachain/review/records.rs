@@ -1,9 +1,11 @@
 //! The types that only record something.
 
 use super::{Lesser, spelt};
-use crate::chains::erachain::body::CERTIFIED_DAYS;
-use crate::chains::erachain::status::{NO_END, NO_START};
-use crate::chains::erachain::{Address, Note, Record, Status, base58, note};
+use crate::chains::erachain::address::base58;
+use crate::chains::erachain::transaction::body::CERTIFIED_DAYS;
+use crate::chains::erachain::transaction::note;
+use crate::chains::erachain::transaction::status::{NO_END, NO_START};
+use crate::chains::erachain::{Address, Note, Record, Status};
 use crate::transaction::review::{Account, Operation, Review, Value};
 
 pub(super) fn hashes(hashes: &[[u8; 32]], url: &[u8], description: &[u8]) -> Operation {

@@ -1,7 +1,7 @@
 //! Transfers, messages and orders.
 
 use super::{BankText, Lesser};
-use crate::chains::erachain::send::{Parcel, Signs};
+use crate::chains::erachain::transaction::send::{Parcel, Signs};
 use crate::chains::erachain::{Action, Amount, Message, Network};
 use crate::prelude::*;
 use crate::transaction::review::{Detail, Operation, Quantity, Review, Value};

@@ -1,9 +1,9 @@
 //! The fee, which the node works out and nothing signs (node `Transaction.calcFee`).
 
 use crate::chains::erachain::amount::COIN_DECIMALS;
-use crate::chains::erachain::body::Body;
-use crate::chains::erachain::item::{Class, FIRST_ACCOUNTING_TYPE};
 use crate::chains::erachain::transaction::Tx;
+use crate::chains::erachain::transaction::body::Body;
+use crate::chains::erachain::transaction::item::{Class, FIRST_ACCOUNTING_TYPE};
 use crate::chains::erachain::{Amount, COMPU};
 
 /// In hundred-millionths of a COMPU.

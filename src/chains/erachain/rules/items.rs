@@ -2,8 +2,10 @@
 
 use super::{LONGEST_LINE, check_date, check_range, check_size, longest_data, never_built};
 use crate::chains::erachain::amount::{LARGEST, MOST_DECIMALS};
-use crate::chains::erachain::item::{Class, FIRST_ACCOUNTING_TYPE, Issue, MARKED, Supply};
 use crate::chains::erachain::transaction::Tx;
+use crate::chains::erachain::transaction::item::{
+    Class, FIRST_ACCOUNTING_TYPE, Issue, MARKED, Supply,
+};
 use crate::chains::erachain::{Item, Network, Person};
 use crate::prelude::*;
 use crate::values::limits::{MIB, within};

@@ -1,9 +1,9 @@
 //! What only a certified person may publish (node `Transaction.hasPublicText`). Who is one cannot
 //! be known offline, so this is a warning and not a refusal.
 
-use crate::chains::erachain::base58::is_base58;
-use crate::chains::erachain::body::Body;
+use crate::chains::erachain::address::base58::is_base58;
 use crate::chains::erachain::transaction::Tx;
+use crate::chains::erachain::transaction::body::Body;
 
 /// In UTF-16 units.
 const LONGEST_ANONYMOUS: usize = 100;

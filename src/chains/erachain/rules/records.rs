@@ -2,7 +2,7 @@
 
 use super::{LONGEST_LINE, check_date, check_key, check_range, check_size, check_text};
 use super::{longest_data, never_built};
-use crate::chains::erachain::wire::Length;
+use crate::chains::erachain::transaction::wire::Length;
 use crate::chains::erachain::{Network, Note, Record, Status};
 use crate::keys::{Curve, PublicKey};
 use crate::prelude::*;

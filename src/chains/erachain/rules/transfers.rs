@@ -2,8 +2,8 @@
 
 use super::{LONGEST_LINE, check_key, check_size, check_text, longest_data, never_built};
 use crate::chains::erachain::amount::COIN_DECIMALS;
-use crate::chains::erachain::send::Parcel;
 use crate::chains::erachain::transaction::Tx;
+use crate::chains::erachain::transaction::send::Parcel;
 use crate::chains::erachain::{Action, Amount, COMPU, ERA, Message, encryption};
 use crate::prelude::*;
 

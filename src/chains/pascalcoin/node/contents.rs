@@ -1,7 +1,7 @@
 //! Whether the operation that a node describes does what ours does (node `FillOperationObject`).
 
 use super::account::magnitude;
-use crate::chains::pascalcoin::operation::{Action, Body, Listing, Offer, Op};
+use crate::chains::pascalcoin::transaction::operation::{Action, Body, Listing, Offer, Op};
 use crate::chains::pascalcoin::{Address, Amount, Change, Data, Message, keys};
 use crate::keys::PublicKey;
 use crate::prelude::*;

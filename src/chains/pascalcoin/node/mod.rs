@@ -6,9 +6,9 @@ mod prepare;
 mod query;
 mod status;
 
-use super::operation::{Op, is_same_id};
-use super::payload::Payload;
 use super::signed::SignedTx;
+use super::transaction::operation::{Op, is_same_id};
+use super::transaction::payload::Payload;
 use crate::prelude::*;
 use crate::transaction::document::Signed;
 use crate::transaction::request::{Fields, FromJson};

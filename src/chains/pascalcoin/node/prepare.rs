@@ -3,11 +3,11 @@
 use alloc::collections::{BTreeMap, BTreeSet};
 
 use super::account::{self, AccountState};
-use crate::chains::pascalcoin::encode::to_upper_hex;
-use crate::chains::pascalcoin::epasa::Epasa;
-use crate::chains::pascalcoin::message::Method;
-use crate::chains::pascalcoin::operation::Op;
-use crate::chains::pascalcoin::payload::{Nonces, Payload, read_public_keys};
+use crate::chains::pascalcoin::address::epasa::Epasa;
+use crate::chains::pascalcoin::transaction::encode::to_upper_hex;
+use crate::chains::pascalcoin::transaction::message::Method;
+use crate::chains::pascalcoin::transaction::operation::Op;
+use crate::chains::pascalcoin::transaction::payload::{Nonces, Payload, read_public_keys};
 use crate::chains::pascalcoin::{Address, Amount, keys, request};
 use crate::keys::PublicKey;
 use crate::prelude::*;

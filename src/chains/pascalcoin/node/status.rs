@@ -1,9 +1,9 @@
 //! Finding an operation: by its id, and then by its nonces.
 
 use super::{account, call, code, contents, refused};
-use crate::chains::pascalcoin::operation::{Op, is_same_id};
-use crate::chains::pascalcoin::payload::Payload;
-use crate::chains::pascalcoin::slot::Slot;
+use crate::chains::pascalcoin::transaction::operation::{Op, is_same_id};
+use crate::chains::pascalcoin::transaction::payload::Payload;
+use crate::chains::pascalcoin::transaction::slot::Slot;
 use crate::prelude::*;
 use crate::transaction::request::Fields;
 use crate::transport::node::{Failure, Node, Reply, State, Status};

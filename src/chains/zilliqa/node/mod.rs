@@ -6,7 +6,8 @@ mod rpc;
 mod send;
 mod status;
 
-use super::{Network, evm, native};
+use super::Network;
+use super::signed::{evm, native};
 use crate::transaction::document::Signed;
 use crate::transaction::request::{Fields, FromJson};
 use crate::transport::node::{Api, Call, Draft, Failure, Health, Node, Query, Reply, Sent, Status};

@@ -2,7 +2,7 @@
 
 use super::rpc;
 use crate::chains::zilliqa::address::is_bech32;
-use crate::chains::zilliqa::escrow::ESCROW;
+use crate::chains::zilliqa::transaction::escrow::ESCROW;
 use crate::chains::zilliqa::{Address, EvmAmount};
 use crate::prelude::*;
 use crate::transport::node::{Call, Node, Query, Reply};

@@ -1,7 +1,8 @@
 //! Handing a transaction over. Both calls answer with a result for some that they drop.
 
 use super::{rpc, status};
-use crate::chains::zilliqa::{EvmAddress, evm, native};
+use crate::chains::zilliqa::EvmAddress;
+use crate::chains::zilliqa::signed::{evm, native};
 use crate::prelude::*;
 use crate::transaction::chain::SignedTransaction;
 use crate::transaction::request::{Fields, FromJson};

@@ -2,7 +2,8 @@
 
 use super::rpc::{self, FROZEN};
 use crate::chains::evm::quantity;
-use crate::chains::zilliqa::{Address, EvmAddress, evm, native};
+use crate::chains::zilliqa::signed::{evm, native};
+use crate::chains::zilliqa::{Address, EvmAddress};
 use crate::transaction::chain::SignedTransaction;
 use crate::transaction::request::Fields;
 use crate::transport::node::{Failure, Node, Reply, State, Status};

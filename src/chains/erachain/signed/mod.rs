@@ -1,0 +1,96 @@
+//! A transaction with its signature.
+
+pub(super) mod payload;
+
+use super::address::base58;
+use super::transaction::Tx;
+use super::transaction::body::Body;
+use super::{Address, CHAIN, Id, encryption};
+use crate::keys::{PublicKey, Scheme};
+use crate::prelude::*;
+use crate::transaction::chain::{AnyChain, Extras, SignedTransaction, Transaction};
+use crate::transaction::document::Decryption;
+use crate::transaction::review::Review;
+use crate::values::json::Json;
+
+const ON_NO_NETWORK: &str =
+    "the signature holds on neither mainnet nor testnet: it is a sidechain's, or was altered";
+
+pub(super) struct SignedTx {
+    pub tx: Tx,
+    pub signature: Id,
+    /// False when no document named one and the signature tells none. `tx.network` then means
+    /// nothing.
+    pub is_network_known: bool,
+}
+
+impl SignedTx {
+    pub(super) fn check_signature(&self) -> Result<()> {
+        self.tx.creator.verify(Scheme::Ed25519, &self.tx.signing_bytes(), &self.signature.0)
+    }
+}
+
+impl SignedTransaction for SignedTx {
+    fn chain(&self) -> AnyChain {
+        CHAIN
+    }
+
+    fn network(&self) -> Option<Text> {
+        self.is_network_known.then(|| self.tx.network.name())
+    }
+
+    fn public_key(&self) -> Option<PublicKey> {
+        Some(self.tx.creator)
+    }
+
+    fn signature(&self) -> Option<Vec<u8>> {
+        Some(self.signature.0.to_vec())
+    }
+
+    fn id(&self) -> String {
+        base58::encode(&self.signature.0)
+    }
+
+    fn payload(&self) -> Json {
+        payload::write(self)
+    }
+
+    fn extras(&self) -> Extras {
+        self.tx.extras()
+    }
+
+    fn review(&self) -> Review {
+        let mut review = self.tx.review();
+        if !self.is_network_known {
+            review.network = None;
+            review.warn(ON_NO_NETWORK);
+        }
+        if self.tx.check_recipient().is_err() {
+            review.warn("the recipient is not a valid address, so nodes refuse this");
+        }
+        review
+    }
+
+    fn verify(&self, _: bool) -> Result<Vec<Text>> {
+        if !self.is_network_known {
+            let error = Error::new(ErrorKind::BadSignature, ON_NO_NETWORK, "name the sidechain");
+            return Err(error.at("network"));
+        }
+        self.check_signature().map(|()| Vec::new())
+    }
+
+    fn decrypt(&self, with: &Decryption<'_>) -> Result<Vec<u8>> {
+        let send = match &self.tx.body {
+            Body::Send(send) if send.message.is_encrypted() => send,
+            _ => {
+                let error = Error::unsupported("it holds no encrypted message", "use `inspect`");
+                return Err(error.at("payload"));
+            }
+        };
+        // The cipher has no tag of its own, so only the signature shows that it was not altered.
+        self.check_signature().at("payload")?;
+        let is_recipient = |key: &PublicKey| Address::of(key.as_bytes()) == send.to;
+        let (own, other) = with.parties(&self.tx.creator, is_recipient)?;
+        encryption::decrypt(&send.message.data, own, &other)
+    }
+}

@@ -1,0 +1,180 @@
+//! What follows the signature, for each type (node `core/transaction/`, one class each).
+
+use super::item::Issue;
+use super::send::Parcel;
+use super::wire::{Header, Length, Sink, Source, arrays, unsupported};
+use crate::chains::erachain::{Amount, Id, Note, Record, Status};
+use crate::keys::PublicKey;
+use crate::prelude::*;
+use crate::values::bytes::{Reader, undecodable};
+
+/// How long the node certifies a key for, whatever it is asked.
+pub(crate) const CERTIFIED_DAYS: i32 = 1825;
+const NOTE_HEADER: Header = Header { version: 3, p1: 0, p2: 0x80 };
+
+/// The node's numbers for the types.
+pub(crate) mod code {
+    pub(crate) const ISSUE_ASSET: u8 = 21;
+    pub(crate) const ISSUE_IMPRINT: u8 = 22;
+    pub(crate) const ISSUE_TEMPLATE: u8 = 23;
+    pub(crate) const ISSUE_PERSON: u8 = 24;
+    pub(crate) const ISSUE_STATUS: u8 = 25;
+    pub(crate) const ISSUE_UNION: u8 = 26;
+    pub(crate) const ISSUE_POLL: u8 = 28;
+    pub(crate) const SEND: u8 = 31;
+    pub(crate) const SIGN_NOTE: u8 = 35;
+    pub(crate) const CERTIFY_KEYS: u8 = 36;
+    pub(crate) const SET_STATUS: u8 = 37;
+    pub(crate) const VOUCH: u8 = 40;
+    pub(crate) const HASHES: u8 = 41;
+    pub(crate) const CREATE_ORDER: u8 = 50;
+    pub(crate) const CANCEL_ORDER: u8 = 51;
+    pub(crate) const VOTE: u8 = 63;
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Body {
+    Send(Parcel),
+    CreateOrder {
+        have: Amount,
+        want: Amount,
+    },
+    CancelOrder(Id),
+    Vouch(Record),
+    Vote {
+        poll: u64,
+        option: u32,
+    },
+    Hashes {
+        hashes: Vec<[u8; 32]>,
+        url: Vec<u8>,
+        description: Vec<u8>,
+    },
+    CertifyKeys {
+        person: u64,
+        keys: Vec<[u8; 32]>,
+        days: i32,
+    },
+    SetStatus(Box<Status>),
+    Note(Note),
+    /// A note with parts that are not read, such as files or payouts. Never built.
+    ForeignNote(Vec<u8>),
+    Issue(Box<Issue>),
+}
+
+impl Body {
+    pub(crate) fn code(&self) -> u8 {
+        match self {
+            Self::Send(_) => code::SEND,
+            Self::CreateOrder { .. } => code::CREATE_ORDER,
+            Self::CancelOrder(_) => code::CANCEL_ORDER,
+            Self::Vouch(_) => code::VOUCH,
+            Self::Vote { .. } => code::VOTE,
+            Self::Hashes { .. } => code::HASHES,
+            Self::CertifyKeys { .. } => code::CERTIFY_KEYS,
+            Self::SetStatus(_) => code::SET_STATUS,
+            Self::Note(_) | Self::ForeignNote(_) => code::SIGN_NOTE,
+            Self::Issue(issue) => issue.code(),
+        }
+    }
+
+    /// The header that coldsign writes for it. A count that does not fit is refused by the rules.
+    pub(crate) fn header(&self) -> Header {
+        let properties = |p1, p2| Header { version: 0, p1, p2 };
+        match self {
+            Self::Send(send) => send.header(),
+            Self::CreateOrder { have, want } => properties(have.scale_bits(), want.scale_bits()),
+            Self::Hashes { hashes, .. } => {
+                let [.., high, low] = hashes.len().to_be_bytes();
+                properties(high, low)
+            }
+            Self::CertifyKeys { keys, .. } => properties(keys.len().to_le_bytes()[0], 0),
+            Self::SetStatus(status) => properties(0, status.parts()),
+            Self::Note(_) | Self::ForeignNote(_) => NOTE_HEADER,
+            Self::CancelOrder(_) | Self::Vouch(_) | Self::Vote { .. } | Self::Issue(_) => {
+                Header::default()
+            }
+        }
+    }
+
+    pub(crate) fn write(&self, sink: &mut impl Sink, creator: &PublicKey) {
+        match self {
+            Self::Send(send) => send.write(sink),
+            Self::CreateOrder { have, want } => {
+                for value in [have.asset, want.asset, have.mantissa, want.mantissa] {
+                    sink.long(value);
+                }
+            }
+            Self::CancelOrder(Id(order)) => sink.put(order),
+            Self::Vouch(record) => sink.put(&record.to_wire()),
+            Self::Vote { poll, option } => {
+                sink.long(*poll);
+                sink.put(&option.to_be_bytes());
+            }
+            Self::Hashes { hashes, url, description } => {
+                sink.sized::<1>(url);
+                sink.sized::<4>(description);
+                sink.put(hashes.as_flattened());
+            }
+            Self::CertifyKeys { person, keys, days } => {
+                sink.long(*person);
+                sink.put(keys.as_flattened());
+                sink.put(&days.to_be_bytes());
+            }
+            Self::SetStatus(status) => status.write(sink),
+            Self::Note(note) => {
+                sink.count::<4>(Length::of(|length| note.write(length)));
+                note.write(sink);
+            }
+            Self::ForeignNote(bytes) => sink.sized::<4>(bytes),
+            Self::Issue(issue) => issue.write(sink, creator),
+        }
+    }
+
+    pub(crate) fn decode(
+        code: u8,
+        header: Header,
+        creator: &PublicKey,
+        reader: &mut Reader<'_>,
+    ) -> Result<Self> {
+        let Header { version, p1, p2 } = header;
+        Ok(match code {
+            code::SEND => Self::Send(Parcel::decode(header, reader)?),
+            code::CREATE_ORDER => {
+                let (have_asset, want_asset) = (reader.long()?, reader.long()?);
+                let have = Amount::from_wire(have_asset, order_mantissa(reader)?, p1);
+                let want = Amount::from_wire(want_asset, order_mantissa(reader)?, p2);
+                Self::CreateOrder { have, want }
+            }
+            code::CANCEL_ORDER => Self::CancelOrder(Id(reader.array()?)),
+            code::VOUCH => Self::Vouch(Record::from_wire(reader.array()?)),
+            code::VOTE => {
+                Self::Vote { poll: reader.long()?, option: u32::from_be_bytes(reader.array()?) }
+            }
+            code::HASHES if version == 0 => Self::Hashes {
+                url: reader.sized::<1>()?.to_vec(),
+                description: reader.sized::<4>()?.to_vec(),
+                hashes: arrays(reader, u16::from_be_bytes([p1, p2]).into())?,
+            },
+            code::CERTIFY_KEYS if version != 1 => Self::CertifyKeys {
+                person: reader.long()?,
+                keys: arrays(reader, p1.into())?,
+                days: i32::from_be_bytes(reader.array()?),
+            },
+            code::SET_STATUS => Self::SetStatus(Box::new(Status::decode(p2, reader)?)),
+            code::SIGN_NOTE if version == NOTE_HEADER.version && p2 & NOTE_HEADER.p2 != 0 => {
+                let bytes = reader.sized::<4>()?;
+                Note::decode(bytes).map_or_else(|| Self::ForeignNote(bytes.to_vec()), Self::Note)
+            }
+            code::ISSUE_ASSET..=code::ISSUE_UNION | code::ISSUE_POLL => {
+                Self::Issue(Box::new(Issue::decode(code, creator, reader)?))
+            }
+            _ => return Err(unsupported(format_args!("type {code}, version {version},"))),
+        })
+    }
+}
+
+fn order_mantissa(reader: &mut Reader<'_>) -> Result<u64> {
+    u64::try_from(reader.long()?.cast_signed())
+        .map_err(|_| undecodable("the order has a negative amount"))
+}

@@ -1,0 +1,105 @@
+//! An operation's message, which the chain calls its payload.
+
+use crate::chains::pascalcoin::{CHAIN, encryption};
+use crate::keys::PublicKey;
+use crate::prelude::*;
+use crate::values::entropy::Entropy;
+
+/// In bytes, after any encryption.
+pub(crate) const LONGEST: usize = 255;
+
+/// The bits of the type byte that say how to show the plaintext.
+pub(crate) const ASCII: u8 = 0x10;
+pub(crate) const HEX: u8 = 0x20;
+
+/// Who can read a message, and the bit of the type byte that says so.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Method {
+    Plain = 0x01,
+    Recipient = 0x02,
+    Sender = 0x04,
+    Password = 0x08,
+}
+
+impl Method {
+    /// The type byte that the node would give this plaintext.
+    pub(crate) fn type_byte(self, plaintext: &[u8]) -> u8 {
+        match plaintext {
+            [] => 0,
+            _ if plaintext.iter().all(|byte| (b' '..=b'~').contains(byte)) => self as u8 | ASCII,
+            _ => self as u8,
+        }
+    }
+}
+
+/// The bytes that travel with an operation, and a type byte that tells wallets how to show them.
+/// The default is no message.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[must_use]
+pub struct Message {
+    /// Protocol 4 has none, and leaves it 0.
+    pub(crate) type_byte: u8,
+    pub(crate) bytes: Vec<u8>,
+}
+
+impl Message {
+    /// One that anybody can read, of at most 255 bytes.
+    pub fn plain(bytes: impl Into<Vec<u8>>) -> Self {
+        let bytes = bytes.into();
+        Self { type_byte: Method::Plain.type_byte(&bytes), bytes }
+    }
+
+    /// One that only the holder of `key`, the recipient's, can read.
+    ///
+    /// # Errors
+    /// When it is empty or too long (192 bytes; 176 on P-384, 160 on P-521), the key is on none
+    /// of the chain's curves, or the randomness fails.
+    pub fn to_recipient(
+        plaintext: &[u8],
+        key: &PublicKey,
+        entropy: &mut dyn Entropy,
+    ) -> Result<Self> {
+        Self::to_key(Method::Recipient, plaintext, key, entropy)
+    }
+
+    /// A note that only the holder of `key`, the sender's own, can read.
+    ///
+    /// # Errors
+    /// As [`Self::to_recipient`].
+    pub fn to_sender(plaintext: &[u8], key: &PublicKey, entropy: &mut dyn Entropy) -> Result<Self> {
+        Self::to_key(Method::Sender, plaintext, key, entropy)
+    }
+
+    fn to_key(
+        method: Method,
+        plaintext: &[u8],
+        key: &PublicKey,
+        entropy: &mut dyn Entropy,
+    ) -> Result<Self> {
+        CHAIN.require_own(key).at("to_public_key")?;
+        let bytes = encryption::seal_to_key(plaintext, key, entropy)?;
+        Ok(Self { type_byte: method.type_byte(plaintext), bytes })
+    }
+
+    /// One that `password` opens. The chain's cipher makes guessing cheap, so choose a long one.
+    ///
+    /// # Errors
+    /// When it is empty or over 223 bytes, the password is empty, or the randomness fails.
+    pub fn with_password(
+        plaintext: &[u8],
+        password: &str,
+        entropy: &mut dyn Entropy,
+    ) -> Result<Self> {
+        if password.is_empty() {
+            let error = Error::missing("is empty, so anybody could read the message", "choose one");
+            return Err(error.at("payload_password"));
+        }
+        let bytes = encryption::seal_with_password(plaintext, password, entropy)?;
+        Ok(Self { type_byte: Method::Password.type_byte(plaintext), bytes })
+    }
+
+    /// Replaces the type byte, which is signed but changes nothing about the bytes.
+    pub fn with_type_byte(self, type_byte: u8) -> Self {
+        Self { type_byte, ..self }
+    }
+}

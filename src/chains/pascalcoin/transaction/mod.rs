@@ -1,0 +1,152 @@
+//! An operation that waits for one key's signature, behind any that are already signed.
+
+pub(super) mod change;
+pub(super) mod data;
+pub(super) mod decode;
+pub(super) mod encode;
+pub(super) mod message;
+pub(super) mod multi;
+pub(super) mod operation;
+pub(super) mod payload;
+pub(super) mod slot;
+
+use sha2::{Digest, Sha256};
+
+use self::operation::{Body, Op};
+use self::payload::{Nonces, Payload};
+use self::slot::Slot;
+use super::signed::SignedTx;
+use super::{CHAIN, keys, review, rules};
+use crate::keys::{Canonical, PublicKey, Scheme};
+use crate::prelude::*;
+use crate::transaction::chain::{AnyChain, Extras, Transaction};
+use crate::transaction::document::{Envelope, Signed, Unsigned};
+use crate::transaction::review::Review;
+
+pub(super) struct Tx {
+    pub payload: Payload,
+    pub signer: PublicKey,
+    /// The key is nobody's: the request is only being reviewed.
+    pub is_stand_in: bool,
+}
+
+/// Reads an unsigned document.
+pub(super) fn read(envelope: &Envelope<'_>) -> Result<Unsigned> {
+    let payload = envelope.fields.require_with("unsigned_payload", Payload::decode)?;
+    let (payload, signer) = (payload.in_document(envelope)?, *envelope.require_public_key()?);
+    Unsigned::new(Tx { payload, signer, is_stand_in: false }).map_err(|error| match error.field() {
+        None | Some("append_to") => error.blame("unsigned_payload"),
+        Some(_) => error,
+    })
+}
+
+impl Tx {
+    fn known_signer(&self) -> Option<&PublicKey> {
+        (!self.is_stand_in).then_some(&self.signer)
+    }
+
+    /// Refuses `public_keys` that leave a signer out, or give this key nothing to sign.
+    fn check_keys(&self) -> Result<()> {
+        let Payload { last, public_keys, .. } = &self.payload;
+        if public_keys.is_empty() {
+            return Ok(());
+        }
+        public_keys.values().try_for_each(|key| CHAIN.require_own(key)).at("public_keys")?;
+        let mut accounts = self.payload.ops().flat_map(Op::slots).map(|slot| slot.account);
+        if let Some(account) = accounts.find(|account| !public_keys.contains_key(account)) {
+            let mend = "list every account that signs, your own too";
+            return Err(Error::missing(format!("has no key for {account}"), mend).at("public_keys"));
+        }
+        if !self.is_stand_in && !last.slots().any(|slot| self.payload.is_for(slot, &self.signer)) {
+            let problem = "this key is listed for no account that is to sign";
+            return Err(Error::wrong_key(problem, "use one of theirs").at("public_keys"));
+        }
+        if let Body::Single(payer, action) = &last.body
+            && let Some(key) = action.owned_account().and_then(|account| public_keys.get(&account))
+            && Some(key) != public_keys.get(&payer.slot.account)
+        {
+            let problem = "has another key than `from` in `public_keys`";
+            return Err(Error::wrong_key(problem, "pay from an account of its key").at("account"));
+        }
+        Ok(())
+    }
+
+    /// Verifies these slots of `op`, save those whose key only the real signer could tell.
+    fn check_signatures<'a>(&self, op: &Op, slots: impl Iterator<Item = &'a Slot>) -> Result<()> {
+        let mut digest = None;
+        for slot in slots {
+            if let Some(key) = self.payload.key_of(slot.account, self.known_signer()) {
+                slot.verify(key, digest.get_or_insert_with(|| op.digest()))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn check_earlier(&self) -> Result<()> {
+        let Payload { earlier, last, .. } = &self.payload;
+        if earlier.is_empty() {
+            return Ok(());
+        }
+        earlier.iter().try_for_each(|op| self.check_signatures(op, op.slots())).at("append_to")?;
+        let mut nonces = Nonces::after(earlier);
+        last.slots().try_for_each(|slot| nonces.advance(slot))
+    }
+}
+
+impl Transaction for Tx {
+    fn chain(&self) -> AnyChain {
+        CHAIN
+    }
+
+    fn network(&self) -> Option<Text> {
+        self.payload.network.map(Text::from)
+    }
+
+    fn public_key(&self) -> &PublicKey {
+        &self.signer
+    }
+
+    fn scheme(&self) -> Scheme {
+        keys::scheme(&self.signer)
+    }
+
+    fn check(&self) -> Result<()> {
+        let last = &self.payload.last;
+        rules::check(last, self.known_signer())?;
+        self.check_keys()?;
+        self.check_earlier()?;
+        self.check_signatures(last, last.slots().filter(|slot| slot.is_signed()))
+    }
+
+    fn signing_bytes(&self) -> Vec<u8> {
+        encode::signing_bytes(&self.payload.last)
+    }
+
+    fn digest(&self, signing_bytes: &[u8]) -> Option<[u8; 32]> {
+        Some(Sha256::digest(signing_bytes).into())
+    }
+
+    fn review(&self) -> Review {
+        let mut review = review::review(&self.payload);
+        if let Some(signer) = self.known_signer() {
+            let others = self.payload.last.slots().filter(|s| !self.payload.is_for(s, signer));
+            review::warn_of_unsigned(&mut review, others);
+        }
+        review
+    }
+
+    fn extras(&self) -> Extras {
+        let mut extras = vec![("unsigned_payload", self.payload.encode().into())];
+        extras.extend(self.payload.public_keys_member());
+        extras
+    }
+
+    fn attach(&self, signature: &Canonical) -> Result<Signed> {
+        let mut payload = self.payload.clone();
+        for slot in payload.last.slots_mut().filter(|slot| self.payload.is_for(slot, &self.signer))
+        {
+            slot.fill(&signature.bytes);
+        }
+        Ok(Signed::new(SignedTx { payload, signer: Some(self.signer) }))
+    }
+}

@@ -1,0 +1,123 @@
+//! What an EVM transaction does.
+
+use ruint::aliases::U256;
+
+use crate::chains::evm::TokenTransfer;
+use crate::chains::zilliqa::rules::evm::TARIFF;
+use crate::chains::zilliqa::rules::largest_fee;
+use crate::chains::zilliqa::transaction::escrow::{Claim, ESCROW};
+use crate::chains::zilliqa::transaction::evm::{Body, Pricing, Tx};
+use crate::chains::zilliqa::{Address, EvmAddress, FACTS};
+use crate::prelude::*;
+use crate::transaction::review::{Account, Asset, Nonce, Operation, Quantity, Review, Value};
+use crate::values::decimal::Decimal;
+
+const NOT_A_CLAIM: &str = "this goes to the escrow and is not a claim: a bare transfer reverts, \
+                           and what an EVM account lodges there can never be claimed";
+const OWN_NATIVE_ADDRESS: &str = "the recipient is this key's own retired native account, which \
+                                  ZIL leaves only through the escrow, and tokens not at all";
+
+pub(crate) fn review(tx: &Tx) -> Review {
+    let (body, from) = (&tx.body, EvmAddress::of(&tx.sender).into());
+    let fee = largest_fee(body.gas_limit, body.pricing.highest());
+    let mut review = Review::new(FACTS.name, "", from, fee);
+    review.network = Some(body.network.name());
+    review.nonces.push(Nonce { account: from, value: body.nonce });
+
+    review.operations = match body.to {
+        Some(to) if body.data.is_empty() => {
+            warn_of_recipient(to, tx, &mut review);
+            vec![Operation::new("evm_transfer").to(to).amount(body.amount)]
+        }
+        Some(to) => call(to, tx, &mut review),
+        None => {
+            review.unread.push("the code of the EVM contract that it deploys".into());
+            vec![paying(body, "evm_deploy").detail("code", Value::bytes(&*body.data))]
+        }
+    };
+    review.kind = review.operations[0].kind;
+    review_gas(body, &mut review);
+    review
+}
+
+fn paying(body: &Body, kind: &'static str) -> Operation {
+    let operation = Operation::new(kind);
+    if body.amount.is_zero() { operation } else { operation.amount(body.amount) }
+}
+
+fn call(to: EvmAddress, tx: &Tx, review: &mut Review) -> Vec<Operation> {
+    let body = &tx.body;
+    let with_data = |operation: Operation| operation.detail("data", Value::bytes(&*body.data));
+    let call = paying(body, "evm_call").to(to);
+    if to.0 == ESCROW
+        && let Some(claim) = Claim::decode(&body.data)
+    {
+        warn_of_claim(&claim, tx, review);
+        let call = call
+            .detail("claims the deposit of", Account::from(claim.old_address))
+            .detail("pays it to", Account::from(claim.new_address))
+            .detail("claim's EVM chain id", Decimal::from(claim.evm_chain_id));
+        return vec![with_data(call)];
+    }
+    warn_of_recipient(to, tx, review);
+    let Some(tokens) = TokenTransfer::decode(&body.data) else {
+        review.warn("coldsign cannot decode this call, which may move tokens: check its data");
+        return vec![with_data(call)];
+    };
+    warn_of_recipient(EvmAddress(tokens.to), tx, review);
+    let transfer = Operation::new("evm_call")
+        .to(EvmAddress(tokens.to))
+        .amount(Quantity::new(tokens.base_units, Asset::Contract(to.into())));
+    if body.amount.is_zero() && tokens.encode() == body.data {
+        vec![with_data(transfer)]
+    } else {
+        // The contract gets more than the transfer, and a policy must see both receivers.
+        vec![with_data(call), transfer]
+    }
+}
+
+fn warn_of_recipient(recipient: EvmAddress, tx: &Tx, review: &mut Review) {
+    if recipient.0 == ESCROW {
+        review.warn(NOT_A_CLAIM);
+    } else if recipient.0 == Address::ZERO.0 {
+        review.warn("the recipient is the zero address, which nobody owns");
+    } else if recipient.0 == Address::of(&tx.sender).0 {
+        review.warn(OWN_NATIVE_ADDRESS);
+    }
+}
+
+fn warn_of_claim(claim: &Claim, tx: &Tx, review: &mut Review) {
+    if claim.evm_chain_id != U256::from(tx.body.network.evm_id()) {
+        review.warn("the claim's proof is for another network, so the escrow will refuse it");
+    }
+    if !tx.body.amount.is_zero() {
+        review.warn("the escrow refuses a claim that carries ZIL");
+    }
+    if claim.new_address.0 == claim.old_address.0 {
+        review.warn("the claim pays the ZIL back to the retired account that it came from");
+    } else {
+        warn_of_recipient(claim.new_address, tx, review);
+    }
+}
+
+fn review_gas(body: &Body, review: &mut Review) {
+    let is_eip_1559 = matches!(body.pricing, Pricing::Eip1559 { .. });
+    let label = if is_eip_1559 { "max fee per gas in wei" } else { "gas price in wei" };
+    TARIFF.review_gas(review, body.gas_limit, body.pricing.highest(), label);
+    match body.pricing {
+        Pricing::Legacy(_) => {}
+        Pricing::Eip2930(_) => review.detail("format", "EIP-2930"),
+        Pricing::Eip1559 { priority_fee, .. } => {
+            review.detail("format", "EIP-1559");
+            if !priority_fee.is_zero() {
+                review.detail("priority fee in wei", priority_fee.base_units());
+            }
+        }
+    }
+    for (account, slots) in &body.access_list {
+        review.detail("accesses", Account::from(*account));
+        for slot in slots {
+            review.detail("storage slot", Value::bytes(*slot));
+        }
+    }
+}

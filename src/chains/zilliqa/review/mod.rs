@@ -1,0 +1,4 @@
+//! What a transaction does.
+
+pub(super) mod evm;
+pub(super) mod native;

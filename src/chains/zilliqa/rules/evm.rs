@@ -1,0 +1,52 @@
+//! What every node refuses of an EVM transaction (node `transaction.rs`, `constants.rs`).
+
+use super::{Tariff, check_amount};
+use crate::chains::evm::data_gas;
+use crate::chains::zilliqa::address::refuse_zero;
+use crate::chains::zilliqa::transaction::evm::{Body, Pricing};
+use crate::chains::zilliqa::{EvmAmount, EvmZil};
+use crate::prelude::*;
+use crate::values::limits::within;
+
+pub(crate) const TARIFF: Tariff<EvmZil> = Tariff {
+    floor: EvmAmount::from_base_units(4_761_904_800_000),
+    highest_price: EvmAmount::from_base_units(21 * 10_u128.pow(27)),
+    transfer_gas: 21_000,
+    most_gas: 84_000_000,
+    unit: "wei",
+};
+
+const LONGEST_DATA: usize = 131_072;
+const GAS_PER_NONZERO_BYTE: u64 = 16;
+
+pub(crate) fn check(body: &Body) -> Result<()> {
+    if body.nonce == u64::MAX {
+        let problem = "is the nonce of a frozen account, which cannot send";
+        return Err(Error::out_of_range(problem, "check the account's nonce").at("nonce"));
+    }
+    let to = body.to.ok_or_else(|| never_built("an EVM deploy"))?;
+    refuse_zero(to.0).at("to")?;
+    check_amount(body.amount)?;
+    check_pricing(body)?;
+    within(body.data.len(), 0..=LONGEST_DATA, "bytes").at("data")?;
+    let least_gas = TARIFF.transfer_gas + data_gas(&body.data, GAS_PER_NONZERO_BYTE);
+    TARIFF.check_gas_limit(body.gas_limit, least_gas)
+}
+
+fn check_pricing(body: &Body) -> Result<()> {
+    match body.pricing {
+        Pricing::Legacy(price) => TARIFF.check_price(price).at("gas_price"),
+        Pricing::Eip1559 { max_fee, priority_fee } if body.access_list.is_empty() => {
+            if priority_fee > max_fee {
+                let error = Error::conflict("is above `max_fee_per_gas`", "give at most that");
+                return Err(error.at("max_priority_fee_per_gas"));
+            }
+            TARIFF.check_price(max_fee).at("max_fee_per_gas")
+        }
+        Pricing::Eip2930(_) | Pricing::Eip1559 { .. } => Err(never_built("an access list")),
+    }
+}
+
+fn never_built(what: &str) -> Error {
+    Error::unsupported(format!("coldsign does not sign {what}"), "build it again from a request")
+}

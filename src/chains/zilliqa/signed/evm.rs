@@ -1,0 +1,77 @@
+//! An EVM transaction with its signature.
+
+use crate::chains::evm::{Seal, is_same_id, keccak};
+use crate::chains::zilliqa::CHAIN;
+use crate::chains::zilliqa::review;
+use crate::chains::zilliqa::transaction::encoding;
+use crate::chains::zilliqa::transaction::evm::Tx;
+use crate::keys::PublicKey;
+use crate::prelude::*;
+use crate::transaction::chain::{AnyChain, SignedTransaction};
+use crate::transaction::review::Review;
+use crate::values::bytes::{from_hex, to_0x_hex, undecodable};
+use crate::values::json::Json;
+
+pub(crate) struct SignedTx {
+    pub tx: Tx,
+    pub seal: Seal,
+    /// The encoding of those two, which is both the payload and what the id hashes.
+    pub bytes: Vec<u8>,
+}
+
+impl SignedTx {
+    /// The sender is whichever key the signature recovers to.
+    pub(crate) fn read(hex: &str) -> Result<Self> {
+        let bytes = from_hex(hex)?;
+        let (body, Some(seal)) = encoding::decode(&bytes)? else {
+            return Err(undecodable("it has no signature"));
+        };
+        let sender = seal.signer(&keccak(&encoding::encode(&body, None)))?;
+        Ok(Self { tx: Tx { sender, body }, seal, bytes })
+    }
+}
+
+impl SignedTransaction for SignedTx {
+    fn chain(&self) -> AnyChain {
+        CHAIN
+    }
+
+    fn network(&self) -> Option<Text> {
+        Some(self.tx.body.network.name())
+    }
+
+    fn public_key(&self) -> Option<PublicKey> {
+        Some(self.tx.sender)
+    }
+
+    fn signature(&self) -> Option<Vec<u8>> {
+        Some(self.seal.signature.to_vec())
+    }
+
+    fn id(&self) -> String {
+        to_0x_hex(keccak(&self.bytes))
+    }
+
+    fn has_id(&self, id: &str) -> bool {
+        is_same_id(&self.id(), id)
+    }
+
+    fn payload(&self) -> Json {
+        to_0x_hex(&self.bytes).into()
+    }
+
+    fn review(&self) -> Review {
+        review::evm::review(&self.tx)
+    }
+
+    fn verify(&self, key_was_named: bool) -> Result<Vec<Text>> {
+        if !key_was_named {
+            let problem = "an altered EVM payload would pass as some other key's";
+            return Err(
+                Error::missing(problem, "add the key that should have signed").at("public_key")
+            );
+        }
+        let digest = keccak(&encoding::encode(&self.tx.body, None));
+        self.seal.verify(&digest, &self.tx.sender).map(|()| Vec::new())
+    }
+}

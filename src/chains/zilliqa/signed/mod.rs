@@ -1,0 +1,5 @@
+//! A transaction with its signature.
+
+pub(super) mod evm;
+pub(super) mod native;
+pub(super) mod payload;
