@@ -14,10 +14,10 @@ use crate::{AnyChain, BuildContext, Derivation, Json, SecretKey, Signed};
 /// a password: the others parse all they have before they ask.
 pub fn wallet(file: &[u8]) {
     let text = core::str::from_utf8(file).unwrap_or_default();
-    if let Ok(keystore) = text.parse::<crate::keys::keystore::Keystore>() {
+    if let Ok(keystore) = text.parse::<crate::custody::keystore::Keystore>() {
         let written = keystore.to_string();
         assert_eq!(
-            written.parse::<crate::keys::keystore::Keystore>().map(|k| k.to_string()),
+            written.parse::<crate::custody::keystore::Keystore>().map(|k| k.to_string()),
             Ok(written)
         );
     }
@@ -71,7 +71,7 @@ pub fn journal(file: &[u8]) {
 
 /// Makes one kind of call about `signed` or `request`, and gets `replies` in turn.
 pub fn replies(signed: &Signed, request: &Json, call: usize, replies: Vec<Vec<u8>>) {
-    let (api, node) = (signed.chain().0.api(), Node::replaying(replies));
+    let (api, node) = (crate::transport::node::api_of(signed.chain()), Node::replaying(replies));
     match call {
         0 => drop(api.health(&node, Some("mainnet"))),
         1 => drop(api.send(&node, signed)),

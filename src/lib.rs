@@ -40,16 +40,16 @@ mod values;
 
 #[cfg(feature = "journal")]
 pub use crate::custody::journal;
+#[cfg(feature = "keystore")]
+pub use crate::custody::keystore;
 #[cfg(feature = "policy")]
 pub use crate::custody::policy;
-#[cfg(feature = "keystore")]
-pub use crate::keys::keystore;
 #[cfg(feature = "pkcs11")]
 pub use crate::keys::pkcs11;
 pub use crate::keys::{
     Curve, KeyAgreement, PublicKey, Scheme, SecretKey, SharedSecret, Signature, Signer,
 };
-pub use crate::transaction::chain::{AnyChain, Derivation};
+pub use crate::transaction::chain::{AnyChain, Derivation, UnsignedNetwork};
 pub use crate::transaction::document::{Decryption, Signed, Unsigned, Verified};
 pub use crate::transaction::request::BuildContext;
 pub use crate::transaction::review;
@@ -63,17 +63,22 @@ pub use crate::values::entropy::OsEntropy;
 pub use crate::values::error::{Error, ErrorKind, Result};
 pub use crate::values::json::{Json, Number};
 pub use crate::values::limits;
+pub use crate::values::setting::{Setting, Warning};
 pub use crate::values::time::Timestamp;
 /// The integer of QuarkChain's amounts, from the `ruint` crate.
 pub use ruint::aliases::U256;
 
-/// Publishes the chains of this build, and lists them for the core to find by name.
+/// Publishes the chains of this build, and lists them with their node modules. These lists are the
+/// only way from the layers below `chains` to a chain.
 macro_rules! chains {
     ($($feature:literal => $module:ident),* $(,)?) => {
         $(#[cfg(feature = $feature)] pub use crate::chains::$module;)*
 
         const CHAINS: &[AnyChain] = &[$(#[cfg(feature = $feature)] $module::CHAIN),*];
         const CHAIN_FEATURES: &[&str] = &[$($feature),*];
+        #[cfg(feature = "broadcast")]
+        const NODE_CALLS: &[(AnyChain, &dyn transport::node::Api)] =
+            &[$(#[cfg(feature = $feature)] ($module::CHAIN, &$module::node::Calls)),*];
     };
 }
 

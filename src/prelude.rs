@@ -7,3 +7,4 @@ pub(crate) use alloc::vec::Vec;
 pub(crate) use alloc::{format, vec};
 
 pub(crate) use crate::values::error::{Error, ErrorKind, Locate, Result, Text};
+pub(crate) use crate::values::setting::Setting;

@@ -172,7 +172,7 @@ fn note_twins(twins: &mut Repeats, row: u32, unsigned: &Unsigned, review: &Revie
 fn twin_of(row: u32, origin: &Origin) -> Error {
     let same = |what| format!("has the same {what} as row {row}, so only one would count");
     match origin.chain().facts().sequence {
-        Sequence::Nonce => Error::conflict(same("nonce"), "give each its own").at("nonce"),
+        Sequence::Nonce { .. } => Error::conflict(same("nonce"), "give each its own").at("nonce"),
         Sequence::Millisecond => {
             Error::conflict(same("time"), "give each its own millisecond").at("timestamp")
         }

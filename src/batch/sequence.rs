@@ -7,23 +7,21 @@ use super::template::{self, Row, Template};
 use crate::prelude::*;
 use crate::transaction::chain::Sequence;
 use crate::transaction::document::Unsigned;
-use crate::transaction::request::FromJson;
 use crate::transaction::review::Account;
-use crate::values::json::Json;
+use crate::values::json::{FromJson, Json};
 use crate::values::time::Timestamp;
 
-/// The fields by which one key sends from several accounts.
-const SENDER_FIELDS: [&str; 2] = ["from", "from_full_shard_key"];
 /// A nonce that every chain takes.
 const ANY_NONCE: i128 = 1;
 
 /// The fields that give a place in the sequence. A batch fills in the first.
-pub(super) fn fields(sequence: Sequence) -> &'static [&'static str] {
-    match sequence {
-        Sequence::Nonce => &["nonce", "last_n_operation"],
-        Sequence::Millisecond => &["timestamp"],
-        Sequence::Unordered => &[],
-    }
+pub(super) fn fields(sequence: Sequence) -> impl Iterator<Item = &'static str> {
+    let (own, other) = match sequence {
+        Sequence::Nonce { previous } => (Some("nonce"), previous),
+        Sequence::Millisecond => (Some("timestamp"), None),
+        Sequence::Unordered => (None, None),
+    };
+    own.into_iter().chain(other)
 }
 
 /// The place that a template or a row states, if it states one.
@@ -32,14 +30,16 @@ pub(super) fn stated(
     members: &[(Text, Json)],
     now: Timestamp,
 ) -> Option<Result<i128>> {
-    let mut given = members.iter().filter(|(name, _)| fields(sequence).contains(&name.as_ref()));
+    let mut given = members.iter().filter(|(name, _)| fields(sequence).any(|field| field == name));
     let (name, value) = given.next()?;
     let place = match (name.as_ref(), given.next()) {
         (_, Some((other, _))) => {
             Err(Error::conflict(format!("given beside `{other}`"), "keep only one"))
         }
         ("nonce", _) => u64::from_json(value).map(i128::from),
-        ("last_n_operation", _) => u64::from_json(value).map(|last| i128::from(last) + 1),
+        _ if sequence != Sequence::Millisecond => {
+            u64::from_json(value).map(|last| i128::from(last) + 1)
+        }
         _ if value.as_str() == Some("now") => Ok(now.unix_millis().into()),
         _ => Timestamp::from_json(value).and_then(|time| {
             if time.is_finer_than_millis() {
@@ -57,7 +57,7 @@ pub(super) struct Counters<'a> {
     sequence: Sequence,
     next: Vec<Option<i128>>,
     by_account: BTreeMap<Account, usize>,
-    /// By the text of a row's [`SENDER_FIELDS`].
+    /// By the text of the fields that choose a row's sender.
     by_spelling: BTreeMap<String, usize>,
 }
 
@@ -74,7 +74,7 @@ impl<'a> Counters<'a> {
         row: &mut Row,
         build: impl Fn(&Json) -> Result<Unsigned>,
     ) -> Result<()> {
-        let Some(name) = fields(self.sequence).first().copied() else { return Ok(()) };
+        let Some(name) = fields(self.sequence).next() else { return Ok(()) };
         if self.template.type_of(row).and_then(|known| template::field(known, name)).is_none() {
             return Ok(());
         }
@@ -115,7 +115,8 @@ impl<'a> Counters<'a> {
         has_place: bool,
         build: impl Fn(&Json) -> Result<Unsigned>,
     ) -> Result<Option<usize>> {
-        let given = SENDER_FIELDS.iter().filter_map(|name| Some((name, row.get(name)?)));
+        let sender_fields = self.template.chain.facts().sender_fields;
+        let given = sender_fields.iter().filter_map(|name| Some((name, row.get(name)?)));
         let spelling =
             given.fold(String::new(), |all, (name, value)| all + name + &value.to_string());
         if let Some(counter) = self.by_spelling.get(&spelling) {

@@ -97,7 +97,7 @@ impl Spool {
         if self.length > BYTES {
             return Err(limits::exceeded(BYTES >> 30, "GiB of transactions"));
         }
-        self.file.write_all(&block.0).map_err(|cause| failed(&cause))
+        self.file.write_all(&block.0).map_err(|cause| failed(cause))
     }
 
     pub(super) fn blocks(&mut self) -> impl Iterator<Item = Result<Stored>> {
@@ -119,12 +119,12 @@ impl Entry {
         let mut bytes = vec![0; self.length];
         let read =
             file.seek(SeekFrom::Start(self.offset)).and_then(|_| file.read_exact(&mut bytes));
-        read.map_err(|cause| failed(&cause))?;
+        read.map_err(|cause| failed(cause))?;
         Ok(Stored { block: Block(bytes), digest: self.digest })
     }
 }
 
-fn failed(cause: &io::Error) -> Error {
+fn failed(cause: io::Error) -> Error {
     let folder = std::env::temp_dir();
     Error::io(format_args!("keep the batch in a temporary file in {}", folder.display()), cause)
 }

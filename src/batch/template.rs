@@ -5,8 +5,8 @@ use super::sequence;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::transaction::document::Unsigned;
-use crate::transaction::request::{Field, Fields, Kind, RequestType};
-use crate::values::json::{Json, Members};
+use crate::transaction::request::{Field, Kind, RequestType};
+use crate::values::json::{Fields, Json, Members};
 use crate::values::time::Timestamp;
 
 /// What one row says.
@@ -29,7 +29,7 @@ impl Row {
     }
 
     pub(super) fn from_json(number: u64, json: Result<Json>) -> Self {
-        match json {
+        match json.and_then(|json| json.check_members().map(|()| json)) {
             Ok(Json::Object(members)) => Self { members, ..Self::new(number) },
             Ok(_) => Self::faulty(number, Error::malformed("not a JSON object", "give one a line")),
             Err(fault) => Self::faulty(number, fault),
@@ -70,7 +70,9 @@ impl Template {
         fields.allow_only(names.iter().copied())?;
 
         let start = sequence::stated(facts.sequence, fields.members(), now).transpose()?;
-        names.retain(|name| *name != "$schema" && !sequence::fields(facts.sequence).contains(name));
+        names.retain(|name| {
+            *name != "$schema" && sequence::fields(facts.sequence).all(|field| field != *name)
+        });
         let shared = |name: &'static str| Some((name.into(), json.get(name)?.clone()));
         let members = names.into_iter().filter_map(shared).collect();
         Ok(Self { chain, now, start, definition, members, weight: weight(json) })

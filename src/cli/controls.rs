@@ -8,14 +8,14 @@ use super::{journal, policy, terminal};
 use crate::custody::journal::{Admission, Journal};
 use crate::custody::policy::Policy;
 use crate::prelude::*;
+use crate::transaction::chain::AnyChain;
 use crate::transaction::document::Unsigned;
 use crate::transaction::review::Review;
 
 #[derive(Args)]
 #[command(next_help_heading = "Controls")]
 pub(super) struct Controls {
-    /// Allow a largest possible fee above 1 PASC, 10 QKC, 100 XPLL or 1000 ZIL
-    #[arg(long)]
+    #[arg(long, help = high_fee_help())]
     allow_high_fee: bool,
     /// Refuse whatever no rule of this policy allows
     #[arg(long, value_name = "FILE")]
@@ -26,6 +26,14 @@ pub(super) struct Controls {
     /// Sign although the journal has another transaction with the same nonce
     #[arg(long, requires = "journal")]
     replace: bool,
+}
+
+fn high_fee_help() -> String {
+    let guards = AnyChain::all().iter().filter_map(|chain| Some(chain.fee_guard()?.to_string()));
+    format!(
+        "Allow a largest possible fee above the guard: {}",
+        guards.collect::<Vec<_>>().join(", ")
+    )
 }
 
 /// The controls, opened. A journal stays locked until this is committed or dropped.

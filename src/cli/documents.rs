@@ -7,6 +7,7 @@ use super::input;
 use crate::prelude::*;
 use crate::values::json::Json;
 use crate::values::limits::{DOCUMENT_BYTES, DOCUMENT_LINES};
+use crate::values::text::{decode, utf16_order};
 
 /// What a JSON object is, by the members that only one kind has.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -70,9 +71,9 @@ impl Documents {
     pub(super) fn open(path: &Path) -> Result<Self> {
         let name = input::name(path);
         let mut source: Box<dyn BufRead> = Box::new(BufReader::new(input::open(path)?));
-        let start = source.fill_buf().map_err(|cause| input::cannot_read(&name, &cause))?;
-        if input::utf16_order(start).is_some() {
-            let text = input::decode(&input::read_to_limit(source, &name, DOCUMENT_BYTES)?);
+        let start = source.fill_buf().map_err(|cause| input::cannot_read(&name, cause))?;
+        if utf16_order(start).is_some() {
+            let text = decode(&input::read_to_limit(source, &name, DOCUMENT_BYTES)?);
             let mut text = text.ok_or_else(|| input::not_text(&name))?;
             source = Box::new(Cursor::new(core::mem::take(&mut *text)));
         }
@@ -107,7 +108,7 @@ impl Documents {
             if source.limit() == 0 {
                 return Err(input::too_large(&self.name, DOCUMENT_BYTES));
             }
-            if read.map_err(|cause| input::cannot_read(&self.name, &cause))? == 0 {
+            if read.map_err(|cause| input::cannot_read(&self.name, cause))? == 0 {
                 return Ok(None);
             }
             self.line_number += 1;

@@ -10,9 +10,7 @@ use zeroize::Zeroizing;
 
 use crate::prelude::*;
 use crate::values::limits::{KEY_FILE_BYTES, MIB};
-use crate::values::text::echo;
-
-const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
+use crate::values::text::{decode, echo};
 
 pub(super) fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == "-"
@@ -36,10 +34,10 @@ fn open_as(path: &Path, shown_as: &str) -> Result<Box<dyn Read>> {
         }
         return Ok(Box::new(io::stdin()));
     }
-    Ok(Box::new(File::open(path).map_err(|cause| cannot_read(shown_as, &cause))?))
+    Ok(Box::new(File::open(path).map_err(|cause| cannot_read(shown_as, cause))?))
 }
 
-pub(super) fn cannot_read(name: impl fmt::Display, cause: &io::Error) -> Error {
+pub(super) fn cannot_read(name: impl fmt::Display, cause: io::Error) -> Error {
     Error::io(format_args!("read {name}"), cause)
 }
 
@@ -84,7 +82,7 @@ pub(super) fn read_to_limit(
     // Room for any key file at once, as growing would leave an unwiped copy behind.
     let mut bytes = Zeroizing::new(Vec::with_capacity(64 * 1024));
     let read = source.take(limit as u64 + 1).read_to_end(&mut bytes);
-    if read.map_err(|cause| cannot_read(name, &cause))? > limit {
+    if read.map_err(|cause| cannot_read(name, cause))? > limit {
         return Err(too_large(name, limit));
     }
     Ok(bytes)
@@ -92,29 +90,4 @@ pub(super) fn read_to_limit(
 
 pub(super) fn not_text(name: &str) -> Error {
     Error::malformed(format!("{name} is neither UTF-8 nor UTF-16"), "save it as UTF-8")
-}
-
-/// How to read each pair of bytes, if the file starts as UTF-16 does: with a byte-order mark, or
-/// with two characters of ASCII.
-pub(super) fn utf16_order(start: &[u8]) -> Option<fn([u8; 2]) -> u16> {
-    match start {
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, 1..=0x7f, 0, ..] => Some(u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, 0, 1..=0x7f, ..] => Some(u16::from_be_bytes),
-        _ => None,
-    }
-}
-
-/// UTF-8 or UTF-16, as Notepad and PowerShell save them. A code page is never guessed.
-pub(super) fn decode(bytes: &[u8]) -> Option<Zeroizing<String>> {
-    let Some(unit) = utf16_order(bytes) else {
-        let text = core::str::from_utf8(bytes.strip_prefix(UTF8_BOM).unwrap_or(bytes)).ok()?;
-        return Some(Zeroizing::new(text.to_owned()));
-    };
-    let (pairs, []) = bytes.as_chunks() else { return None };
-    let units = pairs.iter().map(|pair| unit(*pair)).skip_while(|unit| *unit == 0xfeff);
-    let mut text = Zeroizing::new(String::with_capacity(pairs.len() * 3));
-    for character in char::decode_utf16(units) {
-        text.push(character.ok()?);
-    }
-    Some(text)
 }

@@ -190,8 +190,12 @@ impl Decrypt {
             return Err(Error::unsupported(problem, "use a key file or a keystore").at("--key"));
         }
         let chain = signed.chain();
-        let key =
-            self.key.key.as_ref().map(|_| self.key.load(chain, |keys| keys.main)).transpose()?;
+        let key = self
+            .key
+            .key
+            .as_ref()
+            .map(|_| self.key.load(chain, |secret| secret.key(None)))
+            .transpose()?;
         let password = self.payload_password.read()?;
         signed.decrypt(&Decryption {
             key: key.as_ref().and_then(Key::in_memory).map(|key| key as _),

@@ -8,10 +8,10 @@ use zeroize::Zeroizing;
 
 use super::key_options::{KeyOptions, required};
 use super::output::{Output, OutputOptions};
-use super::{input, terminal};
-use crate::keys::keystore::Keystore;
+use super::{flags, input, terminal};
+use crate::custody::keystore::Secret;
 use crate::prelude::*;
-use crate::transaction::chain::{AnyChain, Derivation, Keys};
+use crate::transaction::chain::AnyChain;
 use crate::values::entropy::OsEntropy;
 use crate::values::file;
 use crate::values::json::Json;
@@ -99,11 +99,7 @@ impl Command {
         match self {
             Self::New { chain, keystore } => {
                 refuse_existing(&keystore.out)?;
-                keystore.write(
-                    chain,
-                    &chain.0.new_secret(&mut OsEntropy)?,
-                    Derivation::default(),
-                )?;
+                keystore.write(&Secret::generate(chain, &mut OsEntropy)?)?;
                 terminal::note(
                     "Back the key up before you use it: `coldsign key export` shows it.",
                 );
@@ -111,10 +107,7 @@ impl Command {
             }
             Self::Import { keystore, source } => {
                 refuse_existing(&keystore.out)?;
-                source.key.with_secret(source.chain, |file, secret, derivation| {
-                    existing_keys(file.chain, secret, derivation)?;
-                    keystore.write(file.chain, secret, derivation)
-                })
+                keystore.write(&noted(source.key.secret(source.chain)?))
             }
             Self::Export { out, source } => source.export(out.as_deref()),
             Self::Passwd { password, source } => source.change_password(&password),
@@ -134,28 +127,22 @@ fn refuse_existing(path: &Path) -> Result<()> {
         return Err(Error::unsupported("a keystore must be a file", "give it a name").at("--out"));
     }
     match path.symlink_metadata() {
-        Ok(_) => Err(file::cannot_write(path, &io::ErrorKind::AlreadyExists.into()).at("--out")),
+        Ok(_) => Err(file::cannot_write(path, io::ErrorKind::AlreadyExists.into()).at("--out")),
         Err(_) => Ok(()),
     }
 }
 
-fn describe(chain: AnyChain, keys: &Keys) -> Result<Json> {
-    chain.describe_key(keys.main.public_key(), keys.evm_key().public_key())
-}
-
-/// The keys of a secret that came from elsewhere, and so may not be read as its owner means.
-fn existing_keys(chain: AnyChain, secret: &str, derivation: Derivation<'_>) -> Result<Keys> {
-    let keys = chain.keys(secret, derivation)?;
-    if let Some(caution) = keys.caution {
-        terminal::note(format_args!("note: {caution}"));
+/// For a secret that came from elsewhere, and so may not be read as its owner means.
+fn noted(secret: Secret) -> Secret {
+    if let Some(caution) = secret.caution() {
+        terminal::note(format_args!("note: {}", flags::warning(&caution)));
     }
-    Ok(keys)
+    secret
 }
 
 impl NewPassword {
-    fn seal(&self, chain: AnyChain, secret: &str, derivation: Derivation<'_>) -> Result<String> {
-        let password = self.read().at("--new-password-file")?;
-        let keystore = Keystore::seal(chain, secret, derivation, &password, &mut OsEntropy);
+    fn seal(&self, secret: &Secret) -> Result<String> {
+        let keystore = self.read().and_then(|password| secret.seal(&password, &mut OsEntropy));
         Ok(keystore.at("--new-password-file")?.to_string())
     }
 
@@ -172,9 +159,8 @@ impl NewPassword {
 }
 
 impl NewKeystore {
-    fn write(&self, chain: AnyChain, secret: &str, derivation: Derivation<'_>) -> Result<()> {
-        let description = describe(chain, &chain.keys(secret, derivation)?)?;
-        let keystore = self.password.seal(chain, secret, derivation)?;
+    fn write(&self, secret: &Secret) -> Result<()> {
+        let (description, keystore) = (secret.describe()?, self.password.seal(secret)?);
         file::private(&self.out, keystore.as_bytes())
             .and_then(file::AtomicFile::create)
             .at("--out")?;
@@ -184,75 +170,58 @@ impl NewKeystore {
 
 impl Source {
     fn show(&self) -> Result<Json> {
-        if let (Some(_), Some(chain)) = (self.key.token_uri(), self.chain) {
-            let key = self.key.load(chain, |keys| keys.main)?;
-            return chain.describe_key(key.signer().public_key(), key.signer().public_key());
+        if self.key.token_uri().is_none() {
+            return noted(self.key.secret(self.chain)?).describe();
         }
-        if self.key.token_uri().is_some() {
-            return Err(
-                Error::missing("a token does not know its key's chain", "add it").at("--chain")
-            );
-        }
-        self.key.with_secret(self.chain, |file, secret, derivation| {
-            describe(file.chain, &existing_keys(file.chain, secret, derivation)?)
-        })
+        let chain = self.chain.ok_or_else(|| {
+            Error::missing("a token does not know its key's chain", "add it").at("--chain")
+        })?;
+        chain.describe_key(self.key.load(chain, |secret| secret.key(None))?.signer().public_key())
     }
 
     fn list(&self) -> Result<Json> {
-        self.key.with_file(self.chain, |file, derivation| {
-            let described = file.entries.iter().map(|entry| {
-                let mut description =
-                    describe(file.chain, &existing_keys(file.chain, &entry.secret, derivation)?)?;
-                if let Json::Object(members) = &mut description {
-                    members.insert(0, ("name".into(), entry.name.clone().into()));
-                }
-                Ok(description)
-            });
-            described.collect::<Result<_>>().map(Json::Array)
-        })
+        let describe = |secret: &Secret| {
+            let mut description = noted(self.key.derive(secret)?).describe()?;
+            if let Json::Object(members) = &mut description {
+                members.insert(0, ("name".into(), secret.name().into()));
+            }
+            Ok(description)
+        };
+        let file = self.key.open(self.chain)?;
+        file.secrets().iter().map(describe).collect::<Result<_>>().map(Json::Array)
     }
 
     fn export(&self, out: Option<&Path>) -> Result<()> {
         let out = out.filter(|path| !input::is_stdin(path));
         out.map_or(Ok(()), refuse_existing)?;
-        let line = self.key.with_secret(self.chain, |file, secret, derivation| {
-            file.chain.keys(secret, derivation)?;
-            if let Some(path) = derivation.path {
-                terminal::warning(format_args!(
-                    "the key is at {path} in this phrase: tell the wallet so"
-                ));
-            }
-            if derivation.passphrase.is_some() {
-                terminal::warning(
-                    "the key also needs its BIP-39 passphrase, which is not exported",
-                );
-            }
-            Ok(Zeroizing::new([secret, "\n"].concat()))
-        })?;
+        let secret = self.key.secret(self.chain)?;
+        secret.export_warnings().iter().for_each(terminal::pass_on);
+        let line = Zeroizing::new([secret.expose(), "\n"].concat());
         match out {
             Some(path) => file::private(path, line.as_bytes())?.create(),
             // Past `Output`, whose buffers are not wiped.
             None => io::Write::write_all(&mut io::stdout(), line.as_bytes())
-                .map_err(|cause| Error::io("write to standard output", &cause)),
+                .map_err(|cause| Error::io("write to standard output", cause)),
         }
     }
 
     fn change_password(&self, password: &NewPassword) -> Result<()> {
-        self.key.with_secret(self.chain, |file, secret, asked| {
-            let path =
-                self.key.key.as_deref().filter(|path| file.is_keystore() && !input::is_stdin(path));
-            let path = path.ok_or_else(|| {
-                Error::unsupported(
-                    "only a coldsign keystore's password can be changed",
-                    "use `key import`",
-                )
-            })?;
-            let stored = file.derivation(Derivation::default());
-            if (asked.path, asked.passphrase) != (stored.path, stored.passphrase) {
-                return Err(Error::conflict("that would change the key", "use `key import`"));
-            }
-            file::private(path, password.seal(file.chain, secret, stored)?.as_bytes())?.replace()
+        let file = self.key.open(self.chain)?;
+        let path =
+            self.key.key.as_deref().filter(|path| file.is_keystore() && !input::is_stdin(path));
+        let path = path.ok_or_else(|| {
+            let problem = "only a coldsign keystore's password can be changed";
+            Error::unsupported(problem, "use `key import`").at("--key")
         })?;
+        let secret = self.key.pick(&file)?;
+        let asked = self.key.derive(secret)?;
+        let (asked, stored) = (asked.derivation(), secret.derivation());
+        if (asked.path, asked.passphrase) != (stored.path, stored.passphrase) {
+            return Err(
+                Error::conflict("that would change the key", "use `key import`").at("--key")
+            );
+        }
+        file::private(path, password.seal(secret)?.as_bytes())?.replace()?;
         terminal::note("The password is changed. Copies of the file still open with the old one.");
         Ok(())
     }

@@ -5,14 +5,15 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use zeroize::Zeroizing;
 
-use super::key_file::KeyFile;
 use super::{input, terminal};
-use crate::keys::{PublicKey, Scheme, SecretKey, Signer};
+use crate::custody::keystore::{KeyFile, Secret};
+use crate::keys::{PublicKey, SecretKey, Signer};
 use crate::prelude::*;
-use crate::transaction::chain::{AnyChain, Derivation, Keys};
+use crate::transaction::chain::{AnyChain, Derivation};
 use crate::transaction::request::{BuildContext, RequestType};
 use crate::values::json::Json;
 use crate::values::limits::KEY_FILE_BYTES;
+use crate::values::text::decode;
 
 #[derive(Args)]
 #[command(next_help_heading = "Key")]
@@ -72,15 +73,6 @@ impl Key {
         self.in_memory()
             .map_or_else(|| BuildContext::new(self.signer().public_key()), BuildContext::for_key)
     }
-
-    /// Refuses, before anything is asked or recorded, a scheme that it could not sign by.
-    pub(super) fn check_scheme(&self, scheme: Scheme) -> Result<()> {
-        #[cfg(feature = "pkcs11")]
-        if self.in_memory().is_none() {
-            crate::keys::pkcs11::TokenKey::check_scheme(scheme)?;
-        }
-        self.signer().public_key().require_curve(scheme.curve())
-    }
 }
 
 impl KeyOptions {
@@ -112,24 +104,21 @@ impl KeyOptions {
     /// The key that signs requests of this one's chain and type.
     pub(super) fn for_request(&self, request: &Json) -> Result<Key> {
         let chain = AnyChain::of(request)?;
-        let scheme = RequestType::of(chain.facts().requests, request)?.scheme;
-        self.load(chain, |keys| keys.into_key(scheme))
+        // A wrong type is told before a password is asked for.
+        RequestType::of(chain.facts().requests, request)?;
+        self.load(chain, |secret| secret.key_for_request(request))
     }
 
     /// `choose` picks among the keys of a phrase.
     pub(super) fn load(
         &self,
         chain: AnyChain,
-        choose: impl FnOnce(Keys) -> SecretKey,
+        choose: impl FnOnce(&Secret) -> Result<SecretKey>,
     ) -> Result<Key> {
         let stated = self.public_key(chain)?;
         let key = match self.token_uri() {
             Some(uri) => self.open_token(uri, stated.as_ref()).map_err(blame_key)?,
-            None => {
-                Key::Memory(choose(self.with_secret(Some(chain), |file, secret, derivation| {
-                    file.chain.keys(secret, derivation)
-                })?))
-            }
+            None => Key::Memory(choose(&self.secret(Some(chain))?)?),
         };
         chain.require_own(key.signer().public_key()).at("--key")?;
         if stated.is_some_and(|stated| stated != *key.signer().public_key()) {
@@ -144,7 +133,7 @@ impl KeyOptions {
     fn open_token(&self, uri: &str, public_key: Option<&PublicKey>) -> Result<Key> {
         if self.key_name.is_some() {
             let error = Error::unsupported("does not pick a token's key", "use object= in the URI");
-            return Err(error.at("--key-name"));
+            return Err(error.at_setting(Setting::KeyName));
         }
         let passphrase = self.passphrase_file.as_ref().map(|_| "given");
         Derivation { path: self.path.as_deref(), passphrase }.require_none()?;
@@ -158,22 +147,25 @@ impl KeyOptions {
         Err(Error::needs_feature("a key in a token", "pkcs11"))
     }
 
-    /// Opens the key file, and hands over the one secret that the options mean.
-    pub(super) fn with_secret<T>(
-        &self,
-        chain: Option<AnyChain>,
-        take: impl FnOnce(&KeyFile, &str, Derivation<'_>) -> Result<T>,
-    ) -> Result<T> {
-        self.with_file(chain, |file, derivation| {
-            take(file, file.pick(self.key_name.as_deref()).map_err(blame_key)?, derivation)
-        })
+    /// The one secret that the options mean.
+    pub(super) fn secret(&self, chain: Option<AnyChain>) -> Result<Secret> {
+        self.derive(self.pick(&self.open(chain)?)?)
     }
 
-    pub(super) fn with_file<T>(
-        &self,
-        chain: Option<AnyChain>,
-        take: impl FnOnce(&KeyFile, Derivation<'_>) -> Result<T>,
-    ) -> Result<T> {
+    pub(super) fn pick<'a>(&self, file: &'a KeyFile) -> Result<&'a Secret> {
+        file.pick(self.key_name.as_deref()).map_err(blame_key)
+    }
+
+    /// `secret` with the path and the passphrase of the options.
+    pub(super) fn derive(&self, secret: &Secret) -> Result<Secret> {
+        let passphrase = self.passphrase_file.as_deref().map(input::password);
+        let passphrase = passphrase.transpose().at_setting(Setting::Passphrase)?;
+        let passphrase = passphrase.as_deref().map(String::as_str);
+        let asked = Derivation { path: self.path.as_deref(), passphrase };
+        secret.clone().derived(asked).map_err(blame_key)
+    }
+
+    pub(super) fn open(&self, chain: Option<AnyChain>) -> Result<KeyFile> {
         let path = self
             .key
             .as_deref()
@@ -182,18 +174,20 @@ impl KeyOptions {
             return Err(Error::unsupported("a token keeps its keys to itself", "name a key file")
                 .at("--key"));
         }
-        let file = KeyFile::open(path, chain, &mut || self.password("Password of the key: "));
-        let file = file.map_err(blame_key)?;
-        let passphrase = self.passphrase_file.as_deref().map(input::password);
-        let passphrase = passphrase.transpose().at("--passphrase-file")?;
-        let passphrase = passphrase.as_deref().map(String::as_str);
-        let asked = Derivation { path: self.path.as_deref(), passphrase };
-        take(&file, file.derivation(asked)).map_err(blame_key)
+        let file = input::secret_bytes(path)
+            .and_then(|bytes| {
+                KeyFile::open(&bytes, chain, || self.password("Password of the key: "))
+            })
+            .map_err(blame_key)?;
+        if !file.was_locked() {
+            warn_if_exposed(path);
+        }
+        Ok(file)
     }
 
     fn password(&self, prompt: &str) -> Result<Zeroizing<String>> {
         match &self.password_file {
-            Some(path) => input::password(path).at("--password-file"),
+            Some(path) => input::password(path).at_setting(Setting::Password),
             None => terminal::password(prompt, "--password-file"),
         }
     }
@@ -201,11 +195,26 @@ impl KeyOptions {
 
 /// Puts `--key` in front of an error, unless it is about another option.
 fn blame_key(error: Error) -> Error {
-    match error.field().map(str::to_owned) {
-        Some(field) if field.starts_with("--") => error,
+    match error.place().map(str::to_owned) {
+        _ if error.setting_at_fault().is_some() => error,
         Some(field) => error.blame(format_args!("--key: {field}")),
-        None => error.at("--key"),
+        None => error.at_setting(Setting::Key),
     }
+}
+
+fn warn_if_exposed(path: &Path) {
+    #[cfg(unix)]
+    if let Ok(file) = std::fs::metadata(path)
+        && file.is_file()
+        && std::os::unix::fs::MetadataExt::mode(&file) & 0o044 != 0
+    {
+        terminal::warning(format_args!(
+            "{} is not encrypted and is readable by others; chmod 600 it",
+            path.display()
+        ));
+    }
+    #[cfg(not(unix))]
+    let _ = path;
 }
 
 /// A public key as text, or in a file: PEM, DER, a bare point, or that same text.
@@ -215,7 +224,7 @@ pub(super) fn read_public_key(chain: AnyChain, argument: &str) -> Result<PublicK
         return as_text;
     }
     let bytes = input::bytes(path, KEY_FILE_BYTES)?;
-    match input::decode(&bytes).filter(|text| text.is_ascii() && !text.contains('\0')) {
+    match decode(&bytes).filter(|text| text.is_ascii() && !text.contains('\0')) {
         Some(pem) if pem.contains("-----BEGIN") => chain.public_key_from(pem.as_bytes()),
         Some(text) => chain.public_key(text.trim()),
         None => chain.public_key_from(&bytes),

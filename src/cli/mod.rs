@@ -3,11 +3,11 @@
 mod batch;
 mod controls;
 mod documents;
+mod flags;
 mod input;
 mod inspect;
 mod journal;
 mod key;
-mod key_file;
 mod key_options;
 mod online;
 mod output;
@@ -106,7 +106,7 @@ fn forbid_core_dumps() -> Result<()> {
     #[cfg(unix)]
     {
         use rustix::process::{self, Resource, Rlimit};
-        let failed = |cause: rustix::io::Errno| Error::io("turn off core dumps", &cause.into());
+        let failed = |cause: rustix::io::Errno| Error::io("turn off core dumps", cause.into());
         let none = Rlimit { current: Some(0), maximum: Some(0) };
         process::setrlimit(Resource::Core, none).map_err(failed)?;
         // Linux ignores the limit where dumps are piped to a program.

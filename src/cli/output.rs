@@ -9,7 +9,7 @@ use tempfile::SpooledTempFile;
 
 use super::terminal;
 use crate::custody::journal::Audit;
-use crate::keys::keystore::Keystore;
+use crate::keys::keystore::is_keystore;
 use crate::prelude::*;
 use crate::transaction::review::Sheet;
 use crate::values::file::{AtomicFile, Readers};
@@ -53,7 +53,7 @@ impl OutputOptions {
         // A device or a pipe must be written to, not replaced.
         let sink = if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
             let stream = File::options().write(true).open(path);
-            Sink::held_for(stream.map_err(|cause| crate::values::file::cannot_write(path, &cause))?)
+            Sink::held_for(stream.map_err(|cause| crate::values::file::cannot_write(path, cause))?)
         } else if is_stdout(path) {
             Sink::held_for(io::stdout())
         } else {
@@ -78,7 +78,7 @@ fn refuse_irreplaceable(path: &Path) -> Result<()> {
     let mut start = zeroize::Zeroizing::new(Vec::with_capacity(4096));
     // What cannot be read is most often not there yet.
     let _ = File::open(path).and_then(|file| file.take(4096).read_to_end(&mut start));
-    let what = if core::str::from_utf8(&start).is_ok_and(Keystore::is_keystore) {
+    let what = if core::str::from_utf8(&start).is_ok_and(is_keystore) {
         "a keystore"
     } else if Audit::of(Box::new(io::Cursor::new(start))).is_ok() {
         "a journal"
@@ -154,7 +154,7 @@ impl Output {
     }
 
     pub(super) fn bytes(&mut self, bytes: &[u8]) -> Result<()> {
-        self.sink.write_all(bytes).map_err(|cause| cannot_write(&self.name, &cause))
+        self.sink.write_all(bytes).map_err(|cause| cannot_write(&self.name, cause))
     }
 
     /// One line of JSON, indented on a terminal.
@@ -196,7 +196,7 @@ impl Output {
     }
 
     pub(super) fn flush(&mut self) -> Result<()> {
-        self.sink.flush().map_err(|cause| cannot_write(&self.name, &cause))
+        self.sink.flush().map_err(|cause| cannot_write(&self.name, cause))
     }
 
     pub(super) fn finish(mut self) -> Result<()> {
@@ -206,9 +206,7 @@ impl Output {
             Sink::File(file) => file.replace(),
             Sink::Held(mut held, mut stream) => {
                 let copied = held.rewind().and_then(|()| io::copy(&mut held, &mut stream));
-                copied
-                    .and_then(|_| stream.flush())
-                    .map_err(|cause| cannot_write(&self.name, &cause))
+                copied.and_then(|_| stream.flush()).map_err(|cause| cannot_write(&self.name, cause))
             }
             Sink::Stream(_) => Ok(()),
         }
@@ -221,7 +219,7 @@ impl Output {
     }
 }
 
-fn cannot_write(name: &str, cause: &io::Error) -> Error {
+fn cannot_write(name: &str, cause: io::Error) -> Error {
     Error::io(format_args!("write to {name}"), cause)
 }
 

@@ -103,5 +103,5 @@ fn field_guide(definition: &RequestType) -> Sheet {
 fn write_man_pages(folder: &Path) -> Result<()> {
     std::fs::create_dir_all(folder)
         .and_then(|()| clap_mangen::generate_to(Cli::command(), folder))
-        .map_err(|cause| crate::values::file::cannot_write(folder, &cause))
+        .map_err(|cause| crate::values::file::cannot_write(folder, cause))
 }

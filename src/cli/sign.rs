@@ -20,6 +20,7 @@ use crate::values::bytes::from_hex;
 use crate::values::entropy::OsEntropy;
 use crate::values::json::Json;
 use crate::values::limits::KEY_FILE_BYTES;
+use crate::values::text::decode;
 use crate::values::time::Timestamp;
 
 #[derive(Args)]
@@ -85,7 +86,7 @@ impl Sign {
         let (key, unsigned) = if Stage::of(&json) == Stage::Unsigned {
             let unsigned = Unsigned::from_document(&json)?;
             (
-                self.key.load(unsigned.chain(), |keys| keys.into_key_of(unsigned.public_key()))?,
+                self.key.load(unsigned.chain(), |secret| secret.key_of(unsigned.public_key()))?,
                 unsigned,
             )
         } else {
@@ -95,8 +96,7 @@ impl Sign {
             (key, unsigned)
         };
         drop(json);
-        unsigned.check_signer(key.signer().public_key())?;
-        key.check_scheme(unsigned.scheme())?;
+        unsigned.check_signer(key.signer())?;
 
         let (review, mut gate) = (unsigned.review(), self.controls.open()?);
         gate.admit(&unsigned, &review)?;
@@ -181,7 +181,7 @@ fn attach(unsigned: &Unsigned, argument: &str) -> Result<Signed> {
     let (path, mut readings) = (Path::new(argument), decodings(argument));
     if path.exists() || input::is_stdin(path) {
         let bytes = input::bytes(path, KEY_FILE_BYTES)?;
-        readings.extend(input::decode(&bytes).iter().flat_map(|text| decodings(text)));
+        readings.extend(decode(&bytes).iter().flat_map(|text| decodings(text)));
         readings.push(bytes.to_vec());
     }
     let mut result =

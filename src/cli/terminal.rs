@@ -6,8 +6,10 @@ use std::io::{self, BufRead, BufReader, IsTerminal, Read, Write};
 
 use zeroize::Zeroizing;
 
+use super::flags;
 use crate::prelude::*;
 use crate::transaction::review::{Sheet, Style};
+use crate::values::setting::Warning;
 use crate::values::text::Escaped;
 
 /// The keyboard, even when standard input is a pipe.
@@ -38,8 +40,13 @@ pub(super) fn warning(text: impl fmt::Display) {
     write(&format!("{label} {}\n", Escaped(&text.to_string())));
 }
 
+/// A warning of the library's.
+pub(super) fn pass_on(sentence: &Warning) {
+    warning(flags::warning(sentence));
+}
+
 pub(super) fn error(error: &Error) {
-    write(&format!("{} {error}\n", stderr_style().paint(Style::RED, "error:")));
+    write(&format!("{} {}\n", stderr_style().paint(Style::RED, "error:"), flags::error(error)));
 }
 
 pub(super) fn show(sheet: &Sheet) {
@@ -66,7 +73,7 @@ pub(super) fn approve(review: &Sheet, question: &str, is_agreed: bool) -> Result
     let mut answer = String::new();
     write!(screen, "{unseen}{question} [y/N] ")
         .and_then(|()| BufReader::new(keyboard).take(1024).read_line(&mut answer))
-        .map_err(|cause| Error::io("ask on the terminal", &cause))?;
+        .map_err(|cause| Error::io("ask on the terminal", cause))?;
     match answer.trim().to_lowercase().as_str() {
         "y" | "yes" => Ok(()),
         _ => Err(Error::new(ErrorKind::Denied, "the answer was not yes", "nothing was signed")),

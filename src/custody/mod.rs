@@ -1,6 +1,8 @@
-//! What stands between a review and a signature.
+//! Holding keys, and what stands between a review and a signature.
 
 #[cfg(feature = "journal")]
 pub mod journal;
+#[cfg(feature = "keystore")]
+pub mod keystore;
 #[cfg(feature = "policy")]
 pub mod policy;

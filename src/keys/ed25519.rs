@@ -3,7 +3,7 @@
 use ed25519_dalek::{Signature, SigningKey, VerifyingKey};
 use zeroize::Zeroizing;
 
-use super::{Backend, Canonical, Curve, PublicKey, Scheme, Secret, SecretKey, SharedSecret};
+use super::{Backend, Canonical, Curve, KeyPair, PublicKey, Scheme, SecretKey, SharedSecret};
 use crate::prelude::*;
 
 pub(super) struct Ed25519;
@@ -14,7 +14,7 @@ impl Backend for Ed25519 {
         (!key.is_weak()).then(|| encoded.to_vec())
     }
 
-    fn secret(&self, bytes: &[u8]) -> Option<Box<dyn Secret>> {
+    fn secret(&self, bytes: &[u8]) -> Option<Box<dyn KeyPair>> {
         let key = SigningKey::try_from(bytes).ok()?;
         Some(Box::new(Seed {
             #[cfg(not(feature = "aws-lc"))]
@@ -44,7 +44,7 @@ struct Seed {
     aws_lc: aws_lc_rs::signature::Ed25519KeyPair,
 }
 
-impl Secret for Seed {
+impl KeyPair for Seed {
     fn point(&self) -> Vec<u8> {
         self.key.verifying_key().to_bytes().to_vec()
     }

@@ -1,22 +1,15 @@
-//! coldsign's own keystore: one secret under a password, with Argon2id and XChaCha20-Poly1305.
-//!
-//! It keeps the secret as the chain's wallets spell it, so a phrase comes out as a phrase.
+//! The file of coldsign's own keystore: one secret under a password, with Argon2id and
+//! XChaCha20-Poly1305. What the secret means is a chain's matter, and is not known here.
 
-use core::fmt;
-use core::str::FromStr;
-
-use argon2::{Algorithm, Argon2, Params, Version};
+use argon2::{Algorithm, Argon2, Block, Params, Version};
 use chacha20poly1305::aead::{Aead, Payload};
 use chacha20poly1305::{KeyInit, XChaCha20Poly1305};
 use zeroize::Zeroizing;
 
-use crate::keys::{PublicKey, SecretKey};
 use crate::prelude::*;
-use crate::transaction::chain::{AnyChain, Derivation, Extras};
-use crate::transaction::request::{Fields, Hex};
 use crate::values::bytes::{array_from_hex, to_hex};
 use crate::values::entropy::Entropy;
-use crate::values::json::Json;
+use crate::values::json::{Fields, Hex, Json};
 use crate::values::limits::KDF_MEMORY_BYTES;
 use crate::values::text::choose;
 
@@ -32,18 +25,23 @@ const MOST_FULL_PASSES: u64 = 8;
 /// A secret is padded to a multiple of this, to hide the length of a phrase.
 const PADDED_TO: usize = 256;
 
-/// An encrypted secret. It parses from, and displays as, its JSON file.
 #[derive(Clone, Debug)]
-pub struct Keystore {
-    header: Header,
+pub(crate) struct SealedFile {
+    clear: ClearPart,
     ciphertext: Vec<u8>,
+}
+
+/// Whose secret it is, in the chain's own words.
+#[derive(Clone, Debug)]
+pub(crate) struct Label {
+    pub chain: &'static str,
+    pub public_key: String,
 }
 
 /// All that is readable without the password. The cipher authenticates it.
 #[derive(Clone, Debug)]
-struct Header {
-    chain: AnyChain,
-    public_key: PublicKey,
+struct ClearPart {
+    label: Label,
     cost: Cost,
     salt: [u8; 16],
     nonce: [u8; 24],
@@ -60,13 +58,13 @@ struct Cost {
 pub(crate) struct Contents(Zeroizing<String>);
 
 impl Contents {
-    fn new(secret: &str, derivation: Derivation<'_>) -> Result<Self> {
-        let (secret, path) = (secret.trim(), derivation.path.unwrap_or_default());
+    pub(crate) fn new(secret: &str, path: Option<&str>, passphrase: Option<&str>) -> Result<Self> {
+        let (secret, path) = (secret.trim(), path.unwrap_or_default());
         if secret.contains('\0') || path.contains('\0') {
             return Err(Error::malformed("the secret holds a zero byte", "export it again"));
         }
         let padding = " ".repeat(secret.len().next_multiple_of(PADDED_TO) - secret.len());
-        let passphrase = derivation.passphrase.unwrap_or_default();
+        let passphrase = passphrase.unwrap_or_default();
         Ok(Self(Zeroizing::new([secret, &padding, "\0", path, "\0", passphrase].concat())))
     }
 
@@ -78,71 +76,74 @@ impl Contents {
         self.part(0).unwrap_or_default().trim_end()
     }
 
-    pub(crate) fn derivation(&self) -> Derivation<'_> {
-        Derivation { path: self.part(1), passphrase: self.part(2) }
+    pub(crate) fn path(&self) -> Option<&str> {
+        self.part(1)
+    }
+
+    pub(crate) fn passphrase(&self) -> Option<&str> {
+        self.part(2)
     }
 }
 
-impl Keystore {
-    /// Encrypts a secret in any spelling that [`AnyChain::secret_key`] takes.
-    ///
-    /// # Errors
-    /// When it is no secret of the chain, the password is empty, or the randomness fails.
-    pub fn seal(
-        chain: AnyChain,
-        secret: &str,
-        derivation: Derivation<'_>,
+/// Whether a key file claims to be a keystore, sound or not.
+pub(crate) fn is_keystore(file: &str) -> bool {
+    file.trim_start().starts_with('{') && file.contains(MARK)
+}
+
+impl SealedFile {
+    pub(crate) fn seal(
+        label: Label,
+        contents: &Contents,
         password: &str,
         entropy: &mut dyn Entropy,
     ) -> Result<Self> {
-        if password.is_empty() {
-            return Err(Error::missing("the new password is empty", "choose a long one"));
-        }
-        let public_key = *chain.secret_key(secret, derivation)?.public_key();
         let (salt, nonce) = (entropy.array()?, entropy.array()?);
-        let header = Header { chain, public_key, cost: NEW_COST, salt, nonce };
-        let (contents, aad) = (Contents::new(secret, derivation)?, header.authenticated_text());
+        let clear = ClearPart { label, cost: NEW_COST, salt, nonce };
+        let aad = clear.authenticated_text();
         let payload = Payload { msg: contents.0.as_bytes(), aad: aad.as_bytes() };
-        let ciphertext = header.cipher(password)?.encrypt(&nonce.into(), payload);
-        Ok(Self { header, ciphertext: ciphertext.map_err(Error::signer)? })
+        let ciphertext = clear.cipher(password)?.encrypt(&nonce.into(), payload);
+        Ok(Self { clear, ciphertext: ciphertext.map_err(Error::signer)? })
     }
 
-    /// The chain that it is for. Only [`Self::open`] shows that this was not altered.
-    pub fn chain(&self) -> AnyChain {
-        self.header.chain
-    }
-
-    /// The key inside. Only [`Self::open`] shows that this was not altered.
-    pub fn public_key(&self) -> &PublicKey {
-        &self.header.public_key
-    }
-
-    /// Decrypts the key.
-    ///
-    /// # Errors
-    /// [`ErrorKind::WrongPassword`], also when any part of the file was altered.
-    pub fn open(&self, password: &str) -> Result<SecretKey> {
-        let contents = self.contents(password)?;
-        self.chain().secret_key(contents.secret(), contents.derivation())
-    }
-
-    pub(crate) fn contents(&self, password: &str) -> Result<Contents> {
-        let aad = self.header.authenticated_text();
+    pub(crate) fn open(&self, password: &str) -> Result<Contents> {
+        let aad = self.clear.authenticated_text();
         let payload = Payload { msg: &self.ciphertext, aad: aad.as_bytes() };
-        let plaintext = self.header.cipher(password)?.decrypt(&self.header.nonce.into(), payload);
+        let plaintext = self.clear.cipher(password)?.decrypt(&self.clear.nonce.into(), payload);
         let plaintext = Zeroizing::new(plaintext.map_err(|_| Error::wrong_password())?);
         let text = core::str::from_utf8(&plaintext).map_err(|_| Error::wrong_password())?;
         Ok(Contents(Zeroizing::new(text.to_owned())))
     }
 
-    /// Whether a key file claims to be a keystore, sound or not.
-    pub(crate) fn is_keystore(file: &str) -> bool {
-        file.trim_start().starts_with('{') && file.contains(MARK)
+    pub(crate) fn require_version(file: &Fields<'_>) -> Result<()> {
+        if file.require::<u32>(MARK)? == VERSION {
+            return Ok(());
+        }
+        let problem = format!("this release reads version {VERSION} only");
+        Err(Error::unsupported(problem, "upgrade coldsign").at(MARK))
+    }
+
+    /// Reads all but the `label`, which only its chain can.
+    pub(crate) fn read(file: &Fields<'_>, label: Label) -> Result<Self> {
+        file.allow_only([MARK, "chain", "public_key", "kdf", "cipher", "ciphertext"].into_iter())?;
+        let kdf = section(file, "kdf", KDF, &["memory_kib", "iterations", "parallelism", "salt"])?;
+        let cipher = section(file, "cipher", CIPHER, &["nonce"])?;
+        let clear = ClearPart {
+            label,
+            cost: Cost::read(&kdf).at("kdf")?,
+            salt: kdf.require_with("salt", array_from_hex).at("kdf")?,
+            nonce: cipher.require_with("nonce", array_from_hex).at("cipher")?,
+        };
+        Ok(Self { clear, ciphertext: file.require::<Hex>("ciphertext")?.0 })
+    }
+
+    pub(crate) fn to_json(&self) -> Json {
+        let ciphertext = ("ciphertext", to_hex(&self.ciphertext).into());
+        Json::object(self.clear.members().into_iter().chain([ciphertext]))
     }
 }
 
-impl Header {
-    fn members(&self) -> Extras {
+impl ClearPart {
+    fn members(&self) -> Vec<(&'static str, Json)> {
         let kdf = [
             ("name", KDF.into()),
             ("memory_kib", self.cost.memory_kib.into()),
@@ -152,8 +153,8 @@ impl Header {
         ];
         vec![
             (MARK, VERSION.into()),
-            ("chain", self.chain.name().into()),
-            ("public_key", self.chain.0.spell_public_key(&self.public_key).into()),
+            ("chain", self.label.chain.into()),
+            ("public_key", self.label.public_key.as_str().into()),
             ("kdf", Json::object(kdf)),
             (
                 "cipher",
@@ -171,8 +172,15 @@ impl Header {
         let invalid = |_| Error::malformed("not valid for Argon2", "restore the file").at("kdf");
         let params = Params::new(memory_kib, iterations, parallelism, None).map_err(invalid)?;
         let mut key = Zeroizing::new([0; 32]);
+        // The key is a hash of the last blocks, and the crate would free them unwiped.
+        let mut memory = Zeroizing::new(vec![Block::default(); params.block_count()]);
         Argon2::new(Algorithm::Argon2id, Version::V0x13, params)
-            .hash_password_into(password.as_bytes(), &self.salt, &mut *key)
+            .hash_password_into_with_memory(
+                password.as_bytes(),
+                &self.salt,
+                &mut *key,
+                memory.as_mut_slice(),
+            )
             .map_err(invalid)?;
         Ok(XChaCha20Poly1305::new((&*key).into()))
     }
@@ -208,36 +216,4 @@ fn section<'a>(
         section.allow_only(members.iter().copied().chain(["name"]))?;
         section.require_with("name", |name| choose(name, &[(algorithm, section)]))
     })
-}
-
-impl FromStr for Keystore {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let json = text.parse()?;
-        let file = Fields::open(&json)?;
-        if file.require::<u32>(MARK)? != VERSION {
-            let problem = format!("this release reads version {VERSION} only");
-            return Err(Error::unsupported(problem, "upgrade coldsign").at(MARK));
-        }
-        file.allow_only([MARK, "chain", "public_key", "kdf", "cipher", "ciphertext"].into_iter())?;
-        let kdf = section(&file, "kdf", KDF, &["memory_kib", "iterations", "parallelism", "salt"])?;
-        let cipher = section(&file, "cipher", CIPHER, &["nonce"])?;
-        let chain: AnyChain = file.require("chain")?;
-        let header = Header {
-            chain,
-            public_key: file.require_with("public_key", |text| chain.0.parse_public_key(text))?,
-            cost: Cost::read(&kdf).at("kdf")?,
-            salt: kdf.require_with("salt", array_from_hex).at("kdf")?,
-            nonce: cipher.require_with("nonce", array_from_hex).at("cipher")?,
-        };
-        Ok(Self { header, ciphertext: file.require::<Hex>("ciphertext")?.0 })
-    }
-}
-
-impl fmt::Display for Keystore {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let ciphertext = ("ciphertext", to_hex(&self.ciphertext).into());
-        writeln!(f, "{:#}", Json::object(self.header.members().into_iter().chain([ciphertext])))
-    }
 }

@@ -3,7 +3,7 @@
 #[cfg(feature = "_ed25519")]
 pub(crate) mod ed25519;
 #[cfg(feature = "keystore")]
-pub mod keystore;
+pub(crate) mod keystore;
 #[cfg(feature = "_nist")]
 mod nist;
 #[cfg(feature = "_phrase")]
@@ -27,6 +27,7 @@ pub use self::signature::Signature;
 pub(crate) use self::signature::{Canonical, join_halves};
 pub use self::signer::{KeyAgreement, SharedSecret, Signer};
 use crate::prelude::*;
+use crate::values::entropy::Entropy;
 
 /// The curve that a key lies on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -53,6 +54,19 @@ impl Curve {
             Self::P521 => 66,
             Self::Sect283k1 => 36,
         }
+    }
+
+    /// Mixes fresh randomness into the blinding that hides this curve's secrets from side channels.
+    /// Only secp256k1 has such a thing.
+    ///
+    /// With `std` this is done for you, on each thread before its first use of a secret. Without
+    /// it, call this once at the start.
+    ///
+    /// # Errors
+    /// When the randomness fails, or this build lacks the curve.
+    #[doc(alias = "randomize")]
+    pub fn blind(self, entropy: &mut dyn Entropy) -> Result<()> {
+        self.backend()?.blind(entropy)
     }
 
     /// The one place that knows which curves this build has.
@@ -148,10 +162,14 @@ trait Backend: Sync {
     fn point(&self, encoded: &[u8]) -> Option<Vec<u8>>;
 
     /// The secret of [`Curve::size`] bytes, if it is in range.
-    fn secret(&self, bytes: &[u8]) -> Option<Box<dyn Secret>>;
+    fn secret(&self, bytes: &[u8]) -> Option<Box<dyn KeyPair>>;
 
     /// Whether the signature holds. ECDSA takes either S.
     fn verify(&self, point: &[u8], scheme: Scheme, message: &[u8], signature: &[u8]) -> bool;
+
+    fn blind(&self, _entropy: &mut dyn Entropy) -> Result<()> {
+        Ok(())
+    }
 
     /// The ECDSA signature with the lower of its two values of S.
     fn lower_s(&self, _signature: &[u8]) -> Option<Vec<u8>> {
@@ -176,8 +194,8 @@ trait Backend: Sync {
     }
 }
 
-/// A secret in memory, wiped on drop.
-trait Secret: Send + Sync {
+/// A secret in memory, wiped on drop, and its point.
+trait KeyPair: Send + Sync {
     fn point(&self) -> Vec<u8>;
 
     /// Signs deterministically where the backend can, with low S.

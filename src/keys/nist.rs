@@ -2,7 +2,7 @@
 
 use p384::ecdsa::signature::hazmat::{PrehashSigner, PrehashVerifier};
 
-use super::{Backend, Canonical, Scheme, Secret, SharedSecret, ecdsa_digest};
+use super::{Backend, Canonical, KeyPair, Scheme, SharedSecret, ecdsa_digest};
 use crate::prelude::*;
 
 /// The two crates have one interface, whose generic form needs a page of trait bounds.
@@ -21,7 +21,7 @@ macro_rules! backend {
                 Some(key.to_sec1_point(false).as_bytes().to_vec())
             }
 
-            fn secret(&self, bytes: &[u8]) -> Option<Box<dyn Secret>> {
+            fn secret(&self, bytes: &[u8]) -> Option<Box<dyn KeyPair>> {
                 Some(Box::new($curve::ecdsa::SigningKey::from_slice(bytes).ok()?))
             }
 
@@ -39,7 +39,7 @@ macro_rules! backend {
             }
         }
 
-        impl Secret for $curve::ecdsa::SigningKey {
+        impl KeyPair for $curve::ecdsa::SigningKey {
             fn point(&self) -> Vec<u8> {
                 self.verifying_key().to_sec1_point(false).as_bytes().to_vec()
             }

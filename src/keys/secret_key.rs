@@ -4,14 +4,14 @@ use core::fmt;
 
 use sha2::{Digest, Sha256};
 
-use super::{Curve, KeyAgreement, PublicKey, Scheme, Secret, SharedSecret, Signature, Signer};
+use super::{Curve, KeyAgreement, KeyPair, PublicKey, Scheme, SharedSecret, Signature, Signer};
 use crate::prelude::*;
 
 /// A secret key in memory, wiped on drop.
 ///
 /// [`AnyChain::secret_key`](crate::AnyChain::secret_key) reads one as a chain's wallets spell it.
 pub struct SecretKey {
-    secret: Box<dyn Secret>,
+    secret: Box<dyn KeyPair>,
     public_key: PublicKey,
     /// SHA-256 of the secret, to know it by when it turns up where an address should be.
     fingerprint: [u8; 32],
@@ -50,8 +50,9 @@ impl Signer for SecretKey {
     }
 
     fn sign(&self, scheme: Scheme, to_sign: &[u8]) -> Result<Signature> {
-        self.public_key.require_curve(scheme.curve())?;
-        self.secret.sign(scheme, to_sign).map(Signature::made_here)
+        self.check_scheme(scheme)?;
+        let signature = self.secret.sign(scheme, to_sign)?;
+        Ok(Signature::made_here(signature, &self.public_key, scheme, to_sign))
     }
 }
 

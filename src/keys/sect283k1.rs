@@ -9,7 +9,7 @@ use openssl::nid::Nid;
 use openssl::pkey::{HasPublic, PKey, Private, Public};
 use zeroize::Zeroizing;
 
-use super::{Backend, Canonical, Curve, Scheme, Secret, SharedSecret, ecdsa_digest, join_halves};
+use super::{Backend, Canonical, Curve, KeyPair, Scheme, SharedSecret, ecdsa_digest, join_halves};
 use crate::prelude::*;
 
 const SIZE: usize = Curve::Sect283k1.size();
@@ -28,10 +28,10 @@ impl Backend for Sect283k1 {
         encode(&key, PointConversionForm::UNCOMPRESSED).ok()
     }
 
-    fn secret(&self, bytes: &[u8]) -> Option<Box<dyn Secret>> {
+    fn secret(&self, bytes: &[u8]) -> Option<Box<dyn KeyPair>> {
         let key = secret_key(bytes).ok()?;
         let point = encode(&key, PointConversionForm::UNCOMPRESSED).ok()?;
-        Some(Box::new(KeyPair { key, point }))
+        Some(Box::new(OpenSslPair { key, point }))
     }
 
     fn verify(&self, point: &[u8], _: Scheme, message: &[u8], signature: &[u8]) -> bool {
@@ -96,12 +96,12 @@ fn with_low_s(r: &BigNumRef, s: &BigNumRef) -> Option<Vec<u8>> {
     join_halves(&r.to_vec(), &s.min(&negated).to_vec(), SIZE)
 }
 
-struct KeyPair {
+struct OpenSslPair {
     key: EcKey<Private>,
     point: Vec<u8>,
 }
 
-impl Secret for KeyPair {
+impl KeyPair for OpenSslPair {
     fn point(&self) -> Vec<u8> {
         self.point.clone()
     }

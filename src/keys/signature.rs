@@ -1,5 +1,6 @@
 //! Signatures, and the one place that repairs those made elsewhere.
 
+use sha2::{Digest, Sha256};
 use spki::der::Decode;
 use spki::der::asn1::UintRef;
 
@@ -8,11 +9,12 @@ use crate::prelude::*;
 
 /// What a [`Signer`](crate::Signer) returned. It is repaired and verified before it is used.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Signature(Origin);
+pub struct Signature(Made);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-enum Origin {
-    Here(Canonical),
+enum Made {
+    /// By a key in our own memory, which was asked for this [`purpose`].
+    Here(Canonical, [u8; 32]),
     Elsewhere(Vec<u8>),
 }
 
@@ -40,18 +42,23 @@ impl Signature {
     /// Takes a signature as a device gave it: two halves at the curve's size or, for ECDSA, also
     /// DER or r, s and v; with either S.
     pub fn from_bytes(bytes: &[u8]) -> Self {
-        Self(Origin::Elsewhere(bytes.to_vec()))
+        Self(Made::Elsewhere(bytes.to_vec()))
     }
 
     /// The signature as it was made.
     pub fn as_bytes(&self) -> &[u8] {
         match &self.0 {
-            Origin::Here(Canonical { bytes, .. }) | Origin::Elsewhere(bytes) => bytes,
+            Made::Here(Canonical { bytes, .. }, _) | Made::Elsewhere(bytes) => bytes,
         }
     }
 
-    pub(super) fn made_here(signature: Canonical) -> Self {
-        Self(Origin::Here(signature))
+    pub(super) fn made_here(
+        signature: Canonical,
+        key: &PublicKey,
+        scheme: Scheme,
+        bytes: &[u8],
+    ) -> Self {
+        Self(Made::Here(signature, purpose(key, scheme, bytes)))
     }
 
     /// The signature in the chains' form, once it is seen to verify.
@@ -62,7 +69,7 @@ impl Signature {
         bytes: &[u8],
     ) -> Result<Canonical> {
         let backend = key.curve().backend()?;
-        let likely_bit = matches!(self.0, Origin::Here(Canonical { recovery_bit: true, .. }));
+        let likely_bit = matches!(self.0, Made::Here(Canonical { recovery_bit: true, .. }, _));
         let repair = |mut raw: Vec<u8>| {
             if scheme.is_ecdsa() {
                 raw = backend.lower_s(&raw)?;
@@ -77,7 +84,8 @@ impl Signature {
         readings(self.as_bytes(), scheme).find_map(repair).ok_or_else(Error::bad_signature)
     }
 
-    /// As [`Self::verified`], but a key in our own memory is taken at its word.
+    /// As [`Self::verified`], but a key in our own memory is taken at its word, if it is the
+    /// right key and was asked to sign these very bytes. A signer may only wrap such a key.
     pub(crate) fn trusted(
         self,
         key: &PublicKey,
@@ -85,10 +93,18 @@ impl Signature {
         bytes: &[u8],
     ) -> Result<Canonical> {
         match self.0 {
-            Origin::Here(signature) => Ok(signature),
-            Origin::Elsewhere(_) => self.verified(key, scheme, bytes),
+            Made::Here(signature, made_for) if made_for == purpose(key, scheme, bytes) => {
+                Ok(signature)
+            }
+            _ => self.verified(key, scheme, bytes),
         }
     }
+}
+
+/// A hash of who signs what, and how. The scheme fixes the length of the key.
+fn purpose(key: &PublicKey, scheme: Scheme, bytes: &[u8]) -> [u8; 32] {
+    let hash = Sha256::new().chain_update([scheme as u8]).chain_update(key.as_bytes());
+    hash.chain_update(bytes).finalize().into()
 }
 
 /// Each way to read `bytes` as two halves. DER with short integers can be as long as a raw

@@ -1,5 +1,6 @@
 //! What coldsign asks of whatever holds a key.
 
+use alloc::sync::Arc;
 use core::fmt;
 
 use zeroize::Zeroizing;
@@ -18,6 +19,46 @@ pub trait Signer {
     /// # Errors
     /// [`Error::signer`], when it cannot or will not sign.
     fn sign(&self, scheme: Scheme, to_sign: &[u8]) -> Result<Signature>;
+
+    /// Refuses a scheme that it could never sign by. This is asked before a journal records
+    /// anything. By default it takes every scheme of its key's curve.
+    ///
+    /// # Errors
+    /// When it cannot sign that way.
+    fn check_scheme(&self, scheme: Scheme) -> Result<()> {
+        self.public_key().require_curve(scheme.curve())
+    }
+}
+
+/// These are for `dyn Signer` only, since a blanket one could clash with a user's own.
+macro_rules! signer_behind_pointers {
+    ($($($bound:ident)*;)*) => {$(
+        signer_behind_pointers!(@ &(dyn Signer $(+ $bound)* + '_));
+        signer_behind_pointers!(@ Box<dyn Signer $(+ $bound)* + '_>);
+        signer_behind_pointers!(@ Arc<dyn Signer $(+ $bound)* + '_>);
+    )*};
+    (@ $pointer:ty) => {
+        impl Signer for $pointer {
+            fn public_key(&self) -> &PublicKey {
+                (**self).public_key()
+            }
+
+            fn sign(&self, scheme: Scheme, to_sign: &[u8]) -> Result<Signature> {
+                (**self).sign(scheme, to_sign)
+            }
+
+            fn check_scheme(&self, scheme: Scheme) -> Result<()> {
+                (**self).check_scheme(scheme)
+            }
+        }
+    };
+}
+
+signer_behind_pointers! {
+    ;
+    Send;
+    Sync;
+    Send Sync;
 }
 
 /// Diffie-Hellman with one's own key, which encrypted messages need and signing does not.

@@ -5,9 +5,9 @@ use core::hash::Hash;
 use core::str::FromStr;
 
 use crate::prelude::*;
-use crate::transaction::review::{Asset, Quantity};
 use crate::values::decimal::Decimal;
-use crate::values::text::{echo, suggest};
+use crate::values::serde::serde_as_text;
+use crate::values::text::{echo, pad, suggest};
 
 /// A name for a coin, or for a power of ten of it.
 #[derive(Clone, Copy, Debug)]
@@ -41,20 +41,25 @@ fn parse_with_unit(text: &str, units: &[Unit]) -> Result<(Decimal, Unit)> {
     Ok((number, *unit))
 }
 
-/// Reads an amount in any of a chain's `units` as whole coins.
-pub(crate) fn parse_quantity(text: &str, units: &[Unit]) -> Result<Quantity> {
+/// Reads an amount in any of a chain's `units` as whole coins, with the coin's symbol.
+pub(crate) fn parse_coins(text: &str, units: &[Unit]) -> Result<(Decimal, &'static str)> {
     let (number, unit) = parse_with_unit(text, units)?;
     let coins = number.shift_down(unit.per_coin).expect("NUMBER_DIGITS leaves room in the scale");
-    Ok(Quantity::new(coins, Asset::Coin(unit.coin)))
+    Ok((coins, unit.coin))
+}
+
+/// `base_units` of a coin, as whole coins.
+pub(crate) fn in_coins<C: Coin>(base_units: Decimal) -> Decimal {
+    base_units.shift_down(C::DECIMALS).expect("base units are whole")
 }
 
 pub(crate) mod sealed {
     /// Keeps [`Coin`](super::Coin) to this crate's chains.
-    pub trait Sealed {}
+    pub trait OurCoin {}
 }
 
 /// A chain's coin, as that chain counts it.
-pub trait Coin: sealed::Sealed + Copy + Default + Ord + Hash {
+pub trait Coin: sealed::OurCoin + Copy + Default + Ord + Hash {
     /// The integer that holds an amount on the wire.
     type BaseUnits: Copy + Default + Ord + Hash + Into<Decimal> + TryFrom<Decimal>;
     /// The symbol of one whole coin.
@@ -74,9 +79,9 @@ macro_rules! coin {
         #[non_exhaustive]
         pub struct $name;
 
-        impl $crate::values::amount::sealed::Sealed for $name {}
+        impl $crate::values::amount::sealed::OurCoin for $name {}
 
-        impl $crate::Coin for $name {
+        impl $crate::values::amount::Coin for $name {
             type BaseUnits = $base;
             const SYMBOL: &'static str = $symbol;
             const DECIMALS: u8 = $decimals;
@@ -124,12 +129,6 @@ impl<C: Coin> Amount<C> {
     }
 }
 
-impl<C: Coin> From<Amount<C>> for Quantity {
-    fn from(amount: Amount<C>) -> Self {
-        Self::of_coin::<C>(amount.0.into())
-    }
-}
-
 impl<C: Coin> FromStr for Amount<C> {
     type Err = Error;
 
@@ -141,7 +140,7 @@ impl<C: Coin> FromStr for Amount<C> {
 
 impl<C: Coin> fmt::Display for Amount<C> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(&Quantity::from(*self), f)
+        pad(f, format_args!("{} {}", in_coins::<C>(self.0.into()), C::SYMBOL))
     }
 }
 
@@ -150,6 +149,8 @@ impl<C: Coin> fmt::Debug for Amount<C> {
         fmt::Display::fmt(self, f)
     }
 }
+
+serde_as_text!(Amount<C>, C: Coin);
 
 #[cfg(test)]
 #[allow(unreachable_pub)]
@@ -171,7 +172,7 @@ mod tests {
         assert_eq!(units("1.5 MILLI"), Ok(150_000));
         assert_eq!(units("7bit"), Ok(7));
         assert_eq!(format!("{:?}", Amount::<Test>::from_base_units(7)), "0.00000007 TST");
-        assert_eq!(parse_quantity("1.5 milli", Test::UNITS).unwrap().to_string(), "0.0015 TST");
+        assert_eq!(parse_coins("1.5 milli", Test::UNITS), Ok((Decimal::scaled(15, 4), "TST")));
     }
 
     #[test]

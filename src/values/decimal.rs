@@ -2,12 +2,15 @@
 
 use core::cmp::Ordering;
 use core::fmt;
+use core::hash::{Hash, Hasher};
 use core::str::FromStr;
 
 use ruint::aliases::{U256, U512};
 
 use crate::prelude::*;
 use crate::values::limits::NUMBER_DIGITS;
+use crate::values::serde::serde_as_text;
+use crate::values::text::{debug_as_display, pad};
 
 /// An exact decimal number that is not negative, wide enough to total any amounts and fees.
 ///
@@ -138,17 +141,14 @@ impl fmt::Display for Decimal {
         let digits = format!("{:0>width$}", self.mantissa.to_string(), width = scale + 1);
         let (whole, fraction) = digits.split_at(digits.len() - scale);
         match fraction.trim_end_matches('0') {
-            "" => f.write_str(whole),
-            fraction => write!(f, "{whole}.{fraction}"),
+            "" => pad(f, whole),
+            fraction => pad(f, format_args!("{whole}.{fraction}")),
         }
     }
 }
 
-impl fmt::Debug for Decimal {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
-    }
-}
+debug_as_display!(Decimal);
+serde_as_text!(Decimal);
 
 impl Ord for Decimal {
     fn cmp(&self, other: &Self) -> Ordering {
@@ -174,6 +174,13 @@ impl PartialEq for Decimal {
 }
 
 impl Eq for Decimal {}
+
+impl Hash for Decimal {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let Self { mantissa, scale } = self.trimmed();
+        (mantissa, scale).hash(state);
+    }
+}
 
 macro_rules! integer_conversions {
     ($($integer:ty),*) => {$(

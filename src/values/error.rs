@@ -1,9 +1,13 @@
 //! One error type: what went wrong, where, and what to do about it.
 
+use alloc::sync::Arc;
 use core::fmt;
+use core::panic::{RefUnwindSafe, UnwindSafe};
 
 use crate::prelude::*;
-use crate::values::text::Escaped;
+use crate::values::serde::serde_as_text;
+use crate::values::setting::Hint;
+use crate::values::text::{Escaped, choose};
 
 /// The result of anything here that can be refused.
 pub type Result<T, E = Error> = core::result::Result<T, E>;
@@ -59,7 +63,67 @@ pub enum ErrorKind {
     Node,
     /// A transaction was sent, and nothing says whether it arrived. Do not sign it again.
     OutcomeUnknown,
+    /// Somebody else held the journal for longer than the wait limit.
+    Busy,
 }
+
+/// Gives each kind its name, both ways. A kind that is left out fails to compile.
+macro_rules! kind_names {
+    ($($kind:ident = $name:literal),* $(,)?) => {
+        impl ErrorKind {
+            const NAMES: &[(&str, Self)] = &[$(($name, Self::$kind)),*];
+
+            /// Its name in snake case, such as `nonce_reused`. It never changes.
+            pub const fn name(self) -> &'static str {
+                match self {
+                    $(Self::$kind => $name),*
+                }
+            }
+        }
+    };
+}
+
+kind_names! {
+    Missing = "missing",
+    UnknownField = "unknown_field",
+    RepeatedField = "repeated_field",
+    Malformed = "malformed",
+    Checksum = "checksum",
+    OutOfRange = "out_of_range",
+    Conflict = "conflict",
+    Ambiguous = "ambiguous",
+    TooLarge = "too_large",
+    Unsupported = "unsupported",
+    WrongKey = "wrong_key",
+    WrongPassword = "wrong_password",
+    BadSignature = "bad_signature",
+    HighFee = "high_fee",
+    Unreviewable = "unreviewable",
+    Signer = "signer",
+    Denied = "denied",
+    NonceReused = "nonce_reused",
+    Journal = "journal",
+    Io = "io",
+    Node = "node",
+    OutcomeUnknown = "outcome_unknown",
+    Busy = "busy",
+}
+
+impl fmt::Display for ErrorKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl core::str::FromStr for ErrorKind {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        choose(name, Self::NAMES)
+    }
+}
+
+serde_as_text!(ErrorKind);
 
 /// A refusal or a failure. It never holds a secret.
 ///
@@ -71,10 +135,34 @@ pub struct Error(Box<Details>);
 struct Details {
     kind: ErrorKind,
     row: Option<u64>,
-    field: Option<String>,
+    place: Option<Place>,
     problem: Text,
     mend: Text,
+    hint: Option<Hint>,
+    source: Option<Cause>,
 }
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Place {
+    Field(String),
+    Setting(Setting),
+}
+
+/// The error underneath. It plays no part in equality, since the problem already quotes it.
+#[derive(Clone, Debug)]
+struct Cause(Arc<dyn core::error::Error + Send + Sync>);
+
+impl PartialEq for Cause {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Cause {}
+
+// A cause is only ever read, so a panic cannot leave it half changed.
+impl UnwindSafe for Cause {}
+impl RefUnwindSafe for Cause {}
 
 macro_rules! shorthands {
     ($($name:ident => $kind:ident),* $(,)?) => {$(
@@ -88,7 +176,8 @@ impl Error {
     #[cold]
     pub(crate) fn new(kind: ErrorKind, problem: impl Into<Text>, mend: impl Into<Text>) -> Self {
         let (problem, mend) = (problem.into(), mend.into());
-        Self(Box::new(Details { kind, row: None, field: None, problem, mend }))
+        let (row, place, hint, source) = (None, None, None, None);
+        Self(Box::new(Details { kind, row, place, problem, mend, hint, source }))
     }
 
     shorthands! {
@@ -108,6 +197,28 @@ impl Error {
         Self::new(ErrorKind::Signer, cause.to_string(), "nothing was signed")
     }
 
+    /// Your own refusal to sign, such as a batch's `admit` returns. Its kind is
+    /// [`ErrorKind::Denied`].
+    pub fn denied(reason: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Denied, reason.to_string(), "nothing was signed")
+    }
+
+    /// Keeps `cause` for [`source`](core::error::Error::source), where a caller can downcast it.
+    ///
+    /// ```
+    /// use std::{error::Error as _, io};
+    ///
+    /// let timeout = io::Error::from(io::ErrorKind::TimedOut);
+    /// let error = coldsign::Error::signer(&timeout).with_source(timeout);
+    /// let cause = error.source().and_then(|cause| cause.downcast_ref::<io::Error>());
+    /// assert_eq!(cause.map(io::Error::kind), Some(io::ErrorKind::TimedOut));
+    /// ```
+    #[must_use]
+    pub fn with_source(mut self, cause: impl core::error::Error + Send + Sync + 'static) -> Self {
+        self.0.source = Some(Cause(Arc::new(cause)));
+        self
+    }
+
     pub(crate) fn bad_signature() -> Self {
         let mend = "check that the key and the network are right, and that nothing was altered";
         Self::new(ErrorKind::BadSignature, "the signature does not verify", mend)
@@ -120,16 +231,18 @@ impl Error {
 
     /// `what` is the attempt, as in "read request.json".
     #[cfg(feature = "std")]
-    pub(crate) fn io(what: impl fmt::Display, cause: &std::io::Error) -> Self {
-        use std::io::ErrorKind as Cause;
+    pub(crate) fn io(what: impl fmt::Display, cause: std::io::Error) -> Self {
+        use std::io::ErrorKind::{
+            AlreadyExists, FileTooLarge, NotFound, PermissionDenied, StorageFull,
+        };
         let mend = match cause.kind() {
-            Cause::NotFound => "check the path",
-            Cause::AlreadyExists => "choose another name: this file is never overwritten",
-            Cause::PermissionDenied => "check its owner and permissions",
-            Cause::StorageFull | Cause::FileTooLarge => "make room and try again",
+            NotFound => "check the path",
+            AlreadyExists => "choose another name: this file is never overwritten",
+            PermissionDenied => "check its owner and permissions",
+            StorageFull | FileTooLarge => "make room and try again",
             _ => "mend that and try again",
         };
-        Self::new(ErrorKind::Io, format!("cannot {what}: {cause}"), mend)
+        Self::new(ErrorKind::Io, format!("cannot {what}: {cause}"), mend).with_source(cause)
     }
 
     pub(crate) fn needs_feature(what: &str, feature: &str) -> Self {
@@ -142,11 +255,32 @@ impl Error {
     /// Says where the error lies. Each layer adds its own step, innermost first:
     /// `amount`, then `[1]`, then `commands` make `commands[1].amount`.
     pub(crate) fn at(mut self, step: impl fmt::Display) -> Self {
-        self.0.field = Some(match self.0.field.take() {
-            None => step.to_string(),
-            Some(inner) if inner.starts_with('[') => format!("{step}{inner}"),
-            Some(inner) => format!("{step}.{inner}"),
+        self.0.place = Some(match self.0.place.take() {
+            None => Place::Field(step.to_string()),
+            Some(Place::Field(inner)) if inner.starts_with('[') => {
+                Place::Field(format!("{step}{inner}"))
+            }
+            Some(Place::Field(inner)) => Place::Field(format!("{step}.{inner}")),
+            // A setting lies in no field.
+            Some(setting) => setting,
         });
+        self
+    }
+
+    /// [`Self::at`], unless the error has a place already.
+    pub(crate) fn or_at(self, step: impl fmt::Display) -> Self {
+        if self.0.place.is_none() { self.at(step) } else { self }
+    }
+
+    /// Blames a setting in place of whatever was blamed before.
+    pub(crate) fn at_setting(mut self, setting: Setting) -> Self {
+        self.0.place = Some(Place::Setting(setting));
+        self
+    }
+
+    /// Names the setting that the mend speaks of.
+    pub(crate) fn hinting(mut self, hint: impl Into<Hint>) -> Self {
+        self.0.hint = Some(hint.into());
         self
     }
 
@@ -156,7 +290,7 @@ impl Error {
 
     /// Blames `field` in place of whatever was blamed before.
     pub(crate) fn blame(mut self, field: impl fmt::Display) -> Self {
-        self.0.field = Some(field.to_string());
+        self.0.place = Some(Place::Field(field.to_string()));
         self
     }
 
@@ -170,14 +304,41 @@ impl Error {
         &self.0.problem
     }
 
+    pub(crate) fn hint(&self) -> Option<&Hint> {
+        self.0.hint.as_ref()
+    }
+
+    pub(crate) fn setting_at_fault(&self) -> Option<Setting> {
+        if let Some(Place::Setting(setting)) = self.0.place { Some(setting) } else { None }
+    }
+
     /// The cause.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
     }
 
     /// The field at fault, such as `to` or `commands[1].amount`.
+    ///
+    /// For a key, a path, a passphrase, a peer or a message's password it gives the command's
+    /// flag, such as `--path`. [`Self::place`] never does.
     pub fn field(&self) -> Option<&str> {
-        self.0.field.as_deref()
+        match self.0.place.as_ref()? {
+            Place::Field(field) => Some(field),
+            Place::Setting(setting) => setting.as_released_field(),
+        }
+    }
+
+    /// The field at fault, or the [name](Setting::name) of the setting that is.
+    pub fn place(&self) -> Option<&str> {
+        match self.0.place.as_ref()? {
+            Place::Field(field) => Some(field),
+            Place::Setting(setting) => Some(setting.name()),
+        }
+    }
+
+    /// The setting that is at fault, or else the one that the message advises to change.
+    pub fn setting(&self) -> Option<Setting> {
+        self.setting_at_fault().or(self.hint().map(|hint| hint.setting))
     }
 
     /// The row or line at fault, counted from 1, in a file of many.
@@ -188,8 +349,8 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { row, field, problem, mend, .. } = &*self.0;
-        match (row, field) {
+        let Details { row, problem, mend, .. } = &*self.0;
+        match (row, self.place()) {
             (Some(row), Some(field)) => write!(f, "row {row}, `{}`: ", Escaped(field))?,
             (Some(row), None) => write!(f, "row {row}: ")?,
             (None, Some(field)) => write!(f, "`{}`: ", Escaped(field))?,
@@ -199,12 +360,18 @@ impl fmt::Display for Error {
     }
 }
 
-impl core::error::Error for Error {}
+impl core::error::Error for Error {
+    fn source(&self) -> Option<&(dyn core::error::Error + 'static)> {
+        self.0.source.as_ref().map(|cause| &*cause.0 as _)
+    }
+}
 
 /// [`Error::at`] on a result.
 pub(crate) trait Locate {
     fn at(self, step: impl fmt::Display) -> Self;
+    fn or_at(self, step: impl fmt::Display) -> Self;
     fn at_index(self, index: usize) -> Self;
+    fn at_setting(self, setting: Setting) -> Self;
 }
 
 impl<T> Locate for Result<T> {
@@ -214,6 +381,14 @@ impl<T> Locate for Result<T> {
 
     fn at_index(self, index: usize) -> Self {
         self.map_err(|error| error.at_index(index))
+    }
+
+    fn or_at(self, step: impl fmt::Display) -> Self {
+        self.map_err(|error| error.or_at(step))
+    }
+
+    fn at_setting(self, setting: Setting) -> Self {
+        self.map_err(|error| error.at_setting(setting))
     }
 }
 

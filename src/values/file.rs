@@ -45,7 +45,7 @@ impl AtomicFile {
         let _ = readers;
         let temporary = builder.prefix(".coldsign-").tempfile_in(directory_of(&path));
         // tempfile adds the temporary name to its errors, which would only puzzle.
-        let temporary = temporary.map_err(|cause| cannot_write(&path, &cause.kind().into()))?;
+        let temporary = temporary.map_err(|cause| cannot_write(&path, cause.kind().into()))?;
         Ok(Self { temporary, path, unsynced_bytes: 0, early_sync: None })
     }
 
@@ -70,7 +70,7 @@ impl AtomicFile {
             rename(temporary, &path)?;
             sync_directory_of(&path)
         };
-        steps().map_err(|cause| cannot_write(&path, &cause))
+        steps().map_err(|cause| cannot_write(&path, cause))
     }
 }
 
@@ -103,11 +103,11 @@ fn outcome_of(sync: Option<JoinHandle<io::Result<()>>>) -> io::Result<()> {
 /// A file for its owner alone that holds `contents`, and is not yet in place.
 pub(crate) fn private(path: &Path, contents: &[u8]) -> Result<AtomicFile> {
     let mut file = AtomicFile::new(path, Readers::Owner)?;
-    file.write_all(contents).map_err(|cause| cannot_write(path, &cause))?;
+    file.write_all(contents).map_err(|cause| cannot_write(path, cause))?;
     Ok(file)
 }
 
-pub(crate) fn cannot_write(path: &Path, cause: &io::Error) -> Error {
+pub(crate) fn cannot_write(path: &Path, cause: io::Error) -> Error {
     Error::io(format_args!("write {}", path.display()), cause)
 }
 

@@ -9,5 +9,7 @@ pub(crate) mod error;
 pub(crate) mod file;
 pub(crate) mod json;
 pub mod limits;
+pub(crate) mod serde;
+pub(crate) mod setting;
 pub(crate) mod text;
 pub(crate) mod time;

@@ -1,6 +1,8 @@
-//! Showing other people's text safely, and guessing what a misspelling meant.
+//! Reading and showing other people's text safely, and guessing what a misspelling meant.
 
 use core::fmt::{self, Write};
+
+use zeroize::Zeroizing;
 
 use crate::prelude::*;
 
@@ -67,6 +69,22 @@ pub(crate) fn is_deceptive(character: char) -> bool {
             | '\u{1d173}'..='\u{1d17a}' | '\u{e0000}'..='\u{e0fff}')
 }
 
+/// Writes `text` to the formatter's width. Unlike `Formatter::pad` it ignores a precision, which
+/// would cut digits off an amount or an address.
+pub(crate) fn pad(f: &mut fmt::Formatter<'_>, text: impl fmt::Display) -> fmt::Result {
+    let Some(width) = f.width() else { return write!(f, "{text}") };
+    let text = text.to_string();
+    let spare = width.saturating_sub(text.chars().count());
+    let before = match f.align() {
+        Some(fmt::Alignment::Right) => spare,
+        Some(fmt::Alignment::Center) => spare / 2,
+        Some(fmt::Alignment::Left) | None => 0,
+    };
+    let fill = |count| core::iter::repeat_n(f.fill(), count).collect::<String>();
+    let (before, after) = (fill(before), fill(spare - before));
+    write!(f, "{before}{text}{after}")
+}
+
 /// Makes a type's `Debug` its `Display`, where that already says everything.
 macro_rules! debug_as_display {
     ($name:ty) => {
@@ -78,6 +96,33 @@ macro_rules! debug_as_display {
     };
 }
 pub(crate) use debug_as_display;
+
+const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
+
+/// How to read each pair of bytes, if the file starts as UTF-16 does: with a byte-order mark, or
+/// with two characters of ASCII.
+pub(crate) fn utf16_order(start: &[u8]) -> Option<fn([u8; 2]) -> u16> {
+    match start {
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, 1..=0x7f, 0, ..] => Some(u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, 0, 1..=0x7f, ..] => Some(u16::from_be_bytes),
+        _ => None,
+    }
+}
+
+/// UTF-8 or UTF-16, as Notepad and PowerShell save them. A code page is never guessed.
+pub(crate) fn decode(bytes: &[u8]) -> Option<Zeroizing<String>> {
+    let Some(unit) = utf16_order(bytes) else {
+        let text = core::str::from_utf8(bytes.strip_prefix(UTF8_BOM).unwrap_or(bytes)).ok()?;
+        return Some(Zeroizing::new(text.to_owned()));
+    };
+    let (pairs, []) = bytes.as_chunks() else { return None };
+    let units = pairs.iter().map(|pair| unit(*pair)).skip_while(|unit| *unit == 0xfeff);
+    let mut text = Zeroizing::new(String::with_capacity(pairs.len() * 3));
+    for character in char::decode_utf16(units) {
+        text.push(character.ok()?);
+    }
+    Some(text)
+}
 
 /// The length up to which a word of the user's is repeated in an error. No secret is this short.
 const LONGEST_ECHO: usize = 30;

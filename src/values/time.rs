@@ -6,6 +6,8 @@ use core::str::FromStr;
 use chrono::{DateTime, SecondsFormat};
 
 use crate::prelude::*;
+use crate::values::serde::serde_as_text;
+use crate::values::text::{debug_as_display, pad};
 
 const NANOS_PER_MILLI: u32 = 1_000_000;
 
@@ -31,8 +33,7 @@ impl Timestamp {
     /// This machine's clock.
     #[cfg(feature = "std")]
     pub fn now() -> Self {
-        let elapsed = std::time::UNIX_EPOCH.elapsed().unwrap_or_default();
-        Self::from_unix_millis(elapsed.as_millis().try_into().unwrap_or(i64::MAX))
+        std::time::SystemTime::now().into()
     }
 
     pub(crate) const fn is_finer_than_millis(self) -> bool {
@@ -66,13 +67,26 @@ impl FromStr for Timestamp {
 impl fmt::Display for Timestamp {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match DateTime::from_timestamp_millis(self.millis) {
-            Some(time) => f.write_str(&time.to_rfc3339_opts(SecondsFormat::AutoSi, true)),
-            None => write!(f, "{} ms from 1970", self.millis),
+            Some(time) => pad(f, time.to_rfc3339_opts(SecondsFormat::AutoSi, true)),
+            None => pad(f, format_args!("{} ms from 1970", self.millis)),
         }
     }
 }
 
-crate::values::text::debug_as_display!(Timestamp);
+debug_as_display!(Timestamp);
+serde_as_text!(Timestamp);
+
+/// It is rounded down to a millisecond.
+#[cfg(feature = "std")]
+impl From<std::time::SystemTime> for Timestamp {
+    fn from(time: std::time::SystemTime) -> Self {
+        let whole = |millis: u128| i64::try_from(millis).unwrap_or(i64::MAX);
+        Self::from_unix_millis(match time.duration_since(std::time::UNIX_EPOCH) {
+            Ok(after) => whole(after.as_millis()),
+            Err(before) => -whole(before.duration().as_nanos().div_ceil(NANOS_PER_MILLI.into())),
+        })
+    }
+}
 
 #[cfg(test)]
 mod tests {

@@ -89,7 +89,8 @@ pub(super) fn unknown(text: &str, index: usize, names: &[&'static str]) -> Error
     };
     let is_nameable = echo(text) == text && !text.contains(char::REPLACEMENT_CHARACTER);
     let name = if is_nameable { format!("\"{text}\"") } else { letter.clone() };
-    let problem =
-        format!("column {letter} is no request field, and only `--ignore-column {name}` drops it");
-    Error::new(ErrorKind::UnknownField, problem, suggestion).at(echo(text))
+    let problem = format!("column {letter} is no request field, and is dropped only if you say so");
+    Error::new(ErrorKind::UnknownField, problem, suggestion)
+        .hinting(Setting::IgnoreColumn.set_to(name))
+        .at(echo(text))
 }

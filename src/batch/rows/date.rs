@@ -54,9 +54,9 @@ pub(super) fn read(cell: &str, zone: Option<&Zone>) -> Result<String> {
     format!("{local}Z").parse::<Timestamp>().map_err(|_| not_a_time())?;
     let Zone(zone) = match own_zone {
         "" => zone.cloned().ok_or_else(|| {
-            let mend =
-                "add it, or pass its offset, as in `--time-zone +03:00` or `--time-zone UTC`";
+            let mend = "add it, or state the offset of such times";
             Error::new(ErrorKind::Ambiguous, "the time has no zone", mend)
+                .hinting(Setting::TimeZone.set_to("+03:00"))
         })?,
         own => own.parse().map_err(|_| not_a_time())?,
     };

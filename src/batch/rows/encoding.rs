@@ -28,8 +28,9 @@ pub(crate) fn named(name: &str) -> Option<&'static Encoding> {
 
 pub(super) fn not_utf8() -> Error {
     let problem = "the text is not UTF-8, and its letters depend on the code page";
-    let mend = "save the file as UTF-8, or name its code page, as in `--encoding windows-1252`";
+    let mend = "save the file as UTF-8, or name its code page";
     Error::new(ErrorKind::Ambiguous, problem, mend)
+        .hinting(Setting::Encoding.set_to("windows-1252"))
 }
 
 /// The file as UTF-8, and whether it or the user declared its encoding. An undeclared one that is
@@ -39,7 +40,7 @@ pub(super) fn to_utf8<'a>(
     stated: Option<&'static Encoding>,
 ) -> Result<(Source<'a>, bool)> {
     let mut start = Vec::new();
-    file.by_ref().take(4).read_to_end(&mut start).map_err(|cause| lines::failed(&cause))?;
+    file.by_ref().take(4).read_to_end(&mut start).map_err(|cause| lines::failed(cause))?;
     let refuse =
         |what| Err(Error::unsupported(format!("the file is {what}"), "save it as CSV in UTF-8"));
     let (encoding, mark_length) = match (start.as_slice(), Encoding::for_bom(&start)) {

@@ -59,8 +59,8 @@ impl Header {
         }
         best.1.ok_or_else(|| {
             failure.unwrap_or_else(|| {
-                let mend = "add a row of field names, such as to,amount; or pass `--delimiter`";
-                Error::missing("no header names a request field", mend)
+                let mend = "add a row of field names, such as to,amount; or state the delimiter";
+                Error::missing("no header names a request field", mend).hinting(Setting::Delimiter)
             })
         })
     }

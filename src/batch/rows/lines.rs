@@ -21,7 +21,7 @@ impl<'a> Lines<'a> {
     pub(super) fn append(&mut self, row: &mut Vec<u8>, number: u64) -> Result<bool> {
         let (start, mut end) = (row.len(), None);
         while end.is_none() && row.len() <= ROW_BYTES {
-            let buffered = self.text.fill_buf().map_err(|cause| failed(&cause))?;
+            let buffered = self.text.fill_buf().map_err(|cause| failed(cause))?;
             if buffered.is_empty() {
                 break;
             }
@@ -32,7 +32,7 @@ impl<'a> Lines<'a> {
         }
         if end.is_some()
             && row.ends_with(b"\r")
-            && self.text.fill_buf().map_err(|cause| failed(&cause))?.starts_with(b"\n")
+            && self.text.fill_buf().map_err(|cause| failed(cause))?.starts_with(b"\n")
         {
             row.push(b'\n');
             self.text.consume(1);
@@ -54,6 +54,6 @@ impl<'a> Lines<'a> {
     }
 }
 
-pub(super) fn failed(cause: &io::Error) -> Error {
+pub(super) fn failed(cause: io::Error) -> Error {
     Error::io("read the rows", cause)
 }

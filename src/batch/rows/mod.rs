@@ -50,7 +50,7 @@ pub(crate) fn read<'a>(
 ) -> Result<Rows<'a>, Faults> {
     let (mut text, is_declared) = encoding::to_utf8(file, dialect.encoding)?;
     let mut head = Vec::new();
-    text.by_ref().take(HEAD_BYTES as u64).read_to_end(&mut head).map_err(|e| lines::failed(&e))?;
+    text.by_ref().take(HEAD_BYTES as u64).read_to_end(&mut head).map_err(|e| lines::failed(e))?;
     let stream = |head| Lines::new(Box::new(Cursor::new(head).chain(text)));
     match head.trim_ascii_start() {
         [] if head.len() < HEAD_BYTES => {

@@ -138,14 +138,15 @@ impl<'a> Written<'a> {
             _ if point == comma => Ok(either),
             Style::Stated(mark) => with(mark).ok_or_else(|| {
                 let problem = format!("does not have a decimal {}", mark.name());
-                Error::conflict(problem, "correct the cell, or `--decimal-separator`")
+                Error::conflict(problem, "correct the cell, or the stated separator")
+                    .hinting(Setting::DecimalSeparator)
             }),
             Style::Shown(mark, row) => with(mark).ok_or_else(|| {
                 let problem =
                     format!("is not written with a decimal {}, as row {row} is", mark.name());
                 let mend =
-                    "write the column one way; `--decimal-separator` lists the cells to mend";
-                Error::new(ErrorKind::Ambiguous, problem, mend)
+                    "write the column one way; state the separator to list the cells to mend";
+                Error::new(ErrorKind::Ambiguous, problem, mend).hinting(Setting::DecimalSeparator)
             }),
             Style::Plain if point.is_some() && !self.has_open_comma() => Ok(either),
             Style::Doubtful if point.is_none() || comma.is_none() => Ok(either),
@@ -155,8 +156,9 @@ impl<'a> Written<'a> {
                      of thousands",
                     crate::values::text::echo(self.figures)
                 );
-                let mend = "pass `--decimal-separator point` or `--decimal-separator comma`";
-                Err(Error::new(ErrorKind::Ambiguous, problem, mend))
+                let mend = "state whether the decimal separator is a point or a comma";
+                let hint = Setting::DecimalSeparator.set_to("point|comma");
+                Err(Error::new(ErrorKind::Ambiguous, problem, mend).hinting(hint))
             }
         }
     }

@@ -68,7 +68,7 @@ impl<'a> Records<'a> {
         if feed.line_count > 1 && !breaks_are_quoted(&self.record, &feed.raw) {
             return Err(open_quote(feed.number));
         }
-        let found = found.map_err(|cause| lines::failed(&cause.into()))?;
+        let found = found.map_err(|cause| lines::failed(cause.into()))?;
         Ok(found.then_some((feed.number, &self.record)))
     }
 }

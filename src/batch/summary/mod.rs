@@ -13,6 +13,7 @@ use super::repeats::{Mark, Repeats};
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::transaction::document::Origin;
+use crate::transaction::request::Role;
 use crate::transaction::review::{
     Account, Asset, Certainty, Detail, Operation, Quantity, Review, Style, Value,
 };
@@ -201,8 +202,8 @@ impl Summary {
         if let Some(to) = to {
             self.recipients.note(to, row);
         }
-        if !matches!(*kind, "transfer" | "evm_transfer") || !implies.is_empty() || action.is_some()
-        {
+        let is_payment = self.chain.facts().role_of(kind) == Some(Role::Payment);
+        if !is_payment || !implies.is_empty() || action.is_some() {
             let is_act =
                 |act: &Act| (act.kind, &act.implies, act.action) == (kind, implies, *action);
             let act = || Act { kind, implies: implies.clone(), action: *action };
@@ -214,7 +215,7 @@ impl Summary {
     }
 
     fn add_details(&mut self, row: u32, kind: &'static str, details: &[Detail]) {
-        for Detail { label, value, .. } in details {
+        for Detail { label, value, .. } in details.iter().filter(|detail| detail.is_shown) {
             let is_label = |known: &(&str, Text)| known.1 == *label && known.0 == kind;
             match (self.details.note(row, is_label, || (kind, label.clone())), value) {
                 (Some(values), Value::Time(time)) => values.times.add(*time),

@@ -131,7 +131,7 @@ impl Summary {
 
     fn sequence_warnings(&self) -> Vec<Text> {
         let any = |test: fn(&Span<u64>) -> bool| self.senders.values().any(test);
-        let has_nonces = self.chain.facts().sequence == Sequence::Nonce;
+        let has_nonces = matches!(self.chain.facts().sequence, Sequence::Nonce { .. });
         let mut warnings = Vec::new();
         if has_nonces && any(|span| span.ends.is_some_and(|(a, b)| b - a >= span.count)) {
             warnings.push("the nonces have a gap: rows after it wait until it is filled".into());

@@ -7,8 +7,9 @@ use sha2::{Digest, Sha256};
 
 use crate::keys::{Curve, PublicKey};
 use crate::prelude::*;
-use crate::transaction::request::Textual;
-use crate::transaction::review::{Account, AddressBytes};
+use crate::transaction::review::{AddressBytes, address_traits};
+use crate::values::json::Textual;
+use crate::values::text::pad;
 
 /// The least address of six digits. A shorter one is almost surely cut off.
 pub(super) const SHORTEST: Address = Address(100_000);
@@ -26,6 +27,23 @@ impl Address {
     /// When the key is not on Ed25519.
     pub fn from_public_key(key: &PublicKey) -> Result<Self> {
         key.require_curve(Curve::Ed25519).map(|()| Self::of(key))
+    }
+
+    /// The address of the 8 bytes that a transaction holds: its number, big-endian.
+    ///
+    /// # Errors
+    /// When the number has fewer than six digits.
+    pub fn from_bytes(bytes: [u8; 8]) -> Result<Self> {
+        Self::unpack(bytes).unless_short()
+    }
+
+    /// Its number, big-endian.
+    pub fn to_bytes(self) -> [u8; 8] {
+        self.pack()
+    }
+
+    fn unless_short(self) -> Result<Self> {
+        if self < SHORTEST { Err(not_an_address()) } else { Ok(self) }
     }
 
     pub(super) fn of(key: &PublicKey) -> Self {
@@ -56,31 +74,24 @@ impl FromStr for Address {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let address = Self::parse_any_length(text)?;
-        if address < SHORTEST { Err(not_an_address()) } else { Ok(address) }
+        Self::parse_any_length(text)?.unless_short()
     }
 }
 
 impl fmt::Display for Address {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "U{}", self.0)
+        pad(f, format_args!("U{}", self.0))
     }
 }
 
-crate::values::text::debug_as_display!(Address);
-
 impl AddressBytes<8> for Address {
-    fn to_bytes(&self) -> [u8; 8] {
+    fn pack(&self) -> [u8; 8] {
         self.0.to_be_bytes()
     }
 
-    fn from_bytes(bytes: [u8; 8]) -> Self {
+    fn unpack(bytes: [u8; 8]) -> Self {
         Self(u64::from_be_bytes(bytes))
     }
 }
 
-impl From<Address> for Account {
-    fn from(address: Address) -> Self {
-        Self::new(&address)
-    }
-}
+address_traits!(Address);

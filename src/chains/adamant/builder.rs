@@ -4,6 +4,7 @@ use super::transaction::{Body, Tx};
 use super::{Address, Amount, SealedMessage, Vote, rules};
 use crate::keys::PublicKey;
 use crate::prelude::*;
+use crate::transaction::chain::UnsignedNetwork;
 use crate::transaction::document::Unsigned;
 use crate::values::time::Timestamp;
 
@@ -48,6 +49,11 @@ impl Builder {
     /// Adds and removes votes for delegates.
     pub fn vote(votes: impl IntoIterator<Item = Vote>) -> Self {
         Self::new(Body::Votes(votes.into_iter().collect()))
+    }
+
+    /// Notes the network in the documents. It is not signed.
+    pub fn with_network(self, network: UnsignedNetwork) -> Self {
+        Self { network: Some(network.name()), ..self }
     }
 
     /// The transaction of `sender` at `timestamp`, which is rounded down to a second.

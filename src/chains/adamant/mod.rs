@@ -20,7 +20,7 @@ mod builder;
 mod encryption;
 mod keys;
 #[cfg(feature = "broadcast")]
-mod node;
+pub(crate) mod node;
 mod request;
 mod review;
 mod rules;
@@ -39,11 +39,11 @@ use crate::transaction::chain::{
     AnyChain, Chain, Derivation, Extras, Facts, Keys, Sequence, unsigned_network,
 };
 use crate::transaction::document::{Envelope, Signed, Unsigned};
-use crate::transaction::request::{BuildContext, Fields};
+use crate::transaction::request::BuildContext;
 use crate::transaction::review::Account;
 use crate::values::amount::{Coin, coin};
 use crate::values::entropy::Entropy;
-use crate::values::json::Json;
+use crate::values::json::{Fields, Json};
 
 coin! {
     /// ADM, of 10<sup>8</sup> `sat`.
@@ -61,8 +61,14 @@ const FACTS: Facts = Facts {
     curves: &[Curve::Ed25519],
     units: Adm::UNITS,
     requests: request::TYPES,
+    read_only_types: &["register_second_key"],
+    actions: &[],
+    signs_network: false,
+    fee_guard: None,
     sequence: Sequence::Unordered,
+    sender_fields: &["from"],
     carried_fields: &[],
+    packs: false,
 };
 
 struct Adamant;
@@ -88,7 +94,7 @@ impl Chain for Adamant {
         keys::spell_public_key(key)
     }
 
-    fn describe_key(&self, key: &PublicKey, _: &PublicKey) -> Result<Extras> {
+    fn describe_key(&self, key: &PublicKey) -> Result<Extras> {
         Ok(vec![("address", Address::from_public_key(key)?.to_string().into())])
     }
 
@@ -111,10 +117,5 @@ impl Chain for Adamant {
 
     fn read_signed(&self, payload: &Json, envelope: &Envelope<'_>) -> Result<Signed> {
         signed::payload::read(payload, envelope).map(Signed::new)
-    }
-
-    #[cfg(feature = "broadcast")]
-    fn api(&self) -> &'static dyn crate::transport::node::Api {
-        &node::Calls
     }
 }

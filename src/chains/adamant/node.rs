@@ -5,12 +5,11 @@ use super::transaction::{Body, Vote};
 use super::{Address, Amount, keys, rules};
 use crate::prelude::*;
 use crate::transaction::document::Signed;
-use crate::transaction::request::Fields;
 use crate::transport::node::{
     Api, Call, Draft, Failure, Health, Node, Page, Query, Reply, Response, Sent, State, Status,
+    path_segments, query_string, typed,
 };
-use crate::transport::node::{path_segments, query_string, typed};
-use crate::values::json::Json;
+use crate::values::json::{Fields, Json};
 use crate::values::time::Timestamp;
 
 const NETHASHES: [(&str, &str); 2] = [
@@ -52,7 +51,7 @@ const REFUSALS: &[(&str, &str, &str)] = &[
     ("Account not found", "the chain knows no such account, or not its key", "check the address; its owner must have sent something"),
 ];
 
-pub(super) struct Calls;
+pub(crate) struct Calls;
 
 /// A success, or the words of a refusal, which comes with status 200.
 fn verdict(response: &Response) -> Reply<Result<Json, String>> {

@@ -5,8 +5,9 @@ use super::{Address, Amount, Builder, MessageType, SealedMessage, Vote, keys, ru
 use crate::prelude::*;
 use crate::transaction::chain::unsigned_network;
 use crate::transaction::document::Unsigned;
-use crate::transaction::request::{BuildContext, Field, Fields, Hex, Kind, RequestType};
+use crate::transaction::request::{BuildContext, Field, Kind, RequestType, Role};
 use crate::values::bytes::array_from_hex;
+use crate::values::json::{Fields, Hex};
 use crate::values::text::choose;
 
 const KEY: &str = r#""9c6207e75d7274ac91072ab9cd9d3f7b6bcb8d439619bc470549632753ccc5ff""#;
@@ -21,12 +22,12 @@ const COMMON: &[Field] = &[
 
 #[rustfmt::skip]
 pub(super) const TYPES: &[RequestType] = &[
-    RequestType::new("transfer", "Pay ADM.", &[&[
+    RequestType::new("transfer", Role::Payment, "Pay ADM.", &[&[
         Field::suggested("to", Kind::Address, "the recipient", r#""U15915297755869803838""#),
         Field::optional("to_public_key", Kind::Address, "the recipient's key, in place of its address or beside it", KEY),
         Field::required("amount", Kind::Coins, "how much, with its unit", r#""1.5 ADM""#),
     ], COMMON]),
-    RequestType::new("message", "Send an encrypted message, with or without coins.", &[&[
+    RequestType::new("message", Role::Other, "Send an encrypted message, with or without coins.", &[&[
         Field::optional("to", Kind::Address, "the recipient, checked against its key", r#""U15915297755869803838""#),
         Field::suggested("to_public_key", Kind::Address, "the key to encrypt to", KEY),
         Field::suggested("message", Kind::Text, "the text, of at most 10224 bytes", r#""See you at noon.""#),
@@ -37,15 +38,15 @@ pub(super) const TYPES: &[RequestType] = &[
         Field::optional("amount", Kind::Coins, "coins that go with it; none by default", r#""1.5 ADM""#),
         Field::optional("encrypt", Kind::Boolean, "always true", "true"),
     ], COMMON]),
-    RequestType::new("state", "Publish a value under a key.", &[&[
+    RequestType::new("state", Role::Other, "Publish a value under a key.", &[&[
         Field::required("key", Kind::Text, "1 to 20 characters", r#""eth:address""#),
         Field::required("value", Kind::Text, "public text, with no white space at its ends", r#""0x2b7bcf6b981eb2d1e5395e0b5b5ae1ccab21343b""#),
         Field::optional("state_type", Kind::Integer, "0, the default, or 1", "0"),
     ], COMMON]),
-    RequestType::new("register_delegate", "Become a delegate, for 3000 ADM.", &[&[
+    RequestType::new("register_delegate", Role::Other, "Become a delegate, for 3000 ADM.", &[&[
         Field::required("username", Kind::Token, "1 to 20 of a-z, 0-9 and !@$&_.", r#""my_pool""#),
     ], COMMON]),
-    RequestType::new("vote", "Add and remove votes for delegates, for 50 ADM.", &[&[
+    RequestType::new("vote", Role::Other, "Add and remove votes for delegates, for 50 ADM.", &[&[
         Field::required("votes", Kind::List(&Kind::Address), "1 to 33 of + or - and a delegate's public key", r#"["+9c6207e75d7274ac91072ab9cd9d3f7b6bcb8d439619bc470549632753ccc5ff"]"#),
     ], COMMON]),
 ];

@@ -2,15 +2,16 @@
 
 use super::transaction::{Body, Tx};
 use super::{Address, FACTS, rules};
+use crate::prelude::*;
 use crate::transaction::review::{Certainty, Detail, Fee, Operation, Review, Value};
 use crate::values::bytes::to_hex;
 
 pub(super) fn review(tx: &Tx) -> Review {
     let operation = operation(&tx.body);
     let fee = Fee::new(Certainty::Exact, rules::fee(&tx.body));
-    let mut review = Review::new(FACTS.name, operation.kind, Address::of(&tx.sender).into(), fee);
+    let mut review = Review::new(&FACTS, operation.kind, Address::of(&tx.sender).into(), fee);
     review.operations.push(operation);
-    review.detail("timestamp", rules::from_chain_time(tx.time));
+    review.detail("timestamp", "timestamp", rules::from_chain_time(tx.time));
     review.validity = rules::validity(tx);
     review.network_is_not_signed(tx.network);
     if review.validity.until.is_some() {
@@ -34,29 +35,42 @@ pub(super) fn review(tx: &Tx) -> Review {
 fn operation(body: &Body) -> Operation {
     match body {
         Body::Transfer { to, amount } => Operation::new("transfer").to(*to).amount(*amount),
-        Body::SecondKey(key) => {
-            Operation::new("register_second_key").detail("second key", Value::words(to_hex(key)))
-        }
-        Body::Delegate { username } => {
-            Operation::new("register_delegate").detail("username", Value::text(username))
-        }
+        Body::SecondKey(key) => Operation::new("register_second_key").detail(
+            "second_key",
+            "second key",
+            Value::words(to_hex(key)),
+        ),
+        Body::Delegate { username } => Operation::new("register_delegate").detail(
+            "username",
+            "username",
+            Value::text(username),
+        ),
         Body::Votes(votes) => votes.iter().fold(Operation::new("vote"), |operation, vote| {
             let label = if vote.adds { "vote for" } else { "stop voting for" };
-            operation.detail(label, Value::words(to_hex(vote.delegate)))
+            let delegate = Detail::new("votes", label, Value::words(to_hex(vote.delegate)));
+            operation.with(delegate.with_data(Value::words(vote.to_string())))
         }),
         Body::Message { message, amount } => {
-            let mut operation = Operation::new("message")
-                .to(message.to)
-                .detail("message type", message.type_name().unwrap_or("legacy"));
+            let mut operation = Operation::new("message").to(message.to).detail(
+                "message_type",
+                "message type",
+                message.type_name().unwrap_or("legacy"),
+            );
             operation.details.extend([
-                Detail::of_signer("ciphertext", Value::bytes(message.sealed.as_slice())),
-                Detail::of_signer("ciphertext nonce", Value::bytes(message.nonce.as_slice())),
+                Detail::new("ciphertext", "ciphertext", Value::bytes(message.sealed.as_slice()))
+                    .of_signer(),
+                Detail::new(
+                    "ciphertext_nonce",
+                    "ciphertext nonce",
+                    Value::bytes(message.nonce.as_slice()),
+                )
+                .of_signer(),
             ]);
-            if amount.is_zero() { operation } else { operation.amount(*amount) }
+            operation.amount_unless_zero(*amount)
         }
         Body::State { key, value, state_type } => Operation::new("state")
-            .detail("key", Value::text(key))
-            .detail("public value", Value::text(value))
-            .detail("state type", *state_type),
+            .detail("key", "key", Value::text(key))
+            .detail("value", "public value", Value::text(value))
+            .detail("state_type", "state type", *state_type),
     }
 }

@@ -12,9 +12,9 @@ use crate::keys::{Canonical, PublicKey, Scheme, ed25519};
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Extras, Transaction, unsigned_network};
 use crate::transaction::document::{Envelope, Signed};
-use crate::transaction::request::Textual;
 use crate::transaction::review::Review;
 use crate::values::bytes::{Reader, array_from_hex, to_hex, undecodable, utf8};
+use crate::values::json::Textual;
 
 /// A sign and 64 hex digits: a vote is signed as its text.
 const VOTE_BYTES: usize = 65;

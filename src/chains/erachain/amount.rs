@@ -6,6 +6,7 @@ use crate::prelude::*;
 use crate::transaction::review::{Asset, Quantity};
 use crate::values::amount::Unit;
 use crate::values::decimal::Decimal;
+use crate::values::serde::serde_as_json;
 
 /// The key of ERA, the asset that gives the right to forge.
 pub const ERA: u64 = 1;
@@ -105,3 +106,31 @@ impl fmt::Display for Amount {
 }
 
 crate::values::text::debug_as_display!(Amount);
+
+/// It fails for another chain's asset.
+impl TryFrom<&Quantity> for Amount {
+    type Error = Error;
+
+    fn try_from(quantity: &Quantity) -> Result<Self> {
+        let key = match quantity.asset {
+            Asset::Numbered(key) => Some(key),
+            _ => [ERA, COMPU].into_iter().find(|key| asset(*key) == quantity.asset),
+        };
+        Self::new(key.ok_or_else(|| quantity.is_not_of("an Erachain asset"))?, quantity.value)
+    }
+}
+
+serde_as_json!(Amount, write_amount, read_amount);
+
+/// The members are named and spelt as in a request.
+#[cfg(feature = "serde")]
+fn write_amount(amount: &Amount) -> crate::values::json::Json {
+    let value = amount.value().to_string();
+    crate::values::json::Json::object([("asset", amount.asset.into()), ("amount", value.into())])
+}
+
+#[cfg(feature = "serde")]
+fn read_amount(object: &crate::values::json::Json) -> Result<Amount> {
+    let fields = crate::values::json::Fields::open(object)?;
+    Amount::new(fields.require("asset")?, fields.require("amount")?)
+}

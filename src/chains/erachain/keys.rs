@@ -31,9 +31,10 @@ pub(super) fn parse_secret(text: &str) -> Result<Keys> {
         (SEED_BYTES, Some(index)) => {
             ed25519::secret_key(&*account_seed(bytes, parse_index(index)?)).map(Keys::from)
         }
-        (SEED_BYTES, None) => {
-            Ok(Keys { caution: Some(MAYBE_A_WALLET_SEED), ..ed25519::secret_key(bytes)?.into() })
-        }
+        (SEED_BYTES, None) => Ok(Keys {
+            caution: Some(MAYBE_A_WALLET_SEED.into()),
+            ..ed25519::secret_key(bytes)?.into()
+        }),
         (64, None) => ed25519::secret_key(bytes).map(Keys::from),
         _ => Err(Error::malformed(
             "not an Erachain secret",

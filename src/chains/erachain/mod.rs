@@ -23,7 +23,7 @@ mod encryption;
 mod keys;
 mod network;
 #[cfg(feature = "broadcast")]
-mod node;
+pub(crate) mod node;
 mod request;
 mod review;
 mod rules;
@@ -48,10 +48,10 @@ use crate::keys::{Curve, PublicKey};
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Chain, Derivation, Extras, Facts, Keys, Sequence};
 use crate::transaction::document::{Envelope, Signed, Unsigned};
-use crate::transaction::request::{BuildContext, Fields};
+use crate::transaction::request::BuildContext;
 use crate::transaction::review::{Account, Asset};
 use crate::values::entropy::Entropy;
-use crate::values::json::Json;
+use crate::values::json::{Fields, Json};
 
 /// This chain, for the calls that take any.
 pub const CHAIN: AnyChain = AnyChain(&Erachain);
@@ -61,8 +61,14 @@ const FACTS: Facts = Facts {
     curves: &[Curve::Ed25519],
     units: amount::UNITS,
     requests: request::TYPES,
+    read_only_types: &[],
+    actions: request::ACTIONS,
+    signs_network: true,
+    fee_guard: None,
     sequence: Sequence::Millisecond,
+    sender_fields: &["from"],
     carried_fields: &[transaction::TELEGRAM],
+    packs: false,
 };
 
 struct Erachain;
@@ -92,7 +98,7 @@ impl Chain for Erachain {
         keys::spell_public_key(key)
     }
 
-    fn describe_key(&self, key: &PublicKey, _: &PublicKey) -> Result<Extras> {
+    fn describe_key(&self, key: &PublicKey) -> Result<Extras> {
         Ok(vec![("address", Address::from_public_key(key)?.to_string().into())])
     }
 
@@ -115,10 +121,5 @@ impl Chain for Erachain {
 
     fn read_signed(&self, payload: &Json, envelope: &Envelope<'_>) -> Result<Signed> {
         signed::payload::read(payload, envelope).map(Signed::new)
-    }
-
-    #[cfg(feature = "broadcast")]
-    fn api(&self) -> &'static dyn crate::transport::node::Api {
-        &node::Calls
     }
 }

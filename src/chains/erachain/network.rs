@@ -5,8 +5,8 @@ use core::str::FromStr;
 
 use super::Id;
 use crate::prelude::*;
-use crate::transaction::request::Textual;
 use crate::values::bytes::Reader;
+use crate::values::json::Textual;
 use crate::values::text::not_one_of;
 
 const MAINNET_SUFFIX: [u8; 4] = 9046_u32.to_be_bytes();

@@ -16,7 +16,7 @@ pub(crate) fn parse_secret(
 ) -> Result<SecretKey> {
     if phrase::is_phrase(text) {
         let seed = phrase::seed(text, derivation.passphrase.unwrap_or_default())?;
-        return derive(&seed, derivation.path.unwrap_or(usual_path)).at("--path");
+        return derive(&seed, derivation.path.unwrap_or(usual_path)).at_setting(Setting::Path);
     }
     derivation.require_none()?;
     match secret_from_hex(text) {
@@ -31,6 +31,7 @@ pub(crate) fn parse_secret(
 fn derive(seed: &[u8; 64], path: &str) -> Result<SecretKey> {
     let bad_path = |_| Error::malformed("not a BIP-32 path", "write it as in m/44'/60'/0'/0/0");
     let path: DerivationPath = path.parse().map_err(bad_path)?;
+    crate::keys::secp256k1::blind_this_thread();
     let key = ExtendedPrivateKey::<Erased>::derive_from_path(seed, &path);
     SecretKey::from_bytes(
         Curve::Secp256k1,

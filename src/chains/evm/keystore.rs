@@ -11,9 +11,8 @@ use super::keccak;
 use crate::keys::{Curve, PublicKey, SecretKey};
 use crate::prelude::*;
 use crate::transaction::chain::{AskPassword, WalletEntry};
-use crate::transaction::request::{Fields, Hex};
 use crate::values::bytes::{array_from_hex, strip_0x, to_hex};
-use crate::values::json::Json;
+use crate::values::json::{Fields, Hex, Json};
 use crate::values::limits::{KDF_MEMORY_BYTES, KDF_ROUNDS};
 use crate::values::text::choose;
 

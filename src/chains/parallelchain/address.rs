@@ -8,8 +8,9 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 
 use crate::keys::{PublicKey, ed25519};
 use crate::prelude::*;
-use crate::transaction::request::Textual;
-use crate::transaction::review::{Account, AddressBytes};
+use crate::transaction::review::{AddressBytes, address_traits};
+use crate::values::json::Textual;
+use crate::values::text::pad;
 
 /// A ParallelChain address, such as `dX0Ucf9vOFXfTM61EA3SV_Gog29eyMrHSzLk5u6ba-g`: a public key,
 /// or for a contract a hash.
@@ -25,6 +26,16 @@ impl Address {
     /// When the key is not on Ed25519.
     pub fn from_public_key(key: &PublicKey) -> Result<Self> {
         ed25519::key_bytes(key).map(Self)
+    }
+
+    /// The address of its 32 bytes.
+    pub const fn from_bytes(bytes: [u8; 32]) -> Self {
+        Self(bytes)
+    }
+
+    /// Its 32 bytes.
+    pub const fn to_bytes(self) -> [u8; 32] {
+        self.0
     }
 }
 
@@ -55,24 +66,18 @@ impl FromStr for Address {
 
 impl fmt::Display for Address {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&spell(&self.0))
+        pad(f, spell(&self.0))
     }
 }
 
-crate::values::text::debug_as_display!(Address);
-
 impl AddressBytes<32> for Address {
-    fn to_bytes(&self) -> [u8; 32] {
+    fn pack(&self) -> [u8; 32] {
         self.0
     }
 
-    fn from_bytes(bytes: [u8; 32]) -> Self {
+    fn unpack(bytes: [u8; 32]) -> Self {
         Self(bytes)
     }
 }
 
-impl From<Address> for Account {
-    fn from(address: Address) -> Self {
-        Self::new(&address)
-    }
-}
+address_traits!(Address);

@@ -3,9 +3,11 @@
 use super::transaction::command::Step;
 use super::transaction::{Body, Tx};
 use super::{Address, Amount, Command, Version, rules};
-use crate::keys::PublicKey;
+use crate::keys::{PublicKey, SecretKey};
 use crate::prelude::*;
+use crate::transaction::chain::UnsignedNetwork;
 use crate::transaction::document::Unsigned;
+use crate::transaction::request::BuildContext;
 
 /// A ParallelChain transaction that lacks only its signer, its nonce and its gas.
 #[derive(Clone, Debug)]
@@ -55,6 +57,11 @@ impl Builder {
         Self { network: None, version: Version::default(), steps, is_multi: true }
     }
 
+    /// Notes the network in the documents. It is not signed.
+    pub fn with_network(self, network: UnsignedNetwork) -> Self {
+        Self { network: Some(network.name()), ..self }
+    }
+
     /// Uses another format than [`Version::V1`].
     pub fn with_version(self, version: Version) -> Self {
         Self { version, ..self }
@@ -67,12 +74,32 @@ impl Builder {
 
     /// The transaction of `signer`, who has had `nonce` transactions included before it.
     ///
-    /// Unlike a request, it is not searched for an address that is the signer's private key.
+    /// # Errors
+    /// When it could never be included, would surely fail, or names the signer's private key as an
+    /// address. The error names the request field at fault.
+    pub fn build(self, signer: &PublicKey, nonce: u64, gas: Gas) -> Result<Unsigned> {
+        self.build_in(&BuildContext::new(signer), nonce, gas)
+    }
+
+    /// As [`Self::build`], and faster: with the secret at hand, no address needs a key derived
+    /// from it to show that it is not that secret.
     ///
     /// # Errors
-    /// When it could never be included, or would surely fail. The error names the request field
-    /// at fault.
-    pub fn build(self, signer: &PublicKey, nonce: u64, gas: Gas) -> Result<Unsigned> {
+    /// As [`Self::build`].
+    pub fn build_for(self, key: &SecretKey, nonce: u64, gas: Gas) -> Result<Unsigned> {
+        self.build_in(&BuildContext::for_key(key), nonce, gas)
+    }
+
+    pub(super) fn build_in(
+        self,
+        context: &BuildContext<'_>,
+        nonce: u64,
+        gas: Gas,
+    ) -> Result<Unsigned> {
+        let signer = context.public_key();
+        if !context.is_stand_in {
+            rules::check_keeps_secret(&self.steps, self.is_multi, context)?;
+        }
         let Self { network, version, steps, is_multi } = self;
         let body = Body {
             signer: Address::from_public_key(signer)?.0,

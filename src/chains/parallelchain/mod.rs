@@ -20,7 +20,7 @@ mod address;
 mod builder;
 mod keys;
 #[cfg(feature = "broadcast")]
-mod node;
+pub(crate) mod node;
 mod request;
 mod review;
 mod rules;
@@ -38,15 +38,15 @@ pub use self::transaction::command::Command;
 use crate::keys::{Curve, PublicKey};
 use crate::prelude::*;
 use crate::transaction::chain::{
-    AnyChain, AskPassword, Chain, Derivation, Extras, Facts, Keys, Sequence, WalletEntry,
+    AnyChain, AskPassword, Chain, Derivation, Extras, Facts, FeeGuard, Keys, Sequence, WalletEntry,
     unsigned_network,
 };
 use crate::transaction::document::{Envelope, Signed, Unsigned};
-use crate::transaction::request::{BuildContext, Fields};
+use crate::transaction::request::BuildContext;
 use crate::transaction::review::Account;
 use crate::values::amount::{Coin, coin};
 use crate::values::entropy::Entropy;
-use crate::values::json::Json;
+use crate::values::json::{Fields, Json};
 
 coin! {
     /// XPLL, of 10<sup>8</sup> `gray`.
@@ -64,8 +64,14 @@ const FACTS: Facts = Facts {
     curves: &[Curve::Ed25519],
     units: Xpll::UNITS,
     requests: request::TYPES,
-    sequence: Sequence::Nonce,
+    read_only_types: &["next_epoch"],
+    actions: &[],
+    signs_network: false,
+    fee_guard: Some(FeeGuard { coins: 100, decimals: Xpll::DECIMALS }),
+    sequence: Sequence::Nonce { previous: None },
+    sender_fields: &["from"],
     carried_fields: &[],
+    packs: false,
 };
 
 struct ParallelChain;
@@ -91,7 +97,7 @@ impl Chain for ParallelChain {
         address::spell(key.as_bytes())
     }
 
-    fn describe_key(&self, key: &PublicKey, _: &PublicKey) -> Result<Extras> {
+    fn describe_key(&self, key: &PublicKey) -> Result<Extras> {
         Ok(vec![("address", Address::from_public_key(key)?.to_string().into())])
     }
 
@@ -126,10 +132,5 @@ impl Chain for ParallelChain {
 
     fn read_signed(&self, payload: &Json, envelope: &Envelope<'_>) -> Result<Signed> {
         signed::SignedTx::read(payload, envelope).map(Signed::new)
-    }
-
-    #[cfg(feature = "broadcast")]
-    fn api(&self) -> &'static dyn crate::transport::node::Api {
-        &node::Calls
     }
 }

@@ -1,11 +1,12 @@
 //! JSON requests, read into a [`Builder`].
 
 use super::transaction::argument;
-use super::{Address, Builder, Command, Gas, Version, rules};
+use super::{Address, Builder, Command, Gas, Version};
 use crate::prelude::*;
 use crate::transaction::chain::unsigned_network;
 use crate::transaction::document::Unsigned;
-use crate::transaction::request::{BuildContext, Field, Fields, Hex, Kind, RequestType, each};
+use crate::transaction::request::{BuildContext, Field, Kind, RequestType, Role};
+use crate::values::json::{Fields, Hex, each};
 
 #[rustfmt::skip]
 const COMMON: &[Field] = &[
@@ -37,12 +38,12 @@ const COMMISSION: Field = Field::required("commission_rate", Kind::Integer, "the
 
 /// Defines each command once: as a member of `commands`, and as a request with an example of gas.
 macro_rules! commands {
-    ($($name:literal, $summary:literal, gas $gas:literal, $fields:tt;)*) => {
-        const COMMANDS: &[RequestType] = &[$(RequestType::new($name, $summary, &[&$fields])),*];
+    ($($name:literal, $role:ident, $summary:literal, gas $gas:literal, $fields:tt;)*) => {
+        const COMMANDS: &[RequestType] = &[$(RequestType::new($name, Role::$role, $summary, &[&$fields])),*];
 
         pub(super) const TYPES: &[RequestType] = &[
-            $(RequestType::new($name, $summary, &[&$fields, &[gas_limit($gas)], COMMON]),)*
-            RequestType::new("multi", "Run several commands, all or none.", &[MULTI, COMMON]),
+            $(RequestType::new($name, Role::$role, $summary, &[&$fields, &[gas_limit($gas)], COMMON]),)*
+            RequestType::new("multi", Role::Bundle, "Run several commands, all or none.", &[MULTI, COMMON]),
         ];
     };
 }
@@ -57,49 +58,46 @@ const MULTI: &[Field] = &[
 ];
 
 commands! {
-    "transfer", "Pay XPLL.", gas "200000", [
+    "transfer", Payment, "Pay XPLL.", gas "200000", [
         Field::required("to", Kind::Address, "the recipient", r#""dX0Ucf9vOFXfTM61EA3SV_Gog29eyMrHSzLk5u6ba-g""#),
         amount("how much, with its unit"),
     ];
-    "deploy", "Deploy a contract.", gas "5000000", [
+    "deploy", Other, "Deploy a contract.", gas "5000000", [
         Field::required("data", Kind::Hex, "the WebAssembly module", r#""0061736d01000000""#),
         Field::optional("cbi_version", Kind::Integer, "the contract binary interface; 0, the default", "0"),
     ];
-    "call", "Call a contract's method.", gas "5000000", [
+    "call", Call, "Call a contract's method.", gas "5000000", [
         Field::required("to", Kind::Address, "the contract", r#""RiWkeYvPuIEtSy9fJR33yyxSWBcv2aoW5GStWPWSUls""#),
         Field::required("method", Kind::Text, "the method's name", r#""run""#),
         Field::suggested("arguments", Kind::List(&Kind::Object(argument::FIELDS)), "typed arguments, as pchain_client takes them", r#"[{"argument_type": "u64", "argument_value": "5"}]"#),
         Field::optional("arguments_hex", Kind::List(&Kind::Hex), "arguments already in Borsh, in place of typed ones", r#"["0500000000000000"]"#),
         Field::optional("amount", Kind::Coins, "coins that go with it; none by default", r#""1.5 XPLL""#),
     ];
-    "create_pool", "Open a pool that the signer operates.", gas "1000000", [COMMISSION];
-    "set_pool_settings", "Change the commission of the signer's pool.", gas "1000000", [COMMISSION];
-    "delete_pool", "Close the signer's pool.", gas "5000000", [];
-    "create_deposit", "Open a deposit in a pool.", gas "1000000", [
+    "create_pool", Other, "Open a pool that the signer operates.", gas "1000000", [COMMISSION];
+    "set_pool_settings", Other, "Change the commission of the signer's pool.", gas "1000000", [COMMISSION];
+    "delete_pool", Other, "Close the signer's pool.", gas "5000000", [];
+    "create_deposit", Other, "Open a deposit in a pool.", gas "1000000", [
         OPERATOR,
         amount("how much to deposit"),
         Field::suggested("auto_stake_rewards", Kind::Boolean, "whether its rewards are staked; false by default", "false"),
     ];
-    "set_deposit_settings", "Change whether a deposit's rewards are staked.", gas "1000000", [
+    "set_deposit_settings", Other, "Change whether a deposit's rewards are staked.", gas "1000000", [
         OPERATOR,
         Field::required("auto_stake_rewards", Kind::Boolean, "whether its rewards are staked", "true"),
     ];
-    "top_up_deposit", "Add to a deposit.", gas "1000000", [OPERATOR, amount("how much to add")];
-    "withdraw_deposit", "Move coins from a deposit to the balance.", gas "4000000", [OPERATOR, amount("the most to withdraw")];
-    "stake_deposit", "Stake part of a deposit.", gas "4000000", [OPERATOR, amount("the most to stake")];
-    "unstake_deposit", "Stop staking part of a deposit.", gas "4000000", [OPERATOR, amount("the most to unstake")];
+    "top_up_deposit", Other, "Add to a deposit.", gas "1000000", [OPERATOR, amount("how much to add")];
+    "withdraw_deposit", Other, "Move coins from a deposit to the balance.", gas "4000000", [OPERATOR, amount("the most to withdraw")];
+    "stake_deposit", Other, "Stake part of a deposit.", gas "4000000", [OPERATOR, amount("the most to stake")];
+    "unstake_deposit", Other, "Stop staking part of a deposit.", gas "4000000", [OPERATOR, amount("the most to unstake")];
 }
 
 pub(super) fn build(request: &Fields<'_>, context: &BuildContext<'_>) -> Result<Unsigned> {
     let own = Address::from_public_key(context.public_key())?;
     context.check_sender(request.get("from")?, || own)?;
     let builder = builder(request.kind(), request)?;
-    if !context.is_stand_in {
-        rules::check_keeps_secret(&builder.steps, builder.is_multi, context)?;
-    }
     let gas = Gas::new(request.require("gas_limit")?, request.require("max_base_fee_per_gas")?)
         .with_priority_fee(request.get_or_default("priority_fee_per_gas")?);
-    builder.build(context.public_key(), request.require("nonce")?, gas)
+    builder.build_in(context, request.require("nonce")?, gas)
 }
 
 /// All of a request but its signer, nonce and gas.

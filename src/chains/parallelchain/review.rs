@@ -5,7 +5,7 @@ use super::transaction::command::Step;
 use super::{Address, Amount, FACTS, Version, Xpll, rules};
 use crate::prelude::*;
 use crate::transaction::review::{
-    Certainty, Detail, Fee, Nonce, Operation, Quantity, Review, Value,
+    Account, Certainty, Detail, Fee, Nonce, Operation, Quantity, Review, Value,
 };
 
 const NETWORK_ACCOUNT: Address = Address([0; 32]);
@@ -15,19 +15,17 @@ pub(super) fn review(tx: &Tx) -> Review {
     let kind = if let [only] = body.steps.as_slice() { only.kind() } else { "multi" };
     let fee = Fee::new(Certainty::AtMost, Quantity::of_coin::<Xpll>(rules::largest_fee(body)));
     let account = Address(body.signer).into();
-    let mut review = Review::new(FACTS.name, kind, account, fee.guarded_at(rules::FEE_GUARD_XPLL));
+    let mut review = Review::new(&FACTS, kind, account, fee);
     review.operations = (0..body.steps.len()).map(|index| operation(tx, index)).collect();
     review.nonces = vec![Nonce { account, value: body.nonce }];
-    review.detail("gas limit", body.gas_limit);
-    review.detail("max base fee", per_gas(body.max_base_fee));
-    if body.priority_fee != 0 {
-        review.detail("priority fee", per_gas(body.priority_fee));
-    }
-    if tx.version == Version::V2 {
-        review.detail("version", 2_u8);
-    }
+    review.detail("gas_limit", "gas limit", body.gas_limit);
+    review.add(per_gas("max_base_fee_per_gas", "max base fee", body.max_base_fee));
+    let tip = per_gas("priority_fee_per_gas", "priority fee", body.priority_fee);
+    review.add(tip.shown_if(body.priority_fee != 0));
+    let is_v2 = tx.version == Version::V2;
+    review.add(Detail::new("version", "version", if is_v2 { 2_u8 } else { 1 }).shown_if(is_v2));
     if body.steps.len() > 1 {
-        review.detail("if one fails", "all are undone, and the fee is still paid");
+        review.detail("on_failure", "if one fails", "all are undone, and the fee is still paid");
     }
     review.network_is_not_signed(tx.network);
     warn_of_gas(&mut review, tx);
@@ -37,8 +35,9 @@ pub(super) fn review(tx: &Tx) -> Review {
     review
 }
 
-fn per_gas(gray: u64) -> Value {
-    Value::words(format!("{gray} gray per gas"))
+fn per_gas(name: &'static str, label: &'static str, gray: u64) -> Detail {
+    Detail::new(name, label, Value::words(format!("{gray} gray per gas")))
+        .with_data(Amount::from_base_units(gray))
 }
 
 fn operation(tx: &Tx, index: usize) -> Operation {
@@ -47,7 +46,8 @@ fn operation(tx: &Tx, index: usize) -> Operation {
     if let Some((field, address)) = step.counterparty() {
         operation = operation.to(address);
         if field == "operator" {
-            operation = operation.detail("pool", "the one that this address operates");
+            let pool = Detail::new("operator", "pool", "the one that this address operates");
+            operation = operation.with(pool.with_data(Account::from(address)));
         }
     }
     if let Some(amount) = step.spends() {
@@ -60,28 +60,45 @@ fn operation(tx: &Tx, index: usize) -> Operation {
         }
         Step::Deploy { module, cbi_version } => {
             let address = Value::Account(tx.contract_address(index).into());
-            operation.details.push(Detail::of_signer("contract address", address));
-            if *cbi_version != 0 {
-                operation = operation.detail("CBI version", *cbi_version);
-            }
-            operation.detail("module", Value::bytes(module.as_slice()))
+            operation
+                .details
+                .push(Detail::new("contract_address", "contract address", address).of_signer());
+            let version = Detail::new("cbi_version", "CBI version", *cbi_version);
+            operation.with(version.shown_if(*cbi_version != 0)).detail(
+                "data",
+                "module",
+                Value::bytes(module.as_slice()),
+            )
         }
-        Step::Call { method, arguments, .. } => {
-            with_arguments(operation.detail("method", Value::text(method)), arguments.as_deref())
+        Step::Call { method, arguments, gray, .. } => {
+            if gray.is_none() {
+                operation = operation.amount_unless_zero(Amount::default());
+            }
+            with_arguments(
+                operation.detail("method", "method", Value::text(method)),
+                arguments.as_deref(),
+            )
         }
         Step::CreatePool { commission_rate } | Step::SetPoolSettings { commission_rate } => {
-            operation.detail("commission", Value::words(format!("{commission_rate}%")))
+            let percent = Value::words(format!("{commission_rate}%"));
+            operation.with(
+                Detail::new("commission_rate", "commission", percent).with_data(*commission_rate),
+            )
         }
         Step::CreateDeposit { auto_stake_rewards, .. }
-        | Step::SetDepositSettings { auto_stake_rewards, .. } => {
-            operation.detail("stake its rewards", *auto_stake_rewards)
-        }
+        | Step::SetDepositSettings { auto_stake_rewards, .. } => operation.with(Detail::flag(
+            "auto_stake_rewards",
+            "stake its rewards",
+            *auto_stake_rewards,
+        )),
         Step::WithdrawDeposit { most_gray, .. } => {
-            operation.detail("withdraw up to", up_to(most_gray))
+            operation.detail("amount", "withdraw up to", up_to(most_gray))
         }
-        Step::StakeDeposit { most_gray, .. } => operation.detail("stake up to", up_to(most_gray)),
+        Step::StakeDeposit { most_gray, .. } => {
+            operation.detail("amount", "stake up to", up_to(most_gray))
+        }
         Step::UnstakeDeposit { most_gray, .. } => {
-            operation.detail("unstake up to", up_to(most_gray))
+            operation.detail("amount", "unstake up to", up_to(most_gray))
         }
     }
 }
@@ -90,9 +107,13 @@ fn operation(tx: &Tx, index: usize) -> Operation {
 fn with_arguments(call: Operation, arguments: Option<&[Vec<u8>]>) -> Operation {
     match arguments {
         None => call,
-        Some([]) => call.detail("arguments", "an empty list"),
+        Some([]) => call.detail("empty_arguments", "arguments", "an empty list"),
         Some(arguments) => arguments.iter().enumerate().fold(call, |call, (index, bytes)| {
-            call.detail(format!("argument {}", index + 1), Value::bytes(bytes.as_slice()))
+            call.detail(
+                "arguments_hex",
+                format!("argument {}", index + 1),
+                Value::bytes(bytes.as_slice()),
+            )
         }),
     }
 }

@@ -12,7 +12,6 @@ use crate::values::limits::MIB;
 pub(super) const LEAST_BASE_FEE: u64 = 8;
 /// A block's gas by the specification. The documentation says twice as much.
 pub(super) const BLOCK_GAS: u64 = 250_000_000;
-pub(super) const FEE_GUARD_XPLL: u64 = 100;
 const GAS_PER_TRANSACTION: u64 = 126_750;
 const GAS_PER_BYTE: u64 = 30;
 const TRANSFER_GAS: u64 = 32_820;

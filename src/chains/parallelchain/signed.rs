@@ -9,10 +9,9 @@ use crate::keys::{PublicKey, Scheme};
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Extras, SignedTransaction, Transaction};
 use crate::transaction::document::Envelope;
-use crate::transaction::request::{FromJson, Hex};
 use crate::transaction::review::Review;
 use crate::values::bytes::{Reader, to_hex, undecodable};
-use crate::values::json::Json;
+use crate::values::json::{FromJson, Hex, Json};
 
 /// What a version 2 payload begins with.
 const PAYLOAD_TAG_V2: u8 = 1;

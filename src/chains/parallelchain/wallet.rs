@@ -5,8 +5,7 @@ use zeroize::Zeroizing;
 use super::keys;
 use crate::prelude::*;
 use crate::transaction::chain::{AskPassword, WalletEntry};
-use crate::transaction::request::Fields;
-use crate::values::json::Json;
+use crate::values::json::{Fields, Json};
 
 const AGE_HEADER: &[u8] = b"age-encryption.org/v1\n";
 
@@ -63,7 +62,7 @@ mod keystore {
     use crate::chains::parallelchain::address;
     use crate::prelude::*;
     use crate::transaction::chain::{AskPassword, WalletEntry};
-    use crate::transaction::request::each;
+    use crate::values::json::each;
     use crate::values::limits::KDF_MEMORY_BYTES;
 
     /// As age sets it up, scrypt fills N blocks of this size.

@@ -1,11 +1,12 @@
 //! The typed way to make an operation.
 
-use super::transaction::Tx;
 use super::transaction::operation::{Action, Body, Listing, Offer, Op, Protocol};
 use super::transaction::payload::Payload;
+use super::transaction::{Source, Tx};
 use super::{Address, Amount, Change, Data, Multi, Payer};
 use crate::keys::PublicKey;
 use crate::prelude::*;
+use crate::transaction::chain::UnsignedNetwork;
 use crate::transaction::document::Unsigned;
 
 /// A PascalCoin operation that lacks only the key that is to sign it.
@@ -15,23 +16,19 @@ use crate::transaction::document::Unsigned;
 #[must_use]
 pub struct Builder {
     pub(super) payload: Payload,
-    origin: Origin,
-}
-
-#[derive(Clone, Copy, Debug)]
-enum Origin {
-    Single,
-    Multi { fee: Amount },
-    Cosign,
+    source: Source,
+    /// What a multi-operation is meant to leave to the miner.
+    stated_fee: Option<Amount>,
 }
 
 impl Builder {
-    fn new(body: Body, origin: Origin) -> Self {
-        Self { payload: Payload::new(Vec::new(), Op { protocol: Protocol::CURRENT, body }), origin }
+    fn new(body: Body) -> Self {
+        let payload = Payload::new(Vec::new(), Op { protocol: Protocol::CURRENT, body });
+        Self { payload, source: Source::Fields, stated_fee: None }
     }
 
     fn single(payer: Payer, action: Action) -> Self {
-        Self::new(Body::Single(payer, action), Origin::Single)
+        Self::new(Body::Single(payer, action))
     }
 
     /// Pays `to`.
@@ -120,7 +117,7 @@ impl Builder {
 
     /// A multi-operation. The miner takes what is sent and not received, so that must be `fee`.
     pub fn multi(multi: Multi, fee: Amount) -> Self {
-        Self::new(Body::Multi(multi), Origin::Multi { fee })
+        Self { stated_fee: Some(fee), ..Self::new(Body::Multi(multi)) }
     }
 
     /// Adds a signature to the multi-operation that ends a partly signed payload. Name every
@@ -134,7 +131,7 @@ impl Builder {
             let mend = "give the payload of a partly signed `multi`";
             return Err(Error::unsupported("is no multi-operation", mend).at("rawoperations"));
         }
-        Ok(Self { payload, origin: Origin::Cosign })
+        Ok(Self { payload, source: Source::Cosigned, stated_fee: None })
     }
 
     /// Puts the signed operations of an earlier payload in front.
@@ -147,6 +144,12 @@ impl Builder {
         earlier.append(&mut self.payload.earlier);
         self.payload.earlier = earlier;
         Ok(self)
+    }
+
+    /// Notes the network in the documents. It is not signed.
+    pub fn with_network(mut self, network: UnsignedNetwork) -> Self {
+        self.payload.network = Some(network.name());
+        self
     }
 
     /// Says which key signs for `account`. Once two keys are involved, every account that signs
@@ -170,18 +173,14 @@ impl Builder {
             Body::Multi(multi) => multi.fee(),
             Body::Single(..) => None,
         };
-        let built = Unsigned::new(Tx { payload: self.payload, signer: *signer, is_stand_in });
-        match (self.origin, built, left_over) {
-            (Origin::Multi { fee }, Ok(_), Some(left_over)) if fee != left_over => {
+        let Self { payload, source, stated_fee } = self;
+        let built = Unsigned::new(Tx { payload, signer: *signer, is_stand_in, source })?;
+        match stated_fee.zip(left_over) {
+            Some((fee, left_over)) if fee != left_over => {
                 let problem = format!("the miner would take {left_over}, sent and not received");
                 Err(Error::conflict(problem, "correct the amounts or the fee").at("fee"))
             }
-            (Origin::Cosign, Err(error), _) => Err(match error.field() {
-                Some("public_keys") => error,
-                Some("append_to") => error.blame("rawoperations"),
-                _ => error.at("rawoperations"),
-            }),
-            (_, built, _) => built,
+            _ => Ok(built),
         }
     }
 }

@@ -36,18 +36,22 @@ pub(super) fn is_sealed(bytes: &[u8]) -> bool {
 pub(super) fn open(sealed: &[u8], with: &Decryption<'_>) -> Result<Vec<u8>> {
     if sealed.starts_with(SALTED) {
         let password = with.password.ok_or_else(|| {
-            Error::missing("a password opens this message", "give it").at("--payload-password-file")
+            Error::missing("a password opens this message", "give it")
+                .at_setting(Setting::PayloadPassword)
         })?;
         return open_with_password(sealed, password).map(|plain| plain.to_vec()).ok_or_else(|| {
             let problem = "the password does not open the message";
-            Error::new(ErrorKind::WrongPassword, problem, "check it").at("--payload-password-file")
+            Error::new(ErrorKind::WrongPassword, problem, "check it")
+                .at_setting(Setting::PayloadPassword)
         });
     }
     let mend = "give the one that it was encrypted to: the recipient's, or the sender's own";
-    let key =
-        with.key.ok_or_else(|| Error::missing("a key opens this message", mend).at("--key"))?;
-    open_with_key(sealed, key)?
-        .ok_or_else(|| Error::wrong_key("this key does not open the message", mend).at("--key"))
+    let key = with
+        .key
+        .ok_or_else(|| Error::missing("a key opens this message", mend).at_setting(Setting::Key))?;
+    open_with_key(sealed, key)?.ok_or_else(|| {
+        Error::wrong_key("this key does not open the message", mend).at_setting(Setting::Key)
+    })
 }
 
 fn check_length(plaintext: &[u8], longest: usize) -> Result<()> {

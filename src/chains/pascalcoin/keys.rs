@@ -126,8 +126,8 @@ pub(super) fn spell_public_key(key: &PublicKey) -> String {
 pub(super) fn parse_secret(text: &str) -> Result<SecretKey> {
     let bytes = secret_from_hex(text).map_err(|_| not_a_secret())?;
     if bytes.starts_with(SALTED) {
-        let mend = "open it as a key file, with `--password-file` or at the prompt";
-        return Err(Error::missing("this export is encrypted, and needs its password", mend));
+        let problem = "this export is encrypted, and needs its password";
+        return Err(Error::missing(problem, "open it as a key file").hinting(Setting::Password));
     }
     let (curve, scalar) = match (read_export(&bytes), bytes.len()) {
         (Some(export), _) => export,

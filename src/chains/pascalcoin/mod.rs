@@ -24,7 +24,7 @@ mod builder;
 mod encryption;
 mod keys;
 #[cfg(feature = "broadcast")]
-mod node;
+pub(crate) mod node;
 mod request;
 mod review;
 mod rules;
@@ -44,15 +44,15 @@ pub use self::transaction::operation::Payer;
 use crate::keys::{Curve, PublicKey};
 use crate::prelude::*;
 use crate::transaction::chain::{
-    AnyChain, AskPassword, Chain, Derivation, Extras, Facts, Keys, Sequence, WalletEntry,
+    AnyChain, AskPassword, Chain, Derivation, Extras, Facts, FeeGuard, Keys, Sequence, WalletEntry,
     unsigned_network,
 };
 use crate::transaction::document::{Envelope, Signed, Unsigned};
-use crate::transaction::request::{BuildContext, Fields};
+use crate::transaction::request::BuildContext;
 use crate::transaction::review::Account;
 use crate::values::amount::{Coin, coin};
 use crate::values::entropy::Entropy;
-use crate::values::json::Json;
+use crate::values::json::{Fields, Json};
 
 coin! {
     /// PASC, of 10<sup>4</sup> `molina`.
@@ -70,8 +70,14 @@ const FACTS: Facts = Facts {
     curves: &[Curve::Secp256k1, Curve::P384, Curve::P521, Curve::Sect283k1],
     units: Pasc::UNITS,
     requests: request::types::TYPES,
-    sequence: Sequence::Nonce,
+    read_only_types: &[],
+    actions: &[],
+    signs_network: false,
+    fee_guard: Some(FeeGuard { coins: 1, decimals: Pasc::DECIMALS }),
+    sequence: Sequence::Nonce { previous: Some("last_n_operation") },
+    sender_fields: &["from"],
     carried_fields: &["unsigned_payload", "public_keys"],
+    packs: true,
 };
 
 struct PascalCoin;
@@ -97,7 +103,7 @@ impl Chain for PascalCoin {
         keys::spell_public_key(key)
     }
 
-    fn describe_key(&self, key: &PublicKey, _: &PublicKey) -> Result<Extras> {
+    fn describe_key(&self, key: &PublicKey) -> Result<Extras> {
         let encoded = transaction::encode::to_upper_hex(&keys::encode_public_key(key));
         Ok(vec![("address", Json::Null), ("enc_pubkey", encoded.into())])
     }
@@ -127,11 +133,6 @@ impl Chain for PascalCoin {
 
     fn read_signed(&self, payload: &Json, envelope: &Envelope<'_>) -> Result<Signed> {
         signed::SignedTx::read(payload, envelope).map(Signed::new)
-    }
-
-    #[cfg(feature = "broadcast")]
-    fn api(&self) -> &'static dyn crate::transport::node::Api {
-        &node::Calls
     }
 
     fn pack(&self, transactions: &[Signed]) -> Result<Signed> {

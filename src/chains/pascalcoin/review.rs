@@ -11,8 +11,6 @@ use crate::transaction::review::{
     Account, Certainty, Detail, Fee, Nonce, Operation, Review, Value,
 };
 
-/// In PASC.
-const FEE_GUARD: u8 = 1;
 const TYPE_BITS: [&str; 8] = [
     "plain",
     "to the recipient",
@@ -50,8 +48,7 @@ pub(super) fn warn_of_unsigned<'a>(review: &mut Review, slots: impl Iterator<Ite
 
 fn review_op(op: &Op) -> Review {
     let (from, fee) = (op.first_slot().account, op.fee());
-    let guarded = Fee::new(Certainty::Exact, fee).guarded_at(FEE_GUARD);
-    let mut review = Review::new(FACTS.name, "multi", from.into(), guarded);
+    let mut review = Review::new(&FACTS, "multi", from.into(), Fee::new(Certainty::Exact, fee));
     let nonce = |slot: &Slot| Nonce { account: slot.account.into(), value: slot.nonce.into() };
     review.nonces = op.slots().map(nonce).collect();
     match &op.body {
@@ -63,9 +60,8 @@ fn review_op(op: &Op) -> Review {
         }
         Body::Multi(multi) => show_multi(multi, op.protocol, &mut review),
     }
-    if !op.protocol.is_current() {
-        review.detail("protocol", 4_u8);
-    }
+    let is_old = !op.protocol.is_current();
+    review.add(Detail::new("protocol", "protocol", if is_old { 4_u8 } else { 5 }).shown_if(is_old));
     if fee.is_zero() {
         review.warn("with no fee, nodes do not relay it: only the one it is sent to can mine it");
     }
@@ -77,26 +73,41 @@ fn single(action: &Action, from: Address, review: &mut Review) -> Operation {
         Action::Transfer { to, amount } => Operation::new("transfer").to(*to).amount(*amount),
         Action::ChangeKey { account, key } => {
             if *account == Some(from) {
-                review.detail("operation number", code::CHANGE_KEY);
+                review.detail("operation_number", "operation number", code::CHANGE_KEY);
             }
             warn_of_new_key(review);
-            acting_on("change_key", account.unwrap_or(from)).detail("new key", spelt(key))
+            acting_on("change_key", account.unwrap_or(from)).detail(
+                "new_public_key",
+                "new key",
+                spelt(key),
+            )
         }
         Action::List(listing) => list(listing, review),
         Action::Delist { account } => acting_on("delist_account", *account),
         Action::Buy { account, amount, price, seller, key } => {
             let operation = if *account == from {
                 // It pays its own price to the seller, and the amount goes nowhere.
-                let operation = acting_on("buy_account", from).to(*seller).amount(*price);
-                operation.detail("paid to itself", *amount)
+                acting_on("buy_account", from)
+                    .to(*seller)
+                    .amount(*price)
+                    .detail("amount", "paid to itself", *amount)
+                    .with(Detail::unshown("price", *price))
+                    .with(Detail::unshown("seller_account", Account::from(*seller)))
             } else {
                 if amount > price {
                     review.warn("what is above the price stays in the account that is bought");
                 }
-                let operation = Operation::new("buy_account").to(*account).amount(*amount);
-                operation.detail("price", *price).detail("seller account", Account::from(*seller))
+                let operation = Operation::new("buy_account")
+                    .to(*account)
+                    .amount(*amount)
+                    .with(Detail::unshown("account", Account::from(*account)));
+                operation.detail("price", "price", *price).detail(
+                    "seller_account",
+                    "seller account",
+                    Account::from(*seller),
+                )
             };
-            operation.detail("new key", key.as_ref().map_or("none".into(), spelt))
+            operation.detail("new_public_key", "new key", key.as_ref().map_or("none".into(), spelt))
         }
         Action::ChangeInfo { account, change } => change_info(*account, change, review),
         Action::Data(fields) => data(fields, from),
@@ -104,7 +115,7 @@ fn single(action: &Action, from: Address, review: &mut Review) -> Operation {
 }
 
 fn acting_on(kind: &'static str, account: Address) -> Operation {
-    Operation::new(kind).detail("account", Account::from(account))
+    Operation::new(kind).detail("account", "account", Account::from(account))
 }
 
 fn spelt(key: &PublicKey) -> Value {
@@ -119,21 +130,24 @@ fn warn_of_new_key(review: &mut Review) {
 fn list(listing: &Listing, review: &mut Review) -> Operation {
     let Listing { account, offer, price, seller, key, locked_until_block, hash_lock } = *listing;
     let mut operation = match offer {
-        Offer::Sale => acting_on("list_account", account).to(seller).detail("price", price),
+        Offer::Sale => acting_on("list_account", account)
+            .to(seller)
+            .detail("price", "price", price)
+            .with(Detail::unshown("seller_account", Account::from(seller))),
         Offer::CoinSwap => acting_on("list_coin_swap", account).to(seller).amount(price),
         Offer::AccountSwap if price.is_zero() && seller == account => {
             acting_on("list_account_swap", account)
         }
         Offer::AccountSwap => {
-            acting_on("list_account_swap", account).to(seller).detail("price", price)
+            acting_on("list_account_swap", account).to(seller).detail("price", "price", price)
         }
     };
     if let Some(key) = &key {
         operation.implies.push("change_key");
-        operation = operation.detail("new key", spelt(key));
+        operation = operation.detail("new_public_key", "new key", spelt(key));
     }
     if offer != Offer::Sale || hash_lock != [0; 32] {
-        operation = operation.detail("hash lock", Value::bytes(hash_lock));
+        operation = operation.detail("hash_lock", "hash lock", Value::bytes(hash_lock));
     }
     review.warn(match (offer, key) {
         (Offer::Sale, None) => {
@@ -149,12 +163,11 @@ fn list(listing: &Listing, review: &mut Review) -> Operation {
     });
     if locked_until_block != 0 {
         review.warn("the account can do nothing, not even cancel this, until the lock ends");
-        return operation.detail("locked until block", locked_until_block);
-    }
-    if offer != Offer::Sale || key.is_some() {
+    } else if offer != Offer::Sale || key.is_some() {
         review.warn("it can be taken only while it is locked, and `locked_until_block` is 0");
     }
-    operation
+    let lock = Detail::new("locked_until_block", "locked until block", locked_until_block);
+    operation.with(lock.shown_if(locked_until_block != 0))
 }
 
 fn change_info(account: Address, change: &Change, review: &mut Review) -> Operation {
@@ -164,35 +177,35 @@ fn change_info(account: Address, change: &Change, review: &mut Review) -> Operat
         warn_of_new_key(review);
     }
     let parts = [
-        ("new key", change.key.as_ref().map(spelt)),
-        ("new name", change.name.as_deref().map(Value::text_or_bytes)),
-        ("new type", change.kind.map(Value::from)),
-        ("new data", change.data.as_deref().map(Value::bytes)),
+        ("new_public_key", "new key", change.key.as_ref().map(spelt)),
+        ("new_name", "new name", change.name.as_deref().map(Value::text_or_bytes)),
+        ("new_type", "new type", change.kind.map(Value::from)),
+        ("new_data", "new data", change.data.as_deref().map(Value::bytes)),
     ];
-    with_details(operation, parts)
+    let changed =
+        parts.into_iter().filter_map(|(name, label, value)| Some(Detail::new(name, label, value?)));
+    changed.fold(operation, Operation::with)
 }
 
 fn data(data: &Data, from: Address) -> Operation {
     let Data { account, to, amount, guid, kind, sequence } = *data;
-    let operation = Operation::new("data").to(to);
-    let parts = [
-        ("sent by", (account != from).then(|| Account::from(account).into())),
-        ("guid", (guid != Guid::default()).then(|| Value::words(guid.to_string()))),
-        ("data type", (kind != 0).then(|| kind.into())),
-        ("data sequence", (sequence != 0).then(|| sequence.into())),
-    ];
-    with_details(if amount.is_zero() { operation } else { operation.amount(amount) }, parts)
-}
-
-fn with_details(mut operation: Operation, parts: [(&'static str, Option<Value>); 4]) -> Operation {
-    let details = parts.into_iter().filter_map(|(label, value)| Some(Detail::new(label, value?)));
-    operation.details.extend(details);
-    operation
+    Operation::new("data")
+        .to(to)
+        .amount_unless_zero(amount)
+        .with(Detail::new("account", "sent by", Account::from(account)).shown_if(account != from))
+        .with(
+            Detail::new("guid", "guid", Value::words(guid.to_string()))
+                .shown_if(guid != Guid::default()),
+        )
+        .with(Detail::new("data_type", "data type", kind).shown_if(kind != 0))
+        .with(Detail::new("data_sequence", "data sequence", sequence).shown_if(sequence != 0))
 }
 
 fn show_multi(multi: &Multi, protocol: Protocol, review: &mut Review) {
     for sender in &multi.senders {
-        review.detail(format!("sent by {}", sender.slot.account), sender.amount);
+        let account = sender.slot.account;
+        review.detail("sender_amount", format!("sent by {account}"), sender.amount);
+        review.add(Detail::unshown("sender", Account::from(account)));
         show_message(&mut review.details, &sender.message, protocol);
     }
     for receiver in &multi.receivers {
@@ -209,14 +222,18 @@ fn show_multi(multi: &Multi, protocol: Protocol, review: &mut Review) {
 /// The bytes decide whether it is called encrypted: the type byte may claim anything.
 fn show_message(details: &mut Vec<Detail>, message: &Message, protocol: Protocol) {
     let Message { type_byte, bytes } = message;
-    if encryption::is_sealed(bytes) {
-        details.push(Detail::new("encrypted message", Value::bytes(bytes.as_slice())));
-    } else if !bytes.is_empty() {
-        details.push(Detail::new("public message", Value::text_or_bytes(bytes)));
-    }
+    details.push(if encryption::is_sealed(bytes) {
+        Detail::new("ciphertext", "encrypted message", Value::bytes(bytes.as_slice()))
+    } else {
+        Detail::message("public message", bytes)
+    });
     if protocol.is_current() && *type_byte != Method::Plain.type_byte(bytes) {
         let set = TYPE_BITS.iter().enumerate().filter(|(bit, _)| type_byte >> bit & 1 == 1);
         let words = set.fold(type_byte.to_string(), |words, (_, name)| words + ", " + name);
-        details.push(Detail::new("message type", Value::words(words)));
+        details.push(
+            Detail::new("payload_type", "message type", Value::words(words)).with_data(*type_byte),
+        );
+    } else if protocol.is_current() {
+        details.push(Detail::unshown("payload_type", *type_byte));
     }
 }

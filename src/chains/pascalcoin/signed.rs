@@ -7,9 +7,8 @@ use crate::keys::PublicKey;
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Extras, SignedTransaction};
 use crate::transaction::document::{Decryption, Envelope, Signed};
-use crate::transaction::request::FromJson;
 use crate::transaction::review::Review;
-use crate::values::json::Json;
+use crate::values::json::{FromJson, Json};
 
 pub(super) struct SignedTx {
     pub payload: Payload,

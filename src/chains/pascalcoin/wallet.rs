@@ -89,8 +89,8 @@ impl Record<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::transaction::request::Fields;
     use crate::values::bytes::from_hex;
+    use crate::values::json::Fields;
     use crate::values::json::Json;
 
     /// Each vector's file, password and public keys.
@@ -104,7 +104,7 @@ mod tests {
             };
             Ok((file, case.require("password")?, case.require("public_keys")?))
         };
-        crate::transaction::request::each(file.get("keystores").unwrap(), read).unwrap()
+        crate::values::json::each(file.get("keystores").unwrap(), read).unwrap()
     }
 
     fn open_with(file: &[u8], password: &str) -> Result<Option<Vec<WalletEntry>>> {

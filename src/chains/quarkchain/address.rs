@@ -6,9 +6,11 @@ use core::str::FromStr;
 use crate::chains::evm;
 use crate::keys::{Curve, PublicKey};
 use crate::prelude::*;
-use crate::transaction::request::Textual;
-use crate::transaction::review::{Account, AddressBytes};
+use crate::transaction::review::{AddressBytes, address_traits};
 use crate::values::bytes::{array_from_hex, strip_0x};
+use crate::values::json::Textual;
+use crate::values::serde::serde_as_text;
+use crate::values::text::{debug_as_display, pad};
 
 /// How many chains each network has.
 pub(super) const CHAINS: u16 = 8;
@@ -42,6 +44,16 @@ impl Recipient {
     /// When the key is not on secp256k1.
     pub fn from_public_key(key: &PublicKey) -> Result<Self> {
         key.require_curve(Curve::Secp256k1).map(|()| Self::of(key))
+    }
+
+    /// The recipient of its 20 bytes.
+    pub const fn from_bytes(bytes: [u8; 20]) -> Self {
+        Self(bytes)
+    }
+
+    /// Its 20 bytes.
+    pub const fn to_bytes(self) -> [u8; 20] {
+        self.0
     }
 
     pub(super) fn of(key: &PublicKey) -> Self {
@@ -95,6 +107,20 @@ impl FullShardKey {
 }
 
 impl Address {
+    /// The address of its 24 bytes.
+    ///
+    /// # Errors
+    /// When the last 4 name no chain.
+    pub fn from_bytes(bytes: [u8; 24]) -> Result<Self> {
+        let address = Self::unpack(bytes);
+        FullShardKey::from_bytes(address.key.0).map(|_| address)
+    }
+
+    /// Its 24 bytes.
+    pub fn to_bytes(self) -> [u8; 24] {
+        self.pack()
+    }
+
     /// Its first 20 bytes.
     pub fn recipient(self) -> Recipient {
         self.recipient
@@ -168,53 +194,42 @@ impl FromStr for Address {
 
 impl fmt::Display for Recipient {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "0x{}", evm::eip55(&self.0))
+        pad(f, format_args!("0x{}", evm::eip55(&self.0)))
     }
 }
 
 impl fmt::Display for FullShardKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:08x}", self.number())
+        pad(f, format_args!("{:08x}", self.number()))
     }
 }
 
 impl fmt::Display for Address {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", self.recipient, self.key)
+        pad(f, format_args!("{}{}", self.recipient, self.key))
     }
 }
 
-macro_rules! debug_as_display {
-    ($($name:ty),*) => {$(
-        impl fmt::Debug for $name {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                fmt::Display::fmt(self, f)
-            }
-        }
-    )*};
-}
-
-debug_as_display!(Recipient, FullShardKey, Address, super::Token);
+debug_as_display!(Recipient);
+debug_as_display!(FullShardKey);
+serde_as_text!(Recipient);
+serde_as_text!(FullShardKey);
 
 impl AddressBytes<24> for Address {
     /// The recipient and the chain. The rest of the key reaches the same balance and nonce.
     const IDENTITY_LENGTH: usize = 22;
 
-    fn to_bytes(&self) -> [u8; 24] {
+    fn pack(&self) -> [u8; 24] {
         let mut bytes = [0; 24];
         bytes[..20].copy_from_slice(&self.recipient.0);
         bytes[20..].copy_from_slice(&self.key.0);
         bytes
     }
 
-    fn from_bytes(bytes: [u8; 24]) -> Self {
+    fn unpack(bytes: [u8; 24]) -> Self {
         let [recipient @ .., a, b, c, d] = bytes;
         Recipient(recipient).at(FullShardKey([a, b, c, d]))
     }
 }
 
-impl From<Address> for Account {
-    fn from(address: Address) -> Self {
-        Self::new(&address)
-    }
-}
+address_traits!(Address);

@@ -7,11 +7,13 @@ use ruint::aliases::U256;
 
 use super::{Amount, Qkc};
 use crate::prelude::*;
-use crate::transaction::request::Textual;
 use crate::transaction::review::{Asset, Quantity};
 use crate::values::amount::Coin;
 use crate::values::bytes::undecodable;
 use crate::values::decimal::Decimal;
+use crate::values::json::Textual;
+use crate::values::serde::{serde_as_json, serde_as_text};
+use crate::values::text::debug_as_display;
 
 pub(super) const LONGEST_NAME: usize = 12;
 /// The id of `ZZZZZZZZZZZZ`.
@@ -71,6 +73,9 @@ impl fmt::Display for Token {
     }
 }
 
+debug_as_display!(Token);
+serde_as_text!(Token);
+
 /// So much of a native token, as a transaction's value or its gas price. An [`Amount`] of QKC
 /// converts into one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -87,6 +92,16 @@ impl TokenAmount {
     pub const fn new(token: Token, base_units: U256) -> Self {
         Self { token, base_units }
     }
+
+    /// Its token.
+    pub const fn token(self) -> Token {
+        self.token
+    }
+
+    /// How many of the token's smallest unit.
+    pub const fn base_units(self) -> U256 {
+        self.base_units
+    }
 }
 
 impl From<Amount> for TokenAmount {
@@ -99,4 +114,31 @@ impl From<TokenAmount> for Quantity {
     fn from(amount: TokenAmount) -> Self {
         amount.token.quantity(amount.base_units.into())
     }
+}
+
+/// It fails for a contract's token, and for another chain's asset.
+impl TryFrom<&Quantity> for TokenAmount {
+    type Error = Error;
+
+    fn try_from(quantity: &Quantity) -> Result<Self> {
+        match &quantity.asset {
+            Asset::Named(name) => Ok(Self::new(name.parse()?, quantity.value.try_into()?)),
+            _ => Amount::try_from(quantity).map(Self::from),
+        }
+    }
+}
+
+serde_as_json!(TokenAmount, write_amount, read_amount);
+
+/// Both members are strings, so that no reader rounds the number.
+#[cfg(feature = "serde")]
+fn write_amount(amount: &TokenAmount) -> crate::values::json::Json {
+    let (token, base_units) = (amount.token.to_string(), amount.base_units.to_string());
+    crate::values::json::Json::object([("token", token.into()), ("base_units", base_units.into())])
+}
+
+#[cfg(feature = "serde")]
+fn read_amount(object: &crate::values::json::Json) -> Result<TokenAmount> {
+    let fields = crate::values::json::Fields::open(object)?;
+    Ok(TokenAmount::new(fields.require("token")?, fields.require("base_units")?))
 }

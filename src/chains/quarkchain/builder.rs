@@ -13,6 +13,7 @@ use crate::transaction::document::Unsigned;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Builder {
+    pub(super) names: rules::Names,
     version: Version,
     from_key: Option<FullShardKey>,
     to: Option<Recipient>,
@@ -25,6 +26,7 @@ pub struct Builder {
 impl Builder {
     fn new(to: Option<Address>, data: Vec<u8>) -> Self {
         Self {
+            names: rules::Names::USUAL,
             version: Version::default(),
             from_key: None,
             to: to.map(Address::recipient),
@@ -104,9 +106,9 @@ impl Builder {
         nonce: u64,
         gas_price: impl Into<TokenAmount>,
     ) -> Result<Unsigned> {
-        let recipient = Recipient::of(sender);
+        let (recipient, names) = (Recipient::of(sender), self.names);
         let body = self.into_body(recipient, network, nonce, gas_price.into());
-        Unsigned::new(Tx { sender: *sender, from: recipient.at(body.from_key), body })
+        Unsigned::new(Tx { sender: *sender, from: recipient.at(body.from_key), body, names })
     }
 
     /// Fills in the defaults, and checks nothing.
@@ -117,7 +119,7 @@ impl Builder {
         nonce: u64,
         gas_price: TokenAmount,
     ) -> Body {
-        let Self { version, from_key, to, to_key, value, data, gas_limit: given } = self;
+        let Self { version, from_key, to, to_key, value, data, gas_limit: given, .. } = self;
         let from_key = from_key.unwrap_or_else(|| usual_from_key(sender, version));
         let (to_key, gas_limit) = (to_key.unwrap_or(from_key), 0);
         let body = Body {

@@ -24,7 +24,7 @@ mod builder;
 mod keys;
 mod network;
 #[cfg(feature = "broadcast")]
-mod node;
+pub(crate) mod node;
 mod request;
 mod review;
 mod rules;
@@ -41,15 +41,17 @@ pub use self::network::Network;
 pub use self::transaction::Version;
 use crate::keys::{Curve, PublicKey, phrase};
 use crate::prelude::*;
-use crate::transaction::chain::{AnyChain, Chain, Derivation, Extras, Facts, Keys, Sequence};
+use crate::transaction::chain::{
+    AnyChain, Chain, Derivation, Extras, Facts, FeeGuard, Keys, Sequence,
+};
 #[cfg(feature = "keystore")]
 use crate::transaction::chain::{AskPassword, WalletEntry};
 use crate::transaction::document::{Envelope, Signed, Unsigned};
-use crate::transaction::request::{BuildContext, Fields, FromJson, Hex};
+use crate::transaction::request::BuildContext;
 use crate::transaction::review::{Account, Asset};
 use crate::values::amount::{Coin, coin};
 use crate::values::entropy::Entropy;
-use crate::values::json::Json;
+use crate::values::json::{Fields, FromJson, Hex, Json};
 
 coin! {
     /// QKC, of 10<sup>9</sup> `gwei` or 10<sup>18</sup> `wei`.
@@ -67,8 +69,14 @@ const FACTS: Facts = Facts {
     curves: &[Curve::Secp256k1],
     units: Qkc::UNITS,
     requests: request::TYPES,
-    sequence: Sequence::Nonce,
+    read_only_types: &[],
+    actions: &[],
+    signs_network: true,
+    fee_guard: Some(FeeGuard { coins: 10, decimals: Qkc::DECIMALS }),
+    sequence: Sequence::Nonce { previous: None },
+    sender_fields: &["from", "from_full_shard_key"],
     carried_fields: &[],
+    packs: false,
 };
 
 struct QuarkChain;
@@ -102,7 +110,7 @@ impl Chain for QuarkChain {
         keys::spell_public_key(key)
     }
 
-    fn describe_key(&self, key: &PublicKey, _: &PublicKey) -> Result<Extras> {
+    fn describe_key(&self, key: &PublicKey) -> Result<Extras> {
         let recipient = Recipient::from_public_key(key)?;
         let address = |key| recipient.at(key).to_string().into();
         Ok(vec![
@@ -135,10 +143,5 @@ impl Chain for QuarkChain {
 
     fn read_signed(&self, payload: &Json, _: &Envelope<'_>) -> Result<Signed> {
         signed::SignedTx::decode(Hex::from_json(payload)?.0).map(Signed::new)
-    }
-
-    #[cfg(feature = "broadcast")]
-    fn api(&self) -> &'static dyn crate::transport::node::Api {
-        &node::Calls
     }
 }

@@ -5,7 +5,7 @@ use core::str::FromStr;
 
 use super::FullShardKey;
 use crate::prelude::*;
-use crate::transaction::request::Textual;
+use crate::values::json::Textual;
 use crate::values::text::choose;
 
 /// A QuarkChain network. A signature is good on one only.

@@ -1,10 +1,12 @@
 //! What a transaction does.
 
 use super::transaction::{Body, Tx};
-use super::{FACTS, Recipient, Token, TokenAmount, Version, rules};
+use super::{FACTS, FullShardKey, Recipient, Token, TokenAmount, Version, rules};
 use crate::chains::evm::TokenTransfer;
 use crate::prelude::*;
-use crate::transaction::review::{Asset, Detail, Nonce, Operation, Quantity, Review, Value};
+use crate::transaction::review::{
+    Account, Asset, Detail, Nonce, Operation, Quantity, Review, Value,
+};
 
 /// QRC-20 calls that move tokens or let another do so, by selector.
 const TOKEN_CALLS: [([u8; 4], &str); 3] = [
@@ -17,7 +19,7 @@ pub(super) fn review(tx: &Tx) -> Review {
     let body = &tx.body;
     let tokens = body.to.and_then(|_| TokenTransfer::decode(&body.data));
     let operations = operations(tx, tokens.as_ref());
-    let mut review = Review::new(FACTS.name, operations[0].kind, tx.from.into(), rules::fee(body));
+    let mut review = Review::new(&FACTS, operations[0].kind, tx.from.into(), rules::fee(body));
     review.network = Some(body.network.name().into());
     review.operations = operations;
     review.nonces.push(Nonce { account: tx.from.into(), value: body.nonce });
@@ -30,26 +32,37 @@ pub(super) fn review(tx: &Tx) -> Review {
 /// The first is what the transaction amounts to.
 fn operations(tx: &Tx, tokens: Option<&TokenTransfer>) -> Vec<Operation> {
     let body = &tx.body;
-    let with_chain = |operation: Operation| operation.detail("to chain", body.to_key.chain());
     let with_data = |operation: Operation, label: &'static str| {
-        let has_value = body.value != TokenAmount::NOTHING;
-        let operation = if has_value { operation.amount(body.value) } else { operation };
-        with_chain(operation).detail(label, Value::bytes(body.data.as_slice()))
+        let data = Detail::new("data", label, Value::bytes(body.data.as_slice()));
+        operation
+            .with(shard_key("to_full_shard_key", "to chain", body.to_key))
+            .with(data.shown_if(!body.data.is_empty()))
+    };
+    let with_value = |operation: Operation| {
+        let operation = operation.with(token("token", body.value.token));
+        if body.value == TokenAmount::NOTHING && (body.to.is_none() || !body.data.is_empty()) {
+            operation.amount_unless_zero(body.value)
+        } else {
+            operation.amount(body.value)
+        }
     };
     let Some(to) = body.to.map(|to| to.at(body.to_key)) else {
-        let mut deploy = with_data(Operation::new("deploy"), "code");
+        let mut deploy = with_data(with_value(Operation::new("deploy")), "code");
         let address = tx.contract_address().map(|address| Value::Account(address.into()));
-        deploy.details.extend(address.map(|at| Detail::of_signer("contract address", at)));
+        deploy.details.extend(
+            address.map(|at| Detail::new("contract_address", "contract address", at).of_signer()),
+        );
         return vec![deploy];
     };
     if body.data.is_empty() {
-        return vec![with_chain(Operation::new("transfer").to(to).amount(body.value))];
+        return vec![with_data(with_value(Operation::new("transfer").to(to)), "data")];
     }
-    let call = || with_data(Operation::new("call").to(to), "data");
+    let call = || with_data(with_value(Operation::new("call").to(to)), "data");
     let Some(tokens) = tokens else { return vec![call()] };
     let transfer = Operation::new("qrc20_transfer")
         .to(Recipient(tokens.to).at(body.to_key))
-        .amount(Quantity::new(tokens.base_units, Asset::Contract(to.into())));
+        .amount(Quantity::new(tokens.base_units, Asset::Contract(to.into())))
+        .with(Detail::unshown("contract", Account::from(to)));
     if body.value == TokenAmount::NOTHING && tokens.encode() == body.data {
         vec![with_data(transfer, "data")]
     } else {
@@ -58,20 +71,34 @@ fn operations(tx: &Tx, tokens: Option<&TokenTransfer>) -> Vec<Operation> {
     }
 }
 
+fn shard_key(name: &'static str, label: &'static str, key: FullShardKey) -> Detail {
+    Detail::new(name, label, key.chain()).with_data(Value::words(key.to_string()))
+}
+
+fn token(name: &'static str, token: Token) -> Detail {
+    Detail::unshown(name, Value::words(token.to_string()))
+}
+
 fn terms(review: &mut Review, body: &Body) {
-    review.detail("from chain", body.from_key.chain());
-    review.detail("gas limit", body.gas_limit);
-    if body.gas_price.token == Token::QKC {
-        review.detail("gas price, gwei", rules::in_gwei(body.gas_price.base_units));
+    review.add(shard_key("from_full_shard_key", "from chain", body.from_key));
+    review.detail("gas_limit", "gas limit", body.gas_limit);
+    let price = Quantity::from(body.gas_price);
+    review.add(if body.gas_price.token == Token::QKC {
+        Detail::new("gas_price", "gas price, gwei", rules::in_gwei(body.gas_price.base_units))
+            .with_data(price)
     } else {
-        review.detail("gas price", Quantity::from(body.gas_price));
-    }
+        Detail::new("gas_price", "gas price", price)
+    });
+    review.add(token("gas_token", body.gas_price.token));
+    let version = |number: u8, words: &'static str| {
+        Detail::new("version", "version", words).with_data(number)
+    };
     match body.version {
-        Version::Native => {}
-        Version::TypedData => review.detail("version", "1, signed as typed data"),
+        Version::Native => review.add(Detail::unshown("version", 0_u8)),
+        Version::TypedData => review.add(version(1, "1, signed as typed data")),
         Version::Ethereum => {
-            review.detail("version", "2, signed as an Ethereum transaction");
-            review.detail("ethereum chain id", body.network_id());
+            review.add(version(2, "2, signed as an Ethereum transaction"));
+            review.detail("ethereum_chain_id", "ethereum chain id", body.network_id());
             review.not_signed.push("the shard keys and the tokens, which the node fixes".into());
         }
     }

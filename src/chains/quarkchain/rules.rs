@@ -21,8 +21,23 @@ const LONGEST_PAYLOAD: usize = 32_768;
 /// More than a payload's items other than its data can take.
 const MOST_OVERHEAD: usize = 256;
 pub(super) const LONGEST_CODE: usize = 24_576;
-/// 10 QKC, and as many base units of any other token.
-const FEE_GUARD: u64 = 10 * GWEI * GWEI;
+/// The fields that a rule blames. A request has several ways to give these parts.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Names {
+    pub to: &'static str,
+    pub to_key: &'static str,
+    pub from_key: &'static str,
+    pub data: &'static str,
+}
+
+impl Names {
+    pub(super) const USUAL: Self = Self {
+        to: "to",
+        to_key: "to_full_shard_key",
+        from_key: "from_full_shard_key",
+        data: "data",
+    };
+}
 
 /// The gas that is spent before any code runs.
 pub(super) fn intrinsic_gas(body: &Body) -> u64 {
@@ -48,18 +63,15 @@ pub(super) fn largest_fee(body: &Body) -> Decimal {
 pub(super) fn fee(body: &Body) -> Fee {
     let token = body.gas_price.token;
     Fee::new(Certainty::AtMost, token.quantity(largest_fee(body)))
-        .guarded_at(token.quantity(FEE_GUARD.into()).value)
 }
 
 /// Version 2 signs neither keys nor tokens, so each can have one value only.
-pub(super) fn check_unsigned_fields(body: &Body) -> Result<()> {
+pub(super) fn check_unsigned_fields(body: &Body, names: Names) -> Result<()> {
     if body.version != Version::Ethereum {
         return Ok(());
     }
     let key = FullShardKey::of_chain(body.from_key.chain())?;
-    for (field, given) in
-        [("from_full_shard_key", body.from_key), ("to_full_shard_key", body.to_key)]
-    {
+    for (field, given) in [(names.from_key, body.from_key), (names.to_key, body.to_key)] {
         if given != key {
             let problem = format!("version 2 on the sender's chain knows only the shard key {key}");
             return Err(Error::conflict(problem, "use that key, or version 0").at(field));
@@ -74,15 +86,15 @@ pub(super) fn check_unsigned_fields(body: &Body) -> Result<()> {
 }
 
 /// The nodes' limits, and our own on top.
-pub(super) fn check_for_signing(body: &Body) -> Result<()> {
-    check_unsigned_fields(body)?;
-    check_destination(body)?;
-    check_size(body).at("data")?;
+pub(super) fn check_for_signing(body: &Body, names: Names) -> Result<()> {
+    check_unsigned_fields(body, names)?;
+    check_destination(body, names)?;
+    check_size(body).at(names.data)?;
     check_gas_price(body.network, body.gas_price).at("gas_price")?;
     check_gas_limit(body).at("gas_limit")
 }
 
-fn check_destination(body: &Body) -> Result<()> {
+fn check_destination(body: &Body, names: Names) -> Result<()> {
     match body.to {
         None if body.data.is_empty() => {
             Err(Error::missing("a deploy has no code", "give the creation code").at("data"))
@@ -92,7 +104,7 @@ fn check_destination(body: &Body) -> Result<()> {
         }
         Some(Recipient::ZERO) if body.version == Version::TypedData => {
             let problem = "version 1 cannot tell the zero address from a deploy";
-            Err(Error::new(ErrorKind::Ambiguous, problem, "use version 0").at("to"))
+            Err(Error::new(ErrorKind::Ambiguous, problem, "use version 0").at(names.to))
         }
         _ => Ok(()),
     }

@@ -64,7 +64,8 @@ impl SignedTx {
         };
         let seal = Seal { signature: list.signature()?, recovery_bit };
         require_canonical(&payload, &encode(&body, &seal))?;
-        rules::check_unsigned_fields(&body).map_err(|error| error.blame("payload"))?;
+        rules::check_unsigned_fields(&body, rules::Names::USUAL)
+            .map_err(|error| error.blame("payload"))?;
         Ok(Self { tx: Tx::new(&seal.signer(&digest(&body))?, body), seal, payload })
     }
 
@@ -127,7 +128,7 @@ impl SignedTransaction for SignedTx {
     }
 
     fn verify(&self, key_was_named: bool) -> Result<Vec<Text>> {
-        let Tx { sender, from, body } = &self.tx;
+        let Tx { sender, from, body, .. } = &self.tx;
         self.seal.verify(&digest(body), sender)?;
         let mut unchecked = Vec::new();
         if !key_was_named {

@@ -11,9 +11,10 @@ use super::keys;
 use crate::chains::evm::{address_of, eip55, with_capitals};
 use crate::keys::{Curve, PublicKey};
 use crate::prelude::*;
-use crate::transaction::request::Textual;
-use crate::transaction::review::{Account, AddressBytes};
+use crate::transaction::review::{AddressBytes, address_traits};
 use crate::values::bytes::{array_from_hex, strip_0x};
+use crate::values::json::Textual;
+use crate::values::text::pad;
 
 const PREFIX: Hrp = Hrp::parse_unchecked("zil");
 /// `zil1`, 32 symbols for the bytes, and 6 for the checksum.
@@ -159,42 +160,48 @@ impl FromStr for EvmAddress {
 
 impl fmt::Display for Address {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        bech32::encode_lower_to_fmt::<Bech32, _>(f, PREFIX, &self.0).map_err(|_| fmt::Error)
+        pad(f, bech32::encode_lower::<Bech32>(PREFIX, &self.0).map_err(|_| fmt::Error)?)
     }
 }
 
 impl fmt::Display for EvmAddress {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "0x{}", eip55(&self.0))
+        pad(f, format_args!("0x{}", eip55(&self.0)))
     }
 }
 
-macro_rules! address_traits {
+/// What the two kinds have in common.
+macro_rules! of_twenty_bytes {
     ($($address:ty),*) => {$(
-        impl Textual for $address {}
+        impl $address {
+            /// The address of its 20 bytes.
+            ///
+            /// # Errors
+            /// For the zero address.
+            pub fn from_bytes(bytes: [u8; 20]) -> Result<Self> {
+                refuse_zero(bytes).map(Self)
+            }
 
-        impl fmt::Debug for $address {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                fmt::Display::fmt(self, f)
+            /// Its 20 bytes.
+            pub const fn to_bytes(self) -> [u8; 20] {
+                self.0
             }
         }
 
+        impl Textual for $address {}
+
         impl AddressBytes<20> for $address {
-            fn to_bytes(&self) -> [u8; 20] {
+            fn pack(&self) -> [u8; 20] {
                 self.0
             }
 
-            fn from_bytes(bytes: [u8; 20]) -> Self {
+            fn unpack(bytes: [u8; 20]) -> Self {
                 Self(bytes)
             }
         }
 
-        impl From<$address> for Account {
-            fn from(address: $address) -> Self {
-                Self::new(&address)
-            }
-        }
+        address_traits!($address);
     )*};
 }
 
-address_traits!(Address, EvmAddress);
+of_twenty_bytes!(Address, EvmAddress);

@@ -1,15 +1,18 @@
 //! Keys, as Zilliqa's wallets spell and derive them.
 
 use super::{Address, EvmAddress};
-use crate::keys::{Curve, PublicKey, phrase};
+use crate::keys::{Curve, PublicKey, Scheme, phrase};
 use crate::prelude::*;
 use crate::transaction::chain::{Derivation, Extras, Keys};
 use crate::values::bytes::{array_from_hex, to_hex};
+use crate::values::setting::Warning;
 
 const NATIVE_PATH: &str = "m/44'/313'/0'/0/0";
 const EVM_PATH: &str = "m/44'/60'/0'/0/0";
-const OTHER_PATHS: &str = "these are the first native and EVM accounts of a software wallet; for \
-                           a Ledger's native account, pass `--path \"m/44'/313'/0'/0'/0'\"`";
+const LEDGER_PATH: &str = "\"m/44'/313'/0'/0'/0'\"";
+const OTHER_PATHS: &str = "these are the first native and EVM accounts of a software wallet; a \
+                           Ledger's native account has another path";
+pub(super) const EVM_SCHEME: Scheme = Scheme::EcdsaSecp256k1;
 
 /// The 33 bytes of a secp256k1 key.
 pub(super) fn compress(key: &PublicKey) -> [u8; 33] {
@@ -49,9 +52,11 @@ pub(super) fn describe(key: &PublicKey, evm_key: &PublicKey) -> Result<Extras> {
 /// Hex, or a phrase. With no path, a phrase has one key for each kind of account.
 pub(super) fn parse_secret(text: &str, derivation: Derivation<'_>) -> Result<Keys> {
     let key_at = |usual_path| crate::chains::evm::keys::parse_secret(text, derivation, usual_path);
-    let main = key_at(NATIVE_PATH)?;
+    let usual = key_at(NATIVE_PATH)?;
     if phrase::is_phrase(text) && derivation.path.is_none() {
-        return Ok(Keys { main, evm: Some(key_at(EVM_PATH)?), caution: Some(OTHER_PATHS) });
+        let caution = Warning::new(OTHER_PATHS).hinting(Setting::Path.set_to(LEDGER_PATH));
+        let by_scheme = vec![(EVM_SCHEME, key_at(EVM_PATH)?)];
+        return Ok(Keys { usual, by_scheme, caution: Some(caution) });
     }
-    Ok(main.into())
+    Ok(usual.into())
 }

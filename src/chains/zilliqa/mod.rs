@@ -30,7 +30,7 @@ mod builder;
 mod keys;
 mod network;
 #[cfg(feature = "broadcast")]
-mod node;
+pub(crate) mod node;
 mod request;
 mod review;
 mod rules;
@@ -48,15 +48,17 @@ pub use self::network::Network;
 pub use self::transaction::scilla::{Param, ScillaValue};
 use crate::keys::{Curve, PublicKey, phrase};
 use crate::prelude::*;
-use crate::transaction::chain::{AnyChain, Chain, Derivation, Extras, Facts, Keys, Sequence};
+use crate::transaction::chain::{
+    AnyChain, Chain, Derivation, Extras, Facts, FeeGuard, Keys, Sequence,
+};
 #[cfg(feature = "keystore")]
 use crate::transaction::chain::{AskPassword, WalletEntry};
 use crate::transaction::document::{Envelope, Signed, Unsigned};
-use crate::transaction::request::{BuildContext, Fields};
+use crate::transaction::request::BuildContext;
 use crate::transaction::review::{Account, Asset};
 use crate::values::amount::{Coin, Unit, coin};
 use crate::values::entropy::Entropy;
-use crate::values::json::Json;
+use crate::values::json::{Fields, Json};
 
 coin! {
     /// ZIL as native transactions count it: 10<sup>6</sup> `Li`, or 10<sup>12</sup> `Qa`.
@@ -86,8 +88,14 @@ const FACTS: Facts = Facts {
     curves: &[Curve::Secp256k1],
     units: UNITS,
     requests: request::TYPES,
-    sequence: Sequence::Nonce,
+    read_only_types: &["evm_deploy"],
+    actions: &[],
+    signs_network: true,
+    fee_guard: Some(FeeGuard { coins: 1000, decimals: Zil::DECIMALS }),
+    sequence: Sequence::Nonce { previous: None },
+    sender_fields: &["from"],
     carried_fields: &[],
+    packs: false,
 };
 
 struct Zilliqa;
@@ -118,8 +126,12 @@ impl Chain for Zilliqa {
         keys::spell_public_key(key)
     }
 
-    fn describe_key(&self, key: &PublicKey, evm_key: &PublicKey) -> Result<Extras> {
-        keys::describe(key, evm_key)
+    fn describe_key(&self, key: &PublicKey) -> Result<Extras> {
+        keys::describe(key, key)
+    }
+
+    fn describe_keys(&self, keys: &Keys) -> Result<Extras> {
+        keys::describe(keys.usual.public_key(), keys.public_key_for(keys::EVM_SCHEME))
     }
 
     fn parse_secret(&self, text: &str, derivation: Derivation<'_>) -> Result<Keys> {
@@ -160,10 +172,5 @@ impl Chain for Zilliqa {
                 .map(Signed::new),
         };
         signed.at("payload")
-    }
-
-    #[cfg(feature = "broadcast")]
-    fn api(&self) -> &'static dyn crate::transport::node::Api {
-        &node::Calls
     }
 }

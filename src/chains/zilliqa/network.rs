@@ -4,8 +4,8 @@ use core::fmt;
 use core::str::FromStr;
 
 use crate::prelude::*;
-use crate::transaction::request::Textual;
 use crate::values::bytes::undecodable;
+use crate::values::json::Textual;
 use crate::values::text::suggest;
 
 /// An EVM chain id is the native one plus this.

@@ -1,13 +1,13 @@
 //! JSON requests, read into a [`Builder`] or an [`EvmBuilder`].
 
+use super::keys::EVM_SCHEME;
 use super::transaction::scilla;
 use super::{Address, Builder, EvmAddress, EvmBuilder};
-use crate::keys::Scheme;
 use crate::prelude::*;
 use crate::transaction::document::Unsigned;
-use crate::transaction::request::{BuildContext, Field, Fields, Hex, Kind, RequestType, each};
+use crate::transaction::request::{BuildContext, Field, Kind, RequestType, Role};
 use crate::values::decimal::Decimal;
-use crate::values::json::Json;
+use crate::values::json::{Fields, Hex, Json, each};
 
 /// A token's base units are a `Uint128`, which has 39 digits.
 const MOST_DECIMALS: u8 = 38;
@@ -55,22 +55,22 @@ const EVM: &[Field] = &[
 
 #[rustfmt::skip]
 pub(super) const TYPES: &[RequestType] = &[
-    RequestType::new("transfer", "Pay ZIL from a native account. The public networks refuse it: see evm_transfer.", &[&[
+    RequestType::new("transfer", Role::Payment, "Pay ZIL from a native account. The public networks refuse it: see evm_transfer.", &[&[
         Field::required("to", Kind::Address, "the recipient, in bech32 or checksummed hex", RECIPIENT),
     ], NATIVE_PAYMENT, NATIVE]),
-    RequestType::new("evm_transfer", "Pay ZIL from an EVM account.", &[&[
+    RequestType::new("evm_transfer", Role::Payment, "Pay ZIL from an EVM account.", &[&[
         Field::required("to", Kind::Address, "the recipient, in hex with EIP-55's capitals", r#""0x54c429bc9Dea05C791E9883a4852B7F7bCb2a562""#),
         Field::required("amount", Kind::Coins, "how much, in ZIL, gwei or wei", r#""1.5 ZIL""#),
         Field::optional("gas_limit", Kind::Integer, "21000 by default", "21000"),
-    ], EVM]).signed_by(Scheme::EcdsaSecp256k1),
-    RequestType::new("evm_call", "Call an EVM contract, or claim from the escrow.", &[&[
+    ], EVM]).signed_by(EVM_SCHEME),
+    RequestType::new("evm_call", Role::Call, "Call an EVM contract, or claim from the escrow.", &[&[
         Field::required("to", Kind::Address, "the contract, in hex with EIP-55's capitals", r#""0x871461C3a3C856287EBbbC48bEf2B51152E7BAa3""#),
         Field::required("data", Kind::Hex, "the call data, of 1 to 131072 bytes", r#""0xd0e30db0""#),
         Field::optional("amount", Kind::Coins, "ZIL that goes with it; none by default", r#""1.5 ZIL""#),
         Field::required("gas_limit", Kind::Integer, "at least 21000 and the cost of the data", "100000"),
-    ], EVM]).signed_by(Scheme::EcdsaSecp256k1),
-    RequestType::new("escrow_deposit", "Move a native account's ZIL to the escrow. Only its recovery phrase gets it out.", &[NATIVE_PAYMENT, NATIVE]),
-    RequestType::new("call", "Call a Scilla contract. The public networks refuse it.", &[&[
+    ], EVM]).signed_by(EVM_SCHEME),
+    RequestType::new("escrow_deposit", Role::Other, "Move a native account's ZIL to the escrow. Only its recovery phrase gets it out.", &[NATIVE_PAYMENT, NATIVE]),
+    RequestType::new("call", Role::Call, "Call a Scilla contract. The public networks refuse it.", &[&[
         Field::required("to", Kind::Address, "the contract, in bech32 or checksummed hex", r#""zil1pxmmx9zavupz75emap7ded5ajq56tm3lhmw8r9""#),
         Field::suggested("transition", Kind::Token, "the transition's name", r#""SetNote""#),
         Field::suggested("params", PARAMS, "its parameters; none by default", r#"[{"vname":"text","type":"String","value":"hello"}]"#),
@@ -78,13 +78,13 @@ pub(super) const TYPES: &[RequestType] = &[
         Field::optional("amount", Kind::Coins, "ZIL that goes with it; none by default", r#""1.5 ZIL""#),
         SCILLA_GAS,
     ], NATIVE]),
-    RequestType::new("deploy", "Deploy a Scilla contract. The public networks refuse it.", &[&[
+    RequestType::new("deploy", Role::Other, "Deploy a Scilla contract. The public networks refuse it.", &[&[
         Field::required("code", Kind::Text, "the source, of 1 to 76800 bytes", r#""scilla_version 0\n\ncontract Empty()\n""#),
         Field::suggested("init", PARAMS, "its parameters, _scilla_version among them", r#"[{"vname":"_scilla_version","type":"Uint32","value":"0"}]"#),
         Field::optional("data", Kind::Text, "the parameters as JSON text, in place of init", r#""[{\"vname\":\"_scilla_version\",\"type\":\"Uint32\",\"value\":\"0\"}]""#),
         SCILLA_GAS,
     ], NATIVE]),
-    RequestType::new("zrc2_transfer", "Pay a ZRC-2 token. The public networks refuse it.", &[&[
+    RequestType::new("zrc2_transfer", Role::Other, "Pay a ZRC-2 token. The public networks refuse it.", &[&[
         Field::required("token", Kind::Address, "the token's contract", r#""zil1g9hdq8eem7gyjaacmdad5k6jtc267fytcawm8c""#),
         Field::required("to", Kind::Address, "the recipient, in bech32 or checksummed hex", RECIPIENT),
         Field::required("amount", Kind::Decimal, "how many tokens, with no unit", r#""12.5""#),
@@ -95,7 +95,7 @@ pub(super) const TYPES: &[RequestType] = &[
 
 /// Whether a request of that `type` spends from the EVM account.
 pub(super) fn is_evm(kind: &str) -> bool {
-    kind.starts_with("evm_")
+    RequestType::named(TYPES, kind).is_ok_and(|known| known.scheme == Some(EVM_SCHEME))
 }
 
 pub(super) fn build(request: &Fields<'_>, context: &BuildContext<'_>) -> Result<Unsigned> {

@@ -73,7 +73,7 @@ impl Batch {
         // The first row's type picks between the two keys of a Zilliqa phrase.
         let first = rows.peek().and_then(|row| template.type_of(row.as_ref().ok()?));
         let key =
-            self.key.load(chain, |keys| keys.into_key(first.and_then(|known| known.scheme)))?;
+            self.key.load(chain, |secret| secret.key(first.and_then(|known| known.scheme)))?;
         let (password, mut gate) = (self.payload_password.read()?, self.controls.open()?);
 
         let context =
@@ -88,7 +88,7 @@ impl Batch {
         });
         drop(bar);
         let reviewed = reviewed.map_err(list)?;
-        key.check_scheme(reviewed.scheme())?;
+        key.signer().check_scheme(reviewed.scheme())?;
 
         let question = format!("Sign all {}?", reviewed.summary().count());
         terminal::approve(&reviewed.summary().to_sheet(), &question, self.consent.yes)?;
@@ -146,7 +146,7 @@ fn open(path: &Path) -> Result<Box<dyn Read + Send>> {
     if input::is_stdin(path) {
         return Ok(Box::new(io::stdin()));
     }
-    Ok(Box::new(File::open(path).map_err(|cause| input::cannot_read(input::name(path), &cause))?))
+    Ok(Box::new(File::open(path).map_err(|cause| input::cannot_read(input::name(path), cause))?))
 }
 
 /// Prints the faults, and gives the error that ends the command.

@@ -42,7 +42,7 @@ impl Nodes {
         }
         let urls = self.urls.iter().map(|url| url.parse()).collect::<Result<_>>().at("--node")?;
         Pool::new(
-            chain.0.api(),
+            node::api_of(chain),
             urls,
             Patience { timeout: self.timeout, retries: self.retries },
             reporter,
@@ -163,7 +163,7 @@ impl Status {
 
 impl Query {
     fn run(self, reporter: &Reporter) -> Result<()> {
-        let (calls, mut output) = (self.chain.0.api().calls(), self.output.open([])?);
+        let (calls, mut output) = (node::api_of(self.chain).calls(), self.output.open([])?);
         let Some(name) = &self.call else { return output.finish_with(|out| list(calls, out)) };
         let params = self.params.as_deref().map(str::parse).transpose().at("PARAMS_JSON")?;
         let query = node::Query::new(calls, name, params).at("CALL")?;

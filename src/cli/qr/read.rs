@@ -37,7 +37,7 @@ fn files_of(path: &Path) -> Result<Vec<PathBuf>> {
     if input::is_stdin(path) || !path.is_dir() {
         return Ok(vec![path.to_owned()]);
     }
-    let failed = |cause| input::cannot_read(path.display(), &cause);
+    let failed = |cause| input::cannot_read(path.display(), cause);
     let mut images = Vec::new();
     for entry in fs::read_dir(path).map_err(failed)? {
         let entry = entry.map_err(failed)?;
@@ -79,7 +79,7 @@ impl Reading {
         let mut lines = Lines::default();
         let mut is_start = true;
         while !(is_live && self.collector.is_complete()) {
-            let chunk = source.fill_buf().map_err(|cause| input::cannot_read(&name, &cause))?;
+            let chunk = source.fill_buf().map_err(|cause| input::cannot_read(&name, cause))?;
             if core::mem::take(&mut is_start) && picture::is_image(chunk) {
                 return self.image(&input::read_to_limit(source, &name, IMAGE_BYTES)?, &name);
             }

@@ -62,7 +62,7 @@ fn animate(source: &Source, document: &Document) -> Result<()> {
 fn draw(text: &str) -> Result<()> {
     let mut screen = io::stdout().lock();
     let drawn = screen.write_all(text.as_bytes()).and_then(|()| screen.flush());
-    drawn.map_err(|cause| Error::io("draw on the terminal", &cause))
+    drawn.map_err(|cause| Error::io("draw on the terminal", cause))
 }
 
 /// Gets a message when Enter is pressed. With no keyboard, it never does.

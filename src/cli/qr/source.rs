@@ -8,6 +8,7 @@ use crate::cli::{input, terminal};
 use crate::prelude::*;
 use crate::transport::qr::limits::DOCUMENT_BYTES;
 use crate::values::limits::MIB;
+use crate::values::text::decode;
 
 pub(super) struct Document {
     pub bytes: Zeroizing<Vec<u8>>,
@@ -28,7 +29,7 @@ impl Source {
         if bytes.is_empty() {
             return Err(Error::missing(format!("{name} is empty"), "give a request or a document"));
         }
-        let may_be_secret = !input::decode(&bytes).is_some_and(|text| holds_transactions(&text));
+        let may_be_secret = !decode(&bytes).is_some_and(|text| holds_transactions(&text));
         if may_be_secret {
             terminal::warning(format_args!(
                 "{name} is not a request or a document; if it is a key file or a keystore, \

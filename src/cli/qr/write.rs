@@ -41,7 +41,7 @@ impl Write {
         }
         let mut file = AtomicFile::new(&self.out, Readers::Usual)?;
         let gif = picture::gif(animation, self.source.fps)?;
-        file.write_all(&gif).map_err(|cause| cannot_write(&self.out, &cause))?;
+        file.write_all(&gif).map_err(|cause| cannot_write(&self.out, cause))?;
         file.replace()
     }
 }
@@ -56,7 +56,7 @@ fn is_same(a: &Path, b: &Path) -> bool {
 
 /// Fills a folder beside `path`, which then takes the place of any earlier frames as a whole.
 fn write_folder(path: &Path, animation: &Animation) -> Result<()> {
-    let failed = |cause: io::Error| cannot_write(path, &cause);
+    let failed = |cause: io::Error| cannot_write(path, cause);
     let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path)).map_err(failed)?;
     require_replaceable(&target)?;
     let parent = target.parent().unwrap_or(&target);
@@ -97,7 +97,7 @@ fn is_frame(entry: &DirEntry) -> bool {
 fn require_replaceable(folder: &Path) -> Result<()> {
     let problem = match fs::read_dir(folder) {
         Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(()),
-        Err(cause) => return Err(cannot_write(folder, &cause)),
+        Err(cause) => return Err(cannot_write(folder, cause)),
         Ok(_) if is_same(folder, Path::new(".")) => "is the working directory",
         Ok(mut entries) => {
             if entries.all(|entry| entry.is_ok_and(|entry| is_frame(&entry))) {

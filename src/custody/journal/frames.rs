@@ -85,7 +85,7 @@ impl<R: Read> Frames<R> {
     pub(super) fn new(mut source: R) -> Result<Self> {
         let mut header = Vec::new();
         let read = source.by_ref().take(HEADER.len() as u64).read_to_end(&mut header);
-        read.map_err(|cause| cannot_read(&cause))?;
+        read.map_err(|cause| cannot_read(cause))?;
         if header != HEADER {
             return Err(not_ours(&header));
         }
@@ -161,7 +161,7 @@ impl<R: Read> Frames<R> {
                 Ok(0) => break,
                 Ok(count) => self.filled += count,
                 Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
-                Err(cause) => return Err(cannot_read(&cause)),
+                Err(cause) => return Err(cannot_read(cause)),
             }
         }
         Ok(())
@@ -190,7 +190,7 @@ fn length_in(prefix: [u8; PREFIX]) -> Option<usize> {
     usize::try_from(length).ok().filter(|length| is_intact && *length <= LONGEST_BODY)
 }
 
-fn cannot_read(cause: &io::Error) -> Error {
+fn cannot_read(cause: io::Error) -> Error {
     Error::io("read the journal", cause)
 }
 

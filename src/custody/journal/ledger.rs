@@ -214,6 +214,6 @@ fn reused(Nonce { account, value }: &Nonce, review: &Review) -> Error {
         _ => ("nonce", value.to_string()),
     };
     let problem = format!("the journal has another transaction of {account} with {field} {which}");
-    let mend = format!("use a later {field}, or pass `--replace` if this is to take its place");
-    Error::new(ErrorKind::NonceReused, problem, mend).at(field)
+    let mend = format!("use a later {field}, or allow replacing if this is to take its place");
+    Error::new(ErrorKind::NonceReused, problem, mend).hinting(Setting::Replace).at(field)
 }

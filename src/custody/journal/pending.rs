@@ -36,8 +36,9 @@ impl Pending {
         let spool = self.spool.as_mut().map_err(|error| error.clone())?;
         let length = self.body.len().to_le_bytes();
         if let Err(cause) = spool.write_all(&length).and_then(|()| spool.write_all(&self.body)) {
-            self.spool = Err(cannot_spool(&cause));
-            return Err(cannot_spool(&cause));
+            let error = cannot_spool(cause);
+            self.spool = Err(error.clone());
+            return Err(error);
         }
         self.count += 1;
         Ok(())
@@ -45,11 +46,11 @@ impl Pending {
 
     pub(super) fn each(&mut self, mut visit: impl FnMut(Record<'_>) -> Result<()>) -> Result<()> {
         let spool = self.spool.as_mut().map_err(|error| error.clone())?;
-        spool.rewind().map_err(|cause| cannot_spool(&cause))?;
+        spool.rewind().map_err(|cause| cannot_spool(cause))?;
         // Reading them all leaves the position at the end, where the next one goes.
         let (mut reader, mut last_origin) = (BufReader::new(spool.get_mut()), Vec::new());
         for _ in 0..self.count {
-            read_body(&mut reader, &mut self.body).map_err(|cause| cannot_spool(&cause))?;
+            read_body(&mut reader, &mut self.body).map_err(|cause| cannot_spool(cause))?;
             visit(Record::decode(&self.body, &mut last_origin)?)?;
         }
         Ok(())
@@ -63,6 +64,6 @@ fn read_body(reader: &mut impl Read, body: &mut Vec<u8>) -> io::Result<()> {
     reader.read_exact(body)
 }
 
-fn cannot_spool(cause: &io::Error) -> Error {
+fn cannot_spool(cause: io::Error) -> Error {
     Error::io("keep the journal's new records in a temporary file", cause)
 }

@@ -23,9 +23,10 @@ pub(super) fn lock(path: &Path, access: Access, on_wait: impl FnOnce()) -> Resul
     let cannot_open = |cause: io::Error| match cause.kind() {
         io::ErrorKind::NotFound => Error::missing(
             format!("there is no journal at {name}"),
-            "check the path; if none was ever made, `journal init FILE` makes one",
-        ),
-        _ => Error::io(format_args!("open the journal {name}"), &cause),
+            "check the path; if none was ever made, `coldsign journal init FILE` makes one",
+        )
+        .with_source(cause),
+        _ => Error::io(format_args!("open the journal {name}"), cause),
     };
     let writes = access == Access::Write;
     if writes && !fs::metadata(path).map_err(cannot_open)?.is_file() {
@@ -41,7 +42,7 @@ pub(super) fn lock(path: &Path, access: Access, on_wait: impl FnOnce()) -> Resul
             if writes { file.lock() } else { file.lock_shared() }
         }
     };
-    locked.map_err(|cause| Error::io(format_args!("lock the journal {name}"), &cause))?;
+    locked.map_err(|cause| Error::io(format_args!("lock the journal {name}"), cause))?;
     Ok(file)
 }
 
@@ -74,7 +75,7 @@ impl Store {
     pub(super) fn each(&mut self, mut visit: impl FnMut(Record<'_>) -> Result<()>) -> Result<&End> {
         self.end = None;
         self.last_origin.clear();
-        self.file.rewind().map_err(|cause| Error::io("read the journal", &cause))?;
+        self.file.rewind().map_err(|cause| Error::io("read the journal", cause))?;
         let mut frames = Frames::new(&self.file)?;
         while frames.advance()? {
             if Record::decode(frames.body(), &mut self.last_origin).and_then(&mut visit).is_err() {
@@ -98,7 +99,7 @@ impl Store {
     }
 
     fn write(&mut self, mut end: End, pending: &mut Pending, time: Timestamp) -> Result<()> {
-        let failed = |cause: io::Error| cannot_write(&self.path, &cause);
+        let failed = |cause: io::Error| cannot_write(&self.path, cause);
         if end.torn_bytes != 0 {
             // Synced apart, or a second crash could leave new bytes mixed with the torn ones.
             self.file.set_len(end.length).and_then(|()| self.file.sync_all()).map_err(failed)?;

@@ -5,9 +5,9 @@ use core::fmt;
 use core::str::FromStr;
 
 use crate::prelude::*;
-use crate::transaction::request::Textual;
 use crate::transaction::review::{Account, Asset};
 use crate::values::decimal::Decimal;
+use crate::values::json::Textual;
 
 /// All of one asset that was signed away in a period, whichever rule allowed it.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

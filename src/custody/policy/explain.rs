@@ -3,8 +3,9 @@
 use alloc::collections::BTreeSet;
 use core::fmt::Display;
 
-use super::rule::{Caps, MULTI, Network, Rule, SEND};
+use super::rule::{Caps, Network, Rule, plain_action};
 use crate::prelude::*;
+use crate::transaction::request::Role;
 use crate::transaction::review::{Asset, Quantity};
 
 pub(super) fn paragraphs(rules: &[Rule]) -> Vec<String> {
@@ -30,7 +31,7 @@ fn paragraph(rule: &Rule) -> String {
         let chain = rule.chain;
         sentences.push(format!("Naming {name} limits nothing, as {chain} signs no network."));
     }
-    if rule.actions.iter().ne(&[SEND]) {
+    if rule.actions.iter().ne(&plain_action(rule.chain)) {
         sentences.push(format!("The action must be {}.", list(&rule.actions, "or")));
     }
     sentences.push(match &rule.from {
@@ -44,16 +45,16 @@ fn paragraph(rule: &Rule) -> String {
     sentences.push(amounts(rule));
     sentences.push(fees(rule));
     sentences.extend(totals(rule));
-    if rule.types.iter().any(|kind| kind.ends_with("call")) {
+    if rule.types.iter().any(|kind| rule.is(kind, Role::Call)) {
         sentences.push("A call may do whatever its contract lets it, beyond these limits.".into());
     }
     sentences.join("\n  ")
 }
 
 fn opening(rule: &Rule) -> String {
-    let types = rule.types.iter().map(|kind| match *kind {
-        MULTI => "multi (for its plain payments)",
-        other => other,
+    let types = rule.types.iter().map(|kind| {
+        let scope = if rule.is(kind, Role::Bundle) { " (for its plain payments)" } else { "" };
+        format!("{kind}{scope}")
     });
     let network = match &rule.network {
         Network::Only(name) => format!(" {name}"),

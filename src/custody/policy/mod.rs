@@ -71,8 +71,9 @@ impl Policy {
             Some(rule) => Err(Error::new(
                 ErrorKind::Denied,
                 format!("{rule} of the policy has a `max_total`, which needs a journal"),
-                "pass `--journal FILE`; `journal init FILE` makes one",
-            )),
+                "make one with `coldsign journal init FILE`, and sign with it",
+            )
+            .hinting(Setting::Journal.set_to("FILE"))),
             None => self.check_charged(review, &[]),
         }
     }

@@ -4,22 +4,18 @@ use alloc::collections::{BTreeMap, BTreeSet};
 
 use super::Policy;
 use super::budget::{Budget, Period};
-use super::rule::{Caps, MULTI, Network, Rule, SEND, TRANSFER, Total};
+use super::rule::{Caps, Network, Rule, Total, plain_action};
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
-use crate::transaction::request::{Field, Fields, FromJson, Kind, Presence, RequestType, each};
+use crate::transaction::request::{RequestType, Role};
 use crate::transaction::review::{Account, Asset, Quantity};
-use crate::values::amount::parse_quantity;
 use crate::values::decimal::Decimal;
-use crate::values::json::Json;
+use crate::values::json::{Fields, FromJson, Json, each};
 use crate::values::text::not_one_of;
 
 const SCOPE_KEYS: &[&str] =
     &["name", "chain", "network", "from", "types", "actions", "to", "assets"];
 const CAP_KEYS: &[&str] = &["max_amount", "max_fee", "max_total"];
-/// What a rule with no `types` allows, where the chain has it.
-const PLAIN_PAYMENTS: [&str; 2] = [TRANSFER, "evm_transfer"];
-
 type Budgets = BTreeMap<Budget, usize>;
 
 pub(super) fn policy(root: &Json) -> Result<Policy> {
@@ -39,7 +35,6 @@ pub(super) fn policy(root: &Json) -> Result<Policy> {
 fn rule(value: &Json, number: usize, budgets: &mut Budgets) -> Result<Rule> {
     let fields = table(value, &[SCOPE_KEYS, CAP_KEYS])?;
     let chain: AnyChain = fields.require("chain")?;
-    let plain_payments = || chain.request_types().filter(|kind| PLAIN_PAYMENTS.contains(kind));
     let types = fields.get_with("types", |list| types(list, chain))?;
     let actions = fields.get_with("actions", |list| actions(list, chain))?;
     let mut rule = Rule {
@@ -48,8 +43,8 @@ fn rule(value: &Json, number: usize, budgets: &mut Budgets) -> Result<Rule> {
         chain,
         network: network(&fields, chain)?,
         from: fields.get_with("from", |list| accounts(list, chain))?,
-        types: types.unwrap_or_else(|| plain_payments().collect()),
-        actions: actions.unwrap_or_else(|| [SEND].into()),
+        types: types.unwrap_or_else(|| plain_payments(chain)),
+        actions: actions.unwrap_or_else(|| plain_action(chain).into_iter().collect()),
         to: fields.get_with("to", |list| accounts(list, chain))?,
         caps: BTreeMap::new(),
     };
@@ -100,35 +95,28 @@ fn names(list: &Json, known: impl Iterator<Item = &'static str>) -> Result<BTree
     one_or_more(list, name).map(BTreeSet::from_iter)
 }
 
-/// The first field of that name in any of the chain's requests.
-fn request_field(chain: AnyChain, name: &str) -> Option<&'static Field> {
-    chain.facts().requests.iter().flat_map(RequestType::fields).find(|field| field.name == name)
+fn types(list: &Json, chain: AnyChain) -> Result<BTreeSet<&'static str>> {
+    let named = names(list, chain.request_types())?;
+    let definitions = chain.facts().requests.iter().filter(|known| named.contains(known.name));
+    Ok(definitions.map(RequestType::reviewed_as).collect())
 }
 
-fn types(list: &Json, chain: AnyChain) -> Result<BTreeSet<&'static str>> {
-    // No review has these two types: their bytes are those of another.
-    let as_reviewed = |kind| match kind {
-        "telegram" => "message",
-        "cosign" => MULTI,
-        other => other,
-    };
-    Ok(names(list, chain.request_types())?.into_iter().map(as_reviewed).collect())
+fn plain_payments(chain: AnyChain) -> BTreeSet<&'static str> {
+    let payments = chain.facts().requests.iter().filter(|known| known.role == Role::Payment);
+    payments.map(|known| known.name).collect()
 }
 
 fn actions(list: &Json, chain: AnyChain) -> Result<BTreeSet<&'static str>> {
-    match request_field(chain, "action") {
-        Some(Field { kind: Kind::Choice(known), .. }) => names(list, known.iter().copied()),
-        _ => Err(Error::unsupported(format!("{chain} has no actions"), "leave it out")),
+    match chain.facts().actions {
+        [] => Err(Error::unsupported(format!("{chain} has no actions"), "leave it out")),
+        known => names(list, known.iter().copied()),
     }
 }
 
 fn network(fields: &Fields<'_>, chain: AnyChain) -> Result<Network> {
     let named =
         fields.get_with("network", |value| chain.0.parse_network(text_or_number(value)?))?;
-    // A request must name its network exactly where the chain signs it.
-    let is_signed =
-        request_field(chain, "network").is_some_and(|field| field.presence == Presence::Required);
-    Ok(if is_signed {
+    Ok(if chain.signs_network() {
         named.map_or(Network::Any, Network::Only)
     } else {
         Network::NotSigned(named)
@@ -205,13 +193,13 @@ impl CapReader<'_> {
     fn quantity(&self, text: &str, asset: Option<&Asset>) -> Result<Quantity> {
         let units = self.rule.chain.facts().units;
         match asset {
-            None => parse_quantity(text, units),
+            None => Quantity::parse(text, units),
             Some(asset @ Asset::Coin(coin)) => {
                 let own: Vec<_> = units.iter().copied().filter(|unit| unit.coin == *coin).collect();
                 // A bare number says enough only for a coin with no smaller unit.
                 match text.parse::<Decimal>() {
                     Ok(value) if own.len() == 1 => Ok(Quantity::new(value, asset.clone())),
-                    _ => parse_quantity(text, &own),
+                    _ => Quantity::parse(text, &own),
                 }
             }
             Some(asset @ Asset::Numbered(_)) => {

@@ -8,15 +8,10 @@ use super::budget::Period;
 use super::fault::Fault;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
+use crate::transaction::request::Role;
 use crate::transaction::review::{Account, Asset, Operation, Quantity, Review};
 use crate::values::decimal::Decimal;
 use crate::values::text::Quoted;
-
-/// The type of a plain payment, alone or inside a [`MULTI`].
-pub(super) const TRANSFER: &str = "transfer";
-pub(super) const MULTI: &str = "multi";
-/// The action of a plain payment.
-pub(super) const SEND: &str = "send";
 
 #[derive(Clone, Debug)]
 pub(super) struct Rule {
@@ -66,7 +61,17 @@ pub(super) fn is_coin(asset: &Asset) -> bool {
     matches!(asset, Asset::Coin(_))
 }
 
+/// The action of a payment whose review names none, on a chain that has actions.
+pub(super) fn plain_action(chain: AnyChain) -> Option<&'static str> {
+    chain.facts().actions.first().copied()
+}
+
 impl Rule {
+    /// Whether the type `kind` has that role on the rule's chain.
+    pub(super) fn is(&self, kind: &str, role: Role) -> bool {
+        self.chain.facts().role_of(kind) == Some(role)
+    }
+
     pub(super) fn has_total(&self) -> bool {
         self.caps.values().any(|caps| !caps.totals.is_empty())
     }
@@ -111,14 +116,17 @@ impl Rule {
     }
 
     fn type_mismatch<'a>(&self, review: &Review, operation: &Operation) -> Option<Fault<'a>> {
-        let is_payment_of_multi = review.kind == MULTI && operation.kind == TRANSFER;
-        let own = (!is_payment_of_multi || !self.types.contains(MULTI)).then_some(&operation.kind);
+        let is_allowed_bundle =
+            self.is(review.kind, Role::Bundle) && self.types.contains(review.kind);
+        let is_covered = is_allowed_bundle && self.is(operation.kind, Role::Payment);
+        let own = (!is_covered).then_some(&operation.kind);
         let mut kinds = own.into_iter().chain(&operation.implies);
         kinds.find(|kind| !self.types.contains(*kind)).map(|kind| Fault::Type(kind))
     }
 
     fn action_mismatch<'a>(&self, operation: &Operation) -> Option<Fault<'a>> {
-        let action = operation.action.or((operation.kind == TRANSFER).then_some(SEND))?;
+        let plain = || plain_action(self.chain).filter(|_| self.is(operation.kind, Role::Payment));
+        let action = operation.action.or_else(plain)?;
         (!self.actions.contains(action)).then_some(Fault::Action(action))
     }
 

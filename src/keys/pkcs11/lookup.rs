@@ -81,7 +81,7 @@ pub(super) fn public_key(
     let template = [Attribute::Class(ObjectClass::PUBLIC_KEY), pairing];
     let [public] = session.find_objects(&template).map_err(failed)?[..] else {
         let problem = "the token has no one public key that pairs with the private one";
-        return Err(Error::missing(problem, "give it with `--public-key`"));
+        return Err(Error::missing(problem, "give it yourself").hinting(Setting::PublicKey));
     };
     // Tokens differ on whether the point is wrapped in DER, and a bare one can start as DER
     // does. A wrapped one is never the length of a bare one.

@@ -39,7 +39,8 @@ impl TokenKey {
     pub fn open(uri: &str, pin: &str, public_key: Option<&PublicKey>) -> Result<Self> {
         let uri: Uri = uri.parse()?;
         let module = Pkcs11::new(&uri.module_path).map_err(|cause| {
-            Error::new(ErrorKind::Signer, cause.to_string(), "check the path").at("module-path")
+            let error = Error::new(ErrorKind::Signer, cause.to_string(), "check the path");
+            error.with_source(cause).at("module-path")
         })?;
         let initialized = module.initialize(CInitializeArgs::new(CInitializeFlags::OS_LOCKING_OK));
         done_already(initialized, RvError::CryptokiAlreadyInitialized)?;
@@ -55,16 +56,6 @@ impl TokenKey {
         };
         Ok(Self { session: Mutex::new(session), handle, public_key })
     }
-
-    pub(crate) fn check_scheme(scheme: Scheme) -> Result<()> {
-        if scheme != Scheme::SchnorrZilliqa {
-            return Ok(());
-        }
-        Err(Error::unsupported(
-            "PKCS#11 has no mechanism for Zilliqa's Schnorr signature",
-            "sign native types with a key file or a keystore; a token can sign evm_transfer and evm_call",
-        ))
-    }
 }
 
 impl Signer for TokenKey {
@@ -72,9 +63,18 @@ impl Signer for TokenKey {
         &self.public_key
     }
 
+    fn check_scheme(&self, scheme: Scheme) -> Result<()> {
+        if scheme == Scheme::SchnorrZilliqa {
+            return Err(Error::unsupported(
+                "PKCS#11 has no mechanism for Zilliqa's Schnorr signature",
+                "sign native types with a key file or a keystore; a token can sign the EVM ones",
+            ));
+        }
+        self.public_key.require_curve(scheme.curve())
+    }
+
     fn sign(&self, scheme: Scheme, to_sign: &[u8]) -> Result<Signature> {
-        Self::check_scheme(scheme)?;
-        self.public_key.require_curve(scheme.curve())?;
+        self.check_scheme(scheme)?;
         let session = self.session.lock().unwrap_or_else(PoisonError::into_inner);
         let signature = if scheme == Scheme::Ed25519 {
             let pure = Mechanism::Eddsa(EddsaParams::new(EddsaSignatureScheme::Pure));
@@ -101,7 +101,7 @@ fn done_already(result: Result<(), TokenError>, already: RvError) -> Result<()> 
 }
 
 fn failed(cause: TokenError) -> Error {
-    match cause {
+    let error = match &cause {
         TokenError::Pkcs11(RvError::PinIncorrect | RvError::PinLenRange, _) => Error::new(
             ErrorKind::WrongPassword,
             "the token refused the PIN, and it was not tried again",
@@ -111,5 +111,6 @@ fn failed(cause: TokenError) -> Error {
             Error::signer(format_args!("the token's {call} gave {code:?}"))
         }
         other => Error::signer(other),
-    }
+    };
+    error.with_source(cause)
 }

@@ -53,7 +53,7 @@ impl Uri {
         if name.starts_with("pin-") || value.windows(9).any(|part| part == b"pin-value") {
             let problem =
                 "a PIN does not belong in the URI, which other users of the machine can see";
-            return Err(Error::unsupported(problem, "use `--password-file`, or the prompt"));
+            return Err(Error::unsupported(problem, "give it apart").hinting(Setting::Password));
         }
         match name {
             "module-path" => self.module_path = text()?,

@@ -7,8 +7,9 @@ use secp256k1::ecdsa::{self, RecoverableSignature, RecoveryId};
 use secp256k1::{Message, ecdh};
 use zeroize::Zeroizing;
 
-use super::{Backend, Canonical, Curve, PublicKey, Scheme, Secret, SharedSecret, ecdsa_digest};
+use super::{Backend, Canonical, Curve, KeyPair, PublicKey, Scheme, SharedSecret, ecdsa_digest};
 use crate::prelude::*;
+use crate::values::entropy::Entropy;
 
 pub(super) struct Secp256k1;
 
@@ -19,9 +20,9 @@ impl Backend for Secp256k1 {
         Some(secp256k1::PublicKey::from_slice(encoded).ok()?.serialize_uncompressed().to_vec())
     }
 
-    fn secret(&self, bytes: &[u8]) -> Option<Box<dyn Secret>> {
+    fn secret(&self, bytes: &[u8]) -> Option<Box<dyn KeyPair>> {
         let secret = Scalar::new(bytes.try_into().ok()?)?;
-        Some(Box::new(KeyPair { public: secret.times_generator(), secret }))
+        Some(Box::new(Secp256k1Pair { public: secret.times_generator(), secret }))
     }
 
     fn verify(&self, point: &[u8], scheme: Scheme, message: &[u8], signature: &[u8]) -> bool {
@@ -36,6 +37,11 @@ impl Backend for Secp256k1 {
             }
             _ => false,
         }
+    }
+
+    fn blind(&self, entropy: &mut dyn Entropy) -> Result<()> {
+        secp256k1::rerandomize_global_context(&Zeroizing::new(entropy.array()?));
+        Ok(())
     }
 
     fn lower_s(&self, signature: &[u8]) -> Option<Vec<u8>> {
@@ -53,6 +59,19 @@ impl Backend for Secp256k1 {
         let recovers =
             |bit: &bool| recover(digest, signature, *bit).is_ok_and(|k| k.as_bytes() == point);
         [likely, !likely].into_iter().find(recovers)
+    }
+}
+
+#[cfg(feature = "std")]
+std::thread_local!(static IS_BLINDED: core::cell::Cell<bool> = const { core::cell::Cell::new(false) });
+
+/// Call it before any use of a secret. Each thread has a context of its own, which the crate
+/// blinds only after an operation, and from that operation's inputs.
+pub(crate) fn blind_this_thread() {
+    // A signature is sound without it, so a system with no randomness can still sign.
+    #[cfg(feature = "std")]
+    if !IS_BLINDED.get() {
+        IS_BLINDED.set(Secp256k1.blind(&mut crate::values::entropy::OsEntropy).is_ok());
     }
 }
 
@@ -89,6 +108,7 @@ impl Scalar {
     }
 
     fn times_generator(&self) -> secp256k1::PublicKey {
+        blind_this_thread();
         secp256k1::PublicKey::from_secret_key(&self.0)
     }
 }
@@ -99,12 +119,12 @@ impl Drop for Scalar {
     }
 }
 
-struct KeyPair {
+struct Secp256k1Pair {
     secret: Scalar,
     public: secp256k1::PublicKey,
 }
 
-impl Secret for KeyPair {
+impl KeyPair for Secp256k1Pair {
     fn point(&self) -> Vec<u8> {
         self.public.serialize_uncompressed().to_vec()
     }
@@ -118,6 +138,7 @@ impl Secret for KeyPair {
             return Err(Error::needs_feature("a Schnorr signature", "zilliqa"));
         }
         let digest = Message::from_digest(ecdsa_digest(message)?);
+        blind_this_thread();
         let signature = RecoverableSignature::sign_ecdsa_recoverable(digest, &self.secret.0);
         let (recovery, bytes) = signature.serialize_compact();
         Ok(Canonical { bytes: bytes.to_vec(), recovery_bit: recovery == RecoveryId::One })
@@ -127,5 +148,25 @@ impl Secret for KeyPair {
         let peer = secp256k1::PublicKey::from_slice(point).map_err(Error::signer)?;
         let point = Zeroizing::new(ecdh::shared_secret_point(&peer, &self.secret.0));
         Ok(SharedSecret::new(&point[..32]))
+    }
+}
+
+#[cfg(test)]
+#[cfg(feature = "std")]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_thread_is_blinded_by_its_first_use_of_a_secret() {
+        let pair = Secp256k1.secret(&[7; 32]).unwrap();
+        assert!(IS_BLINDED.get());
+        let sign = || {
+            assert!(!IS_BLINDED.get());
+            let signature = pair.sign(Scheme::EcdsaSecp256k1, &[1; 32]).unwrap();
+            assert!(IS_BLINDED.get());
+            signature
+        };
+        let signatures = [(); 2].map(|()| std::thread::scope(|s| s.spawn(sign).join().unwrap()));
+        assert_eq!(signatures[0], signatures[1]);
     }
 }

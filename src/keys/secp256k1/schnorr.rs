@@ -5,15 +5,14 @@
 
 use rfc6979::KGenerator;
 use rfc6979::bigint::U256;
+use schnorr_fun::fun;
 use schnorr_fun::fun::marker::{NonZero, Public, Secret, Zero};
-use schnorr_fun::fun::{self, s};
+use secp256k1::PublicKey;
 use secp256k1::constants::CURVE_ORDER;
-use secp256k1::ecdsa::{RecoverableSignature, RecoveryId};
-use secp256k1::{Message, PublicKey};
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
-use super::{KeyPair, Scalar};
+use super::{Scalar, Secp256k1Pair};
 use crate::prelude::*;
 
 /// RFC 6979's additional data. It keeps these nonces apart from those of ECDSA by the same key,
@@ -38,11 +37,11 @@ impl Drop for SecretScalar {
     }
 }
 
-pub(super) fn sign(key: &KeyPair, message: &[u8]) -> Vec<u8> {
+pub(super) fn sign(key: &Secp256k1Pair, message: &[u8]) -> Vec<u8> {
     sign_with_tag(key, message, NONCE_TAG)
 }
 
-fn sign_with_tag(key: &KeyPair, message: &[u8], tag: &[u8]) -> Vec<u8> {
+fn sign_with_tag(key: &Secp256k1Pair, message: &[u8], tag: &[u8]) -> Vec<u8> {
     let (order, digest) = (U256::from_be_slice(&CURVE_ORDER), Sha256::digest(message));
     let secret = key.secret.0.as_secret_bytes();
     let mut nonces = KGenerator::<Sha256, U256>::new(secret, &digest, tag, &order);
@@ -56,7 +55,7 @@ fn sign_with_tag(key: &KeyPair, message: &[u8], tag: &[u8]) -> Vec<u8> {
 }
 
 /// `None` where r or s would be zero.
-fn sign_with_nonce(key: &KeyPair, message: &[u8], nonce: &[u8; 32]) -> Option<Vec<u8>> {
+fn sign_with_nonce(key: &Secp256k1Pair, message: &[u8], nonce: &[u8; 32]) -> Option<Vec<u8>> {
     let nonce = Scalar::new(nonce)?;
     let r = challenge(&nonce.times_generator(), &key.public, message).non_zero()?;
     let (mut response, mut product) = (SecretScalar::from(&nonce), SecretScalar::from(&key.secret));
@@ -78,20 +77,14 @@ fn challenge(commitment: &PublicKey, key: &PublicKey, message: &[u8]) -> PublicS
 }
 
 /// s·G + r·P, unless that is infinity.
-///
-/// libsecp256k1 multiplies two points in one pass only inside ECDSA. Its key recovery gives
-/// (b·R − z·G) / a, for the point R whose x is a. So R is P here, b is r·a, and z is −s·a.
 fn commitment(
     key: &PublicKey,
     r: PublicScalar<NonZero>,
     s: PublicScalar<NonZero>,
 ) -> Option<PublicKey> {
-    let [tag, key_x @ ..] = key.serialize();
-    let reduced = PublicScalar::from_bytes_mod_order(key_x);
-    let which_point = RecoveryId::from_u8_masked((tag & 1) | (u8::from(key_x >= CURVE_ORDER) << 1));
-    let halves = [reduced.to_bytes(), s!(r * reduced).to_bytes()];
-    let signature = RecoverableSignature::from_compact(halves.as_flattened(), which_point).ok()?;
-    signature.recover(Message::from_digest((-s!(s * reduced)).to_bytes())).ok()
+    let tweak =
+        |scalar: PublicScalar<NonZero>| secp256k1::Scalar::from_be_bytes(scalar.to_bytes()).ok();
+    key.mul_tweak(&tweak(r)?).ok()?.add_exp_tweak(&tweak(s)?).ok()
 }
 
 #[cfg(test)]
@@ -107,7 +100,7 @@ mod tests {
         for case in vectors.get("schnorr").and_then(Json::as_array).unwrap() {
             let text = |name| case.get(name).and_then(Json::as_str).unwrap();
             let secret = Scalar::new(&array_from_hex(text("secret")).unwrap()).unwrap();
-            let key = KeyPair { public: secret.times_generator(), secret };
+            let key = Secp256k1Pair { public: secret.times_generator(), secret };
             let message = from_hex(text("message")).unwrap();
             assert_eq!(to_hex(sign_with_tag(&key, &message, b"")), text("signature_untagged"));
             let signature = sign(&key, &message);
@@ -116,25 +109,6 @@ mod tests {
             assert!(verify(&key.public, &message[1..], &signature).is_none());
             assert!(verify(&key.public.negate(), &message, &signature).is_none());
         }
-    }
-
-    #[test]
-    fn one_pass_agrees_with_two_on_either_side_of_the_group_order() {
-        let (r, s) = ([0x5a; 32], [0xc3; 32]);
-        let tweak = |bytes| secp256k1::Scalar::from_be_bytes(bytes).unwrap();
-        let scalar = |bytes| PublicScalar::from_bytes(bytes).unwrap();
-        let keys = [2, 3].into_iter().flat_map(|tag| {
-            (0x30..0x50).filter(|last| *last != CURVE_ORDER[31]).filter_map(move |last| {
-                PublicKey::from_slice(&[&[tag], &CURVE_ORDER[..31], &[last]].concat()).ok()
-            })
-        });
-        let mut above_order = 0;
-        for key in keys {
-            let expected = key.mul_tweak(&tweak(r)).unwrap().add_exp_tweak(&tweak(s)).unwrap();
-            assert_eq!(commitment(&key, scalar(r), scalar(s)), Some(expected));
-            above_order += usize::from(key.serialize()[1..] > CURVE_ORDER[..]);
-        }
-        assert!(above_order > 0);
     }
 
     #[test]

@@ -1,15 +1,18 @@
 //! A chain chosen at run time.
 
 use core::fmt;
+use core::hash::{Hash, Hasher};
 use core::str::FromStr;
 
-use super::{Chain, Derivation, Facts, Keys};
-use crate::keys::{PublicKey, SecretKey};
+use super::{Chain, Derivation, Extras, Facts, Keys};
+use crate::keys::{PublicKey, Scheme, SecretKey};
 use crate::prelude::*;
-use crate::transaction::request::{self, Filling, RequestType, Textual};
+use crate::transaction::request::{self, Filling, RequestType};
+use crate::transaction::review::{Account, Asset, Quantity};
 use crate::values::bytes::from_hex;
-use crate::values::json::Json;
-use crate::values::text::not_one_of;
+use crate::values::json::{Fields, Json, Textual};
+use crate::values::serde::serde_as_text;
+use crate::values::text::{debug_as_display, not_one_of};
 
 /// One of the chains of this build. It parses from its name, and each chain's module has its own
 /// as `CHAIN`.
@@ -31,9 +34,11 @@ impl AnyChain {
         self.0.facts()
     }
 
-    /// The chain that a request or a document names.
+    /// The chain that a request or a document names. Each is read from here on, so this is where
+    /// a repeated member is refused.
     pub(crate) fn of(object: &Json) -> Result<Self> {
-        request::Fields::open(object)?.get("chain")?.ok_or_else(|| {
+        object.check_members()?;
+        Fields::open(object)?.get("chain")?.ok_or_else(|| {
             Error::missing("missing", "check that this is a request or a document").at("chain")
         })
     }
@@ -61,6 +66,28 @@ impl AnyChain {
         request::schema(self.name(), self.facts().requests)
     }
 
+    /// Whether a signature holds on one network only.
+    pub fn signs_network(self) -> bool {
+        self.facts().signs_network
+    }
+
+    /// The largest fee that [`Review::check_fee`](crate::Review::check_fee) lets pass. It is
+    /// `None` where the node sets the fee.
+    pub fn fee_guard(self) -> Option<Quantity> {
+        let (guard, unit) = self.facts().fee_guard.zip(self.facts().units.first())?;
+        Some(Quantity::new(guard.coins, Asset::Coin(unit.coin)))
+    }
+
+    /// Checks an address, in any spelling that one of the chain's requests takes. A request's own
+    /// type may take fewer: an EVM payment on Zilliqa refuses a `zil1` address.
+    ///
+    /// # Errors
+    /// When it is no address of this chain, or fails its checksum.
+    #[doc(alias = "address", alias = "validate")]
+    pub fn account(self, address: &str) -> Result<Account> {
+        self.0.parse_account(address)
+    }
+
     /// Reads a public key as the chain's users spell it, or as hex of its bytes or its SPKI.
     ///
     /// # Errors
@@ -85,8 +112,16 @@ impl AnyChain {
     ///
     /// # Errors
     /// When the chain does not use the key's curve.
+    #[doc(alias = "format", alias = "encode")]
     pub fn spell_public_key(self, key: &PublicKey) -> Result<String> {
         self.require_own(key).map(|()| self.0.spell_public_key(key))
+    }
+
+    /// The error for signing with another key than `wanted`.
+    pub(crate) fn built_for(self, wanted: &PublicKey) -> Error {
+        let wanted = self.spell_public_key(wanted).unwrap_or_else(|_| "its own key".to_owned());
+        Error::wrong_key("it was built for another key", format!("sign with {wanted}"))
+            .at("public_key")
     }
 
     pub(crate) fn require_own(self, key: &PublicKey) -> Result<()> {
@@ -98,22 +133,48 @@ impl AnyChain {
 
     /// Reads a secret in any plain spelling of the chain's wallets.
     ///
-    /// A Zilliqa phrase gives its native key; ask for the EVM one by its path.
+    /// A Zilliqa phrase has two keys, and this gives the retired native one. To pay from the EVM
+    /// account that wallets show, use [`Self::secret_key_for`].
     ///
     /// # Errors
     /// When it is no secret of this chain, or `derivation` does not apply to it.
     pub fn secret_key(self, secret: &str, derivation: Derivation<'_>) -> Result<SecretKey> {
-        Ok(self.keys(secret, derivation)?.main)
+        Ok(self.keys(secret, derivation)?.usual)
+    }
+
+    /// The key of a secret that the chain's wallets sign with by `scheme`.
+    ///
+    /// # Errors
+    /// As [`Self::secret_key`], and when that key cannot sign by the scheme.
+    pub fn secret_key_for(
+        self,
+        secret: &str,
+        derivation: Derivation<'_>,
+        scheme: Scheme,
+    ) -> Result<SecretKey> {
+        let key = self.keys(secret, derivation)?.into_key(Some(scheme));
+        key.public_key().require_curve(scheme.curve()).map(|()| key)
     }
 
     pub(crate) fn keys(self, secret: &str, derivation: Derivation<'_>) -> Result<Keys> {
         self.0.parse_secret(secret.trim(), derivation)
     }
 
-    /// What `key show` prints.
-    pub(crate) fn describe_key(self, key: &PublicKey, evm_key: &PublicKey) -> Result<Json> {
+    /// What `coldsign key show` prints: `public_key`, `address`, and whatever the chain adds.
+    ///
+    /// # Errors
+    /// When the chain does not use the key's curve.
+    pub fn describe_key(self, key: &PublicKey) -> Result<Json> {
+        self.description(key, || self.0.describe_key(key))
+    }
+
+    pub(crate) fn describe_keys(self, keys: &Keys) -> Result<Json> {
+        self.description(keys.usual.public_key(), || self.0.describe_keys(keys))
+    }
+
+    fn description(self, key: &PublicKey, rest: impl FnOnce() -> Result<Extras>) -> Result<Json> {
         let spelt = ("public_key", self.spell_public_key(key)?.into());
-        Ok(Json::object([spelt].into_iter().chain(self.0.describe_key(key, evm_key)?)))
+        Ok(Json::object([spelt].into_iter().chain(rest()?)))
     }
 }
 
@@ -139,14 +200,17 @@ impl PartialEq for AnyChain {
 
 impl Eq for AnyChain {}
 
-impl fmt::Display for AnyChain {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.name())
+impl Hash for AnyChain {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.name().hash(state);
     }
 }
 
-impl fmt::Debug for AnyChain {
+impl fmt::Display for AnyChain {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.name())
+        f.pad(self.name())
     }
 }
+
+debug_as_display!(AnyChain);
+serde_as_text!(AnyChain);

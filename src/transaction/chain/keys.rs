@@ -6,6 +6,7 @@ use zeroize::Zeroizing;
 
 use crate::keys::{PublicKey, Scheme, SecretKey};
 use crate::prelude::*;
+use crate::values::setting::Warning;
 
 /// Which key of a BIP-39 phrase is meant. The default is the one that the chain's wallets use.
 #[derive(Clone, Copy, Default)]
@@ -29,12 +30,13 @@ impl<'a> Derivation<'a> {
     /// For a secret that nothing is derived from. Ignoring the options would give another key
     /// than the one that was asked for.
     pub(crate) fn require_none(self) -> Result<()> {
-        let option = match (self.path, self.passphrase) {
-            (Some(_), _) => "--path",
-            (_, Some(passphrase)) if !passphrase.is_empty() => "--passphrase-file",
+        let setting = match (self.path, self.passphrase) {
+            (Some(_), _) => Setting::Path,
+            (_, Some(passphrase)) if !passphrase.is_empty() => Setting::Passphrase,
             _ => return Ok(()),
         };
-        Err(Error::unsupported("this kind of secret takes none", "leave it out").at(option))
+        Err(Error::unsupported("this kind of secret takes none", "leave it out")
+            .at_setting(setting))
     }
 }
 
@@ -44,33 +46,36 @@ impl fmt::Debug for Derivation<'_> {
     }
 }
 
-/// The key of one secret; or the two, as a Zilliqa phrase has another for EVM transactions.
+/// The keys of one secret.
 pub(crate) struct Keys {
-    pub main: SecretKey,
-    pub evm: Option<SecretKey>,
-    /// What `key show` should tell someone who may have meant another key.
-    pub caution: Option<&'static str>,
+    /// It signs by every scheme that has no key of its own.
+    pub usual: SecretKey,
+    pub by_scheme: Vec<(Scheme, SecretKey)>,
+    /// What to tell someone who may have meant another key.
+    pub caution: Option<Warning>,
 }
 
 impl From<SecretKey> for Keys {
-    fn from(main: SecretKey) -> Self {
-        Self { main, evm: None, caution: None }
+    fn from(usual: SecretKey) -> Self {
+        Self { usual, by_scheme: Vec::new(), caution: None }
     }
 }
 
 impl Keys {
-    pub(crate) fn evm_key(&self) -> &SecretKey {
-        self.evm.as_ref().unwrap_or(&self.main)
+    pub(crate) fn public_key_for(&self, scheme: Scheme) -> &PublicKey {
+        let own = self.by_scheme.iter().find(|(signs_by, _)| *signs_by == scheme);
+        own.map_or(&self.usual, |(_, key)| key).public_key()
     }
 
     /// The key for a [`RequestType::scheme`](crate::transaction::request::RequestType::scheme).
     pub(crate) fn into_key(self, scheme: Option<Scheme>) -> SecretKey {
-        self.evm.filter(|_| scheme == Some(Scheme::EcdsaSecp256k1)).unwrap_or(self.main)
+        let own = self.by_scheme.into_iter().find(|(signs_by, _)| Some(*signs_by) == scheme);
+        own.map_or(self.usual, |(_, key)| key)
     }
 
-    /// The key of `public_key`; if neither is, the main one, for the signing to refuse.
-    pub(crate) fn into_key_of(self, public_key: &PublicKey) -> SecretKey {
-        self.evm.filter(|key| key.public_key() == public_key).unwrap_or(self.main)
+    pub(crate) fn into_key_of(self, public_key: &PublicKey) -> Option<SecretKey> {
+        let mut all = self.by_scheme.into_iter().map(|(_, key)| key).chain([self.usual]);
+        all.find(|key| key.public_key() == public_key)
     }
 }
 

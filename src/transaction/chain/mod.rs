@@ -1,6 +1,7 @@
 //! What a chain is. Nothing behind these traits does input or output.
 
 mod any;
+mod facts;
 mod keys;
 mod network;
 
@@ -9,44 +10,21 @@ use core::any::Any;
 use zeroize::Zeroizing;
 
 pub use self::any::AnyChain;
+pub(crate) use self::facts::{Facts, FeeGuard, Sequence};
 pub use self::keys::Derivation;
 pub(crate) use self::keys::{AskPassword, Keys, WalletEntry};
+pub use self::network::UnsignedNetwork;
 pub(crate) use self::network::unsigned_network;
-use crate::keys::{Canonical, Curve, PublicKey, Scheme};
+use crate::keys::{Canonical, PublicKey, Scheme};
 use crate::prelude::*;
 use crate::transaction::document::{Decryption, Envelope, Signed, Unsigned};
-use crate::transaction::request::{BuildContext, Fields, RequestType};
+use crate::transaction::request::BuildContext;
 use crate::transaction::review::{Account, Asset, Review};
-use crate::values::amount::Unit;
 use crate::values::entropy::Entropy;
-use crate::values::json::Json;
+use crate::values::json::{Fields, Json};
 
 /// Members that a chain adds to a document or to `key show`.
 pub(crate) type Extras = Vec<(&'static str, Json)>;
-
-/// What never changes about a chain.
-pub(crate) struct Facts {
-    /// Its name in requests and documents.
-    pub name: &'static str,
-    /// The curves of its keys, the usual one first.
-    pub curves: &'static [Curve],
-    /// Every unit of its own coins.
-    pub units: &'static [Unit],
-    /// Its request types, `transfer` first.
-    pub requests: &'static [RequestType],
-    pub sequence: Sequence,
-    /// Its members of a document that are read rather than derived. It checks them itself.
-    pub carried_fields: &'static [&'static str],
-}
-
-/// What orders an account's transactions, and so what a batch counts up.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Sequence {
-    Nonce,
-    Millisecond,
-    /// Nothing: equal transactions are one transaction.
-    Unordered,
-}
 
 /// A chain: its spellings, its keys, and the ways into its typed transactions.
 pub(crate) trait Chain: Sync {
@@ -68,9 +46,13 @@ pub(crate) trait Chain: Sync {
     /// Spells a key on one of the chain's curves.
     fn spell_public_key(&self, key: &PublicKey) -> String;
 
-    /// `address`, and whatever else `key show` tells of a key. `evm_key` is the same key unless
-    /// a phrase gave two.
-    fn describe_key(&self, key: &PublicKey, evm_key: &PublicKey) -> Result<Extras>;
+    /// `address`, and whatever else `key show` tells of a key.
+    fn describe_key(&self, key: &PublicKey) -> Result<Extras>;
+
+    /// The same for all the keys of one secret.
+    fn describe_keys(&self, keys: &Keys) -> Result<Extras> {
+        self.describe_key(keys.usual.public_key())
+    }
 
     /// Reads a secret in any plain spelling of the chain's wallets. The text comes trimmed.
     fn parse_secret(&self, text: &str, derivation: Derivation<'_>) -> Result<Keys>;
@@ -93,14 +75,14 @@ pub(crate) trait Chain: Sync {
     /// Reads a payload, whoever made it, without judging its signature.
     fn read_signed(&self, payload: &Json, envelope: &Envelope<'_>) -> Result<Signed>;
 
-    /// How its nodes are spoken to.
-    #[cfg(feature = "broadcast")]
-    fn api(&self) -> &'static dyn crate::transport::node::Api;
-
-    /// Joins signed transactions into one payload, where the chain has such a thing.
+    /// Joins signed transactions into one payload, where [`Facts::packs`].
     fn pack(&self, _transactions: &[Signed]) -> Result<Signed> {
-        Err(Error::unsupported("this chain takes one transaction at a time", "do not pack them"))
+        Err(cannot_pack())
     }
+}
+
+pub(crate) fn cannot_pack() -> Error {
+    Error::unsupported("this chain takes one transaction at a time", "do not pack them")
 }
 
 /// A chain's typed transaction, ready to be signed.

@@ -3,7 +3,29 @@
 use crate::prelude::*;
 use crate::values::text::choose;
 
-/// Reads such a `network`. It is a note for people, and for checking that a node is the right one.
+/// The network that a transaction is meant for, on a chain that signs none. It is a note for
+/// people, and for checking that a node is the right one: the signature holds on both.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum UnsignedNetwork {
+    /// The main network.
+    Mainnet,
+    /// The test network.
+    Testnet,
+}
+
+impl UnsignedNetwork {
+    /// Its name in requests and documents.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Mainnet => "mainnet",
+            Self::Testnet => "testnet",
+        }
+    }
+}
+
+/// Reads the name of one.
 pub(crate) fn unsigned_network(text: &str) -> Result<&'static str> {
-    choose(text, &[("mainnet", "mainnet"), ("testnet", "testnet")])
+    let names = [UnsignedNetwork::Mainnet, UnsignedNetwork::Testnet].map(UnsignedNetwork::name);
+    choose(text, &names.map(|name| (name, name)))
 }

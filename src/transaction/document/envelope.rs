@@ -3,9 +3,8 @@
 use crate::keys::PublicKey;
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Extras};
-use crate::transaction::request::Fields;
 use crate::values::bytes::strip_0x;
-use crate::values::json::Json;
+use crate::values::json::{Fields, Json};
 
 const FORMAT: u32 = 1;
 const SHARED_FIELDS: [&str; 5] = ["$schema", "format", "chain", "network", "public_key"];

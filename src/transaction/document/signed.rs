@@ -1,21 +1,24 @@
 //! A transaction with its signature.
 
+use alloc::sync::Arc;
 use core::any::Any;
 use core::fmt;
 
 use super::envelope::{Envelope, Head, LastKey, disagreement};
-use crate::keys::{KeyAgreement, PublicKey};
+use crate::keys::{KeyAgreement, PublicKey, Signature};
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Extras, SignedTransaction};
 use crate::transaction::review::Review;
 use crate::values::bytes::to_hex;
 use crate::values::json::Json;
+use crate::values::serde::serde_as_json;
 
 /// A signed transaction of any chain.
 ///
 /// One that was read from a document has been decoded, not judged: call [`Self::verify`].
+#[derive(Clone)]
 pub struct Signed {
-    transaction: Box<dyn SignedTransaction>,
+    transaction: Arc<dyn SignedTransaction>,
     /// Whether anything besides the payload says who the signer is.
     key_was_named: bool,
 }
@@ -30,7 +33,7 @@ pub struct Verified {
 
 impl Signed {
     pub(crate) fn new(transaction: impl SignedTransaction) -> Self {
-        Self { transaction: Box::new(transaction), key_was_named: true }
+        Self { transaction: Arc::new(transaction), key_was_named: true }
     }
 
     /// The chain's own type, if it is a `T`.
@@ -45,8 +48,8 @@ impl Signed {
     /// When the payload does not decode, or any member disagrees with it.
     pub fn from_document(document: &Json) -> Result<Self> {
         let (chain, envelope) = Envelope::open(document)?;
-        let signed = chain.0.read_signed(envelope.fields.require("payload")?, &envelope);
-        let signed = signed.map_err(|e| if e.field().is_none() { e.at("payload") } else { e })?;
+        let payload = envelope.fields.require("payload")?;
+        let signed = chain.0.read_signed(payload, &envelope).or_at("payload")?;
         let mut derived = signed.transaction.extras();
         derived.extend(signed.signature_member());
         envelope.confirm(&signed.head(), &derived, &["id", "payload"])?;
@@ -83,13 +86,18 @@ impl Signed {
     }
 
     /// The network that the document names, whether or not the signature binds to it.
-    pub(crate) fn network(&self) -> Option<Text> {
+    pub fn network(&self) -> Option<Cow<'static, str>> {
         self.transaction.network()
     }
 
     /// The signer's key, where the payload or the document tells it.
     pub fn public_key(&self) -> Option<PublicKey> {
         self.transaction.public_key()
+    }
+
+    /// That signer's signature, as [`Unsigned::attach`](crate::Unsigned::attach) would take it.
+    pub fn signature(&self) -> Option<Signature> {
+        self.transaction.signature().map(|bytes| Signature::from_bytes(&bytes))
     }
 
     /// The id that the chain's explorers show.
@@ -108,7 +116,7 @@ impl Signed {
 
     /// What it does. This does not check the signature.
     pub fn review(&self) -> Review {
-        self.transaction.review()
+        self.transaction.review().finished(self.chain().facts())
     }
 
     /// Checks its signatures. Balances, nonces and the time play no part.
@@ -116,9 +124,8 @@ impl Signed {
     /// # Errors
     /// When a signature is missing or does not hold, or the key to check it by is not known.
     pub fn verify(&self) -> Result<Verified> {
-        let verdict = self.transaction.verify(self.key_was_named);
-        let verdict = verdict.map_err(|e| if e.field().is_none() { e.at("payload") } else { e });
-        verdict.map(|unchecked| Verified { unchecked })
+        let unchecked = self.transaction.verify(self.key_was_named).or_at("payload")?;
+        Ok(Verified { unchecked })
     }
 
     /// Opens its encrypted message.
@@ -129,6 +136,8 @@ impl Signed {
         self.transaction.decrypt(with)
     }
 }
+
+serde_as_json!(Signed, Signed::to_document, Signed::from_document);
 
 impl fmt::Debug for Signed {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -173,18 +182,18 @@ impl<'a> Decryption<'a> {
     ) -> Result<(&'a dyn KeyAgreement, PublicKey)> {
         let key = self.key.ok_or_else(|| {
             Error::missing("a key opens this message", "give the recipient's or the sender's")
-                .at("--key")
+                .at_setting(Setting::Key)
         })?;
         let other = if is_recipient(key.own_key()) {
             *sender
         } else if key.own_key() == sender {
             self.peer.filter(is_recipient).ok_or_else(|| {
                 let problem = "the sender needs the public key of the address in the payload";
-                Error::wrong_key(problem, "give the recipient's key").at("--peer")
+                Error::wrong_key(problem, "give the recipient's key").at_setting(Setting::Peer)
             })?
         } else {
             let problem = "the key is neither the recipient's nor the sender's";
-            return Err(Error::wrong_key(problem, "use one of theirs").at("--key"));
+            return Err(Error::wrong_key(problem, "use one of theirs").at_setting(Setting::Key));
         };
         Ok((key, other))
     }

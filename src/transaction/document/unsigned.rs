@@ -1,5 +1,6 @@
 //! A transaction that waits for its signature.
 
+use alloc::sync::Arc;
 use core::fmt;
 
 use super::Signed;
@@ -7,17 +8,19 @@ use super::envelope::{Envelope, Head, LastKey, disagreement};
 use crate::keys::{PublicKey, Scheme, Signature, Signer};
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Extras, Transaction};
-use crate::transaction::request::{BuildContext, Fields, Hex};
+use crate::transaction::request::BuildContext;
 use crate::transaction::review::{Review, Value};
 use crate::values::bytes::to_hex;
-use crate::values::json::Json;
+use crate::values::json::{Fields, Hex, Json};
+use crate::values::serde::serde_as_json;
 
 /// A transaction of any chain that has passed the chain's offline rules.
 ///
 /// It cannot be changed, so its review and the bytes that are signed always belong together.
 /// Each chain's `Builder` makes one, and so do requests and unsigned documents.
+#[derive(Clone)]
 pub struct Unsigned {
-    transaction: Box<dyn Transaction>,
+    transaction: Arc<dyn Transaction>,
     signing_bytes: Vec<u8>,
     digest: Option<[u8; 32]>,
     /// What a request asked to encrypt. No document holds it.
@@ -30,7 +33,7 @@ impl Unsigned {
         transaction.check()?;
         let signing_bytes = transaction.signing_bytes();
         let digest = transaction.digest(&signing_bytes);
-        let transaction = Box::new(transaction);
+        let transaction = Arc::new(transaction);
         Ok(Self { transaction, signing_bytes, digest, plaintexts: Vec::new() })
     }
 
@@ -54,9 +57,7 @@ impl Unsigned {
     pub fn from_document(document: &Json) -> Result<Self> {
         let (chain, envelope) = Envelope::open(document)?;
         let Hex(signing_bytes) = envelope.fields.require("signing_bytes")?;
-        let unsigned = chain.0.read_unsigned(&signing_bytes, &envelope).map_err(|error| {
-            if error.field().is_none() { error.at("signing_bytes") } else { error }
-        })?;
+        let unsigned = chain.0.read_unsigned(&signing_bytes, &envelope).or_at("signing_bytes")?;
         if unsigned.signing_bytes != signing_bytes {
             return Err(disagreement("signing_bytes"));
         }
@@ -113,9 +114,9 @@ impl Unsigned {
     pub fn review(&self) -> Review {
         let mut review = self.transaction.review();
         for plaintext in &self.plaintexts {
-            review.detail("before encryption", Value::text_or_bytes(plaintext));
+            review.detail("plaintext", "before encryption", Value::text_or_bytes(plaintext));
         }
-        review
+        review.finished(self.chain().facts())
     }
 
     /// Has `signer` sign it, and verifies the signature.
@@ -147,17 +148,16 @@ impl Unsigned {
         self.transaction.attach(&signature)
     }
 
-    pub(crate) fn check_signer(&self, key: &PublicKey) -> Result<()> {
-        if key == self.public_key() {
-            return Ok(());
+    /// Refuses a signer that has another key, or cannot sign by this scheme.
+    pub(crate) fn check_signer(&self, signer: &dyn Signer) -> Result<()> {
+        if signer.public_key() != self.public_key() {
+            return Err(self.chain().built_for(self.public_key()));
         }
-        let wanted = self.chain().0.spell_public_key(self.public_key());
-        let error = Error::wrong_key("it was built for another key", format!("sign with {wanted}"));
-        Err(error.at("public_key"))
+        signer.check_scheme(self.scheme())
     }
 
     fn ask(&self, signer: &dyn Signer) -> Result<Signature> {
-        self.check_signer(signer.public_key())?;
+        self.check_signer(signer)?;
         signer.sign(self.scheme(), self.to_sign())
     }
 }
@@ -215,6 +215,8 @@ impl Origin {
         self.require_same(&unsigned).map(|()| unsigned)
     }
 }
+
+serde_as_json!(Unsigned, Unsigned::to_document, Unsigned::from_document);
 
 impl fmt::Debug for Unsigned {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

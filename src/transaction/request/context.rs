@@ -2,10 +2,10 @@
 
 use core::fmt;
 
-use super::Fields;
 use crate::keys::{KeyAgreement, PublicKey, SecretKey};
 use crate::prelude::*;
 use crate::values::entropy::Entropy;
+use crate::values::json::Fields;
 use crate::values::time::Timestamp;
 
 /// The signer's public key and, for the requests that need them, a clock, randomness and a way
@@ -113,7 +113,7 @@ impl<'a> BuildContext<'a> {
         let agreement = self.key_agreement.ok_or_else(|| {
             let problem = "encrypting needs the sender's secret key, which a public key or a \
                            sign-only device does not give";
-            Error::missing(problem, "pass a key file with `--key`").at("encrypt")
+            Error::missing(problem, "use a key file").hinting(Setting::Key).at("encrypt")
         })?;
         if *agreement.own_key() != self.public_key {
             let problem = "the key that would encrypt is not the one that signs";

@@ -8,6 +8,7 @@ use crate::values::text::not_one_of;
 /// One value of a request's `type`.
 pub(crate) struct RequestType {
     pub name: &'static str,
+    pub role: Role,
     /// One short sentence.
     pub summary: &'static str,
     /// Its fields besides `chain` and `type`, in groups that types can share.
@@ -16,18 +17,38 @@ pub(crate) struct RequestType {
     pub scheme: Option<Scheme>,
 }
 
+/// What a type is to a policy and to a batch's review.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// It hands over an amount and does nothing else. A rule with no `types` allows it.
+    Payment,
+    /// It runs a contract, which may do more than any amount shows.
+    Call,
+    /// It holds several operations. A rule that names it allows the payments among them.
+    Bundle,
+    /// Its bytes are those of this other type, so no review names it.
+    ReviewedAs(&'static str),
+    Other,
+}
+
 impl RequestType {
     pub(crate) const fn new(
         name: &'static str,
+        role: Role,
         summary: &'static str,
         groups: &'static [&'static [Field]],
     ) -> Self {
-        Self { name, summary, groups, scheme: None }
+        Self { name, role, summary, groups, scheme: None }
     }
 
     pub(crate) const fn signed_by(mut self, scheme: Scheme) -> Self {
         self.scheme = Some(scheme);
         self
+    }
+
+    /// The `type` that its review has.
+    pub(crate) fn reviewed_as(&self) -> &'static str {
+        if let Role::ReviewedAs(other) = self.role { other } else { self.name }
     }
 
     pub(crate) fn fields(&self) -> impl Iterator<Item = &'static Field> + Clone + use<> {

@@ -8,11 +8,8 @@ mod definition;
 mod fields;
 mod preview;
 mod schema;
-mod values;
 
 pub use self::context::BuildContext;
-pub(crate) use self::definition::{Field, Kind, Presence, RequestType};
-pub(crate) use self::fields::Fields;
+pub(crate) use self::definition::{Field, Kind, Presence, RequestType, Role};
 pub(crate) use self::preview::preview;
 pub(crate) use self::schema::{Filling, schema, template};
-pub(crate) use self::values::{FromJson, Hex, Textual, each};

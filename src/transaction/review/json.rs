@@ -1,9 +1,10 @@
 //! A review as JSON.
 
-use super::{Certainty, Detail, Operation, Quantity, Review, Value};
+use super::{Account, Certainty, Detail, Operation, Quantity, Review, Value};
 use crate::prelude::*;
 use crate::values::bytes::to_hex;
 use crate::values::json::Json;
+use crate::values::serde::serde_as_json;
 
 fn spelt(value: impl core::fmt::Display) -> Json {
     Json::String(format!("{value}"))
@@ -18,7 +19,8 @@ impl Review {
     /// bytes are whole, however long.
     pub fn to_json(&self) -> Json {
         let nonces = self.nonces.iter().map(|nonce| {
-            Json::object([("account", spelt(nonce.account)), ("nonce", spelt(nonce.value))])
+            let account = Some(nonce.account).filter(Account::is_known).map(spelt);
+            Json::object([("account", account.into()), ("nonce", spelt(nonce.value))])
         });
         let certainty = match self.fee.certainty {
             Certainty::Exact => "exact",
@@ -68,12 +70,38 @@ fn operation(operation: &Operation) -> Json {
 }
 
 fn details(details: &[Detail]) -> Json {
-    Json::array(details.iter().map(|Detail { label, value, .. }| {
-        let value = match value {
+    Json::array(details.iter().map(|detail| {
+        let value = match &detail.value {
             Value::Text(text) => ("text", text.as_str().into()),
             Value::Bytes(bytes) => ("hex", to_hex(bytes).into()),
             other => ("value", spelt(other)),
         };
-        Json::object([("label", label.as_ref().into()), value])
+        Json::object([
+            ("label", detail.label.as_ref().into()),
+            value,
+            ("name", detail.name.into()),
+            ("data", detail.data().to_json()),
+            ("shown", detail.is_shown.into()),
+        ])
     }))
 }
+
+impl Value {
+    fn to_json(&self) -> Json {
+        match self {
+            Self::Words(words) => words.as_ref().into(),
+            Self::Text(text) => text.as_str().into(),
+            Self::Bytes(bytes) => to_hex(bytes).into(),
+            Self::Quantity(quantity) => quantity.to_json(),
+            Self::Boolean(value) => (*value).into(),
+            Self::Number(_) | Self::Account(_) | Self::Time(_) => spelt(self),
+        }
+    }
+}
+
+// These are only ever derived from a transaction's bytes, so none is read back.
+serde_as_json!(Review, Review::to_json);
+serde_as_json!(Operation, operation);
+serde_as_json!(Quantity, Quantity::to_json);
+serde_as_json!(Value, Value::to_json);
+serde_as_json!(Account, spelt);

@@ -3,13 +3,18 @@
 //! A [`Review`] comes from the transaction's own bytes. The terminal, the JSON, the policy and
 //! the journal all read it, and none of them looks at the request.
 
+mod account;
+mod detail;
 mod json;
+mod quantity;
 mod terminal;
-mod values;
 
+pub use self::account::Account;
+pub(crate) use self::account::{AddressBytes, address_traits};
+pub use self::detail::{Detail, Value};
+pub use self::quantity::{Asset, Quantity};
 pub(crate) use self::terminal::{Sheet, Style};
-pub(crate) use self::values::AddressBytes;
-pub use self::values::{Account, Asset, Detail, Quantity, Value};
+use super::chain::Facts;
 use crate::prelude::*;
 use crate::values::decimal::Decimal;
 use crate::values::time::Timestamp;
@@ -36,7 +41,7 @@ pub struct Review {
     pub nonces: Vec<Nonce>,
     /// When a node takes it.
     pub validity: Validity,
-    /// Everything else that is signed.
+    /// Everything else that is signed, defaults included. [`Self::field`] finds one by its name.
     pub details: Vec<Detail>,
     /// Reasons to look twice.
     pub warnings: Vec<Cow<'static, str>>,
@@ -94,7 +99,7 @@ pub enum Certainty {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Nonce {
-    /// Whose sequence it is.
+    /// Whose sequence it is, which may [not be known](Account::is_known).
     pub account: Account,
     /// The nonce as signed; on Erachain, the timestamp in milliseconds.
     pub value: u64,
@@ -114,10 +119,6 @@ impl Fee {
     pub(crate) fn new(certainty: Certainty, quantity: impl Into<Quantity>) -> Self {
         Self { quantity: quantity.into(), certainty, guard: None }
     }
-
-    pub(crate) fn guarded_at(self, limit: impl Into<Decimal>) -> Self {
-        Self { guard: Some(limit.into()), ..self }
-    }
 }
 
 impl Operation {
@@ -135,16 +136,48 @@ impl Operation {
         self
     }
 
-    pub(crate) fn detail(mut self, label: impl Into<Text>, value: impl Into<Value>) -> Self {
-        self.details.push(Detail::new(label, value));
+    /// An amount that is optional, and is no part of the review's sums or text when it is zero.
+    pub(crate) fn amount_unless_zero(self, quantity: impl Into<Quantity>) -> Self {
+        match quantity.into() {
+            zero if zero.value.is_zero() => self.with(Detail::unshown("amount", zero)),
+            some => self.amount(some),
+        }
+    }
+
+    pub(crate) fn with(mut self, detail: Detail) -> Self {
+        self.details.push(detail);
         self
+    }
+
+    pub(crate) fn detail(
+        self,
+        name: &'static str,
+        label: impl Into<Text>,
+        value: impl Into<Value>,
+    ) -> Self {
+        self.with(Detail::new(name, label, value))
+    }
+
+    /// The signed field with the request's `name`, such as `to` or `data`. For a list it gives the
+    /// first item.
+    pub fn field(&self, name: &str) -> Option<Value> {
+        data_named(&self.details, name).or_else(|| match name {
+            "to" => self.to.map(Value::Account),
+            "amount" => self.amounts.first().cloned().map(Value::Quantity),
+            _ => None,
+        })
     }
 }
 
+fn data_named(details: &[Detail], name: &str) -> Option<Value> {
+    details.iter().find(|detail| detail.name == name).map(|detail| detail.data().clone())
+}
+
 impl Review {
-    pub(crate) fn new(chain: &'static str, kind: &'static str, from: Account, fee: Fee) -> Self {
+    pub(crate) fn new(chain: &Facts, kind: &'static str, from: Account, mut fee: Fee) -> Self {
+        fee.guard = chain.fee_guard.map(|guard| guard.in_terms_of(&fee.quantity.asset));
         Self {
-            chain,
+            chain: chain.name,
             network: None,
             kind,
             from: Some(from),
@@ -160,8 +193,64 @@ impl Review {
         }
     }
 
-    pub(crate) fn detail(&mut self, label: impl Into<Text>, value: impl Into<Value>) {
-        self.details.push(Detail::new(label, value));
+    /// The last step of every review. What the text leaves out goes after what it shows.
+    pub(crate) fn finished(mut self, chain: &Facts) -> Self {
+        debug_assert!(
+            self.kinds().all(|kind| chain.role_of(kind).is_some()),
+            "undeclared: {self:?}"
+        );
+        let of_operations = self.operations.iter_mut().map(|operation| &mut operation.details);
+        for details in of_operations.chain([&mut self.details]) {
+            details.sort_by_key(|detail| !detail.is_shown);
+        }
+        self.earlier = self.earlier.into_iter().map(|earlier| earlier.finished(chain)).collect();
+        self
+    }
+
+    /// Every type that it names.
+    fn kinds(&self) -> impl Iterator<Item = &'static str> {
+        let of = |operation: &Operation| [&[operation.kind], operation.implies.as_slice()].concat();
+        self.operations.iter().flat_map(of).chain([self.kind])
+    }
+
+    pub(crate) fn add(&mut self, detail: Detail) {
+        self.details.push(detail);
+    }
+
+    pub(crate) fn detail(
+        &mut self,
+        name: &'static str,
+        label: impl Into<Text>,
+        value: impl Into<Value>,
+    ) {
+        self.add(Detail::new(name, label, value));
+    }
+
+    /// The signed field with the request's `name`, such as `gas_price`, also where it is at its
+    /// default. Where there are several operations or nonces, or it is a list, this gives the first.
+    ///
+    /// ```
+    /// # #[cfg(feature = "quarkchain")] {
+    /// use coldsign::review::Value;
+    /// use coldsign::{BuildContext, Curve, SecretKey, Unsigned, quarkchain};
+    ///
+    /// # let key = SecretKey::from_bytes(Curve::Secp256k1, &[7; 32])?;
+    /// let request = quarkchain::CHAIN.example_request("transfer")?;
+    /// let review = Unsigned::from_request(&request, BuildContext::for_key(&key))?.review();
+    /// let Some(Value::Quantity(price)) = review.field("gas_price") else { unreachable!() };
+    /// assert_eq!(quarkchain::Amount::try_from(&price)?, "1 gwei".parse()?);
+    /// # }
+    /// # Ok::<(), coldsign::Error>(())
+    /// ```
+    pub fn field(&self, name: &str) -> Option<Value> {
+        let of_operation = || self.operations.first()?.field(name);
+        of_operation().or_else(|| data_named(&self.details, name)).or_else(|| match name {
+            "network" => self.network.clone().map(Value::Words),
+            "from" => self.from.map(Value::Account),
+            "fee" => Some(self.fee.quantity.clone().into()),
+            "nonce" => self.nonces.first().map(|nonce| nonce.value.into()),
+            _ => None,
+        })
     }
 
     pub(crate) fn warn(&mut self, warning: impl Into<Text>) {
@@ -199,15 +288,15 @@ impl Review {
     /// The fee guard.
     ///
     /// # Errors
-    /// [`ErrorKind::HighFee`] above 1 PASC, 10 QKC, 100 XPLL or 1000 ZIL.
+    /// [`ErrorKind::HighFee`] above the chain's [guard](crate::AnyChain::fee_guard).
     pub fn check_fee(&self) -> Result<()> {
         for Fee { quantity, guard, .. } in self.with_earlier().map(|review| &review.fee) {
             if let Some(limit) = guard.filter(|limit| quantity.value > *limit) {
                 let limit = Quantity::new(limit, quantity.asset.clone());
                 let problem = format!("the fee can reach {quantity}, which is above {limit}");
-                let mend =
-                    "check the fee or the gas fields, and pass `--allow-high-fee` if it is meant";
-                return Err(Error::new(ErrorKind::HighFee, problem, mend).at("fee"));
+                let mend = "check the fee or the gas fields, and allow a high fee if it is meant";
+                let error = Error::new(ErrorKind::HighFee, problem, mend);
+                return Err(error.hinting(Setting::AllowHighFee).at("fee"));
             }
         }
         Ok(())

@@ -105,7 +105,7 @@ impl Sheet {
     }
 
     fn details(&mut self, details: &[Detail]) {
-        for Detail { label, value, .. } in details {
+        for Detail { label, value, .. } in details.iter().filter(|detail| detail.is_shown) {
             match value {
                 Value::Text(text) if is_too_long(text) => {
                     let start = &text[..text.floor_char_boundary(SHOWN_OF_LONGER)];
@@ -121,7 +121,7 @@ impl Sheet {
 
     fn abridged(&mut self, label: &str, start: impl fmt::Display, whole: &[u8]) {
         self.row(label, format_args!("{start}..."));
-        self.row("", format_args!("{} bytes; `inspect --json` shows them all", whole.len()));
+        self.row("", format_args!("{} bytes; the review's JSON has them all", whole.len()));
         self.row("", format_args!("SHA-256 {}", to_hex(Sha256::digest(whole))));
     }
 

@@ -6,9 +6,9 @@ use super::{Failure, Node, Pool, Reply};
 use crate::keys::PublicKey;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
-use crate::transaction::request::{Fields, FromJson, RequestType, preview};
+use crate::transaction::request::{RequestType, preview};
 use crate::transaction::review::{Quantity, Review};
-use crate::values::json::Json;
+use crate::values::json::{Fields, FromJson, Json};
 use crate::values::time::Timestamp;
 
 #[derive(Clone)]

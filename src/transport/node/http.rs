@@ -13,8 +13,7 @@ use ureq::{Agent, AsSendBody, Timeout};
 
 use super::failure::{Failure, Reply, clip};
 use crate::prelude::*;
-use crate::transaction::request::Fields;
-use crate::values::json::Json;
+use crate::values::json::{Fields, Json};
 use crate::values::limits::{MIB, REPLY_BYTES};
 use crate::values::time::Timestamp;
 

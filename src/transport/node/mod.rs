@@ -19,7 +19,7 @@ pub(crate) use self::http::{Node, NodeUrl, Response, RpcError, path_segments, qu
 pub(crate) use self::pool::{Patience, Pool};
 pub(crate) use self::query::{Call, Page, Query, query};
 use crate::prelude::*;
-use crate::transaction::chain::{Extras, SignedTransaction};
+use crate::transaction::chain::{AnyChain, Extras, SignedTransaction};
 use crate::transaction::document::Signed;
 use crate::values::json::Json;
 use crate::values::time::Timestamp;
@@ -47,6 +47,12 @@ pub(crate) trait Api: Sync {
     fn page(&self, _query: &Query<'_>, _answer: &Json) -> Result<Page> {
         Ok(Page { items: Vec::new(), next: None })
     }
+}
+
+/// How the nodes of `chain` are spoken to.
+pub(crate) fn api_of(chain: AnyChain) -> &'static dyn Api {
+    let listed = crate::NODE_CALLS.iter().find(|(listed, _)| *listed == chain);
+    listed.expect("one list has every chain and its calls").1
 }
 
 /// The chain's own type behind a transaction that its [`Api`] was handed.

@@ -37,7 +37,9 @@ impl<'a> Pool<'a> {
         observer: &'a dyn Observer,
     ) -> Result<Self> {
         if urls.is_empty() {
-            return Err(Error::missing("there is no default node", "name one").at("--node"));
+            return Err(
+                Error::missing("there is no default node", "name one").at_setting(Setting::Node)
+            );
         }
         let nodes = urls.into_iter().map(|url| Node::new(url, patience.timeout)).collect();
         Ok(Self { api, observer, nodes, current: Cell::new(0), patience })

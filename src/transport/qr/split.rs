@@ -84,7 +84,8 @@ fn fountain(message: &[u8], fragment_bytes: usize) -> Option<Vec<String>> {
 }
 
 fn does_not_fit() -> Error {
-    Error::too_large("a frame does not fit in a QR code", "give less").at("--fragment-bytes")
+    Error::too_large("a frame does not fit in a QR code", "give less")
+        .at_setting(Setting::FragmentBytes)
 }
 
 #[cfg(test)]

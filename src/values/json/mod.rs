@@ -3,12 +3,20 @@
 //! `serde_json` does the parsing and escaping. Its own `Value` keeps order and long numbers only
 //! behind features that would change it for every other crate in a user's build.
 
+mod convert;
+mod fields;
 mod parse;
+mod read;
 mod write;
 
 use zeroize::Zeroize;
 
+pub(crate) use self::fields::Fields;
+pub(crate) use self::read::{FromJson, Hex, Textual, each};
 use crate::prelude::*;
+use crate::values::decimal::Decimal;
+use crate::values::limits::JSON_DEPTH;
+use crate::values::text::echo;
 
 /// A JSON value. `{}` writes it on one line, and `{:#}` indented.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -50,12 +58,46 @@ impl Json {
         Self::Array(items.into_iter().map(Into::into).collect())
     }
 
-    /// Sets a member, if this is an object. A new one goes last.
-    pub(crate) fn set(&mut self, name: &'static str, value: impl Into<Json>) {
-        let Self::Object(members) = self else { return };
-        match members.iter_mut().find(|(key, _)| key == name) {
-            Some((_, old)) => *old = value.into(),
-            None => members.push((name.into(), value.into())),
+    /// Sets a member, if this is an object. It takes the place of any member of that name, and
+    /// otherwise goes last.
+    pub fn set(&mut self, name: impl Into<Cow<'static, str>>, value: impl Into<Json>) {
+        let (Self::Object(members), name) = (self, name.into()) else { return };
+        let place = members.iter().position(|(key, _)| *key == name).unwrap_or(members.len());
+        members.retain(|(key, _)| *key != name);
+        members.insert(place, (name, value.into()));
+    }
+
+    /// Takes the member `name` out, if this is an object that has it.
+    pub fn remove(&mut self, name: &str) -> Option<Json> {
+        let Self::Object(members) = self else { return None };
+        members
+            .extract_if(.., |(key, _)| key == name)
+            .map(|(_, value)| value)
+            .reduce(|first, _| first)
+    }
+
+    /// Holds a value that was built in code to the rules for text: no member twice, and no
+    /// nesting past the limit. Readers differ on which of two members they take.
+    pub(crate) fn check_members(&self) -> Result<()> {
+        self.check_members_at(0)
+    }
+
+    fn check_members_at(&self, depth: usize) -> Result<()> {
+        match self {
+            Self::Array(_) | Self::Object(_) if depth >= JSON_DEPTH => {
+                Err(parse::past_limit(JSON_DEPTH, "levels"))
+            }
+            Self::Array(items) => {
+                let mut items = items.iter().enumerate();
+                items.try_for_each(|(index, item)| item.check_members_at(depth + 1).at_index(index))
+            }
+            Self::Object(members) => {
+                refuse_repeats(members)?;
+                members
+                    .iter()
+                    .try_for_each(|(name, v)| v.check_members_at(depth + 1).at(echo(name)))
+            }
+            Self::Null | Self::Bool(_) | Self::Number(_) | Self::String(_) => Ok(()),
         }
     }
 
@@ -84,6 +126,14 @@ impl Json {
     pub fn as_array(&self) -> Option<&[Json]> {
         if let Self::Array(items) = self { Some(items) } else { None }
     }
+}
+
+fn refuse_repeats<T>(members: &[(impl AsRef<str>, T)]) -> Result<()> {
+    let mut names: Vec<&str> = members.iter().map(|(name, _)| name.as_ref()).collect();
+    names.sort_unstable();
+    names.windows(2).find(|pair| pair[0] == pair[1]).map_or(Ok(()), |pair| {
+        Err(Error::new(ErrorKind::RepeatedField, "given twice", "keep one").at(echo(pair[0])))
+    })
 }
 
 impl From<bool> for Json {
@@ -120,4 +170,4 @@ macro_rules! json_from_integers {
     )*};
 }
 
-json_from_integers!(u8, u16, u32, u64, u128, usize, i32, i64, crate::Decimal);
+json_from_integers!(u8, u16, u32, u64, u128, usize, i32, i64, Decimal);

@@ -1,13 +1,12 @@
 //! Reading JSON, within limits.
 
-use alloc::collections::BTreeSet;
 use core::fmt;
 use core::str::FromStr;
 
 use serde::de::{self, Deserializer as _};
 use serde_json::value::RawValue;
 
-use super::{Json, Members, Number};
+use super::{Json, Members, Number, refuse_repeats};
 use crate::prelude::*;
 use crate::values::limits;
 use crate::values::text::echo;
@@ -32,7 +31,7 @@ fn not_json(error: &serde_json::Error) -> Error {
     )
 }
 
-fn past_limit(limit: usize, what: &str) -> Error {
+pub(super) fn past_limit(limit: usize, what: &str) -> Error {
     Error::too_large(format!("the JSON has more than {limit} {what}"), "no chain takes that much")
 }
 
@@ -60,11 +59,7 @@ impl Parser {
 
     fn members(&mut self, text: &str, depth: usize) -> Result<Members> {
         let children = self.children(text, depth)?;
-        let mut seen = BTreeSet::new();
-        if let Some((name, _)) = children.iter().find(|(name, _)| !seen.insert(name)) {
-            let error = Error::new(ErrorKind::RepeatedField, "given twice", "keep one");
-            return Err(error.at(echo(name)));
-        }
+        refuse_repeats(&children)?;
         let member = |(name, raw): Child<'_>| {
             let value = self.value(raw, depth + 1).at(echo(&name))?;
             Ok((name.into(), value))

@@ -4,12 +4,11 @@ mod survey;
 
 use csv::ByteRecord;
 
-use super::Dialect;
 use super::cell::{self, Measures, Reading};
-use super::columns;
 use super::header::Header;
 use super::lines::Lines;
 use super::records::Records;
+use super::{Dialect, columns};
 use crate::batch::{Row, Template, template};
 use crate::prelude::*;
 use crate::transaction::request::{Kind, RequestType};
@@ -99,13 +98,10 @@ impl<'a> Table<'a> {
             return Err(Error::new(ErrorKind::Ambiguous, problem, mend).at(column.field));
         }
         if let Some(letter) = stray.map(columns::letter) {
-            let mend = format!(
-                "give it one, quote a cell that holds the delimiter, or pass `--ignore-column {letter}`"
-            );
-            return Err(Error::malformed(
-                format!("column {letter} has a value and no heading"),
-                mend,
-            ));
+            let mend = "give it one, quote a cell that holds the delimiter, or drop the column";
+            let error =
+                Error::malformed(format!("column {letter} has a value and no heading"), mend);
+            return Err(error.hinting(Setting::IgnoreColumn.set_to(letter)));
         }
         if self.columns.iter().all(|column| filled(column.index).is_none()) {
             return Err(Error::missing(
@@ -180,12 +176,10 @@ fn kind_of(field: &str, definition: &RequestType) -> Result<Kind> {
         Some(known) => Ok(known.kind),
         None if field == "chain" => Ok(Kind::Token),
         None => {
-            let mend = format!("empty the cell, or drop the column with `--ignore-column {field}`");
-            Err(Error::new(
-                ErrorKind::UnknownField,
-                format!("not a field of {}", definition.name),
-                mend,
-            ))
+            let problem = format!("not a field of {}", definition.name);
+            let error =
+                Error::new(ErrorKind::UnknownField, problem, "empty the cell, or drop the column");
+            Err(error.hinting(Setting::IgnoreColumn.set_to(field.to_owned())))
         }
     }
 }

@@ -50,7 +50,7 @@ impl SignedTransaction for SignedTx {
     fn review(&self) -> Review {
         let mut review = review::review(&self.tx);
         if let Some(signature) = self.second_signature {
-            review.detail("second signature", Value::bytes(signature));
+            review.detail("second_signature", "second signature", Value::bytes(signature));
         }
         review
     }

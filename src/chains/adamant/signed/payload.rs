@@ -7,9 +7,8 @@ use crate::keys::{PublicKey, ed25519};
 use crate::prelude::*;
 use crate::transaction::chain::{SignedTransaction, unsigned_network};
 use crate::transaction::document::Envelope;
-use crate::transaction::request::{Fields, FromJson, each};
 use crate::values::bytes::{array_from_hex, from_hex, to_hex};
-use crate::values::json::Json;
+use crate::values::json::{Fields, FromJson, Json, each};
 
 pub(crate) fn write(signed: &SignedTx) -> Json {
     let tx = &signed.tx;

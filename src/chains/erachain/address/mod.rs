@@ -10,8 +10,9 @@ use sha2::{Digest, Sha256};
 
 use crate::keys::{Curve, PublicKey};
 use crate::prelude::*;
-use crate::transaction::request::Textual;
-use crate::transaction::review::{Account, AddressBytes};
+use crate::transaction::review::{AddressBytes, address_traits};
+use crate::values::json::Textual;
+use crate::values::text::pad;
 
 const OF_KEY: u8 = 0x0f;
 const OF_CONTRACT: u8 = 0x17;
@@ -30,6 +31,19 @@ impl Address {
     /// When the key is not on Ed25519.
     pub fn from_public_key(key: &PublicKey) -> Result<Self> {
         key.require_curve(Curve::Ed25519).map(|()| Self::of(key.as_bytes()))
+    }
+
+    /// The address of its 25 bytes: a version, a hash and a checksum.
+    ///
+    /// # Errors
+    /// When the checksum fails, or the version is unknown.
+    pub fn from_bytes(bytes: [u8; 25]) -> Result<Self> {
+        Self(bytes).check().map(|()| Self(bytes))
+    }
+
+    /// Its 25 bytes.
+    pub fn to_bytes(self) -> [u8; 25] {
+        self.0
     }
 
     pub(super) fn of(key: &[u8]) -> Self {
@@ -108,34 +122,27 @@ impl FromStr for Address {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let address = Self(base58::decode(text).map_err(|_| not_one())?);
-        address.check().map(|()| address)
+        Self::from_bytes(base58::decode(text).map_err(|_| not_one())?)
     }
 }
 
 impl fmt::Display for Address {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&base58::encode(&self.0))
+        pad(f, base58::encode(&self.0))
     }
 }
 
-crate::values::text::debug_as_display!(Address);
-
 impl AddressBytes<25> for Address {
-    fn to_bytes(&self) -> [u8; 25] {
+    fn pack(&self) -> [u8; 25] {
         self.0
     }
 
-    fn from_bytes(bytes: [u8; 25]) -> Self {
+    fn unpack(bytes: [u8; 25]) -> Self {
         Self(bytes)
     }
 }
 
-impl From<Address> for Account {
-    fn from(address: Address) -> Self {
-        Self::new(&address)
-    }
-}
+address_traits!(Address);
 
 #[cfg(test)]
 mod tests {

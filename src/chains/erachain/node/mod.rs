@@ -10,17 +10,16 @@ use super::signed::SignedTx;
 use super::{Address, Id, Network, rules};
 use crate::prelude::*;
 use crate::transaction::document::Signed;
-use crate::transaction::request::{Fields, FromJson};
 use crate::transport::node::{
     Api, Call, Draft, Failure, Health, Node, Page, Query, Reply, Sent, State, Status, typed,
 };
-use crate::values::json::Json;
+use crate::values::json::{Fields, FromJson, Json};
 
 /// The signature of mainnet's first block.
 const MAINNET_GENESIS: &str =
     "V5RkNcBrDi88Tbkm71DN1Po7M7yEop9kpu95gxHjPvR7MDa3uMkYotvGJ8awRTmz2abBEGXShZptrVdzmwuMsag";
 
-pub(super) struct Calls;
+pub(crate) struct Calls;
 
 impl Api for Calls {
     fn health(&self, node: &Node, network: Option<&str>) -> Reply<Health> {

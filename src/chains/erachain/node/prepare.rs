@@ -5,11 +5,10 @@ use super::reply::{NO_SUCH_ASSET, NOT_A_PERSON, big_decimal, get, granted};
 use crate::chains::erachain::review::ONLY_FROM_A_PERSON;
 use crate::chains::erachain::{Address, COMPU, ERA, amount, keys};
 use crate::prelude::*;
-use crate::transaction::request::{Fields, FromJson};
 use crate::transaction::review::Quantity;
 use crate::transport::node::{Draft, Failure, Node, Reply};
 use crate::values::decimal::Decimal;
-use crate::values::json::Json;
+use crate::values::json::{Fields, FromJson, Json};
 use crate::values::time::Timestamp;
 
 /// How far ahead of its clock a node can have confirmed a transaction.

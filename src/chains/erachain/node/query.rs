@@ -5,11 +5,10 @@ use super::reply::{get, granted, verdict};
 use super::telegram;
 use crate::chains::erachain::{Id, Network};
 use crate::prelude::*;
-use crate::transaction::request::{Fields, FromJson};
 use crate::transport::node::{
     Call, Failure, Node, Page, Query, Reply, path_segments, query_string,
 };
-use crate::values::json::Json;
+use crate::values::json::{Fields, FromJson, Json};
 
 /// How many telegrams a node gives a remote caller in full.
 const PAGE_SIZE: usize = 100;

@@ -1,10 +1,9 @@
 //! Reading the node's replies, in which an error has status 200 and a success may be bare text.
 
 use crate::prelude::*;
-use crate::transaction::request::Fields;
 use crate::transport::node::{Failure, Node, Reply, Response};
 use crate::values::decimal::Decimal;
-use crate::values::json::Json;
+use crate::values::json::{Fields, Json};
 
 pub(super) const NOT_FOUND: i32 = 2;
 pub(super) const NOT_A_PERSON: i32 = 25;

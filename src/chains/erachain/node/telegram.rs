@@ -12,10 +12,8 @@ use crate::chains::erachain::transaction::wire::{Sink, unsupported};
 use crate::chains::erachain::{Address, Amount, Id, Network, Record};
 use crate::prelude::*;
 use crate::transaction::document::Signed;
-use crate::transaction::request::Fields;
-use crate::transaction::review::AddressBytes;
 use crate::values::bytes::undecodable;
-use crate::values::json::Json;
+use crate::values::json::{Fields, Json};
 
 /// The signed document of a telegram whose signature holds. Anyone can send any telegram, so one
 /// that cannot be rebuilt must not spoil a list: it is passed on, marked as `unverified`.

@@ -2,8 +2,8 @@
 
 use crate::chains::erachain::{Builder, Item, Person};
 use crate::prelude::*;
-use crate::transaction::request::{Fields, Hex};
 use crate::values::decimal::Decimal;
+use crate::values::json::{Fields, Hex};
 
 pub(super) fn read(request: &Fields<'_>) -> Result<Builder> {
     let item = Item::new(request.require("name")?)

@@ -5,7 +5,8 @@ use crate::chains::erachain::review::BankText;
 use crate::chains::erachain::{Action, Address, Builder, Invoice, Message, PaymentNotice, keys};
 use crate::keys::PublicKey;
 use crate::prelude::*;
-use crate::transaction::request::{BuildContext, Fields};
+use crate::transaction::request::BuildContext;
+use crate::values::json::Fields;
 use crate::values::text::choose;
 use crate::values::time::Timestamp;
 

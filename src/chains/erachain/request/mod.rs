@@ -4,14 +4,14 @@ mod items;
 mod messages;
 mod types;
 
-pub(super) use self::types::TYPES;
+pub(super) use self::types::{ACTIONS, TYPES};
 use super::address::base58;
 use super::transaction::body::CERTIFIED_DAYS;
 use super::{Address, Amount, Builder, ItemType, Note, Record, Status, keys, rules};
 use crate::prelude::*;
 use crate::transaction::document::Unsigned;
-use crate::transaction::request::{BuildContext, Fields, FromJson, each};
-use crate::values::json::Json;
+use crate::transaction::request::BuildContext;
+use crate::values::json::{Fields, FromJson, Json, each};
 use crate::values::text::choose;
 
 pub(super) fn build(request: &Fields<'_>, context: &mut BuildContext<'_>) -> Result<Unsigned> {

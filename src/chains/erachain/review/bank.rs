@@ -5,19 +5,20 @@ use crate::transaction::review::{Detail, Value};
 use crate::values::json::Json;
 use crate::values::time::Timestamp;
 
-const LABELS: [(&str, &str); 12] = [
-    ("orderSignature", "invoice id"),
-    ("date", "date"),
-    ("order", "order"),
-    ("user", "user"),
-    ("curr", "currency"),
-    ("sum", "sum"),
-    ("expire", "expire minutes"),
-    ("title", "order title"),
-    ("description", "description"),
-    ("details", "details"),
-    ("paymentDetails", "payment details"),
-    ("callback", "callback"),
+/// Each member of the text, the request's name for it, and its label.
+const LABELS: [(&str, &str, &str); 12] = [
+    ("orderSignature", "invoice_id", "invoice id"),
+    ("date", "date", "date"),
+    ("order", "order", "order"),
+    ("user", "user", "user"),
+    ("curr", "currency", "currency"),
+    ("sum", "sum", "sum"),
+    ("expire", "expire_minutes", "expire minutes"),
+    ("title", "order_title", "order title"),
+    ("description", "description", "description"),
+    ("details", "details", "details"),
+    ("paymentDetails", "payment_details", "payment details"),
+    ("callback", "callback", "callback"),
 ];
 
 /// What a message's text says to a bank or a shop.
@@ -56,7 +57,7 @@ impl BankText {
 
 /// Numbers stay as they are written, and never become floats.
 fn detail(name: &str, value: &Json) -> Option<Detail> {
-    let (_, label) = LABELS.iter().find(|(known, _)| *known == name)?;
+    let (_, field, label) = LABELS.iter().find(|(known, ..)| *known == name)?;
     let value = match value {
         Json::String(text) => Value::text(text),
         Json::Number(number) => match number.as_str().parse() {
@@ -65,5 +66,5 @@ fn detail(name: &str, value: &Json) -> Option<Detail> {
         },
         _ => return None,
     };
-    Some(Detail::new(*label, value))
+    Some(Detail::new(field, *label, value))
 }

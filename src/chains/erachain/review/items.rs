@@ -7,7 +7,7 @@ use crate::chains::erachain::transaction::item::{Class, Issue, MARKED, Supply};
 use crate::chains::erachain::transaction::person::NOT_DEAD;
 use crate::chains::erachain::transaction::wire::Header;
 use crate::prelude::*;
-use crate::transaction::review::{Operation, Review, Value};
+use crate::transaction::review::{Detail, Operation, Review, Value};
 
 /// The types of asset that stand for one thing, such as a bill or an NFT.
 const UNIQUE_ASSET_TYPES: [u8; 4] = [14, 15, 60, 65];
@@ -16,73 +16,82 @@ const AND_CERTIFY: u8 = 1;
 
 pub(super) fn issue(issue: &Issue, header: Header, review: &mut Review) -> Operation {
     let Issue { item, class, kind, subtype, other_maker, settings, maker_signature } = issue;
-    let named = |request_type| Operation::new(request_type).text("name", &item.name);
+    let named = |request_type| Operation::new(request_type).text("name", "name", &item.name);
     let mut operation = match class {
         Class::Asset { asset_type, supply } => {
             if supply.is_some() && UNIQUE_ASSET_TYPES.contains(asset_type) {
                 review
                     .warn("the node's wallet issues this type of asset with a quantity of 1 only");
             }
-            asset(named("issue_asset").detail("asset type", *asset_type), *supply)
+            asset(named("issue_asset").detail("asset_type", "asset type", *asset_type), *supply)
         }
         Class::Imprint => named("issue_imprint"),
         Class::Template => named("issue_template"),
         Class::Person(facts) => person(named("issue_person"), facts),
-        Class::Status => named("issue_status").detail("unique", *subtype == MARKED),
+        Class::Status => {
+            named("issue_status").with(Detail::flag("unique", "unique", *subtype == MARKED))
+        }
         Class::Union { founded, parent } => named("issue_union")
-            .detail("founded", *founded)
-            .detail_if(*parent != 0, "parent", *parent),
+            .detail("founded", "founded", *founded)
+            .detail_if(*parent != 0, "parent", "parent", *parent),
         Class::Poll(options) => {
             options.iter().enumerate().fold(named("issue_poll"), |all, (n, text)| {
-                all.detail(format!("option {n}"), Value::text(text))
+                all.detail("options", format!("option {n}"), Value::text(text))
             })
         }
     };
     if let Some(maker) = other_maker {
-        operation = operation.detail("maker's key", Value::words(base58::encode(maker)));
+        operation = operation.detail(
+            "maker_public_key",
+            "maker's key",
+            Value::words(base58::encode(maker)),
+        );
     }
     if let Some(signature) = maker_signature {
-        operation = operation.bytes("maker's signature", signature);
+        operation = operation.bytes("maker_signature", "maker's signature", signature);
     }
     if matches!(class, Class::Person(_)) && header.p2 & AND_CERTIFY != 0 {
         operation.implies.push("certify_keys");
-        operation = operation.detail("also certifies", "the maker's key");
+        operation = operation.detail("also_certifies", "also certifies", "the maker's key");
     }
     if !settings.is_empty() {
         review.unread.push("the item's settings, which may set royalties or dates".into());
     }
     let says_unique = matches!(class, Class::Status) && *subtype == MARKED;
     operation
-        .text("description", &item.description)
-        .bytes("icon", &item.icon)
-        .bytes("image", &item.image)
-        .bytes("settings", settings)
-        .detail_if(*kind != class.kind(), "kind", *kind)
-        .detail_if(*subtype != 0 && !says_unique, "subtype", *subtype)
+        .text("description", "description", &item.description)
+        .bytes("icon", "icon", &item.icon)
+        .bytes("image", "image", &item.image)
+        .bytes("settings", "settings", settings)
+        .detail_if(*kind != class.kind(), "kind", "kind", *kind)
+        .detail_if(*subtype != 0 && !says_unique, "subtype", "subtype", *subtype)
 }
 
 fn asset(operation: Operation, supply: Option<Supply>) -> Operation {
     let Some(Supply { quantity, decimals }) = supply else {
-        return operation.detail("quantity", "1, indivisible");
+        let one = Detail::new("quantity", "quantity", "1, indivisible").with_data(1_u8);
+        return operation.with(one).with(Detail::unshown("decimals", 0_u8));
     };
-    let quantity = if quantity == 0 { "unlimited".into() } else { spelt(quantity.cast_signed()) };
-    operation.detail("quantity", quantity).detail("decimals", decimals)
+    let shown = if quantity == 0 { "unlimited".into() } else { spelt(quantity.cast_signed()) };
+    operation
+        .with(Detail::new("quantity", "quantity", shown).with_data(quantity))
+        .detail("decimals", "decimals", decimals)
 }
 
 fn person(operation: Operation, person: &Person) -> Operation {
     let Person { born, died, gender, race, latitude, longitude, colors, height_cm } = person;
     let names = ["male", "female", "other"];
-    let gender =
+    let gender_name =
         names.get(usize::from(*gender)).map_or((*gender).into(), |name| Value::words(*name));
     operation
-        .detail("born", *born)
-        .detail_if(*died != NOT_DEAD, "died", *died)
-        .detail("gender", gender)
-        .text("race", race)
-        .detail_if(latitude.to_bits() != 0, "latitude", spelt(latitude))
-        .detail_if(longitude.to_bits() != 0, "longitude", spelt(longitude))
-        .text("skin color", &colors[0])
-        .text("eye color", &colors[1])
-        .text("hair color", &colors[2])
-        .detail_if(*height_cm != 0, "height in cm", *height_cm)
+        .detail("born", "born", *born)
+        .optional(*died != NOT_DEAD, "died", *died)
+        .with(Detail::new("gender", "gender", gender_name).with_data(*gender))
+        .text("race", "race", race)
+        .detail_if(latitude.to_bits() != 0, "latitude", "latitude", spelt(latitude))
+        .detail_if(longitude.to_bits() != 0, "longitude", "longitude", spelt(longitude))
+        .text("skin_color", "skin color", &colors[0])
+        .text("eye_color", "eye color", &colors[1])
+        .text("hair_color", "hair color", &colors[2])
+        .detail_if(*height_cm != 0, "height_cm", "height in cm", *height_cm)
 }

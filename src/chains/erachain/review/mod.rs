@@ -13,14 +13,14 @@ use super::transaction::wire::Header;
 use super::transaction::{Link, Tx};
 use super::{FACTS, Network, rules};
 use crate::prelude::*;
-use crate::transaction::review::{Certainty, Fee, Nonce, Operation, Review, Value};
+use crate::transaction::review::{Certainty, Detail, Fee, Nonce, Operation, Review, Value};
 
 pub(super) const ONLY_FROM_A_PERSON: &str =
     "nodes take this only from an account that is certified as a person";
 
 pub(super) fn review(tx: &Tx) -> Review {
     let fee = Fee::new(Certainty::Estimate, rules::fee(tx));
-    let mut review = Review::new(FACTS.name, "", tx.from.into(), fee);
+    let mut review = Review::new(&FACTS, "", tx.from.into(), fee);
     let operation = operation(tx, &mut review);
     review.kind = operation.kind;
     review.operations.push(operation);
@@ -38,11 +38,15 @@ fn operation(tx: &Tx, review: &mut Review) -> Operation {
     match &tx.body {
         Body::Send(send) => transfers::send(send, tx.network, review),
         Body::CreateOrder { have, want } => transfers::order(*have, *want),
-        Body::CancelOrder(order) => Operation::new("cancel_order").detail("order", spelt(order)),
-        Body::Vouch(record) => Operation::new("vouch").detail("record", spelt(record)),
-        Body::Vote { poll, option } => {
-            Operation::new("vote").detail("poll", *poll).detail("option, from 0", *option)
+        Body::CancelOrder(order) => {
+            Operation::new("cancel_order").detail("order_id", "order", spelt(order))
         }
+        Body::Vouch(record) => Operation::new("vouch").detail("record", "record", spelt(record)),
+        Body::Vote { poll, option } => Operation::new("vote").detail("poll", "poll", *poll).detail(
+            "option",
+            "option, from 0",
+            *option,
+        ),
         Body::Hashes { hashes, url, description } => records::hashes(hashes, url, description),
         Body::CertifyKeys { person, keys, days } => records::certify(*person, keys, *days, review),
         Body::SetStatus(status) => records::status(status),
@@ -53,25 +57,26 @@ fn operation(tx: &Tx, review: &mut Review) -> Operation {
 }
 
 fn envelope(tx: &Tx, review: &mut Review) {
-    review.detail("timestamp", tx.timestamp);
-    if tx.fee_power != 0 {
-        review.detail("fee power", tx.fee_power);
-    }
+    review.detail("timestamp", "timestamp", tx.timestamp);
+    review.add(Detail::new("fee_power", "fee power", tx.fee_power).shown_if(tx.fee_power != 0));
     if let Some(Link { kind, settings, record }) = tx.link {
-        let label = if kind == Link::APPENDIX { "appendix to" } else { "reply to" };
-        review.detail(label, spelt(record));
-        if settings != [0; 3] {
-            review.detail("link settings", Value::bytes(settings));
-        }
+        let (name, label) = if kind == Link::APPENDIX {
+            ("appendix_to", "appendix to")
+        } else {
+            ("reply_to", "reply to")
+        };
+        review.detail(name, label, spelt(record));
+        review.add(
+            Detail::new("link_settings", "link settings", Value::bytes(settings))
+                .shown_if(settings != [0; 3]),
+        );
     }
-    if tx.header != tx.usual_header() {
-        let Header { version, p1, p2 } = tx.header;
-        review.detail("version", version);
-        review.detail("property bytes", Value::bytes([p1, p2]));
-    }
-    if tx.flags != 0 {
-        review.detail("flags", tx.flags);
-    }
+    let (Header { version, p1, p2 }, is_odd) = (tx.header, tx.header != tx.usual_header());
+    review.add(Detail::new("version", "version", version).shown_if(is_odd));
+    review.add(
+        Detail::new("property_bytes", "property bytes", Value::bytes([p1, p2])).shown_if(is_odd),
+    );
+    review.add(Detail::new("flags", "flags", tx.flags).shown_if(tx.flags != 0));
 }
 
 fn cautions(tx: &Tx, review: &mut Review) {
@@ -98,21 +103,38 @@ fn spelt(value: impl Display) -> Value {
     Value::words(value.to_string())
 }
 
-/// Details that are left out at their defaults.
+/// Details that the text leaves out at their defaults.
 trait Lesser: Sized {
-    fn detail_if(self, is_shown: bool, label: &'static str, value: impl Into<Value>) -> Self;
+    fn detail_if(
+        self,
+        is_shown: bool,
+        name: &'static str,
+        label: &'static str,
+        value: impl Into<Value>,
+    ) -> Self;
 
-    fn text(self, label: &'static str, text: impl AsRef<[u8]>) -> Self {
-        self.detail_if(!text.as_ref().is_empty(), label, Value::text_or_bytes(text.as_ref()))
+    fn text(self, name: &'static str, label: &'static str, text: impl AsRef<[u8]>) -> Self {
+        self.detail_if(!text.as_ref().is_empty(), name, label, Value::text_or_bytes(text.as_ref()))
     }
 
-    fn bytes(self, label: &'static str, bytes: &[u8]) -> Self {
-        self.detail_if(!bytes.is_empty(), label, Value::bytes(bytes))
+    fn bytes(self, name: &'static str, label: &'static str, bytes: &[u8]) -> Self {
+        self.detail_if(!bytes.is_empty(), name, label, Value::bytes(bytes))
+    }
+
+    /// A detail whose default is to have no value, though the bytes hold one for that.
+    fn optional(self, is_set: bool, name: &'static str, value: impl Into<Value>) -> Self {
+        if is_set { self.detail_if(true, name, name, value) } else { self }
     }
 }
 
 impl Lesser for Operation {
-    fn detail_if(self, is_shown: bool, label: &'static str, value: impl Into<Value>) -> Self {
-        if is_shown { self.detail(label, value) } else { self }
+    fn detail_if(
+        self,
+        is_shown: bool,
+        name: &'static str,
+        label: &'static str,
+        value: impl Into<Value>,
+    ) -> Self {
+        self.with(Detail::new(name, label, value).shown_if(is_shown))
     }
 }

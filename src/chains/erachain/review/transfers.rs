@@ -1,9 +1,8 @@
 //! Transfers, messages and orders.
 
-use super::{BankText, Lesser};
+use super::{BankText, Lesser, spelt};
 use crate::chains::erachain::transaction::send::{Parcel, Signs};
 use crate::chains::erachain::{Action, Amount, Message, Network};
-use crate::prelude::*;
 use crate::transaction::review::{Detail, Operation, Quantity, Review, Value};
 
 const TAXED_ON_TESTNET: [u64; 4] = [1, 12, 18, 95];
@@ -30,40 +29,43 @@ pub(super) fn send(send: &Parcel, network: Network, review: &mut Review) -> Oper
     if message.is_encrypted() && !message.title.is_empty() {
         review.warn("the title is not encrypted: anyone can read it");
     }
-    let mut operation = operation.to(*to).text("title", &message.title);
+    let mut operation = operation.to(*to).text("title", "title", &message.title);
     let is_shown_whole = bank_text.is_some_and(|text| {
         operation.details.extend(text.details);
         text.is_whole
     });
-    if !is_shown_whole {
-        operation.details.extend(data(message));
-    }
     let flags = [message.encrypted, message.is_text];
-    if flags.iter().any(|flag| *flag > 1) {
-        operation = operation.bytes("message flags", &flags);
-    }
     operation
+        .with(data(message).shown_if(!is_shown_whole && !message.data.is_empty()))
+        .with(Detail::unshown("encrypt", Value::Boolean(message.is_encrypted())))
+        .detail_if(
+            flags.iter().any(|flag| *flag > 1),
+            "message_flags",
+            "message flags",
+            Value::bytes(flags),
+        )
 }
 
 fn transfer(amount: Amount, signs: Signs, review: &mut Review) -> Operation {
-    let operation = Operation::new("transfer").amount(amount);
+    let operation =
+        Operation::new("transfer").amount(amount).with(Detail::unshown("asset", amount.asset));
     let operation = match signs.action() {
-        Some((name, Action::Send)) => operation.detail("action", name),
-        Some((name, action)) => {
-            Operation { action: Some(name), ..operation }.detail("meaning", meaning(action))
-        }
+        Some((name, Action::Send)) => operation.detail("action", "action", name),
+        Some((name, action)) => Operation { action: Some(name), ..operation }
+            .detail("meaning", "meaning", meaning(action))
+            .with(Detail::unshown("action", name)),
         None => {
             review.warn(
                 "the action is unknown: nodes take it only from a self-managed asset's maker",
             );
             let sign = |is_negative| if is_negative { "negative" } else { "positive" };
             Operation { action: Some("unknown"), ..operation }
-                .detail("sign of asset", sign(signs.negative_asset))
-                .detail("sign of amount", sign(signs.negative_amount))
-                .detail("backward", signs.backward)
+                .detail("sign_of_asset", "sign of asset", sign(signs.negative_asset))
+                .detail("sign_of_amount", "sign of amount", sign(signs.negative_amount))
+                .with(Detail::flag("backward", "backward", signs.backward))
         }
     };
-    with_scale(operation, "scale", amount)
+    with_scale(operation, "scale", "scale", amount)
 }
 
 fn meaning(action: Action) -> &'static str {
@@ -77,26 +79,35 @@ fn meaning(action: Action) -> &'static str {
 }
 
 /// The node compares the scale as it is written with the asset's own.
-fn with_scale(operation: Operation, label: &'static str, amount: Amount) -> Operation {
-    if amount.is_shortest() {
-        return operation;
-    }
-    operation.detail(label, Value::words(amount.scale.to_string()))
+fn with_scale(
+    operation: Operation,
+    name: &'static str,
+    label: &'static str,
+    amount: Amount,
+) -> Operation {
+    operation.detail_if(!amount.is_shortest(), name, label, spelt(amount.scale))
 }
 
-fn data(message: &Message) -> Option<Detail> {
+fn data(message: &Message) -> Detail {
     let data = message.data.as_slice();
-    Some(match (message.is_encrypted(), message.is_text != 0) {
-        _ if data.is_empty() => return None,
-        (false, true) => Detail::new("public message", Value::text_or_bytes(data)),
-        (false, false) => Detail::new("public data", Value::bytes(data)),
-        (true, true) => Detail::of_signer("encrypted message", Value::bytes(data)),
-        (true, false) => Detail::of_signer("encrypted data", Value::bytes(data)),
-    })
+    let sealed =
+        |label: &'static str| Detail::new("ciphertext", label, Value::bytes(data)).of_signer();
+    match (message.is_encrypted(), message.is_text != 0 || data.is_empty()) {
+        (false, true) => Detail::message("public message", data),
+        (false, false) => Detail::new("message_hex", "public data", Value::bytes(data)),
+        (true, true) => sealed("encrypted message"),
+        (true, false) => sealed("encrypted data"),
+    }
 }
 
 pub(super) fn order(have: Amount, want: Amount) -> Operation {
-    let operation =
-        Operation::new("create_order").amount(have).detail("in exchange for", Quantity::from(want));
-    with_scale(with_scale(operation, "scale of have", have), "scale of want", want)
+    let wanted = Detail::new("want_amount", "in exchange for", Quantity::from(want));
+    let operation = Operation::new("create_order")
+        .amount(have)
+        .with(wanted)
+        .with(Detail::unshown("have_asset", have.asset))
+        .with(Detail::unshown("have_amount", Quantity::from(have)))
+        .with(Detail::unshown("want_asset", want.asset));
+    let operation = with_scale(operation, "have_scale", "scale of have", have);
+    with_scale(operation, "want_scale", "scale of want", want)
 }

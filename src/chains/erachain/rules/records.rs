@@ -1,7 +1,9 @@
 //! The rules for the types that only record something.
 
-use super::{LONGEST_LINE, check_date, check_key, check_range, check_size, check_text};
-use super::{longest_data, never_built};
+use super::{
+    LONGEST_LINE, check_date, check_key, check_range, check_size, check_text, longest_data,
+    never_built,
+};
 use crate::chains::erachain::transaction::wire::Length;
 use crate::chains::erachain::{Network, Note, Record, Status};
 use crate::keys::{Curve, PublicKey};

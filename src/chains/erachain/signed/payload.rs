@@ -10,9 +10,8 @@ use crate::chains::erachain::{Id, Network};
 use crate::keys::PublicKey;
 use crate::prelude::*;
 use crate::transaction::document::Envelope;
-use crate::transaction::request::FromJson;
 use crate::values::bytes::undecodable;
-use crate::values::json::Json;
+use crate::values::json::{FromJson, Json};
 
 /// Decoding Base58 is quadratic. This is enough for a person with the largest mainnet photograph.
 const LONGEST_BASE58: usize = 65_536;

@@ -5,7 +5,7 @@ use core::str::FromStr;
 
 use crate::chains::erachain::address::base58;
 use crate::prelude::*;
-use crate::transaction::request::Textual;
+use crate::values::json::Textual;
 
 /// The id of a transaction or a block, which is its signature. It is spelt in Base58.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -98,7 +98,7 @@ impl Parcel {
     }
 
     pub(crate) fn decode(header: Header, reader: &mut Reader<'_>) -> Result<Self> {
-        let to = Address::from_bytes(reader.array()?);
+        let to = Address::unpack(reader.array()?);
         let payment = (header.p1 & NO_AMOUNT == 0).then(|| payment(header, reader)).transpose()?;
         let mut message = Message { title: reader.text::<1>()?, ..Message::default() };
         if header.p2 & NO_DATA == 0 {

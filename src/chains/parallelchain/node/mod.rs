@@ -10,11 +10,10 @@ use super::signed::SignedTx;
 use super::{Address, Amount, Version, request, rules};
 use crate::prelude::*;
 use crate::transaction::document::Signed;
-use crate::transaction::request::{Fields, each};
 use crate::transport::node::{
     Api, Call, Draft, Failure, Health, Node, Query, Reply, Sent, State, Status, typed,
 };
-use crate::values::json::Json;
+use crate::values::json::{Fields, Json, each};
 
 const MAINNET_CHAIN_ID: u64 = 0;
 /// The base fee rises by at most an eighth a block, and a higher ceiling costs nothing until then.
@@ -29,7 +28,7 @@ const REFUSALS: &[(&str, &str, &str)] = &[
     ("Other", "the node gives no reason, and may have this very transaction waiting", "run `status --wait`; if you sign again, keep the nonce"),
 ];
 
-pub(super) struct Calls;
+pub(crate) struct Calls;
 
 impl Api for Calls {
     fn health(&self, node: &Node, network: Option<&str>) -> Reply<Health> {

@@ -6,8 +6,7 @@ use borsh::BorshSerialize;
 
 use crate::chains::parallelchain::{Address, Argument};
 use crate::prelude::*;
-use crate::transaction::request::{Fields, FromJson, Hex, each};
-use crate::values::json::Json;
+use crate::values::json::{Fields, FromJson, Hex, Json, each};
 
 /// A member's name, and what encodes it.
 pub(super) type Parameter = (&'static str, fn(&Fields<'_>, &str) -> Result<Vec<u8>>);

@@ -6,8 +6,8 @@ use core::str::FromStr;
 
 use crate::chains::parallelchain::Address;
 use crate::prelude::*;
-use crate::transaction::request::{Field, Fields, FromJson, Hex, Kind, each};
-use crate::values::json::Json;
+use crate::transaction::request::{Field, Kind};
+use crate::values::json::{Fields, FromJson, Hex, Json, each};
 
 /// One argument of a contract's method, in Borsh.
 ///

@@ -10,9 +10,8 @@ use super::Address;
 use crate::chains::pascalcoin::address::{self};
 use crate::chains::pascalcoin::transaction::message::{self, Method};
 use crate::prelude::*;
-use crate::transaction::request::FromJson;
 use crate::values::bytes::{from_hex, to_hex};
-use crate::values::json::Json;
+use crate::values::json::{FromJson, Json};
 
 /// What text and passwords may hold only behind a backslash.
 const ESCAPED: &str = r#""():<>[]{}"#;

@@ -6,9 +6,9 @@ use core::fmt;
 use core::str::FromStr;
 
 use crate::prelude::*;
-use crate::transaction::request::FromJson;
-use crate::transaction::review::{Account, AddressBytes};
-use crate::values::json::Json;
+use crate::transaction::review::{AddressBytes, address_traits};
+use crate::values::json::{FromJson, Json};
+use crate::values::text::pad;
 
 /// A PascalCoin account, such as `1234-44`. It parses with or without its check digits.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -74,26 +74,20 @@ impl FromJson<'_> for Address {
 
 impl fmt::Display for Address {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}-{}", self.0, self.checksum())
+        pad(f, format_args!("{}-{}", self.0, self.checksum()))
     }
 }
-
-crate::values::text::debug_as_display!(Address);
 
 impl AddressBytes<4> for Address {
     const DERIVED_FROM_KEY: bool = false;
 
-    fn to_bytes(&self) -> [u8; 4] {
+    fn pack(&self) -> [u8; 4] {
         self.0.to_be_bytes()
     }
 
-    fn from_bytes(bytes: [u8; 4]) -> Self {
+    fn unpack(bytes: [u8; 4]) -> Self {
         Self(u32::from_be_bytes(bytes))
     }
 }
 
-impl From<Address> for Account {
-    fn from(address: Address) -> Self {
-        Self::new(&address)
-    }
-}
+address_traits!(Address);

@@ -3,11 +3,10 @@
 use super::{call, code, refused};
 use crate::chains::pascalcoin::{Address, Amount, Pasc};
 use crate::prelude::*;
-use crate::transaction::request::Fields;
 use crate::transport::node::{Failure, Node, Reply};
 use crate::values::amount::Coin;
 use crate::values::decimal::Decimal;
-use crate::values::json::Json;
+use crate::values::json::{Fields, Json};
 
 /// With its pending operations applied.
 #[derive(Clone)]

@@ -5,7 +5,7 @@ use crate::chains::pascalcoin::transaction::operation::{Action, Body, Listing, O
 use crate::chains::pascalcoin::{Address, Amount, Change, Data, Message, keys};
 use crate::keys::PublicKey;
 use crate::prelude::*;
-use crate::transaction::request::{Fields, Hex, each};
+use crate::values::json::{Fields, Hex, each};
 
 /// For an operation with our signer and nonce. Whatever cannot be read counts as different.
 pub(super) fn are_the_same(op: &Op, found: &Fields<'_>) -> bool {

@@ -11,12 +11,11 @@ use super::transaction::operation::{Op, is_same_id};
 use super::transaction::payload::Payload;
 use crate::prelude::*;
 use crate::transaction::document::Signed;
-use crate::transaction::request::{Fields, FromJson};
 use crate::transport::node::{
     Api, Call, Draft, Failure, Health, Node, Page, Query, Reply, RpcError, Sent, State, Status,
     typed,
 };
-use crate::values::json::Json;
+use crate::values::json::{Fields, FromJson, Json};
 
 /// The node's numbers for its errors.
 mod code {
@@ -49,7 +48,7 @@ const REFUSALS: &[(&str, &str, &str)] = &[
     ("Invalid receiver", "a receiver does not exist", "check its number"),
 ];
 
-pub(super) struct Calls;
+pub(crate) struct Calls;
 
 fn call<const N: usize>(
     node: &Node,

@@ -11,9 +11,8 @@ use crate::chains::pascalcoin::transaction::payload::{Nonces, Payload, read_publ
 use crate::chains::pascalcoin::{Address, Amount, keys, request};
 use crate::keys::PublicKey;
 use crate::prelude::*;
-use crate::transaction::request::Fields;
 use crate::transport::node::{Draft, Failure, Node, Reply};
-use crate::values::json::Json;
+use crate::values::json::{Fields, Json};
 
 /// What is to be added to a request, or to an entry of a multi-operation.
 type Additions = Vec<(&'static str, Json)>;

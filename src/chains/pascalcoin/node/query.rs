@@ -1,9 +1,8 @@
 //! The read calls, and their pages, which have no cursor and no total.
 
 use crate::prelude::*;
-use crate::transaction::request::{Fields, FromJson};
 use crate::transport::node::{Call, Page, Query};
-use crate::values::json::Json;
+use crate::values::json::{Fields, FromJson, Json};
 
 /// The node's default for both `max` and `depth`.
 const USUAL_LIMIT: usize = 100;

@@ -5,9 +5,8 @@ use crate::chains::pascalcoin::transaction::operation::{Op, is_same_id};
 use crate::chains::pascalcoin::transaction::payload::Payload;
 use crate::chains::pascalcoin::transaction::slot::Slot;
 use crate::prelude::*;
-use crate::transaction::request::Fields;
 use crate::transport::node::{Failure, Node, Reply, State, Status};
-use crate::values::json::Json;
+use crate::values::json::{Fields, Json};
 
 /// The states that the chain has, from the one that most needs a look.
 const STATES: [(State, &str); 4] = [

@@ -13,9 +13,9 @@ use crate::keys::PublicKey;
 use crate::prelude::*;
 use crate::transaction::chain::unsigned_network;
 use crate::transaction::document::Unsigned;
-use crate::transaction::request::{BuildContext, Field, Fields, FromJson, Hex, each};
+use crate::transaction::request::{BuildContext, Field};
 use crate::values::bytes::array_from_hex;
-use crate::values::json::Json;
+use crate::values::json::{Fields, FromJson, Hex, Json, each};
 use crate::values::text::choose;
 
 const METHODS: [(&str, Method); 4] = [
@@ -159,30 +159,44 @@ fn message(
             return Err(Error::conflict(problem, "keep only one").at("message"));
         }
         let password = password.as_deref().map(String::as_str);
-        let sealed = seal(fields, method, bytes, password, sender, context);
-        let sealed = sealed.map_err(|error| match error.field() {
-            Some("message" | "payload_password") => error.at("to"),
-            _ => error,
-        });
-        sealed?.with_type_byte(method as u8 | spelling)
+        let key = reader_key(fields, method, sender, context)?;
+        seal(method, bytes, password, &key, context)
+            .at("to")?
+            .with_type_byte(method as u8 | spelling)
     } else {
         let method = fields.get("encrypt")?.unwrap_or(Method::Plain);
         let plaintext = fields.message()?.unwrap_or_default();
-        seal(fields, method, plaintext, fields.get("payload_password")?, sender, context)?
+        let key = reader_key(fields, method, sender, context)?;
+        seal(method, plaintext, fields.get("payload_password")?, &key, context)?
     };
     let type_byte = fields.get("payload_type")?.unwrap_or(message.type_byte);
     Ok(message.with_type_byte(type_byte))
 }
 
-fn seal(
+/// The key that `method` encrypts to, if it encrypts to one.
+fn reader_key(
     fields: &Fields<'_>,
+    method: Method,
+    sender: Option<&PublicKey>,
+    context: &BuildContext<'_>,
+) -> Result<PublicKey> {
+    let to_key = fields.get_with("to_public_key", keys::parse_public_key)?;
+    if method != Method::Recipient {
+        return Ok(*sender.unwrap_or(context.public_key()));
+    }
+    to_key.ok_or_else(|| {
+        Error::missing("missing", "add the key to encrypt to; `prepare` looks it up")
+            .at("to_public_key")
+    })
+}
+
+fn seal(
     method: Method,
     plaintext: Vec<u8>,
     password: Option<&str>,
-    sender: Option<&PublicKey>,
+    key: &PublicKey,
     context: &mut BuildContext<'_>,
 ) -> Result<Message> {
-    let to_key = fields.get_with("to_public_key", keys::parse_public_key)?;
     if password.is_some() && method != Method::Password {
         let mend = "set `encrypt` to \"password\", or leave it out";
         return Err(Error::conflict("would not be used", mend).at("payload_password"));
@@ -197,17 +211,8 @@ fn seal(
     }
     match method {
         Method::Plain => Ok(Message::plain(plaintext)),
-        Method::Recipient => {
-            let key = to_key.ok_or_else(|| {
-                Error::missing("missing", "add the key to encrypt to; `prepare` looks it up")
-                    .at("to_public_key")
-            })?;
-            Message::to_recipient(&plaintext, &key, context.entropy()?)
-        }
-        Method::Sender => {
-            let key = *sender.unwrap_or(context.public_key());
-            Message::to_sender(&plaintext, &key, context.entropy()?)
-        }
+        Method::Recipient => Message::to_recipient(&plaintext, key, context.entropy()?),
+        Method::Sender => Message::to_sender(&plaintext, key, context.entropy()?),
         Method::Password => {
             let password = choose_password(password, context).at("payload_password")?;
             Message::with_password(&plaintext, password, context.entropy()?)
@@ -221,9 +226,11 @@ fn choose_password<'a, 'c: 'a>(
 ) -> Result<&'a str> {
     match (written, context.payload_password()) {
         (Some(written), Some(passed)) if written != passed => {
-            Err(Error::conflict("differs from `--payload-password-file`", "keep only one"))
+            Err(Error::conflict("differs from the one given beside the request", "keep only one")
+                .hinting(Setting::PayloadPassword))
         }
         (Some(password), _) | (_, Some(password)) => Ok(password),
-        (None, None) => Err(Error::missing("missing", "add it, or pass `--payload-password-file`")),
+        (None, None) => Err(Error::missing("missing", "add it, or give it beside the request")
+            .hinting(Setting::PayloadPassword)),
     }
 }

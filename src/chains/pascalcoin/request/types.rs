@@ -1,6 +1,6 @@
 //! The fields of each request type.
 
-use crate::transaction::request::{Field, Kind, RequestType};
+use crate::transaction::request::{Field, Kind, RequestType, Role};
 
 const KEY: &str = r#""3GhhbophUxf7BqkEkmF4Gdw2F5qtv11zgH7UP2MDCCtAWp3ci3aE136zyQr1eT3GvGLEfjJiHMWHevt6VXhjS4HtvRavVpzPsnzGR2""#;
 const PUBLIC_KEYS: &str = r#"{"77-44":"3GhhboqN7J5QtVqsqPvFAqqZ2EDNodsZgVghb21pHBp8VR8LfN6KiNKzbVwNm3PtW5TxVPJuwKnS61GBbSMHWy3rgjEM1DfpzUwBoA","3521-76":"3GhhbophUxf7BqkEkmF4Gdw2F5qtv11zgH7UP2MDCCtAWp3ci3aE136zyQr1eT3GvGLEfjJiHMWHevt6VXhjS4HtvRavVpzPsnzGR2"}"#;
@@ -95,37 +95,37 @@ pub(crate) const CHANGE: &[&[Field]] = &[&[
 
 #[rustfmt::skip]
 pub(crate) const TYPES: &[RequestType] = &[
-    RequestType::new("transfer", "Pay PASC.", &[FROM, PAYMENT, FEE, NONCE, MESSAGE, PAYLOAD]),
-    RequestType::new("change_key", "Hand an account to another key.", &[FROM, OWN_ACCOUNT, NEW_KEY, FEE, NONCE, MESSAGE, PAYLOAD]),
-    RequestType::new("list_account", "Offer an account for sale, to anyone or to one key.", &[FROM, OWN_ACCOUNT, PRICE, &[
+    RequestType::new("transfer", Role::Payment, "Pay PASC.", &[FROM, PAYMENT, FEE, NONCE, MESSAGE, PAYLOAD]),
+    RequestType::new("change_key", Role::Other, "Hand an account to another key.", &[FROM, OWN_ACCOUNT, NEW_KEY, FEE, NONCE, MESSAGE, PAYLOAD]),
+    RequestType::new("list_account", Role::Other, "Offer an account for sale, to anyone or to one key.", &[FROM, OWN_ACCOUNT, PRICE, &[
         Field::optional("new_public_key", Kind::Address, "the buyer's key, for a private sale", KEY),
         Field::optional("locked_until_block", Kind::Integer, "the last block in which a private sale can be taken; 0 by default", "801000"),
     ], FEE, NONCE, MESSAGE, PAYLOAD]),
-    RequestType::new("list_account_swap", "Offer an account in an atomic swap.", &[FROM, OWN_ACCOUNT, NEW_KEY, SWAP, FEE, NONCE, MESSAGE, PAYLOAD]),
-    RequestType::new("list_coin_swap", "Offer coins in an atomic swap.", &[FROM, OWN_ACCOUNT, &[
+    RequestType::new("list_account_swap", Role::Other, "Offer an account in an atomic swap.", &[FROM, OWN_ACCOUNT, NEW_KEY, SWAP, FEE, NONCE, MESSAGE, PAYLOAD]),
+    RequestType::new("list_coin_swap", Role::Other, "Offer coins in an atomic swap.", &[FROM, OWN_ACCOUNT, &[
         Field::required("to", ACCOUNT, "the account that the secret releases the coins to", r#""1234-44""#),
         Field::required("amount", Kind::Coins, "how much, with its unit", r#""1.5 PASC""#),
     ], SWAP, FEE, NONCE, MESSAGE, PAYLOAD]),
-    RequestType::new("delist_account", "Withdraw a sale or a swap.", &[FROM, OWN_ACCOUNT, FEE, NONCE, MESSAGE, PAYLOAD]),
-    RequestType::new("buy_account", "Buy a listed account.", &[FROM, &[
+    RequestType::new("delist_account", Role::Other, "Withdraw a sale or a swap.", &[FROM, OWN_ACCOUNT, FEE, NONCE, MESSAGE, PAYLOAD]),
+    RequestType::new("buy_account", Role::Other, "Buy a listed account.", &[FROM, &[
         Field::required("account", ACCOUNT, "the account that is bought", r#""3521-76""#),
         Field::required("amount", Kind::Coins, "what is paid into it; with its balance, at least the price", r#""25 PASC""#),
     ], PRICE, NEW_KEY, FEE, NONCE, MESSAGE, PAYLOAD]),
-    RequestType::new("change_account_info", "Change an account's key, name, type or data.", &[FROM, OWN_ACCOUNT, INFO, FEE, NONCE, MESSAGE, PAYLOAD]),
-    RequestType::new("data", "Send a labelled message, with or without coins.", &[FROM, OWN_ACCOUNT, &[
+    RequestType::new("change_account_info", Role::Other, "Change an account's key, name, type or data.", &[FROM, OWN_ACCOUNT, INFO, FEE, NONCE, MESSAGE, PAYLOAD]),
+    RequestType::new("data", Role::Other, "Send a labelled message, with or without coins.", &[FROM, OWN_ACCOUNT, &[
         Field::required("to", ACCOUNT, "the recipient, which may carry the message as an E-PASA", r#""1234-44""#),
         Field::optional("amount", Kind::Coins, "coins that go with it; none by default", r#""1.5 PASC""#),
         Field::optional("guid", Kind::Token, "what it is a part of; zeros by default", r#""00112233-4455-6677-8899-aabbccddeeff""#),
         Field::optional("data_type", Kind::Integer, "0, the default, to 65535", "1"),
         Field::optional("data_sequence", Kind::Integer, "its place among the parts: 0, the default, to 65535", "1"),
     ], FEE, NONCE, MESSAGE, PAYLOAD]),
-    RequestType::new("multi", "Pay from and to many accounts, and change others, all or nothing.", &[&[
+    RequestType::new("multi", Role::Bundle, "Pay from and to many accounts, and change others, all or nothing.", &[&[
         Field::suggested("senders", Kind::List(&Kind::Object(SENDER)), "at most 100 accounts that pay", r#"[{"from":"77-44","amount":"1.5001 PASC","nonce":7}]"#),
         Field::suggested("receivers", Kind::List(&Kind::Object(RECEIVER)), "at most 1000 payments", r#"[{"to":"1234-44","amount":"1 PASC"},{"to":"900001-50","amount":"0.5 PASC"}]"#),
         Field::optional("changes", Kind::List(&Kind::Object(CHANGE)), "at most 100 accounts that are changed", r#"[{"account":"3521-76","nonce":1,"new_name":"cold-store"}]"#),
         Field::required("fee", Kind::Coins, "checked against what is sent and not received", r#""0.0001 PASC""#),
     ], PAYLOAD]),
-    RequestType::new("cosign", "Add a signature to a partly signed multi-operation.", &[&[
+    RequestType::new("cosign", Role::ReviewedAs("multi"), "Add a signature to a partly signed multi-operation.", &[&[
         Field::required("rawoperations", Kind::Hex, "the payload of the last signer's document", PARTLY_SIGNED),
         Field::required("public_keys", Kind::Map(&Kind::Address), "the key of every account that signs", PUBLIC_KEYS),
         NETWORK,

@@ -5,8 +5,8 @@ use core::str::FromStr;
 
 use crate::chains::pascalcoin::{Address, Amount};
 use crate::prelude::*;
-use crate::transaction::request::Textual;
 use crate::values::bytes::to_hex;
+use crate::values::json::Textual;
 
 /// Whom a data operation addresses, and the labels by which programs find its message.
 #[derive(Clone, Debug)]

@@ -28,16 +28,38 @@ pub(super) struct Tx {
     pub signer: PublicKey,
     /// The key is nobody's: the request is only being reviewed.
     pub is_stand_in: bool,
+    pub source: Source,
+}
+
+/// Where a payload came from, which decides the field that its faults are laid to.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Source {
+    Fields,
+    /// A `cosign` request's `rawoperations`.
+    Cosigned,
+    Document,
+}
+
+impl Source {
+    fn of_earlier(self) -> &'static str {
+        match self {
+            Self::Fields => "append_to",
+            Self::Cosigned => "rawoperations",
+            Self::Document => "unsigned_payload",
+        }
+    }
+
+    fn place_last(self, checked: Result<()>) -> Result<()> {
+        if matches!(self, Self::Cosigned) { checked.at("rawoperations") } else { checked }
+    }
 }
 
 /// Reads an unsigned document.
 pub(super) fn read(envelope: &Envelope<'_>) -> Result<Unsigned> {
     let payload = envelope.fields.require_with("unsigned_payload", Payload::decode)?;
     let (payload, signer) = (payload.in_document(envelope)?, *envelope.require_public_key()?);
-    Unsigned::new(Tx { payload, signer, is_stand_in: false }).map_err(|error| match error.field() {
-        None | Some("append_to") => error.blame("unsigned_payload"),
-        Some(_) => error,
-    })
+    let tx = Tx { payload, signer, is_stand_in: false, source: Source::Document };
+    Unsigned::new(tx).or_at("unsigned_payload")
 }
 
 impl Tx {
@@ -87,9 +109,12 @@ impl Tx {
         if earlier.is_empty() {
             return Ok(());
         }
-        earlier.iter().try_for_each(|op| self.check_signatures(op, op.slots())).at("append_to")?;
+        earlier
+            .iter()
+            .try_for_each(|op| self.check_signatures(op, op.slots()))
+            .at(self.source.of_earlier())?;
         let mut nonces = Nonces::after(earlier);
-        last.slots().try_for_each(|slot| nonces.advance(slot))
+        self.source.place_last(last.slots().try_for_each(|slot| nonces.advance(slot)))
     }
 }
 
@@ -112,10 +137,11 @@ impl Transaction for Tx {
 
     fn check(&self) -> Result<()> {
         let last = &self.payload.last;
-        rules::check(last, self.known_signer())?;
+        self.source.place_last(rules::check(last, self.known_signer()))?;
         self.check_keys()?;
         self.check_earlier()?;
-        self.check_signatures(last, last.slots().filter(|slot| slot.is_signed()))
+        let signed = last.slots().filter(|slot| slot.is_signed());
+        self.source.place_last(self.check_signatures(last, signed))
     }
 
     fn signing_bytes(&self) -> Vec<u8> {

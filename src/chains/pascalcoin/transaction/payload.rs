@@ -10,8 +10,7 @@ use crate::keys::PublicKey;
 use crate::prelude::*;
 use crate::transaction::chain::unsigned_network;
 use crate::transaction::document::Envelope;
-use crate::transaction::request::{Fields, FromJson};
-use crate::values::json::Json;
+use crate::values::json::{Fields, FromJson, Json};
 use crate::values::text::echo;
 
 /// The key of each account that signs. Payloads hold none.

@@ -8,11 +8,10 @@ use crate::chains::quarkchain::transaction::Tx;
 use crate::chains::quarkchain::{Token, rules};
 use crate::prelude::*;
 use crate::transaction::chain::SignedTransaction;
-use crate::transaction::request::{Fields, FromJson};
 use crate::transport::node::{Failure, Node, Reply, Sent, State, Status};
 use crate::values::bytes::{array_from_hex, strip_0x};
 use crate::values::decimal::Decimal;
-use crate::values::json::Json;
+use crate::values::json::{Fields, FromJson, Json};
 
 /// How far past an account's next nonce pyquarkchain pools a transaction.
 const LONGEST_GAP: u64 = 64;

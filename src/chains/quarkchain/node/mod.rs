@@ -8,13 +8,12 @@ mod rpc;
 use self::rpc::{Number, ask};
 use super::Network;
 use crate::transaction::document::Signed;
-use crate::transaction::request::Fields;
 use crate::transport::node::{
     Api, Call, Draft, Failure, Health, Node, Query, Reply, Sent, Status, typed,
 };
-use crate::values::json::Json;
+use crate::values::json::{Fields, Json};
 
-pub(super) struct Calls;
+pub(crate) struct Calls;
 
 impl Api for Calls {
     fn health(&self, node: &Node, network: Option<&str>) -> Reply<Health> {

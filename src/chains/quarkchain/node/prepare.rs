@@ -7,11 +7,11 @@ use crate::chains::quarkchain::address::parse_either;
 use crate::chains::quarkchain::transaction::Body;
 use crate::chains::quarkchain::{Address, Recipient, Token, TokenAmount, request, rules};
 use crate::prelude::*;
-use crate::transaction::request::{BuildContext, FromJson};
+use crate::transaction::request::BuildContext;
 use crate::transport::node::{Draft, Failure, Node, Reply};
 use crate::values::bytes::to_0x_hex;
 use crate::values::decimal::Decimal;
-use crate::values::json::Json;
+use crate::values::json::{FromJson, Json};
 
 pub(super) fn prepare(node: &Node, draft: &mut Draft) -> Reply<()> {
     let sender = sender(draft)?;

@@ -4,10 +4,9 @@ use super::rpc::{self, ask, present, refusal};
 use crate::chains::quarkchain::address::CHAINS;
 use crate::chains::quarkchain::{FullShardKey, Recipient, request};
 use crate::prelude::*;
-use crate::transaction::request::{Fields, FromJson};
 use crate::transport::node::{Call, Node, Query, Reply};
 use crate::values::bytes::to_0x_hex;
-use crate::values::json::Json;
+use crate::values::json::{Fields, FromJson, Json};
 
 #[rustfmt::skip]
 pub(super) const CALLS: &[Call] = &[

@@ -7,11 +7,9 @@ use ruint::aliases::U256;
 use crate::chains::evm::quantity;
 use crate::chains::quarkchain::{Address, Token};
 use crate::prelude::*;
-use crate::transaction::request::{Fields, FromJson, each};
-use crate::transaction::review::AddressBytes;
 use crate::transport::node::{Failure, Node, Reply};
 use crate::values::bytes::to_0x_hex;
-use crate::values::json::Json;
+use crate::values::json::{Fields, FromJson, Json, each};
 
 pub(super) const FUND: &str = "fund the account on that chain, and send the same document again";
 pub(super) const RENUMBER: &str = "run `status`; unless it was this one, sign with the next nonce";

@@ -6,8 +6,7 @@ use alloy_primitives::{B256, I256, Sign, U256};
 use crate::chains::evm::keccak;
 use crate::chains::quarkchain::Recipient;
 use crate::prelude::*;
-use crate::transaction::request::{FromJson, Hex, each};
-use crate::values::json::Json;
+use crate::values::json::{FromJson, Hex, Json, each};
 use crate::values::limits::within;
 
 const LONGEST_SIGNATURE: usize = 2048;

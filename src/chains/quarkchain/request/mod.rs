@@ -6,12 +6,13 @@ pub(super) mod abi;
 use ruint::aliases::U256;
 
 use super::address::parse_either;
+use super::rules::Names;
 use super::{Address, Amount, Builder, FullShardKey, Recipient, Token, TokenAmount, Version};
 use crate::prelude::*;
 use crate::transaction::document::Unsigned;
-use crate::transaction::request::{BuildContext, Field, Fields, Hex, Kind, RequestType};
+use crate::transaction::request::{BuildContext, Field, Kind, RequestType, Role};
 use crate::values::decimal::Decimal;
-use crate::values::json::Json;
+use crate::values::json::{Fields, Hex, Json};
 
 /// 10^78 does not fit a word.
 const MOST_DECIMALS: u8 = 77;
@@ -43,13 +44,13 @@ const GAS_LIMIT: Field = Field::required("gas_limit", Kind::Integer, "the most g
 
 #[rustfmt::skip]
 pub(super) const TYPES: &[RequestType] = &[
-    RequestType::new("transfer", "Pay QKC or another native token.", &[&[
+    RequestType::new("transfer", Role::Payment, "Pay QKC or another native token.", &[&[
         Field::required("to", Kind::Address, "the recipient, with its full shard key", r#""0x2b7bCF6B981eB2d1e5395e0B5b5AE1cCab21343B00000000""#),
         Field::required("amount", Kind::CoinsOrDecimal, "how much, with its unit if it is QKC", r#""1.5 QKC""#),
         Field::optional("data", Kind::Hex, "bytes that go with it, which make it a call", r#""0x00ff""#),
         Field::optional("gas_limit", Kind::Integer, "the most gas to spend; by default the least that a node takes", "30000"),
     ], NATIVE_TOKEN, COMMON]),
-    RequestType::new("call", "Call a contract.", &[&[
+    RequestType::new("call", Role::Call, "Call a contract.", &[&[
         Field::required("to", Kind::Address, "the contract, with its full shard key", CONTRACT),
         Field::suggested("data", Kind::Hex, "the call data", r#""0xd09de08a""#),
         Field::optional("function", Kind::Token, "a canonical signature, in place of the data", r#""withdraw(uint256)""#),
@@ -57,14 +58,14 @@ pub(super) const TYPES: &[RequestType] = &[
         Field::optional("amount", Kind::CoinsOrDecimal, "what goes with the call; nothing by default", r#""1.5 QKC""#),
         GAS_LIMIT,
     ], NATIVE_TOKEN, COMMON]),
-    RequestType::new("deploy", "Deploy a contract.", &[&[
+    RequestType::new("deploy", Role::Other, "Deploy a contract.", &[&[
         Field::required("data", Kind::Hex, "the creation code", r#""0x600a600c600039600a6000f3602a60005260206000f3""#),
         Field::optional("function", Kind::Token, "the constructor's canonical signature", r#""constructor(uint256)""#),
         ARGS,
         Field::optional("amount", Kind::Coins, "QKC for the new contract; none by default", r#""1.5 QKC""#),
         GAS_LIMIT,
     ], COMMON]),
-    RequestType::new("qrc20_transfer", "Send QRC-20 tokens.", &[&[
+    RequestType::new("qrc20_transfer", Role::Other, "Send QRC-20 tokens.", &[&[
         Field::required("contract", Kind::Address, "the token's contract, with its full shard key", CONTRACT),
         Field::required("to", Kind::Address, "the recipient, on the contract's chain", r#""0x2b7bCF6B981eB2d1e5395e0B5b5AE1cCab21343B""#),
         Field::required("amount", Kind::Decimal, "how many tokens, with no unit", r#""1000.25""#),
@@ -78,9 +79,9 @@ pub(super) fn build(request: &Fields<'_>, context: &BuildContext<'_>) -> Result<
     let from = request.get_with("from", parse_either)?;
     context.check_sender(from.map(|(recipient, _)| recipient), || Recipient::of(sender))?;
     let (network, nonce) = (request.require("network")?, request.require("nonce")?);
-    let unsigned =
-        builder(request.kind(), request)?.build(sender, network, nonce, gas_price(request)?);
-    unsigned.map_err(|error| blame_source(error, request))
+    let mut builder = builder(request.kind(), request)?;
+    builder.names = names(request);
+    builder.build(sender, network, nonce, gas_price(request)?)
 }
 
 /// All but the sender's key, the network, the nonce and the gas price.
@@ -98,7 +99,10 @@ pub(super) fn builder(kind: &str, request: &Fields<'_>) -> Result<Builder> {
             let Hex(data) = request.get_or_default("data")?;
             let to = destination(request, "to", implied_key)?;
             let builder = Builder::transfer(to, value(request)?).with_data(data);
-            request.get("gas_limit")?.into_iter().fold(builder, Builder::with_gas_limit)
+            match request.get("gas_limit")? {
+                Some(gas_limit) => builder.with_gas_limit(gas_limit),
+                None => builder,
+            }
         }
         "call" => {
             let to = destination(request, "to", implied_key)?;
@@ -117,20 +121,18 @@ pub(super) fn builder(kind: &str, request: &Fields<'_>) -> Result<Builder> {
             Builder::qrc20_transfer(contract, to, base_units(request)?, gas_limit()?)
         }
     };
-    Ok(from_key.into_iter().fold(builder.with_version(version), Builder::with_from_key))
+    let builder = builder.with_version(version);
+    Ok(if let Some(key) = from_key { builder.with_from_key(key) } else { builder })
 }
 
-/// A rule names a part of the transaction, which a request has several ways to give.
-fn blame_source(error: Error, request: &Fields<'_>) -> Error {
-    let destination = if request.has("contract") { "contract" } else { "to" };
-    let source = match error.field() {
-        Some(field) if field != "to" && request.has(field) => return error,
-        Some("to" | "to_full_shard_key") => destination,
-        Some("from_full_shard_key") => "from",
-        Some("data") => "args",
-        _ => return error,
+/// Which of its fields this request gave each part in.
+fn names(request: &Fields<'_>) -> Names {
+    let given = |name: &'static str, otherwise: &'static str| {
+        if request.has(name) { name } else { otherwise }
     };
-    error.blame(source)
+    let to = given("contract", "to");
+    let (to_key, from_key) = (given("to_full_shard_key", to), given("from_full_shard_key", "from"));
+    Names { to, to_key, from_key, data: given("data", "args") }
 }
 
 /// The key that an address carries or that its own field gives.

@@ -61,6 +61,7 @@ pub(super) struct Tx {
     pub sender: PublicKey,
     pub from: Address,
     pub body: Body,
+    pub names: rules::Names,
 }
 
 /// All of a payload but its signature.
@@ -174,7 +175,12 @@ impl Body {
 
 impl Tx {
     pub(super) fn new(sender: &PublicKey, body: Body) -> Self {
-        Self { sender: *sender, from: Recipient::of(sender).at(body.from_key), body }
+        Self {
+            sender: *sender,
+            from: Recipient::of(sender).at(body.from_key),
+            body,
+            names: rules::Names::USUAL,
+        }
     }
 
     /// Where a deploy's contract will live (pyquarkchain `evm/messages.py`).
@@ -210,7 +216,7 @@ impl Transaction for Tx {
     }
 
     fn check(&self) -> Result<()> {
-        rules::check_for_signing(&self.body)
+        rules::check_for_signing(&self.body, self.names)
     }
 
     fn signing_bytes(&self) -> Vec<u8> {

@@ -9,11 +9,10 @@ mod status;
 use super::Network;
 use super::signed::{evm, native};
 use crate::transaction::document::Signed;
-use crate::transaction::request::{Fields, FromJson};
 use crate::transport::node::{Api, Call, Draft, Failure, Health, Node, Query, Reply, Sent, Status};
-use crate::values::json::Json;
+use crate::values::json::{Fields, FromJson, Json};
 
-pub(super) struct Calls;
+pub(crate) struct Calls;
 
 /// A signed transaction of either kind.
 enum Either<'a> {

@@ -7,10 +7,9 @@ use super::check_evm_id;
 use super::rpc::{self, FROZEN};
 use crate::chains::zilliqa::{Address, EvmAddress, EvmAmount};
 use crate::prelude::*;
-use crate::transaction::request::{FromJson, Hex};
 use crate::transport::node::{Draft, Failure, Node, Reply};
 use crate::values::bytes::to_0x_hex;
-use crate::values::json::Json;
+use crate::values::json::{FromJson, Hex, Json};
 
 pub(super) fn native(node: &Node, draft: &mut Draft) -> Reply<()> {
     let sender = draft.sender(Address::of)?;

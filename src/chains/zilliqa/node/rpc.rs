@@ -5,10 +5,9 @@ use ruint::aliases::U256;
 use crate::chains::evm::quantity;
 use crate::chains::zilliqa::{Address, Amount};
 use crate::prelude::*;
-use crate::transaction::request::{Fields, FromJson};
 use crate::transport::node::{Failure, Node, Reply, RpcError};
 use crate::values::bytes::to_0x_hex;
-use crate::values::json::Json;
+use crate::values::json::{Fields, FromJson, Json};
 
 /// The nonce that the node gives to an account that it has frozen.
 pub(super) const FROZEN: u64 = u64::MAX;

@@ -5,8 +5,8 @@ use crate::chains::zilliqa::EvmAddress;
 use crate::chains::zilliqa::signed::{evm, native};
 use crate::prelude::*;
 use crate::transaction::chain::SignedTransaction;
-use crate::transaction::request::{Fields, FromJson};
 use crate::transport::node::{Failure, Node, Reply, Sent};
+use crate::values::json::{Fields, FromJson};
 
 pub(super) fn native(node: &Node, signed: &native::SignedTx) -> Reply<Sent> {
     let reply = rpc::ask(node, "CreateTransaction", [signed.payload()])?;

@@ -5,9 +5,8 @@ use crate::chains::evm::quantity;
 use crate::chains::zilliqa::signed::{evm, native};
 use crate::chains::zilliqa::{Address, EvmAddress};
 use crate::transaction::chain::SignedTransaction;
-use crate::transaction::request::Fields;
 use crate::transport::node::{Failure, Node, Reply, State, Status};
-use crate::values::json::Json;
+use crate::values::json::{Fields, Json};
 
 /// The `status` of `GetTransactionStatus`.
 mod code {

@@ -9,7 +9,9 @@ use crate::chains::zilliqa::transaction::escrow::{Claim, ESCROW};
 use crate::chains::zilliqa::transaction::evm::{Body, Pricing, Tx};
 use crate::chains::zilliqa::{Address, EvmAddress, FACTS};
 use crate::prelude::*;
-use crate::transaction::review::{Account, Asset, Nonce, Operation, Quantity, Review, Value};
+use crate::transaction::review::{
+    Account, Asset, Detail, Nonce, Operation, Quantity, Review, Value,
+};
 use crate::values::decimal::Decimal;
 
 const NOT_A_CLAIM: &str = "this goes to the escrow and is not a claim: a bare transfer reverts, \
@@ -20,7 +22,7 @@ const OWN_NATIVE_ADDRESS: &str = "the recipient is this key's own retired native
 pub(crate) fn review(tx: &Tx) -> Review {
     let (body, from) = (&tx.body, EvmAddress::of(&tx.sender).into());
     let fee = largest_fee(body.gas_limit, body.pricing.highest());
-    let mut review = Review::new(FACTS.name, "", from, fee);
+    let mut review = Review::new(&FACTS, "", from, fee);
     review.network = Some(body.network.name());
     review.nonces.push(Nonce { account: from, value: body.nonce });
 
@@ -32,7 +34,11 @@ pub(crate) fn review(tx: &Tx) -> Review {
         Some(to) => call(to, tx, &mut review),
         None => {
             review.unread.push("the code of the EVM contract that it deploys".into());
-            vec![paying(body, "evm_deploy").detail("code", Value::bytes(&*body.data))]
+            vec![Operation::new("evm_deploy").amount_unless_zero(body.amount).detail(
+                "data",
+                "code",
+                Value::bytes(&*body.data),
+            )]
         }
     };
     review.kind = review.operations[0].kind;
@@ -40,23 +46,19 @@ pub(crate) fn review(tx: &Tx) -> Review {
     review
 }
 
-fn paying(body: &Body, kind: &'static str) -> Operation {
-    let operation = Operation::new(kind);
-    if body.amount.is_zero() { operation } else { operation.amount(body.amount) }
-}
-
 fn call(to: EvmAddress, tx: &Tx, review: &mut Review) -> Vec<Operation> {
     let body = &tx.body;
-    let with_data = |operation: Operation| operation.detail("data", Value::bytes(&*body.data));
-    let call = paying(body, "evm_call").to(to);
+    let with_data =
+        |operation: Operation| operation.detail("data", "data", Value::bytes(&*body.data));
+    let call = Operation::new("evm_call").amount_unless_zero(body.amount).to(to);
     if to.0 == ESCROW
         && let Some(claim) = Claim::decode(&body.data)
     {
         warn_of_claim(&claim, tx, review);
         let call = call
-            .detail("claims the deposit of", Account::from(claim.old_address))
-            .detail("pays it to", Account::from(claim.new_address))
-            .detail("claim's EVM chain id", Decimal::from(claim.evm_chain_id));
+            .detail("claim_from", "claims the deposit of", Account::from(claim.old_address))
+            .detail("claim_to", "pays it to", Account::from(claim.new_address))
+            .detail("claim_chain_id", "claim's EVM chain id", Decimal::from(claim.evm_chain_id));
         return vec![with_data(call)];
     }
     warn_of_recipient(to, tx, review);
@@ -67,7 +69,8 @@ fn call(to: EvmAddress, tx: &Tx, review: &mut Review) -> Vec<Operation> {
     warn_of_recipient(EvmAddress(tokens.to), tx, review);
     let transfer = Operation::new("evm_call")
         .to(EvmAddress(tokens.to))
-        .amount(Quantity::new(tokens.base_units, Asset::Contract(to.into())));
+        .amount(Quantity::new(tokens.base_units, Asset::Contract(to.into())))
+        .with(Detail::unshown("contract", Account::from(to)));
     if body.amount.is_zero() && tokens.encode() == body.data {
         vec![with_data(transfer)]
     } else {
@@ -102,22 +105,29 @@ fn warn_of_claim(claim: &Claim, tx: &Tx, review: &mut Review) {
 
 fn review_gas(body: &Body, review: &mut Review) {
     let is_eip_1559 = matches!(body.pricing, Pricing::Eip1559 { .. });
-    let label = if is_eip_1559 { "max fee per gas in wei" } else { "gas price in wei" };
-    TARIFF.review_gas(review, body.gas_limit, body.pricing.highest(), label);
+    let price = if is_eip_1559 {
+        ("max_fee_per_gas", "max fee per gas in wei")
+    } else {
+        ("gas_price", "gas price in wei")
+    };
+    TARIFF.review_gas(review, body.gas_limit, body.pricing.highest(), price);
     match body.pricing {
-        Pricing::Legacy(_) => {}
-        Pricing::Eip2930(_) => review.detail("format", "EIP-2930"),
+        Pricing::Legacy(_) => review.add(Detail::unshown("format", "legacy")),
+        Pricing::Eip2930(_) => review.detail("format", "format", "EIP-2930"),
         Pricing::Eip1559 { priority_fee, .. } => {
-            review.detail("format", "EIP-1559");
-            if !priority_fee.is_zero() {
-                review.detail("priority fee in wei", priority_fee.base_units());
-            }
+            review.detail("format", "format", "EIP-1559");
+            let tip = Detail::new(
+                "max_priority_fee_per_gas",
+                "priority fee in wei",
+                priority_fee.base_units(),
+            );
+            review.add(tip.with_data(priority_fee).shown_if(!priority_fee.is_zero()));
         }
     }
     for (account, slots) in &body.access_list {
-        review.detail("accesses", Account::from(*account));
+        review.detail("access_list_account", "accesses", Account::from(*account));
         for slot in slots {
-            review.detail("storage slot", Value::bytes(*slot));
+            review.detail("access_list_slot", "storage slot", Value::bytes(*slot));
         }
     }
 }

@@ -21,7 +21,7 @@ const DEPOSIT: &str = "only a proof made from this account's recovery phrase (BI
 
 pub(crate) fn review(tx: &Tx) -> Review {
     let from = Address::of(&tx.sender).into();
-    let mut review = Review::new(FACTS.name, "", from, largest_fee(tx.gas_limit, tx.gas_price));
+    let mut review = Review::new(&FACTS, "", from, largest_fee(tx.gas_limit, tx.gas_price));
     review.network = Some(tx.network.name());
     review.nonces.push(Nonce { account: from, value: tx.nonce });
 
@@ -44,24 +44,26 @@ pub(crate) fn review(tx: &Tx) -> Review {
         review.operations[0].implies.push("escrow_deposit");
         review.warn("the escrow ignores the data, and takes this as a deposit");
     }
-    TARIFF.review_gas(&mut review, tx.gas_limit, tx.gas_price, "gas price in Qa");
+    TARIFF.review_gas(&mut review, tx.gas_limit, tx.gas_price, ("gas_price", "gas price in Qa"));
     review
 }
 
 fn deploy(tx: &Tx, review: &mut Review) -> Operation {
-    let mut operation = paying(tx, "deploy");
+    let mut operation = Operation::new("deploy").amount_unless_zero(tx.amount);
     if let Some(address) = tx.contract_address() {
-        operation.details.push(Detail::of_signer("contract address", Account::from(address)));
+        operation.details.push(
+            Detail::new("contract_address", "contract address", Account::from(address)).of_signer(),
+        );
     }
     match scilla::parse_init(&tx.data) {
-        Ok(init) => operation.details.extend(init.iter().map(parameter)),
+        Ok(init) => operation.details.extend(init.iter().map(|param| parameter("init", param))),
         Err(_) => review.unread.push("the data, which is not a contract's parameters".into()),
     }
     with_texts(operation, tx)
 }
 
 fn call(tx: &Tx, review: &mut Review) -> Vec<Operation> {
-    let call = paying(tx, "call").to(tx.to);
+    let call = Operation::new("call").amount_unless_zero(tx.amount).to(tx.to);
     let Ok(message) = Message::parse(&tx.data) else {
         review.unread.push("the data, which is not a Scilla message".into());
         return vec![with_texts(call, tx)];
@@ -86,38 +88,35 @@ fn token_transfer(tokens: &TokenTransfer, token: Address, review: &mut Review) -
         review.warn("the tokens go to the zero address, which nobody owns");
     }
     let quantity = Quantity::new(tokens.base_units, Asset::Contract(token.into()));
-    Operation::new("zrc2_transfer").to(tokens.to).amount(quantity)
+    Operation::new("zrc2_transfer")
+        .to(tokens.to)
+        .amount(quantity)
+        .with(Detail::unshown("token", Account::from(token)))
 }
 
 fn with_message(call: Operation, message: Message) -> Operation {
-    let mut call = call.detail("transition", Value::text(message.transition));
-    call.details.extend(message.params.iter().map(parameter));
+    let mut call = call.detail("transition", "transition", Value::text(message.transition));
+    call.details.extend(message.params.iter().map(|param| parameter("params", param)));
     let others = message.others.map(|others| Value::text(others.to_string()));
-    call.details.extend(others.map(|others| Detail::new("other members", others)));
+    call.details.extend(others.map(|others| Detail::new("other_members", "other members", others)));
     call
 }
 
-fn paying(tx: &Tx, kind: &'static str) -> Operation {
-    let operation = Operation::new(kind);
-    if tx.amount.is_zero() { operation } else { operation.amount(tx.amount) }
-}
-
 /// The name is part of the quoted text, so that it cannot pass for one of the review's own labels.
-fn parameter(param: &Json) -> Detail {
+fn parameter(list: &'static str, param: &Json) -> Detail {
     let text = match scilla::parts(param) {
         Some((name, scilla_type, Json::String(text))) => format!("{name}: {scilla_type} = {text}"),
         Some((name, scilla_type, value)) => format!("{name}: {scilla_type} = {value}"),
         None => param.to_string(),
     };
-    Detail::new("parameter", Value::text(text))
+    Detail::new(list, "parameter", Value::text(text)).with_data(Value::text(param.to_string()))
 }
 
 /// The code and the data exactly as they are signed.
 fn with_texts(mut operation: Operation, tx: &Tx) -> Operation {
-    for (label, text) in [("code", &tx.code), ("data", &tx.data)] {
-        if !text.is_empty() {
-            operation = operation.detail(label, Value::text(text));
-        }
+    for (name, text) in [("code", &tx.code), ("data", &tx.data)] {
+        operation =
+            operation.with(Detail::new(name, name, Value::text(text)).shown_if(!text.is_empty()));
     }
     operation
 }

@@ -5,13 +5,12 @@ pub(super) mod evm;
 pub(super) mod native;
 
 use crate::prelude::*;
-use crate::transaction::review::{Certainty, Fee, Quantity, Review};
+use crate::transaction::review::{Certainty, Detail, Fee, Quantity, Review};
 use crate::values::amount::{Amount, Coin};
 use crate::values::decimal::Decimal;
 
-/// In whole coins, as the next one is.
+/// In whole coins.
 const SUPPLY: u128 = 21_000_000_000;
-const FEE_GUARD: u32 = 1000;
 
 /// What one kind of transaction pays for its gas.
 pub(super) struct Tariff<C: Coin> {
@@ -43,20 +42,18 @@ impl<C: Coin<BaseUnits = u128>> Tariff<C> {
         Err(Error::out_of_range("is more than a node takes", "check the number and its unit"))
     }
 
-    /// Adds the gas limit and the price where they are not the defaults.
+    /// Adds the gas limit and the price. The text shows them where they are not the defaults.
     pub(super) fn review_gas(
         &self,
         review: &mut Review,
         gas_limit: u64,
         price: Amount<C>,
-        label: &'static str,
+        (name, label): (&'static str, &'static str),
     ) {
-        if gas_limit != self.transfer_gas {
-            review.detail("gas limit", gas_limit);
-        }
-        if price != self.floor {
-            review.detail(label, price.base_units());
-        }
+        let limit = Detail::new("gas_limit", "gas limit", gas_limit);
+        review.add(limit.shown_if(gas_limit != self.transfer_gas));
+        let in_base_units = Detail::new(name, label, price.base_units());
+        review.add(in_base_units.with_data(price).shown_if(price != self.floor));
         if price < self.floor {
             let (floor, unit) = (self.floor.base_units(), self.unit);
             review.warn(format!("the public networks refuse a gas price below {floor} {unit}"));
@@ -67,7 +64,7 @@ impl<C: Coin<BaseUnits = u128>> Tariff<C> {
 pub(super) fn largest_fee<C: Coin<BaseUnits = u128>>(gas_limit: u64, price: Amount<C>) -> Fee {
     let product = Decimal::from(price.base_units()).checked_mul(gas_limit.into());
     let quantity = Quantity::of_coin::<C>(product.expect("192 bits fit in a Decimal"));
-    Fee::new(Certainty::AtMost, quantity).guarded_at(FEE_GUARD)
+    Fee::new(Certainty::AtMost, quantity)
 }
 
 pub(super) fn check_amount<C: Coin<BaseUnits = u128>>(amount: Amount<C>) -> Result<()> {

@@ -1,10 +1,9 @@
 //! An EVM transaction with its signature.
 
 use crate::chains::evm::{Seal, is_same_id, keccak};
-use crate::chains::zilliqa::CHAIN;
-use crate::chains::zilliqa::review;
 use crate::chains::zilliqa::transaction::encoding;
 use crate::chains::zilliqa::transaction::evm::Tx;
+use crate::chains::zilliqa::{CHAIN, review};
 use crate::keys::PublicKey;
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, SignedTransaction};

@@ -3,9 +3,8 @@
 use sha2::{Digest, Sha256};
 
 use crate::chains::evm::is_same_id;
-use crate::chains::zilliqa::CHAIN;
-use crate::chains::zilliqa::review;
 use crate::chains::zilliqa::transaction::native::Tx;
+use crate::chains::zilliqa::{CHAIN, review};
 use crate::keys::{PublicKey, Scheme};
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Extras, SignedTransaction};

@@ -5,9 +5,8 @@ use crate::chains::zilliqa::transaction::native::Tx;
 use crate::chains::zilliqa::{Address, Amount, Network, keys};
 use crate::keys::PublicKey;
 use crate::prelude::*;
-use crate::transaction::request::{Fields, FromJson};
 use crate::values::bytes::{array_from_hex, to_hex};
-use crate::values::json::Json;
+use crate::values::json::{Fields, FromJson, Json};
 
 /// Some wallets add `priority`, which means nothing and is not signed.
 #[rustfmt::skip]

@@ -2,10 +2,8 @@
 
 use super::encoding;
 use crate::chains::evm::{Seal, keccak};
-use crate::chains::zilliqa::review;
-use crate::chains::zilliqa::rules;
 use crate::chains::zilliqa::signed::evm::SignedTx;
-use crate::chains::zilliqa::{CHAIN, EvmAddress, EvmAmount, Network};
+use crate::chains::zilliqa::{CHAIN, EvmAddress, EvmAmount, Network, review, rules};
 use crate::keys::{Canonical, PublicKey, Scheme};
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Transaction};

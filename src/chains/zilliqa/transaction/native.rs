@@ -2,10 +2,8 @@
 
 use prost::Message;
 
-use crate::chains::zilliqa::review;
-use crate::chains::zilliqa::rules;
 use crate::chains::zilliqa::signed::native::SignedTx;
-use crate::chains::zilliqa::{Address, Amount, CHAIN, Network, keys};
+use crate::chains::zilliqa::{Address, Amount, CHAIN, Network, keys, review, rules};
 use crate::keys::{Canonical, PublicKey, Scheme};
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Transaction};

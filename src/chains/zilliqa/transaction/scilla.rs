@@ -2,9 +2,8 @@
 
 use crate::chains::zilliqa::Address;
 use crate::prelude::*;
-use crate::transaction::request::{Fields, FromJson};
 use crate::values::bytes::{array_from_hex, to_0x_hex};
-use crate::values::json::Json;
+use crate::values::json::{Fields, FromJson, Json};
 
 /// A parameter of a Scilla transition or contract.
 #[derive(Clone, Debug, PartialEq, Eq)]

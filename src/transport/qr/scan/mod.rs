@@ -31,7 +31,7 @@ pub(crate) fn scan(picture: GrayImage) -> Result<BTreeSet<String>> {
     let (sender, receiver) = mpsc::channel();
     let search = move || drop(sender.send(search(&picture.into())));
     let started = thread::Builder::new().name(THREAD.into()).spawn(search);
-    started.map_err(|cause| Error::io("start a thread", &cause))?;
+    started.map_err(|cause| Error::io("start a thread", cause))?;
     receiver.recv_timeout(SCAN_TIME).map_err(|_| {
         let problem = format!("cannot be searched within {} seconds", SCAN_TIME.as_secs());
         Error::too_large(problem, "crop the image to the code")

@@ -1,0 +1,73 @@
+//! What a chain declares of itself, so that the core need know none of its names.
+
+use crate::keys::Curve;
+use crate::transaction::request::{RequestType, Role};
+use crate::transaction::review::Asset;
+use crate::values::amount::Unit;
+use crate::values::decimal::Decimal;
+
+/// What never changes about a chain. No field has a default, so a new chain must answer each.
+pub(crate) struct Facts {
+    /// Its name in requests and documents.
+    pub name: &'static str,
+    /// The curves of its keys, the usual one first.
+    pub curves: &'static [Curve],
+    /// Every unit of its own coins.
+    pub units: &'static [Unit],
+    pub requests: &'static [RequestType],
+    /// The types that its reviews can name and no request builds.
+    pub read_only_types: &'static [&'static str],
+    /// What a payment can do with its amount, the plain handing over first. Empty where it can do
+    /// nothing else.
+    pub actions: &'static [&'static str],
+    /// Whether a signature holds on one network only.
+    pub signs_network: bool,
+    /// `None` where the node sets the fee, and no request can raise it by a slip.
+    pub fee_guard: Option<FeeGuard>,
+    pub sequence: Sequence,
+    /// The request fields by which one key sends from several accounts.
+    pub sender_fields: &'static [&'static str],
+    /// Its members of a document that are read rather than derived. It checks them itself.
+    pub carried_fields: &'static [&'static str],
+    /// Whether [`Chain::pack`](super::Chain::pack) joins signed transactions into one payload.
+    pub packs: bool,
+}
+
+impl Facts {
+    /// The role of a type that a review names; `None` if the chain declares no such type.
+    pub(crate) fn role_of(&self, kind: &str) -> Option<Role> {
+        let declared = self.requests.iter().find(|definition| definition.name == kind);
+        let role = declared.map(|definition| definition.role);
+        role.or_else(|| self.read_only_types.contains(&kind).then_some(Role::Other))
+    }
+}
+
+/// The fee above which it is more likely a slip than meant.
+#[derive(Clone, Copy)]
+pub(crate) struct FeeGuard {
+    /// In whole coins of the chain's first.
+    pub coins: u64,
+    /// A fee that is paid in a token is held to as many base units as those coins have.
+    pub decimals: u8,
+}
+
+impl FeeGuard {
+    pub(crate) fn in_terms_of(self, asset: &Asset) -> Decimal {
+        match asset {
+            Asset::Coin(_) => self.coins.into(),
+            _ => (u128::from(self.coins) * 10_u128.pow(self.decimals.into())).into(),
+        }
+    }
+}
+
+/// What orders an account's transactions, and so what a batch counts up.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Sequence {
+    /// The request's `nonce`. `previous` is a field that may give the one before it instead.
+    Nonce {
+        previous: Option<&'static str>,
+    },
+    Millisecond,
+    /// Nothing: equal transactions are one transaction.
+    Unordered,
+}
