@@ -40,9 +40,10 @@ fn builder(case: &Case, key: PublicKey) -> coldsign::Result<Build> {
         }
         "parallelchain" => {
             let (to, amount) = (to.parse()?, amount.parse()?);
+            let secret = demo_key(case.chain);
             let gas = parallelchain::Gas::new(200_000, "8 gray".parse()?);
             Box::new(move |n| {
-                parallelchain::Builder::transfer(to, amount).build(&key, n.into(), gas)
+                parallelchain::Builder::transfer(to, amount).build_for(&secret, n.into(), gas)
             })
         }
         "pascalcoin" => {

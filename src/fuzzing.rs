@@ -3,7 +3,7 @@
 
 use std::io::Cursor;
 
-use crate::batch::{Batch, Template, rows};
+use crate::batch::{Batch, Dialect, Rows, Template};
 use crate::custody::journal::Audit;
 use crate::prelude::*;
 use crate::transaction::review::Style;
@@ -38,9 +38,8 @@ pub fn wallet(file: &[u8]) {
 
 /// Reviews a file of rows over `template`, and signs what passes.
 pub fn rows(template: &Json, key: &SecretKey, file: &[u8]) {
-    let (template, dialect) =
-        (Template::new(template).expect("it is valid"), rows::Dialect::default());
-    let Ok(rows) = rows::read(Box::new(file), &template, &dialect) else { return };
+    let (template, dialect) = (Template::new(template).expect("it is valid"), Dialect::default());
+    let Ok(rows) = Rows::read(file, &template, &dialect) else { return };
     let (batch, mut reviews) = (Batch::new().with_jobs(core::num::NonZeroUsize::MIN), Vec::new());
     let admit = |_: &_, review: &crate::Review| {
         reviews.push(review.operations.clone());
@@ -62,8 +61,8 @@ pub fn rows(template: &Json, key: &SecretKey, file: &[u8]) {
 
 /// Lists a journal as `journal show` does.
 pub fn journal(file: &[u8]) {
-    let Ok(mut audit) = Audit::of(Box::new(Cursor::new(file.to_vec()))) else { return };
-    while let Ok(Some(entry)) = audit.next_entry() {
+    let Ok(audit) = Audit::of(Cursor::new(file.to_vec())) else { return };
+    for entry in audit.flatten() {
         assert!(entry.to_json().to_string().parse::<Json>().is_ok());
         entry.to_sheet().render(Style::Plain);
     }

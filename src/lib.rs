@@ -14,7 +14,7 @@
 #![forbid(unsafe_code)]
 // The core serves all chains and the command line, so a smaller build leaves some of it unused.
 #![cfg_attr(
-    not(all(feature = "all-chains", feature = "cli", feature = "broadcast", feature = "pkcs11")),
+    not(all(feature = "all-chains", feature = "qr", feature = "broadcast", feature = "pkcs11")),
     allow(dead_code, unused_imports, unused_macros)
 )]
 
@@ -38,12 +38,12 @@ mod transaction;
 mod transport;
 mod values;
 
-#[cfg(feature = "journal")]
-pub use crate::custody::journal;
 #[cfg(feature = "keystore")]
 pub use crate::custody::keystore;
 #[cfg(feature = "policy")]
 pub use crate::custody::policy;
+#[cfg(feature = "journal")]
+pub use crate::custody::{gate, journal};
 #[cfg(feature = "pkcs11")]
 pub use crate::keys::pkcs11;
 pub use crate::keys::{
@@ -55,6 +55,10 @@ pub use crate::transaction::request::BuildContext;
 pub use crate::transaction::review;
 #[doc(no_inline)]
 pub use crate::transaction::review::Review;
+#[cfg(feature = "online")]
+pub use crate::transport::node as online;
+#[cfg(feature = "qr-codes")]
+pub use crate::transport::qr;
 pub use crate::values::amount::{Amount, Coin};
 pub use crate::values::decimal::Decimal;
 pub use crate::values::entropy::Entropy;
@@ -76,7 +80,7 @@ macro_rules! chains {
 
         const CHAINS: &[AnyChain] = &[$(#[cfg(feature = $feature)] $module::CHAIN),*];
         const CHAIN_FEATURES: &[&str] = &[$($feature),*];
-        #[cfg(feature = "broadcast")]
+        #[cfg(feature = "online")]
         const NODE_CALLS: &[(AnyChain, &dyn transport::node::Api)] =
             &[$(#[cfg(feature = $feature)] ($module::CHAIN, &$module::node::Calls)),*];
     };

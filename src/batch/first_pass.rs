@@ -3,12 +3,13 @@
 use core::num::NonZeroUsize;
 
 use super::limits::{self, ROWS};
+use super::pack::Pack;
 use super::repeats::Repeats;
 use super::spool::{Block, Spool};
-use super::{Faults, Reviewed, Summary, pipeline};
+use super::{Batch, Faults, Reviewed, Summary, pipeline};
 use crate::prelude::*;
 use crate::transaction::chain::Sequence;
-use crate::transaction::document::{Origin, Unsigned};
+use crate::transaction::document::{Series, Unsigned};
 use crate::transaction::review::Review;
 
 /// A chunk is small enough to stay in a core's cache, and large enough that turns are rare.
@@ -25,18 +26,25 @@ pub(super) struct Built {
 
 /// `items` come with their size, roughly, in bytes. An error among them ends the batch.
 pub(super) fn run<T>(
-    jobs: NonZeroUsize,
+    batch: &Batch,
     items: impl Iterator<Item = Result<(T, usize)>> + Send,
     build: impl Fn(T) -> Result<Built, Vec<Error>> + Sync,
     mut admit: impl FnMut(&Unsigned, &Review) -> Result<()> + Send,
 ) -> Result<Reviewed, Faults> {
-    let mut ledger = Ledger::new();
-    let work = |chunk| Checked::new(chunk, &build);
-    let finish = |checked| ledger.enter(checked, &mut admit);
+    let (jobs, mut pack) = (batch.jobs, batch.is_packed.then(Pack::default));
+    let mut admit = |unsigned: &Unsigned, review: &Review| {
+        if let Some(pack) = &mut pack {
+            pack.admit(unsigned.chain(), review)?;
+        }
+        admit(unsigned, review)
+    };
+    let mut progress = Progress::new();
+    let work = |chunk| BuiltChunk::new(chunk, &build);
+    let finish = |checked| progress.enter(checked, &mut admit);
     if let Err(fault) = pipeline::run(jobs, chunks(items), work, finish) {
-        ledger.faults.push(fault);
+        progress.faults.push(fault);
     }
-    ledger.close(jobs)
+    progress.close(jobs)
 }
 
 struct Chunk<T> {
@@ -63,7 +71,7 @@ fn chunks<T>(items: impl Iterator<Item = Result<(T, usize)>>) -> impl Iterator<I
 }
 
 /// A chunk, after all that needs no other row.
-struct Checked {
+struct BuiltChunk {
     transactions: Vec<(u32, Built, Review)>,
     faults: Vec<Error>,
     block: Block,
@@ -71,7 +79,7 @@ struct Checked {
     end: Option<Error>,
 }
 
-impl Checked {
+impl BuiltChunk {
     fn new<T>(chunk: Chunk<T>, make: impl Fn(T) -> Result<Built, Vec<Error>>) -> Self {
         let Chunk { items, end } = chunk;
         let (mut transactions, mut faults) = (Vec::with_capacity(items.len()), Vec::new());
@@ -93,26 +101,26 @@ impl Checked {
 }
 
 /// All that is known of the rows so far.
-struct Ledger {
+struct Progress {
     faults: Faults,
     /// What the first transaction sets for all.
-    first: Option<(Origin, Summary)>,
-    /// Of nonces; or of whole transactions, where they have none.
+    first: Option<(Series, Summary)>,
+    /// Finds two rows with one nonce or, on a chain that has none, with the same bytes.
     twins: Repeats,
     spool: Spool,
 }
 
-impl Ledger {
+impl Progress {
     fn new() -> Self {
         Self { faults: Faults::none(), first: None, twins: Repeats::default(), spool: Spool::new() }
     }
 
     fn enter(
         &mut self,
-        checked: Checked,
+        checked: BuiltChunk,
         mut admit: impl FnMut(&Unsigned, &Review) -> Result<()>,
     ) -> Result<()> {
-        let Checked { transactions, faults, block, digest, end } = checked;
+        let BuiltChunk { transactions, faults, block, digest, end } = checked;
         let last_row = transactions.last().map(|(row, ..)| *row);
         if last_row.map(u64::from).max(faults.last().and_then(Error::row)) > Some(ROWS.into()) {
             return Err(limits::exceeded(ROWS, "rows"));
@@ -121,12 +129,12 @@ impl Ledger {
             self.faults.push(fault);
         }
         for (row, Built { unsigned, cautions, .. }, review) in &transactions {
-            let (origin, summary) = self.first.get_or_insert_with(|| {
-                let origin = unsigned.origin();
-                let summary = Summary::new(&origin);
-                (origin, summary)
+            let (series, summary) = self.first.get_or_insert_with(|| {
+                let series = unsigned.series();
+                let summary = Summary::new(&series);
+                (series, summary)
             });
-            let verdict = origin.require_same(unsigned).and_then(|()| review.check_complete());
+            let verdict = series.require_same(unsigned).and_then(|()| review.check_complete());
             if verdict.is_ok() {
                 summary.add(*row, review, cautions)?;
                 note_twins(&mut self.twins, *row, unsigned, review);
@@ -144,19 +152,19 @@ impl Ledger {
 
     fn close(self, jobs: NonZeroUsize) -> Result<Reviewed, Faults> {
         let Self { mut faults, first, mut twins, mut spool } = self;
-        let Some((origin, mut summary)) = first else {
+        let Some((series, mut summary)) = first else {
             faults.check()?;
             return Err(Error::missing("there are no rows", "give at least one").into());
         };
         for group in twins.groups() {
             for twin in &group[1..] {
-                faults.push(twin_of(group[0].row, &origin).in_row(twin.row.into()));
+                faults.push(twin_of(group[0].row, &series).in_row(twin.row.into()));
             }
         }
         drop(twins);
         faults.check()?;
-        summary.close(|row| Ok(spool.find(row, &origin)?.map(|unsigned| unsigned.review())))?;
-        Ok(Reviewed { jobs, origin, summary, spool })
+        summary.close(|row| Ok(spool.find(row, &series)?.map(|unsigned| unsigned.review())))?;
+        Ok(Reviewed { jobs, series, summary, spool })
     }
 }
 
@@ -169,9 +177,9 @@ fn note_twins(twins: &mut Repeats, row: u32, unsigned: &Unsigned, review: &Revie
     }
 }
 
-fn twin_of(row: u32, origin: &Origin) -> Error {
+fn twin_of(row: u32, series: &Series) -> Error {
     let same = |what| format!("has the same {what} as row {row}, so only one would count");
-    match origin.chain().facts().sequence {
+    match series.chain().facts().sequence {
         Sequence::Nonce { .. } => Error::conflict(same("nonce"), "give each its own").at("nonce"),
         Sequence::Millisecond => {
             Error::conflict(same("time"), "give each its own millisecond").at("timestamp")

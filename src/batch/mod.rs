@@ -32,11 +32,14 @@
 
 mod faults;
 mod first_pass;
+#[cfg(feature = "journal")]
+mod gated;
 pub mod limits;
+mod pack;
 mod pipeline;
 mod repeats;
 mod reviewed;
-pub(crate) mod rows;
+mod rows;
 mod sequence;
 mod spool;
 mod summary;
@@ -47,9 +50,10 @@ use core::num::NonZeroUsize;
 pub use self::faults::Faults;
 use self::first_pass::Built;
 pub use self::reviewed::Reviewed;
+pub use self::rows::{Dialect, Rows};
 use self::sequence::Counters;
 pub use self::summary::Summary;
-pub(crate) use self::template::{Row, Template};
+pub use self::template::{Row, Template};
 use crate::prelude::*;
 use crate::transaction::document::Unsigned;
 use crate::transaction::request::BuildContext;
@@ -62,6 +66,7 @@ use crate::values::json::Json;
 #[must_use]
 pub struct Batch {
     jobs: NonZeroUsize,
+    is_packed: bool,
 }
 
 impl Default for Batch {
@@ -73,7 +78,8 @@ impl Default for Batch {
 impl Batch {
     /// A batch that uses every core.
     pub fn new() -> Self {
-        Self { jobs: std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN) }
+        let jobs = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+        Self { jobs, is_packed: false }
     }
 
     /// Uses that many threads, the caller's among them, up to [`limits::JOBS`].
@@ -82,10 +88,15 @@ impl Batch {
         self
     }
 
+    /// Also refuses, before anything is recorded or signed, what [`Signed::pack`](crate::Signed::pack) could not join.
+    pub fn for_packing(self) -> Self {
+        Self { is_packed: true, ..self }
+    }
+
     /// Reviews transactions of one chain, network, key and scheme.
     ///
-    /// `admit` sees each in order, and is the place for the fee guard, a policy and a journal.
-    /// None of those applies unless it calls them.
+    /// `admit` sees each in order, and may refuse it with [`Error::denied`]. No fee guard, policy
+    /// or journal applies here: `Batch::admit` puts a batch through a gate.
     ///
     /// # Errors
     /// Every transaction that `admit` refuses, that is unlike the first, or that shares a nonce or
@@ -100,7 +111,7 @@ impl Batch {
             Ok(((row, unsigned), weight))
         });
         let build = |(row, unsigned)| Ok(Built { row, unsigned, cautions: Vec::new() });
-        first_pass::run(self.jobs, items, build, admit)
+        first_pass::run(self, items, build, admit)
     }
 
     /// Builds each row, an object of request fields, over `template`, and goes on as
@@ -118,18 +129,23 @@ impl Batch {
         context: impl Fn() -> BuildContext<'k> + Sync,
         admit: impl FnMut(&Unsigned, &Review) -> Result<()> + Send,
     ) -> Result<Reviewed, Faults> {
-        let rows = (1..).zip(rows).map(|(number, row)| Ok(Row::from_json(number, Ok(row))));
-        self.review_over(&Template::new(template)?, rows, context, admit)
+        self.review_over(&Template::new(template)?, Rows::of(rows), context, admit)
     }
 
-    /// An error among `rows` is one that ends the reading.
-    pub(crate) fn review_over<'k>(
+    /// [`Self::review_rows`], for [`Rows`] that were read from a file.
+    ///
+    /// # Errors
+    /// As [`Self::review_rows`]. An error among `rows` ends the reading.
+    pub fn review_over<'k>(
         &self,
         template: &Template,
         rows: impl Iterator<Item = Result<Row>> + Send,
         context: impl Fn() -> BuildContext<'k> + Sync,
         admit: impl FnMut(&Unsigned, &Review) -> Result<()> + Send,
     ) -> Result<Reviewed, Faults> {
+        if self.is_packed {
+            pack::Pack::check_chain(template.chain)?;
+        }
         let build = |request: &Json| {
             let mut entropy = OsEntropy;
             let context = context().reborrow().with_clock(template.now).with_entropy(&mut entropy);
@@ -142,6 +158,6 @@ impl Batch {
             let weight = template.weight(&row);
             Ok((row, weight))
         });
-        first_pass::run(self.jobs, items, |row| template.build(row, build), admit)
+        first_pass::run(self, items, |row| template.build(row, build), admit)
     }
 }

@@ -1,9 +1,10 @@
 //! Parallel work that starts and ends in order.
 
 use alloc::collections::VecDeque;
+use core::iter::Fuse;
 use core::num::NonZeroUsize;
 use std::sync::Mutex;
-use std::sync::mpsc::{self, TryRecvError};
+use std::sync::mpsc::{self, Receiver, SyncSender, TryRecvError};
 use std::{panic, thread};
 
 use super::limits::JOBS;
@@ -11,6 +12,40 @@ use crate::prelude::*;
 
 /// The chunks that one thread may hold while they wait for their turn.
 const MOST_WAITING: usize = 4;
+
+/// A chunk's position in the order. `finish` comes from the chunk before, and goes on to the next. A
+/// thread that fails or panics drops it, which stops all that come after.
+struct Position<F> {
+    from_previous: Receiver<F>,
+    to_next: SyncSender<F>,
+}
+
+/// Hands out the chunks, each with its position behind the one before.
+struct Queue<I, F> {
+    chunks: Fuse<I>,
+    from_last: Receiver<F>,
+}
+
+impl<I: Iterator, F> Queue<I, F> {
+    fn new(chunks: I, finish: F) -> Self {
+        let (to_first, from_last) = mpsc::sync_channel(1);
+        let _ = to_first.send(finish);
+        Self { chunks: chunks.fuse(), from_last }
+    }
+
+    fn take(&mut self) -> Option<(I::Item, Position<F>)> {
+        let chunk = self.chunks.next()?;
+        let (to_next, from_this) = mpsc::sync_channel(1);
+        let from_previous = core::mem::replace(&mut self.from_last, from_this);
+        Some((chunk, Position { from_previous, to_next }))
+    }
+}
+
+/// A chunk whose work is done.
+struct Waiting<D, F> {
+    done: D,
+    position: Position<F>,
+}
 
 /// Passes each of `chunks` through `work`, in parallel, and then to `finish`, in order.
 ///
@@ -22,33 +57,25 @@ pub(super) fn run<C, D, E: Send>(
     work: impl Fn(C) -> D + Sync,
     mut finish: impl FnMut(D) -> Result<(), E> + Send,
 ) -> Result<(), E> {
-    // `finish` is a baton, handed from each chunk to the next. A thread that fails or panics drops
-    // it, which stops all that come after.
-    let (start, first_turn) = mpsc::sync_channel(1);
-    let _ = start.send(&mut finish);
-    let queue = Mutex::new((chunks.fuse(), first_turn));
-    let take = || {
-        let (chunks, last_turn) = &mut *queue.lock().ok()?;
-        let (chunk, (hand_on, next_turn)) = (chunks.next()?, mpsc::sync_channel(1));
-        Some((chunk, core::mem::replace(last_turn, next_turn), hand_on))
-    };
+    let queue = Mutex::new(Queue::new(chunks, &mut finish));
     let worker = || {
         let mut waiting = VecDeque::with_capacity(MOST_WAITING);
         loop {
-            let next = take();
+            let next = queue.lock().ok().and_then(|mut queue| queue.take());
             let has_ended = next.is_none();
-            waiting.extend(next.map(|(chunk, turn, hand_on)| (work(chunk), turn, hand_on)));
-            while let Some((done, turn, hand_on)) = waiting.pop_front() {
-                let finish = match turn.try_recv() {
-                    Err(TryRecvError::Empty) if !has_ended && waiting.len() + 1 < MOST_WAITING => {
-                        waiting.push_front((done, turn, hand_on));
+            waiting.extend(next.map(|(chunk, position)| Waiting { done: work(chunk), position }));
+            while let Some(first) = waiting.pop_front() {
+                let may_work_on = !has_ended && waiting.len() + 1 < MOST_WAITING;
+                let finish = match first.position.from_previous.try_recv() {
+                    Err(TryRecvError::Empty) if may_work_on => {
+                        waiting.push_front(first);
                         break;
                     }
-                    early => early.or_else(|_| turn.recv()),
+                    early => early.or_else(|_| first.position.from_previous.recv()),
                 };
                 let Ok(finish) = finish else { return Ok(()) };
-                finish(done)?;
-                let _ = hand_on.send(finish);
+                finish(first.done)?;
+                let _ = first.position.to_next.send(finish);
             }
             if has_ended {
                 return Ok(());

@@ -12,11 +12,11 @@ use crate::prelude::*;
 #[derive(Default)]
 pub(super) struct Repeats {
     key: RandomState,
-    marks: Vec<Mark>,
+    marks: Vec<Sighting>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Mark {
+pub(super) struct Sighting {
     fingerprint: [u8; 8],
     pub row: u32,
 }
@@ -27,15 +27,15 @@ impl Repeats {
     }
 
     pub(super) fn note(&mut self, value: impl Hash, row: u32) {
-        self.marks.push(Mark { fingerprint: self.fingerprint(value), row });
+        self.marks.push(Sighting { fingerprint: self.fingerprint(value), row });
     }
 
-    pub(super) fn is_of(&self, mark: Mark, value: impl Hash) -> bool {
+    pub(super) fn is_of(&self, mark: Sighting, value: impl Hash) -> bool {
         mark.fingerprint == self.fingerprint(value)
     }
 
     /// The marks of each value that was noted more than once, in row order.
-    pub(super) fn groups(&mut self) -> impl Iterator<Item = &[Mark]> {
+    pub(super) fn groups(&mut self) -> impl Iterator<Item = &[Sighting]> {
         self.marks.sort_unstable_by_key(|mark| (u64::from_ne_bytes(mark.fingerprint), mark.row));
         self.marks.chunk_by(|a, b| a.fingerprint == b.fingerprint).filter(|group| group.len() > 1)
     }

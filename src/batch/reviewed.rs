@@ -7,13 +7,13 @@ use super::spool::{Spool, Stored};
 use super::{Summary, pipeline};
 use crate::keys::{Scheme, Signer};
 use crate::prelude::*;
-use crate::transaction::document::{Origin, Signed, Unsigned};
+use crate::transaction::document::{Series, Signed, Unsigned};
 
 /// A batch in which every row has passed. It holds the bytes that were reviewed, and signs those.
 #[must_use]
 pub struct Reviewed {
     pub(super) jobs: NonZeroUsize,
-    pub(super) origin: Origin,
+    pub(super) series: Series,
     pub(super) summary: Summary,
     pub(super) spool: Spool,
 }
@@ -26,7 +26,7 @@ impl Reviewed {
 
     /// How every transaction must be signed.
     pub fn scheme(&self) -> Scheme {
-        self.origin.scheme
+        self.series.scheme
     }
 
     /// Has `signer` sign every transaction, verifies each signature, and hands the results to
@@ -55,6 +55,22 @@ impl Reviewed {
         self.each(|unsigned| unsigned.sign_without_self_check(signer), take)
     }
 
+    /// The very transactions that were reviewed, each after its row's number, for a signer that is
+    /// elsewhere or is `async`. An item is an error if the temporary file failed or was altered.
+    pub fn into_transactions(self) -> impl Iterator<Item = Result<(u64, Unsigned)>> + Send + use<> {
+        let Self { series, spool, .. } = self;
+        let read = move |stored: Result<Stored>| -> Result<Vec<(u64, Unsigned)>> {
+            let placed = |(row, unsigned): (u32, Result<Unsigned>)| {
+                Ok((row.into(), unsigned.map_err(|error| error.in_row(row.into()))?))
+            };
+            stored?.transactions(&series)?.map(placed).collect()
+        };
+        spool.into_blocks().map(read).flat_map(|block| match block {
+            Ok(transactions) => transactions.into_iter().map(Ok).collect(),
+            Err(error) => vec![Err(error)],
+        })
+    }
+
     fn each<E: From<Error> + Send>(
         self,
         sign: impl Fn(&Unsigned) -> Result<Signed> + Sync,
@@ -66,19 +82,19 @@ impl Reviewed {
 
     /// Gathers runs of rows with `add`, in parallel, and hands each run to `take` in order.
     pub(crate) fn in_runs<R: Default, E: From<Error> + Send>(
-        mut self,
+        self,
         add: impl Fn(&mut R, &Unsigned) -> Result<()> + Sync,
         mut take: impl FnMut(R) -> Result<(), E> + Send,
     ) -> Result<(), E> {
         let work = |stored: Result<Stored>| {
             let mut run = R::default();
-            for (row, unsigned) in stored?.transactions(&self.origin)? {
+            for (row, unsigned) in stored?.transactions(&self.series)? {
                 let added = unsigned.and_then(|unsigned| add(&mut run, &unsigned));
                 added.map_err(|error| error.in_row(row.into()))?;
             }
             Ok(run)
         };
-        pipeline::run(self.jobs, self.spool.blocks(), work, |run: Result<R>| take(run?))
+        pipeline::run(self.jobs, self.spool.into_blocks(), work, |run: Result<R>| take(run?))
     }
 }
 

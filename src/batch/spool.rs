@@ -7,7 +7,7 @@ use tempfile::SpooledTempFile;
 
 use super::limits::{self, BYTES};
 use crate::prelude::*;
-use crate::transaction::document::{Origin, Unsigned};
+use crate::transaction::document::{Series, Unsigned};
 use crate::values::json::Json;
 use crate::values::limits::MIB;
 
@@ -41,7 +41,7 @@ pub(super) struct Stored {
 impl Stored {
     pub(super) fn transactions<'a>(
         &'a self,
-        origin: &'a Origin,
+        series: &'a Series,
     ) -> Result<impl Iterator<Item = (u32, Result<Unsigned>)> + 'a> {
         if self.block.digest() != self.digest {
             let problem = "the temporary file changed after the review";
@@ -55,7 +55,7 @@ impl Stored {
                 [] => Ok(Json::Object(Vec::new())),
                 text => String::from_utf8_lossy(text).parse(),
             };
-            Some((row, carried.and_then(|carried| origin.read(signing_bytes, &carried))))
+            Some((row, carried.and_then(|carried| series.read(signing_bytes, &carried))))
         }))
     }
 }
@@ -73,12 +73,12 @@ fn take_part<'a>(rest: &mut &'a [u8]) -> Option<&'a [u8]> {
 /// leave memory.
 pub(super) struct Spool {
     file: SpooledTempFile,
-    index: Vec<Entry>,
+    index: Vec<Extent>,
     length: u64,
 }
 
 #[derive(Clone, Copy)]
-struct Entry {
+struct Extent {
     last_row: u32,
     offset: u64,
     length: usize,
@@ -92,34 +92,35 @@ impl Spool {
 
     /// Every block is pushed before any is read.
     pub(super) fn push(&mut self, block: &Block, digest: [u8; 32], last_row: u32) -> Result<()> {
-        self.index.push(Entry { last_row, offset: self.length, length: block.0.len(), digest });
+        self.index.push(Extent { last_row, offset: self.length, length: block.0.len(), digest });
         self.length += block.0.len() as u64;
         if self.length > BYTES {
             return Err(limits::exceeded(BYTES >> 30, "GiB of transactions"));
         }
-        self.file.write_all(&block.0).map_err(|cause| failed(cause))
+        self.file.write_all(&block.0).map_err(failed)
     }
 
-    pub(super) fn blocks(&mut self) -> impl Iterator<Item = Result<Stored>> {
-        self.index.iter().map(|entry| entry.read(&mut self.file))
+    pub(super) fn into_blocks(self) -> impl Iterator<Item = Result<Stored>> {
+        let Self { mut file, index, .. } = self;
+        index.into_iter().map(move |entry| entry.read(&mut file))
     }
 
     /// The transaction of one row.
-    pub(super) fn find(&mut self, row: u32, origin: &Origin) -> Result<Option<Unsigned>> {
+    pub(super) fn find(&mut self, row: u32, series: &Series) -> Result<Option<Unsigned>> {
         let place = self.index.partition_point(|entry| entry.last_row < row);
         let Some(entry) = self.index.get(place) else { return Ok(None) };
         let stored = entry.read(&mut self.file)?;
-        let found = stored.transactions(origin)?.find(|(number, _)| *number == row);
+        let found = stored.transactions(series)?.find(|(number, _)| *number == row);
         found.map(|(_, unsigned)| unsigned).transpose()
     }
 }
 
-impl Entry {
+impl Extent {
     fn read(self, file: &mut SpooledTempFile) -> Result<Stored> {
         let mut bytes = vec![0; self.length];
         let read =
             file.seek(SeekFrom::Start(self.offset)).and_then(|_| file.read_exact(&mut bytes));
-        read.map_err(|cause| failed(cause))?;
+        read.map_err(failed)?;
         Ok(Stored { block: Block(bytes), digest: self.digest })
     }
 }
@@ -139,17 +140,17 @@ mod tests {
         let key = SecretKey::from_bytes(Curve::Secp256k1, &[7; 32]).unwrap();
         let request = quarkchain::CHAIN.example_request("transfer").unwrap();
         let unsigned = Unsigned::from_request(&request, BuildContext::for_key(&key)).unwrap();
-        let (mut block, mut spool, origin) = (Block::default(), Spool::new(), unsigned.origin());
+        let (mut block, mut spool, series) = (Block::default(), Spool::new(), unsigned.series());
         block.push(2, &unsigned);
         spool.push(&block, block.digest(), 2).unwrap();
-        assert_eq!(spool.find(2, &origin).unwrap().unwrap().to_document(), unsigned.to_document());
+        assert_eq!(spool.find(2, &series).unwrap().unwrap().to_document(), unsigned.to_document());
 
         for place in 0..block.0.len() {
             let mut altered = block.0.clone();
             altered[place] ^= 1;
             spool.file.rewind().unwrap();
             spool.file.write_all(&altered).unwrap();
-            assert!(spool.find(2, &origin).unwrap_err().to_string().contains("changed"));
+            assert!(spool.find(2, &series).unwrap_err().to_string().contains("changed"));
         }
     }
 }

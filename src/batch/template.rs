@@ -1,7 +1,10 @@
 //! Laying a row over the template to make a request.
 
+use core::fmt;
+
 use super::first_pass::Built;
 use super::sequence;
+use crate::keys::Scheme;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::transaction::document::Unsigned;
@@ -10,7 +13,8 @@ use crate::values::json::{Fields, Json, Members};
 use crate::values::time::Timestamp;
 
 /// What one row says.
-pub(crate) struct Row {
+#[derive(Clone)]
+pub struct Row {
     /// As its writer counts.
     pub(super) number: u64,
     pub(super) members: Members,
@@ -20,6 +24,21 @@ pub(crate) struct Row {
 }
 
 impl Row {
+    /// Its number as its writer counts: in a spreadsheet, the heading is a row too.
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
+    /// The request fields that it gives, as an object.
+    pub fn to_json(&self) -> Json {
+        Json::Object(self.members.clone())
+    }
+
+    /// What could not be read of it. A batch that has such a row is refused.
+    pub fn faults(&self) -> &[Error] {
+        &self.faults
+    }
+
     pub(super) fn new(number: u64) -> Self {
         Self { number, members: Vec::new(), faults: Vec::new(), cautions: Vec::new() }
     }
@@ -41,12 +60,22 @@ impl Row {
     }
 }
 
+/// It leaves out the fields, as one can be a message's password.
+impl fmt::Debug for Row {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Row")
+            .field("number", &self.number)
+            .field("faults", &self.faults)
+            .finish_non_exhaustive()
+    }
+}
+
 fn member<'a>(members: &'a Members, name: &str) -> Option<&'a Json> {
     members.iter().find(|(key, _)| key == name).map(|(_, value)| value)
 }
 
 /// The request fields that all rows share.
-pub(crate) struct Template {
+pub struct Template {
     pub(super) chain: AnyChain,
     /// What `"now"` means, throughout the batch.
     pub(super) now: Timestamp,
@@ -59,7 +88,11 @@ pub(crate) struct Template {
 }
 
 impl Template {
-    pub(crate) fn new(json: &Json) -> Result<Self> {
+    /// Takes a request that may lack what the rows give. It reads the clock, for `"now"`.
+    ///
+    /// # Errors
+    /// When its chain, its type or a field is unknown, or its first nonce is malformed.
+    pub fn new(json: &Json) -> Result<Self> {
         let (chain, fields, now) = (AnyChain::of(json)?, Fields::open(json)?, Timestamp::now());
         let facts = chain.facts();
         let definition = fields.has("type").then(|| RequestType::of(facts.requests, json));
@@ -78,7 +111,8 @@ impl Template {
         Ok(Self { chain, now, start, definition, members, weight: weight(json) })
     }
 
-    pub(crate) fn chain(&self) -> AnyChain {
+    /// Its chain.
+    pub fn chain(&self) -> AnyChain {
         self.chain
     }
 
@@ -86,8 +120,13 @@ impl Template {
         member(&self.members, name)
     }
 
+    /// The scheme that picks a secret's key for that row, on a chain where one secret has several.
+    pub fn scheme_of(&self, row: &Row) -> Option<Scheme> {
+        self.type_of(row)?.scheme
+    }
+
     /// The row's own type, or else the template's, if that is a known one.
-    pub(crate) fn type_of(&self, row: &Row) -> Option<&'static RequestType> {
+    pub(super) fn type_of(&self, row: &Row) -> Option<&'static RequestType> {
         let Some(name) = row.get("type") else { return self.definition };
         self.chain.facts().requests.iter().find(|known| name.as_str() == Some(known.name))
     }
@@ -150,6 +189,12 @@ impl Template {
             }
             false
         });
+    }
+}
+
+impl fmt::Debug for Template {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Template").field("chain", &self.chain).finish_non_exhaustive()
     }
 }
 

@@ -5,16 +5,14 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::{journal, policy, terminal};
-use crate::custody::journal::{Admission, Journal};
-use crate::custody::policy::Policy;
+use crate::custody::gate::{Admitted, Controls, Gate};
+use crate::custody::journal::Admission;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
-use crate::transaction::document::Unsigned;
-use crate::transaction::review::Review;
 
 #[derive(Args)]
 #[command(next_help_heading = "Controls")]
-pub(super) struct Controls {
+pub(super) struct ControlOptions {
     #[arg(long, help = high_fee_help())]
     allow_high_fee: bool,
     /// Refuse whatever no rule of this policy allows
@@ -36,94 +34,45 @@ fn high_fee_help() -> String {
     )
 }
 
-/// The controls, opened. A journal stays locked until this is committed or dropped.
-pub(super) struct Gate {
-    allow_high_fee: bool,
-    judge: Judge,
-    /// The policy's warnings, by chain, until the first transaction says which chain it is.
-    warnings: Option<Vec<(&'static str, String)>>,
-    /// A batch is told of each kind once.
-    told: Vec<Admission>,
-}
-
-enum Judge {
-    Nobody,
-    Policy(Policy),
-    /// With the policy inside, if there is one.
-    Journal(Box<Journal>),
-}
-
-impl Controls {
+impl ControlOptions {
     /// The files that a result must not replace.
     pub(super) fn files(&self) -> impl Iterator<Item = &Path> {
         self.policy.iter().chain(&self.journal).map(PathBuf::as_path)
     }
 
     pub(super) fn open(&self) -> Result<Gate> {
-        let policy = self.policy.as_deref().map(policy::read).transpose()?;
-        let warnings = Some(policy.iter().flat_map(Policy::warnings).collect());
-        let judge = match &self.journal {
-            None => policy.map_or(Judge::Nobody, Judge::Policy),
-            Some(path) => {
-                let mut journal = Journal::open_telling(path, journal::tell_of_waiting)?;
-                if let Some(policy) = policy {
-                    journal = journal.with_policy(policy);
-                }
-                if self.replace {
-                    journal = journal.allow_replacing();
-                }
-                Judge::Journal(Box::new(journal))
-            }
-        };
-        Ok(Gate { allow_high_fee: self.allow_high_fee, judge, warnings, told: Vec::new() })
+        let mut controls = Controls::new();
+        if let Some(path) = &self.policy {
+            controls = controls.with_policy(policy::read(path)?);
+        }
+        if let Some(path) = &self.journal {
+            controls = controls.with_journal(path);
+        }
+        if self.allow_high_fee {
+            controls = controls.allow_high_fee();
+        }
+        if self.replace {
+            controls = controls.allow_replacing();
+        }
+        journal::waiting_aloud(|limit| controls.clone().with_wait_limit(limit).open())
     }
 }
 
-impl Gate {
-    /// Judges one transaction, counting those admitted before it.
-    pub(super) fn admit(&mut self, unsigned: &Unsigned, review: &Review) -> Result<()> {
-        if !self.allow_high_fee {
-            review.check_fee()?;
+/// Puts something to the gate, and commits it once `confirm` agrees. The gate's warnings are
+/// printed either way, since they can explain a refusal.
+pub(super) fn pass<T>(
+    mut gate: Gate,
+    admit: impl FnOnce(&mut Gate) -> Result<Admitted<'_, T>>,
+    confirm: impl FnOnce(&Admitted<'_, T>) -> Result<()>,
+) -> Result<T> {
+    let outcome = admit(&mut gate).and_then(|mut admitted| {
+        admitted.take_warnings().iter().for_each(terminal::pass_on);
+        if admitted.admissions().contains(&Admission::Repeat) {
+            terminal::note("this repeats a transaction in the journal, which counts it once");
         }
-        let admission = match &mut self.judge {
-            Judge::Nobody => Ok(Admission::New),
-            Judge::Policy(policy) => policy.check(review).map(|()| Admission::New),
-            Judge::Journal(journal) => journal.admit_reviewed(unsigned, review),
-        };
-        self.warn_once(review.chain);
-        self.tell_of(admission?);
-        Ok(())
-    }
-
-    /// Records all that was admitted. Nothing may be signed before this returns.
-    pub(super) fn commit(self) -> Result<()> {
-        if let Judge::Journal(journal) = self.judge { journal.commit() } else { Ok(()) }
-    }
-
-    fn warn_once(&mut self, chain: &str) {
-        let Some(of_policy) = self.warnings.take() else { return };
-        for (_, warning) in of_policy.iter().filter(|(about, _)| *about == chain) {
-            terminal::warning(warning);
-        }
-        if let Judge::Journal(journal) = &self.judge {
-            journal.warnings().iter().for_each(terminal::warning);
-        }
-    }
-
-    fn tell_of(&mut self, admission: Admission) {
-        if self.told.contains(&admission) {
-            return;
-        }
-        self.told.push(admission);
-        match admission {
-            Admission::New => {}
-            Admission::Repeat => {
-                terminal::note("this repeats a transaction in the journal, which counts it once");
-            }
-            Admission::Replacement | Admission::RepeatWithRival => terminal::warning(
-                "the journal has another transaction with the same nonce: either one can reach \
-                 the chain",
-            ),
-        }
-    }
+        confirm(&admitted)?;
+        admitted.commit()
+    });
+    gate.take_warnings().iter().for_each(terminal::pass_on);
+    outcome
 }

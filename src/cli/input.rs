@@ -21,11 +21,11 @@ pub(super) fn name(path: &Path) -> String {
     if is_stdin(path) { "standard input".to_owned() } else { path.display().to_string() }
 }
 
-pub(super) fn open(path: &Path) -> Result<Box<dyn Read>> {
+pub(super) fn open(path: &Path) -> Result<Box<dyn Read + Send>> {
     open_as(path, &name(path))
 }
 
-fn open_as(path: &Path, shown_as: &str) -> Result<Box<dyn Read>> {
+fn open_as(path: &Path, shown_as: &str) -> Result<Box<dyn Read + Send>> {
     if is_stdin(path) {
         // A second reader would get nothing, and take that for an empty passphrase or PIN.
         static IS_TAKEN: AtomicBool = AtomicBool::new(false);

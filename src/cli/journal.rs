@@ -1,10 +1,11 @@
 //! `journal`.
 
+use core::time::Duration;
 use std::path::{Path, PathBuf};
 
 use super::output::{Output, OutputOptions};
 use super::{input, terminal};
-use crate::custody::journal::{Audit, Head, Journal, Summary};
+use crate::custody::journal::{Audit, Journal, Summary};
 use crate::prelude::*;
 use crate::values::bytes::{array_from_hex, to_hex};
 use crate::values::json::Json;
@@ -51,8 +52,15 @@ impl Command {
     }
 }
 
-pub(super) fn tell_of_waiting() {
-    terminal::note("waiting for another process to finish with the journal");
+/// Opens something that locks the journal, and says so if it must wait. It waits with no limit.
+pub(super) fn waiting_aloud<T>(open: impl Fn(Duration) -> Result<T>) -> Result<T> {
+    open(Duration::ZERO).or_else(|error| {
+        if error.kind() != ErrorKind::Busy {
+            return Err(error);
+        }
+        terminal::note("waiting for another process to finish with the journal");
+        open(Duration::MAX)
+    })
 }
 
 fn init(path: &Path, output: Output) -> Result<()> {
@@ -67,20 +75,21 @@ fn open(path: &Path) -> Result<Audit> {
     if input::is_stdin(path) {
         Audit::of(input::open(path)?)
     } else {
-        Audit::open(path, tell_of_waiting)
+        waiting_aloud(|limit| Audit::open(path, limit))
     }
 }
 
 /// Lets go of the journal, so that a slow reader of the result holds up no signer.
-fn close(mut audit: Audit) -> Result<()> {
-    audit.torn_warning().map(|warning| warning.into_iter().for_each(terminal::warning))
+fn close(audit: Audit) -> Result<Summary> {
+    audit.finish().inspect(|summary| summary.warning().iter().for_each(terminal::pass_on))
 }
 
-fn verify(path: &Path, earlier_head: Option<Head>, output: Output) -> Result<()> {
+fn verify(path: &Path, earlier_head: Option<[u8; 32]>, output: Output) -> Result<()> {
     let mut audit = open(path)?;
-    earlier_head.iter().try_for_each(|head| audit.pass(head))?;
-    let Summary { records, head, torn_bytes } = audit.finish()?;
-    close(audit)?;
+    if let Some(head) = &earlier_head {
+        audit.require_head(head)?;
+    }
+    let Summary { records, head, torn_bytes } = close(audit)?;
     output.finish_with(|out| {
         out.record(&Json::object([
             ("valid", true.into()),
@@ -99,7 +108,8 @@ fn show(path: &Path, mut out: Output) -> Result<()> {
         ("[\n", ",\n", "\n]\n", "[]\n")
     };
     let mut is_empty = true;
-    while let Some(entry) = audit.next_entry()? {
+    for entry in &mut audit {
+        let entry = entry?;
         out.bytes(if is_empty { start } else { between }.as_bytes())?;
         is_empty = false;
         if out.is_for_people() {

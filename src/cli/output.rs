@@ -80,7 +80,7 @@ fn refuse_irreplaceable(path: &Path) -> Result<()> {
     let _ = File::open(path).and_then(|file| file.take(4096).read_to_end(&mut start));
     let what = if core::str::from_utf8(&start).is_ok_and(is_keystore) {
         "a keystore"
-    } else if Audit::of(Box::new(io::Cursor::new(start))).is_ok() {
+    } else if Audit::of(io::Cursor::new(start)).is_ok() {
         "a journal"
     } else {
         return Ok(());

@@ -6,11 +6,12 @@ use base64::prelude::{BASE64_STANDARD_NO_PAD, BASE64_URL_SAFE_NO_PAD, Engine};
 use clap::{ArgGroup, Args};
 use zeroize::Zeroizing;
 
-use super::controls::Controls;
+use super::controls::{self, ControlOptions};
 use super::documents::{self, Stage};
 use super::key_options::{KeyOptions, required};
 use super::output::OutputOptions;
 use super::{input, terminal};
+use crate::custody::gate::Admitted;
 use crate::keys::Signature;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
@@ -73,7 +74,7 @@ pub(super) struct Sign {
     #[command(flatten)]
     key: KeyOptions,
     #[command(flatten)]
-    controls: Controls,
+    controls: ControlOptions,
     #[command(flatten)]
     output: OutputOptions,
 }
@@ -98,10 +99,13 @@ impl Sign {
         drop(json);
         unsigned.check_signer(key.signer())?;
 
-        let (review, mut gate) = (unsigned.review(), self.controls.open()?);
-        gate.admit(&unsigned, &review)?;
-        terminal::approve(&review.to_sheet(), "Sign this?", self.consent.yes)?;
-        gate.commit()?;
+        let unsigned = controls::pass(
+            self.controls.open()?,
+            |gate| gate.admit(unsigned),
+            |admitted| {
+                terminal::approve(&admitted.review().to_sheet(), "Sign this?", self.consent.yes)
+            },
+        )?;
         let signed = if self.consent.no_self_check {
             unsigned.sign_without_self_check(key.signer())?
         } else {
@@ -121,7 +125,7 @@ pub(super) struct Build {
     #[command(flatten)]
     key: KeyOptions,
     #[command(flatten)]
-    controls: Controls,
+    controls: ControlOptions,
     #[command(flatten)]
     output: OutputOptions,
 }
@@ -132,11 +136,12 @@ impl Build {
         let keep = self.key.files().chain(self.payload_password.file());
         let output = self.output.open(keep.chain(self.controls.files()))?;
         let unsigned = build_for(&self.key, &request, &self.payload_password)?;
-        let (review, mut gate) = (unsigned.review(), self.controls.open()?);
-        gate.admit(&unsigned, &review)?;
-        terminal::show(&review.to_sheet());
         // The signature will be made out of our sight, so this is the moment to record it.
-        gate.commit()?;
+        let show = |admitted: &Admitted<'_, Unsigned>| {
+            terminal::show(&admitted.review().to_sheet());
+            Ok(())
+        };
+        let unsigned = controls::pass(self.controls.open()?, |gate| gate.admit(unsigned), show)?;
         output.finish_with(|out| out.json(&unsigned.to_document()))
     }
 }

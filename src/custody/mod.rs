@@ -1,6 +1,8 @@
 //! Holding keys, and what stands between a review and a signature.
 
 #[cfg(feature = "journal")]
+pub mod gate;
+#[cfg(feature = "journal")]
 pub mod journal;
 #[cfg(feature = "keystore")]
 pub mod keystore;

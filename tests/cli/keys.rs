@@ -257,3 +257,25 @@ fn an_option_that_cannot_be_obeyed_is_refused() {
             .refused("`--key-name`");
     }
 }
+
+#[test]
+fn the_library_and_the_command_pay_from_one_account_of_a_zilliqa_keystore() {
+    use coldsign::keystore::KeyFile;
+    let desk = desk();
+    desk.run(
+        "key import --chain zilliqa --key adamant.key --out kept.json --new-password-file other",
+    )
+    .done();
+    for kind in ["evm_transfer", "escrow_deposit"] {
+        let request = coldsign::zilliqa::CHAIN.example_request(kind).unwrap();
+        desk.write("request.json", request.to_string());
+        let by_command =
+            desk.run("sign request.json --key kept.json --password-file other --yes").json();
+        let file =
+            KeyFile::open(desk.read("kept.json").as_bytes(), None, || Ok("another")).unwrap();
+        let key = file.pick(None).unwrap().key_for_request(&request).unwrap();
+        let unsigned =
+            coldsign::Unsigned::from_request(&request, coldsign::BuildContext::for_key(&key));
+        assert_eq!(by_command["id"], unsigned.unwrap().sign(&key).unwrap().id());
+    }
+}

@@ -205,6 +205,7 @@ fn an_invoice_is_shown_field_by_field_whoever_wrote_it() {
     let shown = |review: Review| {
         let details = review.operations[0].details.iter().chain(&review.details);
         details
+            .filter(|detail| detail.is_shown)
             .map(|detail| format!("{}={}", detail.label, detail.value))
             .collect::<Vec<_>>()
             .join(";")

@@ -3,7 +3,11 @@
 #![allow(clippy::unwrap_used, clippy::panic, clippy::print_stdout)]
 
 mod adamant;
+mod api;
 mod erachain;
+mod fields;
+mod gate;
+mod keystore;
 mod parallelchain;
 mod pascalcoin;
 mod quarkchain;

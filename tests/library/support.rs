@@ -1,5 +1,5 @@
 use coldsign::{
-    AnyChain, BuildContext, Derivation, Entropy, Json, Result, SecretKey, Signed, Unsigned,
+    AnyChain, BuildContext, Derivation, Entropy, Json, Result, Scheme, SecretKey, Signed, Unsigned,
 };
 use proptest::test_runner::{Config, RngSeed};
 
@@ -69,13 +69,12 @@ pub(crate) fn key(chain: AnyChain) -> SecretKey {
 /// The key of a case's `secret`, for the case's request.
 pub(crate) fn key_of(chain: AnyChain, case: &Json) -> Result<SecretKey> {
     let secret = text(case, "secret");
-    let is_evm =
-        case.get("request").is_some_and(|request| text(request, "type").starts_with("evm_"));
-    let mut derivation = Derivation::default();
-    if is_evm && secret.trim().contains(' ') {
-        derivation = derivation.with_path("m/44'/60'/0'/0/0");
+    match case.get("request").map(|request| text(request, "type")) {
+        Some(kind) if kind.starts_with("evm_") => {
+            chain.secret_key_for(secret, Derivation::default(), Scheme::EcdsaSecp256k1)
+        }
+        _ => chain.secret_key(secret, Derivation::default()),
     }
-    chain.secret_key(secret, derivation)
 }
 
 pub(crate) fn build(request: &Json, key: &SecretKey) -> Result<Unsigned> {

@@ -145,7 +145,7 @@ fn prepare_knows_new_and_frozen_accounts() {
     let by_address =
         Desk::new().pipe(&format!("prepare - --node {}", honest().url), new.to_string());
     assert_eq!(by_address.json()["nonce"], 1);
-    prepare(&honest(), &new).refused("`from`: is not that of `--public-key`");
+    prepare(&honest(), &new).refused("`from`: is not that of the public key");
     let frozen = saying("GetBalance", json!({"balance": "0", "nonce": u64::MAX}));
     prepare(&frozen, &blank("escrow_deposit")).refused("frozen");
     let frozen_recipient = node(|method, params| {

@@ -30,11 +30,8 @@ fn main() -> coldsign::Result<()> {
         Gas::new(200_000, "8 gray".parse()?),
     );
     let ours = |nonce: u64| {
-        let unsigned = Builder::transfer(to, Amount::from_base_units(15)).build(
-            key.public_key(),
-            nonce,
-            gas,
-        )?;
+        let unsigned =
+            Builder::transfer(to, Amount::from_base_units(15)).build_for(&key, nonce, gas)?;
         unsigned.sign_without_self_check(&key).map(|signed| signed.payload())
     };
     let theirs = |nonce: u64| {

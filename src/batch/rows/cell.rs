@@ -3,7 +3,7 @@
 use super::columns::squash;
 use super::date::{self, Zone};
 use super::encoding::not_utf8;
-use super::number::{self, Style, Written};
+use super::number::{self, Notation, Written};
 use crate::prelude::*;
 use crate::transaction::request::Kind;
 use crate::values::amount::Unit;
@@ -82,7 +82,7 @@ pub(super) struct Reading {
     /// The heading's.
     pub unit: Option<String>,
     pub zone: Option<Zone>,
-    pub style: Style,
+    pub style: Notation,
     /// The file is in some code page, so even what passes for UTF-8 may be other letters.
     pub is_code_page: bool,
 }

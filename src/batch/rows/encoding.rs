@@ -40,7 +40,7 @@ pub(super) fn to_utf8<'a>(
     stated: Option<&'static Encoding>,
 ) -> Result<(Source<'a>, bool)> {
     let mut start = Vec::new();
-    file.by_ref().take(4).read_to_end(&mut start).map_err(|cause| lines::failed(cause))?;
+    file.by_ref().take(4).read_to_end(&mut start).map_err(lines::failed)?;
     let refuse =
         |what| Err(Error::unsupported(format!("the file is {what}"), "save it as CSV in UTF-8"));
     let (encoding, mark_length) = match (start.as_slice(), Encoding::for_bom(&start)) {

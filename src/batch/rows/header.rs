@@ -1,7 +1,7 @@
 //! Finding a table's delimiter and its header, below any title.
 
 use super::columns::{self, Heading};
-use super::lines::Lines;
+use super::lines::LineReader;
 use super::records::{Layout, Records};
 use super::{Dialect, cell};
 use crate::batch::{Template, template};
@@ -23,7 +23,7 @@ pub(super) struct Header {
 }
 
 pub(super) fn records(head: &[u8], layout: Layout) -> Records<'_> {
-    Records::new(Lines::new(Box::new(head)), layout)
+    Records::new(LineReader::new(Box::new(head)), layout)
 }
 
 impl Header {

@@ -7,12 +7,12 @@ use crate::batch::limits::{self, BYTES, ROW_BYTES, ROWS};
 use crate::prelude::*;
 use crate::values::limits::MIB;
 
-pub(super) struct Lines<'a> {
+pub(super) struct LineReader<'a> {
     text: BufReader<Source<'a>>,
     bytes_read: u64,
 }
 
-impl<'a> Lines<'a> {
+impl<'a> LineReader<'a> {
     pub(super) fn new(text: Source<'a>) -> Self {
         Self { text: BufReader::with_capacity(64 * 1024, text), bytes_read: 0 }
     }
@@ -21,7 +21,7 @@ impl<'a> Lines<'a> {
     pub(super) fn append(&mut self, row: &mut Vec<u8>, number: u64) -> Result<bool> {
         let (start, mut end) = (row.len(), None);
         while end.is_none() && row.len() <= ROW_BYTES {
-            let buffered = self.text.fill_buf().map_err(|cause| failed(cause))?;
+            let buffered = self.text.fill_buf().map_err(failed)?;
             if buffered.is_empty() {
                 break;
             }
@@ -32,7 +32,7 @@ impl<'a> Lines<'a> {
         }
         if end.is_some()
             && row.ends_with(b"\r")
-            && self.text.fill_buf().map_err(|cause| failed(cause))?.starts_with(b"\n")
+            && self.text.fill_buf().map_err(failed)?.starts_with(b"\n")
         {
             row.push(b'\n');
             self.text.consume(1);

@@ -5,6 +5,7 @@
 mod cell;
 mod columns;
 mod date;
+mod dialect;
 mod encoding;
 mod header;
 mod lines;
@@ -14,44 +15,65 @@ mod table;
 
 use std::io::{Cursor, Read};
 
-use encoding_rs::Encoding;
-
-pub(crate) use self::date::Zone;
-pub(crate) use self::encoding::named as encoding_named;
-pub(crate) use self::header::is_delimiter;
-use self::lines::Lines;
-pub(crate) use self::number::Mark;
+pub use self::dialect::Dialect;
+use self::lines::LineReader;
 use self::table::Table;
 use super::{Faults, Row, Template};
 use crate::prelude::*;
+use crate::values::json::Json;
 use crate::values::limits::MIB;
 
 /// How much of a file is surveyed.
 const HEAD_BYTES: usize = 4 * MIB;
 
-/// What the user says of a file, where the file leaves it open.
-#[derive(Default)]
-pub(crate) struct Dialect {
-    pub encoding: Option<&'static Encoding>,
-    pub delimiter: Option<u8>,
-    pub decimal_mark: Option<Mark>,
-    pub zone: Option<Zone>,
-    pub ignored: Vec<String>,
+type Source<'a> = Box<dyn Read + Send + 'a>;
+
+/// The rows of a batch, read as they are needed. An error among them ends the reading.
+pub struct Rows<'a>(Box<dyn Iterator<Item = Result<Row>> + Send + 'a>);
+
+impl<'a> Rows<'a> {
+    /// Reads CSV whose columns are request fields, or JSON Lines whose members are.
+    ///
+    /// # Errors
+    /// When the file is empty, its heading names no fields, or it can be read in two ways that
+    /// `dialect` does not settle.
+    pub fn read(
+        file: impl Read + Send + 'a,
+        template: &'a Template,
+        dialect: &'a Dialect,
+    ) -> Result<Self, Faults> {
+        read(Box::new(file), template, dialect)
+    }
+
+    /// Takes objects of request fields, and counts them from 1.
+    pub fn of(objects: impl IntoIterator<Item = Json, IntoIter: Send + 'a>) -> Self {
+        Self(Box::new((1..).zip(objects).map(|(number, row)| Ok(Row::from_json(number, Ok(row))))))
+    }
 }
 
-type Source<'a> = Box<dyn Read + Send + 'a>;
-type Rows<'a> = Box<dyn Iterator<Item = Result<Row>> + Send + 'a>;
+impl Iterator for Rows<'_> {
+    type Item = Result<Row>;
 
-/// The rows of a file. An error among them ends the reading.
-pub(crate) fn read<'a>(
+    fn next(&mut self) -> Option<Result<Row>> {
+        self.0.next()
+    }
+}
+
+impl core::fmt::Debug for Rows<'_> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.debug_struct("Rows").finish_non_exhaustive()
+    }
+}
+
+fn read<'a>(
     file: Source<'a>,
     template: &'a Template,
     dialect: &'a Dialect,
 ) -> Result<Rows<'a>, Faults> {
     let (mut text, is_declared) = encoding::to_utf8(file, dialect.encoding)?;
     let mut head = Vec::new();
-    text.by_ref().take(HEAD_BYTES as u64).read_to_end(&mut head).map_err(|e| lines::failed(e))?;
-    let stream = |head| Lines::new(Box::new(Cursor::new(head).chain(text)));
+    text.by_ref().take(HEAD_BYTES as u64).read_to_end(&mut head).map_err(lines::failed)?;
+    let stream = |head| LineReader::new(Box::new(Cursor::new(head).chain(text)));
     match head.trim_ascii_start() {
         [] if head.len() < HEAD_BYTES => {
             Err(Error::missing("the file of rows is empty", "check the path").into())
@@ -60,10 +82,10 @@ pub(crate) fn read<'a>(
             let mend = "give one object a line, as `jq -c '.[]'` writes them";
             Err(Error::malformed("the rows are one JSON array, not JSON Lines", mend).into())
         }
-        start if is_json_lines(start) => Ok(Box::new(json_lines(stream(head), dialect))),
+        start if is_json_lines(start) => Ok(Rows(Box::new(json_lines(stream(head), dialect)))),
         _ => {
             let table = Table::survey(whole_lines(&head), is_declared, template, dialect)?;
-            Ok(Box::new(table.rows(stream(head))))
+            Ok(Rows(Box::new(table.rows(stream(head)))))
         }
     }
 }
@@ -82,7 +104,7 @@ fn whole_lines(head: &[u8]) -> &[u8] {
 }
 
 fn json_lines<'a>(
-    mut lines: Lines<'a>,
+    mut lines: LineReader<'a>,
     dialect: &'a Dialect,
 ) -> impl Iterator<Item = Result<Row>> + 'a {
     let (mut line, mut number) = (Vec::new(), 0);

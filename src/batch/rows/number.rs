@@ -32,7 +32,7 @@ impl Mark {
 
 /// What is known of a column's decimal mark.
 #[derive(Clone, Copy)]
-pub(super) enum Style {
+pub(super) enum Notation {
     Stated(Mark),
     /// The row has a number that reads only one way.
     Shown(Mark, u64),
@@ -111,7 +111,7 @@ impl<'a> Written<'a> {
     }
 
     /// Digits with at most one point, and any minus sign.
-    pub(super) fn plain(&self, style: Style) -> Result<String> {
+    pub(super) fn plain(&self, style: Notation) -> Result<String> {
         let (whole, fraction) =
             if self.is_digits() { (self.figures, "") } else { self.parts_in(style)? };
         // With room for a unit.
@@ -125,7 +125,7 @@ impl<'a> Written<'a> {
         Ok(plain)
     }
 
-    fn parts_in(&self, style: Style) -> Result<(&'a str, &'a str)> {
+    fn parts_in(&self, style: Notation) -> Result<(&'a str, &'a str)> {
         if self.figures.len() > 2 * NUMBER_DIGITS {
             return Err(not_a_number());
         }
@@ -136,21 +136,21 @@ impl<'a> Written<'a> {
         let with = |mark| if mark == Mark::Point { point } else { comma };
         match style {
             _ if point == comma => Ok(either),
-            Style::Stated(mark) => with(mark).ok_or_else(|| {
+            Notation::Stated(mark) => with(mark).ok_or_else(|| {
                 let problem = format!("does not have a decimal {}", mark.name());
                 Error::conflict(problem, "correct the cell, or the stated separator")
                     .hinting(Setting::DecimalSeparator)
             }),
-            Style::Shown(mark, row) => with(mark).ok_or_else(|| {
+            Notation::Shown(mark, row) => with(mark).ok_or_else(|| {
                 let problem =
                     format!("is not written with a decimal {}, as row {row} is", mark.name());
                 let mend =
                     "write the column one way; state the separator to list the cells to mend";
                 Error::new(ErrorKind::Ambiguous, problem, mend).hinting(Setting::DecimalSeparator)
             }),
-            Style::Plain if point.is_some() && !self.has_open_comma() => Ok(either),
-            Style::Doubtful if point.is_none() || comma.is_none() => Ok(either),
-            Style::Plain | Style::Doubtful => {
+            Notation::Plain if point.is_some() && !self.has_open_comma() => Ok(either),
+            Notation::Doubtful if point.is_none() || comma.is_none() => Ok(either),
+            Notation::Plain | Notation::Doubtful => {
                 let problem = format!(
                     "{} is ambiguous, as nothing in its column tells a decimal separator from one \
                      of thousands",
@@ -207,7 +207,7 @@ fn not_a_number() -> Error {
 mod tests {
     use super::*;
 
-    fn read(cell: &str, style: Style) -> Result<String, ErrorKind> {
+    fn read(cell: &str, style: Notation) -> Result<String, ErrorKind> {
         Written::new(&folded(cell)).plain(style).map_err(|error| error.kind())
     }
 
@@ -228,7 +228,7 @@ mod tests {
             ("\u{2212}3", "-3"),
             ("12.0", "12"),
         ] {
-            assert_eq!(read(cell, Style::Doubtful).as_deref(), Ok(plain), "{cell}");
+            assert_eq!(read(cell, Notation::Doubtful).as_deref(), Ok(plain), "{cell}");
         }
     }
 
@@ -236,26 +236,26 @@ mod tests {
     fn three_digits_after_one_mark_need_the_style() {
         let open = Err(ErrorKind::Ambiguous);
         for (style, with_comma, with_point) in [
-            (Style::Stated(Mark::Point), Ok("1500"), Ok("1.5")),
-            (Style::Shown(Mark::Comma, 2), Ok("1.5"), Ok("1500")),
-            (Style::Plain, open, Ok("1.5")),
-            (Style::Doubtful, open, open),
+            (Notation::Stated(Mark::Point), Ok("1500"), Ok("1.5")),
+            (Notation::Shown(Mark::Comma, 2), Ok("1.5"), Ok("1500")),
+            (Notation::Plain, open, Ok("1.5")),
+            (Notation::Doubtful, open, open),
         ] {
             assert_eq!(read("1,500", style), with_comma.map(String::from));
             assert_eq!(read("1.500", style), with_point.map(String::from));
         }
         // Past the surveyed rows, where an earlier `1.500` may have been taken for 1.5.
-        assert_eq!(read("2,25", Style::Plain), Err(ErrorKind::Ambiguous));
+        assert_eq!(read("2,25", Notation::Plain), Err(ErrorKind::Ambiguous));
     }
 
     #[test]
     fn slips_are_not_numbers() {
         for cell in ["", "1,,5", "1,23,4", "1 5", "1.2.3", "1,234,5", "5.", "(5)", "5-", "$5", "5%"]
         {
-            assert_eq!(read(cell, Style::Doubtful), Err(ErrorKind::Malformed), "{cell}");
+            assert_eq!(read(cell, Notation::Doubtful), Err(ErrorKind::Malformed), "{cell}");
         }
         for cell in ["1.23457E+18", "1,5E+3", "1e-05"] {
-            assert_eq!(read(cell, Style::Plain), Err(ErrorKind::Ambiguous), "{cell}");
+            assert_eq!(read(cell, Notation::Plain), Err(ErrorKind::Ambiguous), "{cell}");
         }
     }
 }

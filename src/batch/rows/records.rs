@@ -7,7 +7,7 @@ use std::io::{self, Read};
 
 use csv::{ByteRecord, Reader, ReaderBuilder};
 
-use super::lines::{self, Lines};
+use super::lines::{self, LineReader};
 use crate::prelude::*;
 
 /// How cells are parted.
@@ -26,7 +26,7 @@ pub(super) struct Records<'a> {
 }
 
 struct Feed<'a> {
-    lines: Lines<'a>,
+    lines: LineReader<'a>,
     layout: Layout,
     number: u64,
     /// The record so far, as written, of which the reader has had `fed` bytes.
@@ -38,7 +38,7 @@ struct Feed<'a> {
 }
 
 impl<'a> Records<'a> {
-    pub(super) fn new(lines: Lines<'a>, layout: Layout) -> Self {
+    pub(super) fn new(lines: LineReader<'a>, layout: Layout) -> Self {
         let feed = Feed {
             lines,
             layout,

@@ -7,12 +7,12 @@ use alloc::collections::BTreeMap;
 use core::cmp::Reverse;
 use core::fmt;
 
-use self::tally::{Rows, Tally, abridged};
+use self::tally::{RowList, RowsByKey, abridged};
 use super::limits::{self, ASSETS, SENDERS};
-use super::repeats::{Mark, Repeats};
+use super::repeats::{Repeats, Sighting};
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
-use crate::transaction::document::Origin;
+use crate::transaction::document::Series;
 use crate::transaction::request::Role;
 use crate::transaction::review::{
     Account, Asset, Certainty, Detail, Operation, Quantity, Review, Style, Value,
@@ -30,20 +30,20 @@ pub struct Summary {
     network: Option<Text>,
     count: u64,
     senders: BTreeMap<Account, Span<u64>>,
-    types: Tally<&'static str, (), 100>,
+    types: RowsByKey<&'static str, (), 100>,
     assets: BTreeMap<Asset, Sums>,
     fee_certainty: Certainty,
     recipients: Repeats,
     /// The recipients with the most payments, and how many have several.
     repeated: (Vec<(Account, Vec<u32>, usize)>, usize),
     /// Operations that are not plain payments.
-    acts: Tally<Act, Tally<Option<Account>, (), 20>, 100>,
+    acts: RowsByKey<Act, RowsByKey<Option<Account>, (), 20>, 100>,
     /// Every other signed field, by its operation's type and its label.
-    details: Tally<(&'static str, Text), Values, 200>,
+    details: RowsByKey<(&'static str, Text), Values, 200>,
     valid_from: Option<Timestamp>,
     valid_until: Option<Timestamp>,
-    not_signed: Tally<Text, (), 50>,
-    warnings: Tally<Text, (), 100>,
+    not_signed: RowsByKey<Text, (), 50>,
+    warnings: RowsByKey<Text, (), 100>,
 }
 
 /// The least and the greatest of some values.
@@ -87,27 +87,27 @@ struct Act {
 #[derive(Default)]
 struct Values {
     times: Span<Timestamp>,
-    others: Tally<Value, (), 10>,
+    others: RowsByKey<Value, (), 10>,
 }
 
 impl Summary {
-    pub(super) fn new(origin: &Origin) -> Self {
+    pub(super) fn new(series: &Series) -> Self {
         Self {
-            chain: origin.chain(),
+            chain: series.chain(),
             network: None,
             count: 0,
             senders: BTreeMap::new(),
-            types: Tally::default(),
+            types: RowsByKey::default(),
             assets: BTreeMap::new(),
             fee_certainty: Certainty::Exact,
             recipients: Repeats::default(),
             repeated: (Vec::new(), 0),
-            acts: Tally::default(),
-            details: Tally::default(),
+            acts: RowsByKey::default(),
+            details: RowsByKey::default(),
             valid_from: None,
             valid_until: None,
-            not_signed: Tally::default(),
-            warnings: Tally::default(),
+            not_signed: RowsByKey::default(),
+            warnings: RowsByKey::default(),
         }
     }
 
@@ -234,12 +234,12 @@ impl Summary {
         mut review_of: impl FnMut(u32) -> Result<Option<Review>>,
     ) -> Result<()> {
         let mut recipients = core::mem::take(&mut self.recipients);
-        let mut most: Vec<(Mark, Vec<u32>, usize)> = Vec::new();
+        let mut most: Vec<(Sighting, Vec<u32>, usize)> = Vec::new();
         for group in recipients.groups() {
             self.repeated.1 += 1;
             let rank = (Reverse(group.len()), group[0].row);
             let place = most.partition_point(|(mark, _, count)| (Reverse(*count), mark.row) < rank);
-            let rows = group.iter().take(Rows::LISTED).map(|mark| mark.row);
+            let rows = group.iter().take(RowList::LISTED).map(|mark| mark.row);
             most.insert(place, (group[0], rows.collect(), group.len()));
             most.truncate(REPEATED_SHOWN);
         }

@@ -2,7 +2,7 @@
 
 use core::fmt::Display;
 
-use super::tally::{self, Rows, Tally};
+use super::tally::{self, RowList, RowsByKey};
 use super::{Act, Span, Summary};
 use crate::prelude::*;
 use crate::transaction::chain::Sequence;
@@ -32,7 +32,7 @@ impl Summary {
         sheet
     }
 
-    fn in_rows(&self, what: impl Display, rows: &Rows) -> String {
+    fn in_rows(&self, what: impl Display, rows: &RowList) -> String {
         format!("{what} ({})", rows.among(self.count))
     }
 
@@ -79,7 +79,7 @@ impl Summary {
         }
     }
 
-    fn rest(&self, sheet: &mut Sheet, label: &str, what: &str, rows: &Rows) {
+    fn rest(&self, sheet: &mut Sheet, label: &str, what: &str, rows: &RowList) {
         if rows.count > 0 {
             sheet.stress(label, self.in_rows(format_args!("{what}, not shown"), rows));
         }
@@ -123,7 +123,7 @@ impl Summary {
         self.rest(sheet, LABEL, "other operations", &self.acts.rest);
     }
 
-    fn sentences<const MOST: usize>(&self, tally: &Tally<Text, (), MOST>) -> Vec<Text> {
+    fn sentences<const MOST: usize>(&self, tally: &RowsByKey<Text, (), MOST>) -> Vec<Text> {
         let listed = tally.entries.iter().map(|(sentence, rows, ())| self.in_rows(sentence, rows));
         let rest = (tally.rest.count > 0).then(|| self.in_rows("others, not shown", &tally.rest));
         listed.chain(rest).map(Text::from).collect()

@@ -12,13 +12,13 @@ const SHOWN_OF_LONGER: usize = 64;
 
 /// Some rows: how many, and the first few.
 #[derive(Default)]
-pub(super) struct Rows {
+pub(super) struct RowList {
     pub count: u64,
     first: Vec<u32>,
     last: Option<u32>,
 }
 
-impl Rows {
+impl RowList {
     pub(super) const LISTED: usize = 3;
 
     /// Rows come in order, and one may come several times.
@@ -49,18 +49,18 @@ pub(super) fn list(first: &[u32], count: u64) -> String {
 
 /// The rows that have each of the first `MOST` keys, with a `V` for each key, and the rows that
 /// have any other.
-pub(super) struct Tally<K, V, const MOST: usize> {
-    pub entries: Vec<(K, Rows, V)>,
-    pub rest: Rows,
+pub(super) struct RowsByKey<K, V, const MOST: usize> {
+    pub entries: Vec<(K, RowList, V)>,
+    pub rest: RowList,
 }
 
-impl<K, V, const MOST: usize> Default for Tally<K, V, MOST> {
+impl<K, V, const MOST: usize> Default for RowsByKey<K, V, MOST> {
     fn default() -> Self {
-        Self { entries: Vec::new(), rest: Rows::default() }
+        Self { entries: Vec::new(), rest: RowList::default() }
     }
 }
 
-impl<K, V: Default, const MOST: usize> Tally<K, V, MOST> {
+impl<K, V: Default, const MOST: usize> RowsByKey<K, V, MOST> {
     /// The key is made only if it is new, which for most rows it is not.
     pub(super) fn note(
         &mut self,
@@ -75,7 +75,7 @@ impl<K, V: Default, const MOST: usize> Tally<K, V, MOST> {
             return None;
         }
         if place == self.entries.len() {
-            self.entries.push((key(), Rows::default(), V::default()));
+            self.entries.push((key(), RowList::default(), V::default()));
         }
         let (_, rows, value) = &mut self.entries[place];
         rows.add(row);

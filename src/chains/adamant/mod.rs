@@ -19,7 +19,7 @@ mod address;
 mod builder;
 mod encryption;
 mod keys;
-#[cfg(feature = "broadcast")]
+#[cfg(feature = "online")]
 pub(crate) mod node;
 mod request;
 mod review;
@@ -51,7 +51,7 @@ coin! {
 }
 
 /// An amount of ADM.
-pub type Amount = crate::Amount<Adm>;
+pub type Amount = crate::values::amount::Amount<Adm>;
 
 /// This chain, for the calls that take any.
 pub const CHAIN: AnyChain = AnyChain(&Adamant);

@@ -10,6 +10,7 @@ use crate::transport::node::{
     path_segments, query_string, typed,
 };
 use crate::values::json::{Fields, Json};
+use crate::values::setting::Warning;
 use crate::values::time::Timestamp;
 
 const NETHASHES: [(&str, &str); 2] = [
@@ -113,8 +114,12 @@ impl Api for Calls {
             Ok(rules::from_chain_time(seconds).to_string())
         })?;
         if matches!(draft.kind(), "message" | "state") && !draft.is_delayed() {
-            draft
-                .warn("nodes take this for about ten seconds: use --delay to have time to sign it");
+            draft.warn(
+                Warning::new(
+                    "nodes take this for about ten seconds: give a delay to have time to sign it",
+                )
+                .hinting(Setting::Delay),
+            );
         }
         let sender = draft.sender(Address::of)?;
         sender.map_or(Ok(()), |sender| check_sender(node, draft, sender))

@@ -22,7 +22,7 @@ mod builder;
 mod encryption;
 mod keys;
 mod network;
-#[cfg(feature = "broadcast")]
+#[cfg(feature = "online")]
 pub(crate) mod node;
 mod request;
 mod review;

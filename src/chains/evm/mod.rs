@@ -4,7 +4,7 @@ mod address;
 pub(crate) mod keys;
 #[cfg(feature = "keystore")]
 pub(crate) mod keystore;
-#[cfg(feature = "broadcast")]
+#[cfg(feature = "online")]
 mod quantity;
 pub(crate) mod rlp;
 mod seal;
@@ -13,7 +13,7 @@ mod token;
 use sha3::{Digest, Keccak256};
 
 pub(crate) use self::address::{address_of, eip55, with_capitals};
-#[cfg(feature = "broadcast")]
+#[cfg(feature = "online")]
 pub(crate) use self::quantity::quantity;
 pub(crate) use self::seal::Seal;
 pub(crate) use self::token::TokenTransfer;

@@ -19,7 +19,7 @@
 mod address;
 mod builder;
 mod keys;
-#[cfg(feature = "broadcast")]
+#[cfg(feature = "online")]
 pub(crate) mod node;
 mod request;
 mod review;
@@ -54,7 +54,7 @@ coin! {
 }
 
 /// An amount of XPLL.
-pub type Amount = crate::Amount<Xpll>;
+pub type Amount = crate::values::amount::Amount<Xpll>;
 
 /// This chain, for the calls that take any.
 pub const CHAIN: AnyChain = AnyChain(&ParallelChain);

@@ -23,7 +23,7 @@ mod address;
 mod builder;
 mod encryption;
 mod keys;
-#[cfg(feature = "broadcast")]
+#[cfg(feature = "online")]
 pub(crate) mod node;
 mod request;
 mod review;
@@ -60,7 +60,7 @@ coin! {
 }
 
 /// An amount of PASC.
-pub type Amount = crate::Amount<Pasc>;
+pub type Amount = crate::values::amount::Amount<Pasc>;
 
 /// This chain, for the calls that take any.
 pub const CHAIN: AnyChain = AnyChain(&PascalCoin);

@@ -23,7 +23,7 @@ mod amount;
 mod builder;
 mod keys;
 mod network;
-#[cfg(feature = "broadcast")]
+#[cfg(feature = "online")]
 pub(crate) mod node;
 mod request;
 mod review;
@@ -59,7 +59,7 @@ coin! {
 }
 
 /// An amount of QKC.
-pub type Amount = crate::Amount<Qkc>;
+pub type Amount = crate::values::amount::Amount<Qkc>;
 
 /// This chain, for the calls that take any.
 pub const CHAIN: AnyChain = AnyChain(&QuarkChain);

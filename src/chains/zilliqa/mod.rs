@@ -29,7 +29,7 @@ mod address;
 mod builder;
 mod keys;
 mod network;
-#[cfg(feature = "broadcast")]
+#[cfg(feature = "online")]
 pub(crate) mod node;
 mod request;
 mod review;
@@ -71,10 +71,10 @@ coin! {
 }
 
 /// An amount of ZIL in a native transaction.
-pub type Amount = crate::Amount<Zil>;
+pub type Amount = crate::values::amount::Amount<Zil>;
 
 /// An amount of ZIL in an EVM transaction.
-pub type EvmAmount = crate::Amount<EvmZil>;
+pub type EvmAmount = crate::values::amount::Amount<EvmZil>;
 
 /// This chain, for the calls that take any.
 pub const CHAIN: AnyChain = AnyChain(&Zilliqa);

@@ -1,29 +1,25 @@
 //! `batch`.
 
 mod lines;
-mod pack;
 mod reading;
 
 use core::num::NonZeroUsize;
-use std::fs::File;
-use std::io::{self, IsTerminal, Read};
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use self::lines::Lines;
-use self::pack::Pack;
 use self::reading::ReadingOptions;
-use super::controls::Controls;
+use super::controls::{self, ControlOptions};
 use super::documents::{self, Stage};
 use super::key_options::{Key, KeyOptions, required};
 use super::output::{Output, OutputOptions};
 use super::sign::{Consent, PayloadPassword};
 use super::{input, terminal};
-use crate::batch::{self, Faults, Reviewed, Template, rows};
+use crate::batch::{self, Faults, Reviewed, Rows, Template};
 use crate::prelude::*;
-use crate::transaction::chain::AnyChain;
 use crate::transaction::document::{Signed, Unsigned};
 
 #[derive(Args)]
@@ -49,7 +45,7 @@ pub(super) struct Batch {
     #[command(flatten)]
     key: KeyOptions,
     #[command(flatten)]
-    controls: Controls,
+    controls: ControlOptions,
     #[command(flatten)]
     output: OutputOptions,
 }
@@ -64,39 +60,43 @@ impl Batch {
             return Err(Error::conflict("standard input is named twice", "give one as a file"));
         }
         let template = read_template(&self.template)?;
-        let (chain, dialect) = (template.chain(), self.reading.dialect());
-        if self.pack {
-            Pack::check_chain(chain).at("--pack")?;
-        }
-        let output = self.output.open(inputs)?;
-        let mut rows = rows::read(open(&self.rows)?, &template, &dialect).map_err(list)?.peekable();
-        // The first row's type picks between the two keys of a Zilliqa phrase.
-        let first = rows.peek().and_then(|row| template.type_of(row.as_ref().ok()?));
-        let key =
-            self.key.load(chain, |secret| secret.key(first.and_then(|known| known.scheme)))?;
-        let (password, mut gate) = (self.payload_password.read()?, self.controls.open()?);
-
-        let context =
-            || password.iter().fold(key.context(), |c, text| c.with_payload_password(text));
-        let batch = self.jobs.into_iter().fold(batch::Batch::new(), batch::Batch::with_jobs);
-        let bar = progress(None, "checking {spinner} {human_pos} rows");
-        let rows = rows.inspect(|_| advance(bar.as_ref()));
-        let mut pack = self.pack.then(Pack::default);
-        let reviewed = batch.review_over(&template, rows, context, |unsigned, review| {
-            pack.iter_mut().try_for_each(|pack| pack.admit(review))?;
-            gate.admit(unsigned, review)
-        });
-        drop(bar);
-        let reviewed = reviewed.map_err(list)?;
-        key.signer().check_scheme(reviewed.scheme())?;
-
-        let question = format!("Sign all {}?", reviewed.summary().count());
-        terminal::approve(&reviewed.summary().to_sheet(), &question, self.consent.yes)?;
-        gate.commit()?;
-        self.sign(reviewed, chain, &key, output)
+        let (dialect, output) = (self.reading.dialect()?, self.output.open(inputs)?);
+        let rows = Rows::read(input::open(&self.rows)?, &template, &dialect);
+        let mut rows = rows.map_err(list)?.peekable();
+        let scheme = rows.peek().and_then(|first| template.scheme_of(first.as_ref().ok()?));
+        let key = self.key.load(template.chain(), |secret| secret.key(scheme))?;
+        let password = self.payload_password.read()?;
+        let context = || match &password {
+            Some(password) => key.context().with_payload_password(password),
+            None => key.context(),
+        };
+        let reviewed = controls::pass(
+            self.controls.open()?,
+            |gate| {
+                let bar = progress(None, "checking {spinner} {human_pos} rows");
+                let rows = rows.inspect(|_| advance(bar.as_ref()));
+                let admitted = self.batch().admit_rows(gate, &template, rows, context);
+                drop(bar);
+                admitted.map_err(list)
+            },
+            |admitted| {
+                key.signer().check_scheme(admitted.scheme())?;
+                let question = format!("Sign all {}?", admitted.summary().count());
+                terminal::approve(&admitted.summary().to_sheet(), &question, self.consent.yes)
+            },
+        )?;
+        self.sign(reviewed, &key, output)
     }
 
-    fn sign(&self, reviewed: Reviewed, chain: AnyChain, key: &Key, output: Output) -> Result<()> {
+    fn batch(&self) -> batch::Batch {
+        let mut batch = batch::Batch::new();
+        if let Some(jobs) = self.jobs {
+            batch = batch.with_jobs(jobs);
+        }
+        if self.pack { batch.for_packing() } else { batch }
+    }
+
+    fn sign(&self, reviewed: Reviewed, key: &Key, output: Output) -> Result<()> {
         // A token can fail half-way, so its results are held until all are made.
         let mut output = if key.in_memory().is_some() { output.streaming() } else { output };
         let count = Some(reviewed.summary().count());
@@ -117,7 +117,7 @@ impl Batch {
                 all.extend(run);
                 Ok::<(), Error>(())
             })?;
-            output.json_line(&chain.0.pack(&all)?.to_document())?;
+            output.json_line(&Signed::pack(&all)?.to_document())?;
         } else {
             let add =
                 |lines: &mut Lines, unsigned: &Unsigned| sign(unsigned).map(|s| lines.push(&s));
@@ -133,20 +133,13 @@ impl Batch {
 
 fn read_template(path: &Path) -> Result<Template> {
     let template = documents::read_at(path, Stage::Request).and_then(|json| Template::new(&json));
-    template.map_err(|error| match error.field() {
+    template.map_err(|error| match error.place() {
         Some(_) => {
             terminal::note(format_args!("In the template, {}:", input::name(path)));
             error
         }
         None => error.at("--template"),
     })
-}
-
-fn open(path: &Path) -> Result<Box<dyn Read + Send>> {
-    if input::is_stdin(path) {
-        return Ok(Box::new(io::stdin()));
-    }
-    Ok(Box::new(File::open(path).map_err(|cause| input::cannot_read(input::name(path), cause))?))
 }
 
 /// Prints the faults, and gives the error that ends the command.

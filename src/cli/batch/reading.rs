@@ -1,9 +1,8 @@
 //! The options that settle what a file of rows leaves open.
 
 use clap::Args;
-use encoding_rs::Encoding;
 
-use crate::batch::rows::{self, Dialect, Mark, Zone};
+use crate::batch::Dialect;
 use crate::prelude::*;
 
 #[derive(Args)]
@@ -14,48 +13,63 @@ pub(super) struct ReadingOptions {
     ignore_column: Vec<String>,
     /// The code page of a file that is neither UTF-8 nor UTF-16, such as windows-1251
     #[arg(long, value_name = "NAME", value_parser = encoding)]
-    encoding: Option<&'static Encoding>,
+    encoding: Option<String>,
     /// What parts the cells: comma, semicolon, tab, or the character itself
     #[arg(long, value_name = "CHAR", value_parser = delimiter)]
-    delimiter: Option<u8>,
+    delimiter: Option<char>,
     /// What comes before a number's fraction: point or comma
     #[arg(long, value_name = "MARK", value_parser = decimal_mark)]
-    decimal_separator: Option<Mark>,
+    decimal_separator: Option<char>,
     /// The offset of times that have none, such as +03:00 or UTC
-    #[arg(long, value_name = "OFFSET", allow_hyphen_values = true)]
-    time_zone: Option<Zone>,
+    #[arg(long, value_name = "OFFSET", allow_hyphen_values = true, value_parser = time_zone)]
+    time_zone: Option<String>,
 }
 
-fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
-    rows::encoding_named(name).ok_or("give a name such as windows-1252, cp1251 or shift_jis")
+// Each value is tried as it is parsed, so that a wrong one is a usage error.
+
+fn encoding(name: &str) -> Result<String> {
+    Dialect::default().with_encoding(name).map(|_| name.to_owned())
 }
 
-fn delimiter(text: &str) -> Result<u8, &'static str> {
-    match text.as_bytes() {
-        b"comma" => Ok(b','),
-        b"semicolon" => Ok(b';'),
-        b"tab" | br"\t" => Ok(b'\t'),
-        [byte] if rows::is_delimiter(*byte) => Ok(*byte),
-        _ => Err("give comma, semicolon, tab, or one punctuation mark"),
-    }
+fn time_zone(offset: &str) -> Result<String> {
+    Dialect::default().with_time_zone(offset).map(|_| offset.to_owned())
 }
 
-fn decimal_mark(text: &str) -> Result<Mark, &'static str> {
+fn delimiter(text: &str) -> Result<char, &'static str> {
+    let delimiter = match text {
+        "comma" => Some(','),
+        "semicolon" => Some(';'),
+        "tab" | r"\t" => Some('\t'),
+        _ => text.parse().ok(),
+    };
+    delimiter
+        .filter(|it| Dialect::default().with_delimiter(*it).is_ok())
+        .ok_or("give comma, semicolon, tab, or one punctuation mark")
+}
+
+fn decimal_mark(text: &str) -> Result<char, &'static str> {
     match text {
-        "point" | "dot" | "." => Ok(Mark::Point),
-        "comma" | "," => Ok(Mark::Comma),
+        "point" | "dot" | "." => Ok('.'),
+        "comma" | "," => Ok(','),
         _ => Err("give point or comma"),
     }
 }
 
 impl ReadingOptions {
-    pub(super) fn dialect(&self) -> Dialect {
-        Dialect {
-            encoding: self.encoding,
-            delimiter: self.delimiter,
-            decimal_mark: self.decimal_separator,
-            zone: self.time_zone.clone(),
-            ignored: self.ignore_column.clone(),
+    pub(super) fn dialect(&self) -> Result<Dialect> {
+        let mut dialect = Dialect::default();
+        if let Some(name) = &self.encoding {
+            dialect = dialect.with_encoding(name)?;
         }
+        if let Some(delimiter) = self.delimiter {
+            dialect = dialect.with_delimiter(delimiter)?;
+        }
+        if let Some(separator) = self.decimal_separator {
+            dialect = dialect.with_decimal_separator(separator)?;
+        }
+        if let Some(offset) = &self.time_zone {
+            dialect = dialect.with_time_zone(offset)?;
+        }
+        Ok(self.ignore_column.iter().fold(dialect, |dialect, column| dialect.ignoring(column)))
     }
 }

@@ -1,6 +1,6 @@
 //! The online commands, in a build that has them.
 
-use core::cell::Cell;
+use core::sync::atomic::{AtomicBool, Ordering};
 use core::time::Duration;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
@@ -16,55 +16,55 @@ use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::transaction::document::Signed;
 use crate::transaction::review::Sheet;
-use crate::transport::node::{self, Call, Observer, Patience, Pool, Sent, State};
+use crate::transport::node::{self, Call, Client, NodeUrl, Observer, Preparation, State};
 use crate::values::json::Json;
 use crate::values::limits::DOCUMENT_BYTES;
+use crate::values::setting::Warning;
 
 impl Command {
     pub(in crate::cli) fn run(self) -> Result<()> {
-        let reporter = Reporter::default();
         match self {
-            Self::Prepare(command) => command.run(&reporter),
-            Self::Broadcast(command) => command.run(&reporter),
-            Self::Status(command) => command.run(&reporter),
-            Self::Query(command) => command.run(&reporter),
+            Self::Prepare(command) => command.run(),
+            Self::Broadcast(command) => command.run(),
+            Self::Status(command) => command.run(),
+            Self::Query(command) => command.run(),
         }
     }
 }
 
 impl Nodes {
-    fn pool<'a>(&self, chain: AnyChain, reporter: &'a Reporter) -> Result<Pool<'a>> {
+    fn client(&self, chain: AnyChain) -> Result<Client> {
         if self.urls.is_empty() {
             let kind = clap::error::ErrorKind::MissingRequiredArgument;
             Cli::command()
                 .error(kind, "there is no default node: name one with `--node URL`")
                 .exit();
         }
-        let urls = self.urls.iter().map(|url| url.parse()).collect::<Result<_>>().at("--node")?;
-        Pool::new(
-            node::api_of(chain),
-            urls,
-            Patience { timeout: self.timeout, retries: self.retries },
-            reporter,
-        )
+        let urls: Vec<NodeUrl> =
+            self.urls.iter().map(|url| url.parse()).collect::<Result<_>>().at("--node")?;
+        let client = Client::new(chain, urls, Reporter::default())?;
+        Ok(client.with_timeout(self.timeout).with_retries(self.retries))
     }
 }
 
 impl Prepare {
-    fn run(self, reporter: &Reporter) -> Result<()> {
+    fn run(self) -> Result<()> {
         let request = documents::read_at(&self.request, Stage::Request)?;
         let (chain, output) = (AnyChain::of(&request)?, self.output.open([])?);
-        let public_key = self.public_key.map(|key| read_public_key(chain, &key));
-        let public_key = public_key.transpose().at("--public-key")?;
-        let pool = self.nodes.pool(chain, reporter)?;
-        let prepared = node::prepare(pool, request, public_key, self.delay)?;
-        output.finish_with(|out| out.indented_json(&prepared))
+        let mut preparation = Preparation::default().with_delay(self.delay);
+        if let Some(key) = &self.public_key {
+            preparation =
+                preparation.with_public_key(&read_public_key(chain, key).at("--public-key")?);
+        }
+        let prepared = self.nodes.client(chain)?.prepare(&request, &preparation)?;
+        prepared.warnings.iter().for_each(terminal::pass_on);
+        output.finish_with(|out| out.indented_json(&prepared.request))
     }
 }
 
 impl Following {
-    /// Every document of the file, all for one network, each having passed `check`.
-    fn read(&self, path: &Path, check: impl Fn(&Signed) -> Result<()>) -> Result<Vec<Signed>> {
+    /// Every document of the file, and a client for their chain.
+    fn read(&self, path: &Path, nodes: &Nodes) -> Result<(Vec<Signed>, Client)> {
         let (mut all, mut bytes) = (Vec::<Signed>::new(), 0);
         Documents::open(path)?.each(|text| {
             bytes += text.len();
@@ -76,58 +76,39 @@ impl Following {
             if self.telegram {
                 json.set("telegram", true);
             }
-            let signed = Signed::from_document(&json)?;
-            if all.first().is_some_and(|first| {
-                (first.chain(), first.network()) != (signed.chain(), signed.network())
-            }) {
-                return Err(Error::conflict("is not that of the first line", "keep one to a file")
-                    .at("network"));
-            }
-            check(&signed).map(|()| all.push(signed))
+            Signed::from_document(&json).map(|signed| all.push(signed))
         })?;
-        Ok(all)
+        let chain = all.first().expect("an empty file is refused").chain();
+        Ok((all, nodes.client(chain)?.with_max_wait(self.max_wait)))
     }
 }
 
-/// Prints each result as it comes, and stops at the first failure.
-fn in_order(
-    all: &[Signed],
-    nodes: &Nodes,
-    reporter: &Reporter,
-    output: Output,
-    ask: impl Fn(&Pool<'_>, &Signed) -> Result<crate::transaction::chain::Extras>,
-) -> Result<()> {
-    let Some(first) = all.first() else { return output.finish() };
-    let pool = nodes.pool(first.chain(), reporter)?.checked(first.network().as_deref())?;
-    let mut output = output.streaming();
-    for (row, signed) in (1..).zip(all) {
-        let members =
-            ask(&pool, signed).map_err(|e| if all.len() > 1 { e.in_row(row) } else { e })?;
-        output.record(&Json::object([("id", signed.id().into())].into_iter().chain(members)))?;
-        output.flush()?;
+/// Prints one transaction's result at once.
+fn print(output: &mut Output, signed: &Signed, mut result: Json) -> Result<()> {
+    if let Json::Object(members) = &mut result {
+        members.insert(0, ("id".into(), signed.id().into()));
     }
-    output.finish()
+    output.record(&result)?;
+    output.flush()
 }
 
 impl Broadcast {
-    fn run(self, reporter: &Reporter) -> Result<()> {
-        let all = self.following.read(&self.signed, |signed| signed.verify().map(drop))?;
-        let output = self.output.open([self.signed.as_path()])?;
-        let sent = Cell::new(0_usize);
-        let outcome = in_order(&all, &self.nodes, reporter, output, |pool, signed| {
-            let status = match node::broadcast(pool, signed, self.following.max_wait)? {
-                Sent::Accepted => "accepted",
-                Sent::AlreadyKnown => "already_known",
-            };
-            sent.set(sent.get() + 1);
-            Ok(vec![("status", status.into())])
-        });
+    fn run(self) -> Result<()> {
+        let (all, client) = self.following.read(&self.signed, &self.nodes)?;
+        let (mut output, mut sent) =
+            (self.output.open([self.signed.as_path()])?.streaming(), 0_usize);
+        let outcome = client
+            .broadcast_all(&all, |signed, result| {
+                sent += 1;
+                print(&mut output, signed, Json::object([("status", result.name().into())]))
+            })
+            .and_then(|()| output.finish());
         // The results may be lost with the output, and a failure reads as if nothing was sent.
-        if outcome.is_err() && sent.get() > 0 {
+        if outcome.is_err() && sent > 0 {
             terminal::warning(format_args!(
                 "{} of {} reached a node: do not sign again what was sent; it is safe to \
                  broadcast this same file once more",
-                sent.get(),
+                sent,
                 all.len()
             ));
         }
@@ -136,40 +117,31 @@ impl Broadcast {
 }
 
 impl Status {
-    fn run(self, reporter: &Reporter) -> Result<()> {
-        let all = self.following.read(&self.signed, |_| Ok(()))?;
-        let output = self.output.open([self.signed.as_path()])?;
-        in_order(&all, &self.nodes, reporter, output, |pool, signed| {
-            let mut status =
-                node::settle(pool, signed, self.wait.then_some(self.following.max_wait))?;
-            let name = match status.state {
-                State::Unknown => "unknown",
-                State::Pending => "pending",
-                State::Confirmed => "confirmed",
-                State::Failed => "failed",
-                State::NonceUsed => {
-                    terminal::warning(
-                        "its nonce was used under another id, perhaps by this very transaction: \
-                         look at the account before you pay again",
-                    );
-                    "nonce_used"
-                }
-            };
-            status.extras.insert(0, ("status", name.into()));
-            Ok(status.extras)
-        })
+    fn run(self) -> Result<()> {
+        let (all, client) = self.following.read(&self.signed, &self.nodes)?;
+        let mut output = self.output.open([self.signed.as_path()])?.streaming();
+        client.status_all(&all, self.wait, |signed, status| {
+            if status.state == State::NonceUsed {
+                terminal::warning(
+                    "its nonce was used under another id, perhaps by this very transaction: look \
+                     at the account before you pay again",
+                );
+            }
+            print(&mut output, signed, status.to_json())
+        })?;
+        output.finish()
     }
 }
 
 impl Query {
-    fn run(self, reporter: &Reporter) -> Result<()> {
-        let (calls, mut output) = (node::api_of(self.chain).calls(), self.output.open([])?);
+    fn run(self) -> Result<()> {
+        let (calls, mut output) = (Client::calls(self.chain), self.output.open([])?);
         let Some(name) = &self.call else { return output.finish_with(|out| list(calls, out)) };
         let params = self.params.as_deref().map(str::parse).transpose().at("PARAMS_JSON")?;
-        let query = node::Query::new(calls, name, params).at("CALL")?;
-        let gives_documents = query.call.gives_documents;
+        let gives_documents = node::Query::new(calls, name, None).at("CALL")?.call.gives_documents;
+        let client = self.nodes.client(self.chain)?;
         let answer =
-            node::query(&self.nodes.pool(self.chain, reporter)?.checked(None)?, query, self.all)?;
+            if self.all { client.query_all(name, params) } else { client.query(name, params) }?;
         match answer.as_array().filter(|_| gives_documents) {
             Some(documents) => {
                 documents.iter().try_for_each(|document| output.json_line(document))?;
@@ -205,16 +177,16 @@ fn list(calls: &[Call], output: &mut Output) -> Result<()> {
 /// Warnings and countdowns, on standard error.
 #[derive(Default)]
 struct Reporter {
-    is_counting: Cell<bool>,
+    is_counting: AtomicBool,
 }
 
 impl Observer for Reporter {
-    fn warn(&self, warning: &str) {
-        terminal::warning(warning);
+    fn warn(&self, warning: &Warning) {
+        terminal::pass_on(warning);
     }
 
     fn waiting(&self, reason: &str, left: Duration) {
-        let was_counting = self.is_counting.replace(!left.is_zero());
+        let was_counting = self.is_counting.swap(!left.is_zero(), Ordering::Relaxed);
         if !was_counting && !left.is_zero() {
             terminal::note(reason);
         }

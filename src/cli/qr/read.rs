@@ -10,7 +10,7 @@ use super::Read;
 use crate::cli::{input, terminal};
 use crate::prelude::*;
 use crate::transport::qr::limits::{IMAGE_BYTES, PICTURES};
-use crate::transport::qr::{Collector, Lines, picture, scan};
+use crate::transport::qr::{Collector, Lines, picture};
 use crate::values::limits::MIB;
 use crate::values::text::Escaped;
 
@@ -85,7 +85,7 @@ impl Reading {
             }
             // All that has arrived is read, so a second document right behind the first is seen.
             lines.feed(chunk, |line| self.collector.add_line(line)).at(&name)?;
-            self.tell_progress(is_live);
+            tell_progress(&self.collector, &mut self.told, is_live);
             match chunk.len() {
                 0 => break,
                 length => source.consume(length),
@@ -94,41 +94,20 @@ impl Reading {
         Ok(())
     }
 
-    /// A damaged image is only a gap, which the spare frames may fill.
     fn image(&mut self, file: &[u8], name: &str) -> Result<()> {
-        let skip = |error: Error| {
-            if error.kind() != ErrorKind::Malformed {
-                return Err(error.at(name));
-            }
-            terminal::warning(error.at(name));
-            Ok(())
-        };
-        let pictures = match picture::read(file) {
-            Ok(pictures) => pictures,
-            Err(error) => return skip(error),
-        };
-        let mut has_code = false;
-        for picture in pictures {
-            let texts = match picture {
-                Ok(picture) => scan(picture).at(name)?,
-                Err(error) => return skip(error),
-            };
-            has_code |= !texts.is_empty();
-            texts.iter().try_for_each(|text| self.collector.add_line(text)).at(name)?;
-            self.tell_progress(false);
-        }
-        if !has_code {
-            terminal::warning(format_args!("no QR code can be read in {name}"));
+        let tell = |collector: &Collector| tell_progress(collector, &mut self.told, false);
+        if let Some(warning) = self.collector.add_image(file, tell).at(name)? {
+            terminal::warning(format_args!("`{name}`: {warning}"));
         }
         Ok(())
     }
+}
 
-    /// Someone who holds a scanner hears of every frame.
-    fn tell_progress(&mut self, is_live: bool) {
-        let Some((have, need)) = self.collector.progress() else { return };
-        let step = Some((if is_live { have } else { have * 20 / need }, need));
-        if core::mem::replace(&mut self.told, step) != step {
-            terminal::note(format_args!("{have} of {need} frames"));
-        }
+/// Someone who holds a scanner hears of every frame.
+fn tell_progress(collector: &Collector, told: &mut Option<(usize, usize)>, is_live: bool) {
+    let Some((have, need)) = collector.progress() else { return };
+    let step = Some((if is_live { have } else { have * 20 / need }, need));
+    if core::mem::replace(told, step) != step {
+        terminal::note(format_args!("{have} of {need} frames"));
     }
 }

@@ -23,8 +23,8 @@ pub(super) fn run(source: &Source) -> Result<()> {
     if io::stdout().is_terminal() {
         return animate(source, &document);
     }
-    let frames = Animation::new(&document.bytes, source.fragment_bytes.into())?.frames;
-    Output::stdout(false).finish_with(|output| output.bytes((frames.join("\n") + "\n").as_bytes()))
+    let lines = Animation::new(&document.bytes, source.fragment_bytes.into())?.frames().join("\n");
+    Output::stdout(false).finish_with(|output| output.bytes((lines + "\n").as_bytes()))
 }
 
 fn animate(source: &Source, document: &Document) -> Result<()> {
@@ -116,8 +116,8 @@ impl Window {
     }
 
     fn screen(self, animation: &Animation, tick: usize, may_be_secret: bool) -> Result<String> {
-        let total = animation.frames.len();
-        let symbol = animation.symbol(&animation.frames[tick % total])?;
+        let total = animation.frames().len();
+        let symbol = animation.symbol(&animation.frames()[tick % total])?;
         let scale = (self.modules() / animation.size.side()).max(1);
         let mut lines: Vec<String> = symbol.to_terminal_lines(scale).collect();
         // The warning on standard error has scrolled away.

@@ -10,7 +10,7 @@ use tempfile::TempDir;
 use super::Write;
 use crate::cli::{input, terminal};
 use crate::prelude::*;
-use crate::transport::qr::{Animation, picture};
+use crate::transport::qr::Animation;
 use crate::values::file::{AtomicFile, Readers, cannot_write, sync_directory_of};
 
 impl Write {
@@ -26,7 +26,7 @@ impl Write {
         };
         written.at("--out")?;
         let path = self.out.display();
-        terminal::note(match (animation.frames.len(), animation.needed) {
+        terminal::note(match (animation.frames().len(), animation.needed()) {
             (1, _) => format!("wrote 1 frame to {path}"),
             (total, needed) => {
                 format!("wrote {total} frames to {path}; {} are spares", total - needed)
@@ -40,7 +40,7 @@ impl Write {
             return Err(Error::conflict("names the file that is sent", "choose another name"));
         }
         let mut file = AtomicFile::new(&self.out, Readers::Usual)?;
-        let gif = picture::gif(animation, self.source.fps)?;
+        let gif = animation.gif(self.source.fps)?;
         file.write_all(&gif).map_err(|cause| cannot_write(&self.out, cause))?;
         file.replace()
     }
@@ -65,8 +65,8 @@ fn write_folder(path: &Path, animation: &Animation) -> Result<()> {
     let stage = stage.map_err(|cause| failed(cause.kind().into()))?;
     let (new, old) = (stage.path().join("new"), stage.path().join("old"));
     fs::create_dir(&new).map_err(failed)?;
-    for (symbol, number) in animation.symbols().zip(1..) {
-        let png = picture::png(&symbol?)?;
+    for (png, number) in animation.pngs().zip(1..) {
+        let png = png?;
         let mut file = File::create_new(new.join(frame_name(number))).map_err(failed)?;
         file.write_all(&png).and_then(|()| file.sync_all()).map_err(failed)?;
     }

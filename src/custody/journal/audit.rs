@@ -1,21 +1,21 @@
 //! Reading a journal with every seal checked and every record decoded.
 
+use core::fmt;
+use core::time::Duration;
 use std::io::Read;
 use std::path::Path;
 
 use super::entry::Entry;
-use super::frames::Frames;
+use super::frames::{Frames, torn_warning};
 use super::record::Record;
 use super::store::{Access, lock};
 use crate::prelude::*;
-
-/// The SHA-256 of a journal's whole records, and of its header.
-pub(crate) type Head = [u8; 32];
+use crate::values::setting::Warning;
 
 /// What [`Journal::verify`](super::Journal::verify) found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Summary {
+pub struct Checked {
     /// How many whole records there are.
     pub records: u64,
     /// The SHA-256 of the file up to the end of the last of them. Only a copy of this, kept
@@ -25,23 +25,38 @@ pub struct Summary {
     pub torn_bytes: u64,
 }
 
-pub(crate) struct Audit {
-    frames: Frames<Box<dyn Read>>,
+/// Reads a journal's records in order, and checks each.
+///
+/// After an error it gives no more. A signer waits until this is dropped.
+pub struct Audit {
+    frames: Frames<Box<dyn Read + Send>>,
     last_origin: Vec<u8>,
+    /// Why the reading stopped, once it has.
+    ended: Option<Result<()>>,
 }
 
 impl Audit {
-    /// Waits for a signer that has the journal, after calling `on_wait`.
-    pub(crate) fn open(path: &Path, on_wait: impl FnOnce()) -> Result<Self> {
-        Self::of(Box::new(lock(path, Access::Read, on_wait)?))
+    /// Opens a journal, waiting up to `wait_limit` for a signer that has it.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Busy`] past the limit, or when the file is missing or is no journal.
+    pub fn open(path: impl AsRef<Path>, wait_limit: Duration) -> Result<Self> {
+        Self::of(lock(path.as_ref(), Access::Read, wait_limit)?)
     }
 
-    pub(crate) fn of(source: Box<dyn Read>) -> Result<Self> {
-        Ok(Self { frames: Frames::new(source)?, last_origin: Vec::new() })
+    /// Reads a copy of a journal from anywhere.
+    ///
+    /// # Errors
+    /// When it does not start as a journal does.
+    pub fn of(source: impl Read + Send + 'static) -> Result<Self> {
+        Ok(Self {
+            frames: Frames::new(Box::new(source) as _)?,
+            last_origin: Vec::new(),
+            ended: None,
+        })
     }
 
-    /// After `None`, do not ask again.
-    pub(crate) fn next_entry(&mut self) -> Result<Option<Entry>> {
+    fn read_entry(&mut self) -> Result<Option<Entry>> {
         if !self.frames.advance()? {
             return Ok(None);
         }
@@ -51,20 +66,20 @@ impl Audit {
         entry.map(Some).map_err(|_| self.frames.bad_body())
     }
 
-    /// Of what has been read so far.
-    pub(crate) fn summary(&mut self) -> Result<Summary> {
+    /// Sums up what has been read so far.
+    fn so_far(&mut self) -> Result<Checked> {
+        self.ended.clone().transpose()?;
         let end = self.frames.check()?;
-        Ok(Summary { records: end.records, head: end.head(), torn_bytes: end.torn_bytes })
+        Ok(Checked { records: end.records, head: end.head(), torn_bytes: end.torn_bytes })
     }
 
-    pub(crate) fn torn_warning(&mut self) -> Result<Option<String>> {
-        Ok(self.frames.check()?.torn_warning())
-    }
-
-    /// Reads on to where the journal had `head`.
-    pub(crate) fn pass(&mut self, head: &Head) -> Result<()> {
-        while self.summary()?.head != *head {
-            self.next_entry()?.ok_or_else(|| {
+    /// Reads on to where the journal had `head`, which shows that it has only grown since.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Journal`] when it never had that head, or is damaged before it.
+    pub fn require_head(&mut self, head: &[u8; 32]) -> Result<()> {
+        while self.so_far()?.head != *head {
+            self.next().transpose()?.ok_or_else(|| {
                 let problem = "the journal never had that head: it was cut short or written anew";
                 Error::new(ErrorKind::Journal, problem, "check that it is the right journal")
             })?;
@@ -72,8 +87,42 @@ impl Audit {
         Ok(())
     }
 
-    pub(crate) fn finish(&mut self) -> Result<Summary> {
-        while self.next_entry()?.is_some() {}
-        self.summary()
+    /// Checks the rest, and lets go of the journal.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Journal`], naming the first record that is damaged or was edited.
+    pub fn finish(mut self) -> Result<Checked> {
+        self.try_for_each(|entry| entry.map(drop))?;
+        self.so_far()
+    }
+}
+
+impl Iterator for Audit {
+    type Item = Result<Entry>;
+
+    fn next(&mut self) -> Option<Result<Entry>> {
+        if self.ended.is_some() {
+            return None;
+        }
+        let next = self.read_entry().transpose();
+        self.ended = match &next {
+            Some(Ok(_)) => None,
+            Some(Err(error)) => Some(Err(error.clone())),
+            None => Some(Ok(())),
+        };
+        next
+    }
+}
+
+impl fmt::Debug for Audit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Audit").field("ended", &self.ended).finish_non_exhaustive()
+    }
+}
+
+impl Checked {
+    /// Says so, if the journal ends in an unfinished record.
+    pub fn warning(&self) -> Option<Warning> {
+        torn_warning(self.torn_bytes, self.records).map(Warning::new)
     }
 }

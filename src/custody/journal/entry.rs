@@ -1,40 +1,68 @@
 //! A record, decoded in full to be shown.
 
-use super::record::{Amount, CONTRACT, NAMED, NUMBERED, Operation, Record};
+use super::record::{CONTRACT, NAMED, NUMBERED, RawAmount, RawOperation, Record};
 use crate::prelude::*;
 use crate::transaction::review::Sheet;
 use crate::values::bytes::{to_hex, undecodable, utf8};
 use crate::values::decimal::Decimal;
 use crate::values::json::Json;
+use crate::values::serde::serde_as_json;
 use crate::values::text::is_deceptive;
 use crate::values::time::Timestamp;
 
-pub(crate) struct Entry {
-    number: u64,
-    time: Timestamp,
-    fingerprint: String,
-    replaces: bool,
-    chain: String,
-    network: Option<String>,
-    from: String,
-    nonces: Vec<(String, u64)>,
-    kind: String,
-    operations: Vec<Step>,
-    fee: Figure,
+/// One signed transaction, as a journal has it. Accounts and assets are in their chain's words, so
+/// a build without that chain reads them too.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Entry {
+    /// Its place in the journal, from 1.
+    pub number: u64,
+    /// When it was recorded, by the signer's clock.
+    pub time: Timestamp,
+    /// Hex that tells it from every other transaction. It is not the chain's id.
+    pub fingerprint: String,
+    /// Whether an earlier record has one of its nonces.
+    pub replaces: bool,
+    /// The chain's name.
+    pub chain: String,
+    /// The network, where the chain signs it.
+    pub network: Option<String>,
+    /// The account that signed.
+    pub from: String,
+    /// Each account whose nonce it takes, with that nonce.
+    pub nonces: Vec<(String, u64)>,
+    /// Its `type`.
+    pub kind: String,
+    /// What it does, in order.
+    pub operations: Vec<RecordedOperation>,
+    /// Its largest possible fee.
+    pub fee: RecordedQuantity,
 }
 
-struct Step {
-    kind: String,
-    action: Option<String>,
-    to: Option<String>,
-    amounts: Vec<Figure>,
+/// One thing that a recorded transaction does.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RecordedOperation {
+    /// Its `type`.
+    pub kind: String,
+    /// What is done with the amount, where that is not plainly handing it over.
+    pub action: Option<String>,
+    /// Who receives the amounts.
+    pub to: Option<String>,
+    /// What it takes from the signers.
+    pub amounts: Vec<RecordedQuantity>,
 }
 
 /// A quantity, in the words that a review has for it.
-struct Figure {
-    value: Decimal,
-    asset: String,
-    text: String,
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RecordedQuantity {
+    /// How much.
+    pub value: Decimal,
+    /// Of what, such as `QKC` or `asset 1077`.
+    pub asset: String,
+    /// Both together.
+    pub text: String,
 }
 
 /// Only our own spellings are recorded, and none of them could deceive a terminal.
@@ -54,7 +82,8 @@ impl Entry {
         let nonces = record.nonces().map(|nonce| {
             nonce.and_then(|n| Ok((text(n.account.unwrap_or(origin.from).spelling)?, n.value)))
         });
-        let operations = effects.operations().map(|operation| Step::of(&operation?, &kind));
+        let operations =
+            effects.operations().map(|operation| RecordedOperation::of(&operation?, &kind));
         Ok(Self {
             number,
             time: record.time,
@@ -66,12 +95,12 @@ impl Entry {
             nonces: nonces.collect::<Result<_>>()?,
             operations: operations.collect::<Result<_>>()?,
             kind,
-            fee: Figure::of(&effects.fee)?,
+            fee: RecordedQuantity::of(&effects.fee)?,
         })
     }
 
-    /// Its members are named and spelt as a review's are.
-    pub(crate) fn to_json(&self) -> Json {
+    /// What `coldsign journal show` prints. Its members are named and written as a review's are.
+    pub fn to_json(&self) -> Json {
         let nonces = self.nonces.iter().map(|(account, nonce)| {
             Json::object([
                 ("account", account.as_str().into()),
@@ -86,7 +115,7 @@ impl Entry {
             ("type", self.kind.as_str().into()),
             ("from", self.from.as_str().into()),
             ("nonces", Json::array(nonces)),
-            ("operations", Json::array(self.operations.iter().map(Step::to_json))),
+            ("operations", Json::array(self.operations.iter().map(RecordedOperation::to_json))),
             ("fee", self.fee.to_json()),
             ("replaces", self.replaces.into()),
             ("fingerprint", self.fingerprint.as_str().into()),
@@ -120,15 +149,15 @@ impl Entry {
     }
 }
 
-impl Step {
-    fn of(operation: &Operation<'_>, transaction_kind: &str) -> Result<Self> {
+impl RecordedOperation {
+    fn of(operation: &RawOperation<'_>, transaction_kind: &str) -> Result<Self> {
         Ok(Self {
             kind: optional(operation.kind)?.unwrap_or_else(|| transaction_kind.to_owned()),
             action: optional(operation.action)?,
             to: optional(operation.to)?,
             amounts: operation
                 .amounts()
-                .map(|amount| Figure::of(&amount?))
+                .map(|amount| RecordedQuantity::of(&amount?))
                 .collect::<Result<_>>()?,
         })
     }
@@ -138,13 +167,13 @@ impl Step {
             ("type", self.kind.as_str().into()),
             ("action", self.action.as_deref().into()),
             ("to", self.to.as_deref().into()),
-            ("amounts", Json::array(self.amounts.iter().map(Figure::to_json))),
+            ("amounts", Json::array(self.amounts.iter().map(RecordedQuantity::to_json))),
         ])
     }
 }
 
-impl Figure {
-    fn of(amount: &Amount<'_>) -> Result<Self> {
+impl RecordedQuantity {
+    fn of(amount: &RawAmount<'_>) -> Result<Self> {
         let value: Decimal = utf8(amount.value)?.parse()?;
         let (of, asset) = match amount.asset_key {
             [NUMBERED, key @ ..] => ("of ", format!("asset {}", text(key)?)),
@@ -163,3 +192,5 @@ impl Figure {
         ])
     }
 }
+
+serde_as_json!(Entry, Entry::to_json);

@@ -57,16 +57,15 @@ impl End {
         self.records += 1;
         file.write_all(&seal)
     }
+}
 
-    pub(super) fn torn_warning(&self) -> Option<String> {
-        let Self { torn_bytes, records, .. } = self;
-        (*torn_bytes > 0).then(|| {
-            format!(
-                "the journal ends in {torn_bytes} bytes of an unfinished record, as a crash \
-                 before signing leaves it: signing drops them, and keeps the {records} whole records"
-            )
-        })
-    }
+pub(super) fn torn_warning(torn_bytes: u64, records: u64) -> Option<String> {
+    (torn_bytes > 0).then(|| {
+        format!(
+            "the journal ends in {torn_bytes} bytes of an unfinished record, as a crash before \
+             signing leaves it: signing drops them, and keeps the {records} whole records"
+        )
+    })
 }
 
 /// Reads records in order. None may be believed until [`Self::check`] has passed after it.
@@ -85,7 +84,7 @@ impl<R: Read> Frames<R> {
     pub(super) fn new(mut source: R) -> Result<Self> {
         let mut header = Vec::new();
         let read = source.by_ref().take(HEADER.len() as u64).read_to_end(&mut header);
-        read.map_err(|cause| cannot_read(cause))?;
+        read.map_err(cannot_read)?;
         if header != HEADER {
             return Err(not_ours(&header));
         }

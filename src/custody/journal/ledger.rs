@@ -7,7 +7,7 @@ use super::pending::Pending;
 use super::record::{Fingerprint, Record, put_field};
 use super::store::Store;
 use super::tally::Tally;
-use crate::custody::policy::{Charge, Policy};
+use crate::custody::policy::Policy;
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Sequence};
 use crate::transaction::review::{Nonce, Review};
@@ -51,6 +51,49 @@ impl Slots {
     fn insert(&mut self, slot: Slot) {
         self.0.entry(slot.sequence).or_default().insert(slot.value);
     }
+
+    fn absorb(&mut self, other: Self) {
+        for (sequence, values) in other.0 {
+            absorb(self.0.entry(sequence).or_default(), values);
+        }
+    }
+}
+
+/// This costs as much as the smaller set, where `append` would go through both.
+fn absorb<T: Ord>(set: &mut BTreeSet<T>, mut other: BTreeSet<T>) {
+    if other.len() > set.len() {
+        core::mem::swap(set, &mut other);
+    }
+    set.extend(other);
+}
+
+/// The transactions and the nonces of some records.
+#[derive(Default)]
+struct Index {
+    fingerprints: BTreeSet<Fingerprint>,
+    taken: Slots,
+    /// The nonces of replacements.
+    contested: Slots,
+}
+
+impl Index {
+    fn insert(&mut self, record: &Record<'_>) -> Result<()> {
+        self.fingerprints.insert(record.fingerprint);
+        for slot in slots(record) {
+            let slot = slot?;
+            if record.replaces {
+                self.contested.insert(slot.clone());
+            }
+            self.taken.insert(slot);
+        }
+        Ok(())
+    }
+
+    fn absorb(&mut self, other: Self) {
+        absorb(&mut self.fingerprints, other.fingerprints);
+        self.taken.absorb(other.taken);
+        self.contested.absorb(other.contested);
+    }
 }
 
 /// The one transaction that a ledger is read for.
@@ -73,10 +116,9 @@ impl Focus {
 
 pub(super) struct Ledger {
     focus: Option<Focus>,
-    fingerprints: BTreeSet<Fingerprint>,
-    taken: Slots,
-    /// The nonces of replacements.
-    contested: Slots,
+    recorded: Index,
+    /// What waits for the commit, kept apart so that it can be dropped.
+    admitted: Index,
     /// Whether any nonce may yet be contested.
     may_replace: bool,
     /// The latest time in any record. No later record counts as older, whatever its clock said.
@@ -92,29 +134,32 @@ impl Ledger {
         terms: &Terms,
         focus: Option<&Record<'_>>,
     ) -> Result<Self> {
-        let mut contested = Slots::default();
+        let mut contested = [Slots::default(), Slots::default()];
         // A replacement shows that an earlier record, counted in full, has a rival. That takes a
         // second reading, which knows all the contested nonces from the start.
         loop {
             let budgets = terms.policy.iter().flat_map(Policy::budgets);
+            let [recorded, admitted] =
+                contested.map(|contested| Index { contested, ..Index::default() });
             let mut ledger = Self {
                 focus: focus.map(Focus::on).transpose()?,
-                fingerprints: BTreeSet::new(),
-                taken: Slots::default(),
-                contested,
+                recorded,
+                admitted,
                 may_replace: terms.may_replace,
                 latest: Timestamp::from_unix_millis(i64::MIN),
                 tallies: budgets.map(|(budget, n)| Tally::new(budget, n, terms.now)).collect(),
             };
             let mut is_exact = true;
-            let mut note = |record: Record<'_>| ledger.note(&record).map(|exact| is_exact &= exact);
-            store.each(&mut note)?;
-            pending.each(&mut note)?;
+            let mut note = |record: Record<'_>, is_recorded: bool| {
+                ledger.note(&record, is_recorded).map(|exact| is_exact &= exact)
+            };
+            store.each(|record| note(record, true))?;
+            pending.each(|record| note(record, false))?;
             if is_exact {
                 ledger.tallies.iter_mut().try_for_each(Tally::settle)?;
                 return Ok(ledger);
             }
-            contested = ledger.contested;
+            contested = [ledger.recorded.contested, ledger.admitted.contested];
         }
     }
 
@@ -127,18 +172,21 @@ impl Ledger {
     }
 
     /// False if a rival of this record may have been counted in full.
-    fn note(&mut self, record: &Record<'_>) -> Result<bool> {
+    fn note(&mut self, record: &Record<'_>, is_recorded: bool) -> Result<bool> {
         self.latest = self.latest.max(record.time);
         let mut is_exact = true;
         if self.tallies.iter().any(|tally| tally.reaches(self.latest)) {
             let contest = self.contest(record)?;
             is_exact = contest.is_some() || !record.replaces;
             for tally in self.tallies.iter_mut().filter(|tally| tally.reaches(self.latest)) {
-                tally.add(record, contest.as_ref())?;
+                match &contest {
+                    None if self.focus.is_some() => tally.add_for_good(record)?,
+                    _ => tally.add(record, contest.as_ref(), is_recorded.then_some(self.latest))?,
+                }
             }
         }
         if record.replaces || self.focus.as_ref().map_or(Ok(true), |f| f.takes_in(record))? {
-            self.index(record)?;
+            if is_recorded { &mut self.recorded } else { &mut self.admitted }.insert(record)?;
         }
         Ok(is_exact || record.nonces.is_empty())
     }
@@ -146,23 +194,16 @@ impl Ledger {
     /// The nonce under which a record competes, if it has rivals or may get some. Only its first
     /// is used: records that merely overlap with a third can both reach the chain.
     fn contest(&self, record: &Record<'_>) -> Result<Option<Slot>> {
-        if !self.may_replace && self.contested.0.is_empty() {
+        if !self.may_replace && !self.any(|index| !index.contested.0.is_empty()) {
             return Ok(None);
         }
         let first = slots(record).next().transpose()?;
-        Ok(first.filter(|slot| self.may_replace || self.contested.contains(slot)))
+        Ok(first
+            .filter(|slot| self.may_replace || self.any(|index| index.contested.contains(slot))))
     }
 
-    fn index(&mut self, record: &Record<'_>) -> Result<()> {
-        self.fingerprints.insert(record.fingerprint);
-        for slot in slots(record) {
-            let slot = slot?;
-            if record.replaces {
-                self.contested.insert(slot.clone());
-            }
-            self.taken.insert(slot);
-        }
-        Ok(())
+    fn any(&self, has: impl Fn(&Index) -> bool) -> bool {
+        has(&self.recorded) || has(&self.admitted)
     }
 
     /// Changes nothing. `record` must be of `review`.
@@ -171,8 +212,8 @@ impl Ledger {
         record: &Record<'_>,
         review: &Review,
         terms: &Terms,
-    ) -> Result<(Admission, Vec<Charge>)> {
-        let is_repeat = self.fingerprints.contains(&record.fingerprint);
+    ) -> Result<Admission> {
+        let is_repeat = self.any(|index| index.fingerprints.contains(&record.fingerprint));
         let mut charges = Vec::new();
         if !is_repeat {
             let contest = self.contest(record)?;
@@ -181,9 +222,12 @@ impl Ledger {
             }
         }
         let mut clash = None;
-        let others = if is_repeat { &self.contested } else { &self.taken };
         for (slot, nonce) in slots(record).zip(&review.nonces) {
-            clash = clash.or(others.contains(&slot?).then_some(nonce));
+            let slot = slot?;
+            let is_held = |index: &Index| {
+                if is_repeat { &index.contested } else { &index.taken }.contains(&slot)
+            };
+            clash = clash.or(self.any(is_held).then_some(nonce));
         }
         let admission = match (is_repeat, clash) {
             (true, None) => Admission::Repeat,
@@ -193,16 +237,37 @@ impl Ledger {
             (false, Some(nonce)) => return Err(reused(nonce, review)),
         };
         terms.policy.iter().try_for_each(|policy| policy.check_charged(review, &charges))?;
-        Ok((admission, charges))
+        Ok(admission)
     }
 
-    /// Takes in a record that [`Self::judge`] passed with these `charges`.
-    pub(super) fn accept(&mut self, record: &Record<'_>, charges: &[Charge]) -> Result<()> {
+    /// Takes in a record that [`Self::judge`] passed.
+    pub(super) fn accept(&mut self, record: &Record<'_>) -> Result<()> {
         let contest = self.contest(record)?;
         for tally in &mut self.tallies {
-            tally.accept(record, contest.as_ref(), charges)?;
+            tally.add(record, contest.as_ref(), None)?;
         }
-        self.index(record)
+        self.admitted.insert(record)
+    }
+
+    /// Lets the periods of the totals end at `now`.
+    pub(super) fn move_on(&mut self, now: Timestamp) {
+        self.tallies.iter_mut().for_each(|tally| tally.move_on(now));
+    }
+
+    /// All that was accepted is now in the file, dated `time`.
+    pub(super) fn commit(&mut self, time: Timestamp) {
+        if self.admitted.fingerprints.is_empty() {
+            return;
+        }
+        self.latest = self.latest.max(time);
+        self.tallies.iter_mut().for_each(|tally| tally.commit(self.latest));
+        self.recorded.absorb(core::mem::take(&mut self.admitted));
+    }
+
+    /// Forgets all that was accepted since the last commit.
+    pub(super) fn discard(&mut self) {
+        self.tallies.iter_mut().for_each(Tally::discard);
+        self.admitted = Index::default();
     }
 }
 

@@ -1,7 +1,8 @@
 //! An append-only, hash-chained record of what was signed.
 //!
 //! It refuses a second transaction for a nonce, and counts for a policy's `max_total`. The order
-//! is always the same: admit, commit, and only then sign.
+//! is always the same: admit, commit, and only then sign. A [`Gate`](crate::gate::Gate) keeps that
+//! order for you. An [`Audit`] reads the records back.
 //!
 //! ```
 //! # #[cfg(feature = "quarkchain")] {
@@ -33,31 +34,34 @@
 //! ```
 
 mod audit;
-mod draft;
 mod entry;
 mod frames;
 mod ledger;
 mod pending;
 mod record;
+mod recorder;
 mod store;
 mod tally;
 #[cfg(test)]
 #[cfg(feature = "pascalcoin")]
 mod tests;
+mod window;
 
 use core::fmt;
+use core::time::Duration;
 use std::path::Path;
 
-pub use self::audit::Summary;
-pub(crate) use self::audit::{Audit, Head};
-use self::draft::Draft;
+pub use self::audit::{Audit, Checked as Summary};
+pub use self::entry::{Entry, RecordedOperation, RecordedQuantity};
 use self::ledger::{Ledger, Terms};
 use self::pending::Pending;
+use self::recorder::Recorder;
 use self::store::Store;
 use crate::custody::policy::Policy;
 use crate::prelude::*;
 use crate::transaction::document::Unsigned;
 use crate::transaction::review::Review;
+use crate::values::setting::Warning;
 use crate::values::time::Timestamp;
 
 /// A journal, locked against every other user until it is committed or dropped. Dropping it
@@ -65,9 +69,10 @@ use crate::values::time::Timestamp;
 pub struct Journal {
     store: Store,
     terms: Terms,
+    clock: fn() -> Timestamp,
     /// Read at the first admission. An error here fails every one.
     ledger: Option<Result<Ledger>>,
-    draft: Draft,
+    recorder: Recorder,
     pending: Pending,
 }
 
@@ -94,19 +99,36 @@ impl Journal {
         crate::values::file::private(path.as_ref(), frames::HEADER)?.create()
     }
 
-    /// Opens a journal to sign with, waiting for any other user, and then reads the clock.
+    /// Opens a journal to sign with, waiting with no limit for any other user, even one in this
+    /// process.
     ///
     /// # Errors
     /// When the file is missing, is no journal, or cannot be written or locked.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::open_telling(path.as_ref(), || ())
+        Self::open_within(path, Duration::MAX)
     }
 
-    /// [`Self::open`], calling `on_wait` before it waits.
-    pub(crate) fn open_telling(path: &Path, on_wait: impl FnOnce()) -> Result<Self> {
-        let store = Store::open(path, on_wait)?;
-        let terms = Terms { now: Timestamp::now(), policy: None, may_replace: false };
-        Ok(Self { store, terms, ledger: None, draft: Draft::default(), pending: Pending::new() })
+    /// [`Self::open`], with no waiting.
+    ///
+    /// # Errors
+    /// As [`Self::open_within`].
+    pub fn try_open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_within(path, Duration::ZERO)
+    }
+
+    /// [`Self::open`], waiting no longer than `wait_limit`.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Busy`] if it is still in use then, and those of [`Self::open`].
+    pub fn open_within(path: impl AsRef<Path>, wait_limit: Duration) -> Result<Self> {
+        Ok(Self {
+            store: Store::open(path.as_ref(), wait_limit)?,
+            terms: Terms { now: Timestamp::now(), policy: None, may_replace: false },
+            clock: Timestamp::now,
+            ledger: None,
+            recorder: Recorder::default(),
+            pending: Pending::new(),
+        })
     }
 
     /// Checks every record of a journal, and changes nothing.
@@ -114,7 +136,7 @@ impl Journal {
     /// # Errors
     /// [`ErrorKind::Journal`], naming the first record that is damaged or was edited.
     pub fn verify(path: impl AsRef<Path>) -> Result<Summary> {
-        Audit::open(path.as_ref(), || ())?.finish()
+        Audit::open(path, Duration::MAX)?.finish()
     }
 
     /// From here on, admits only what `policy` allows, with its `max_total`s.
@@ -147,8 +169,12 @@ impl Journal {
         unsigned: &Unsigned,
         review: &Review,
     ) -> Result<Admission> {
-        let Self { store, terms, ledger, draft, pending } = self;
-        let mut record = draft.record(unsigned.signing_bytes(), review, terms.now);
+        let Self { store, terms, ledger, recorder, pending, clock } = self;
+        if pending.is_empty() {
+            terms.now = terms.now.max(clock());
+            ledger.iter_mut().flatten().for_each(|ledger| ledger.move_on(terms.now));
+        }
+        let mut record = recorder.record(unsigned.signing_bytes(), review, terms.now);
         // One transaction needs only the few records that bear on it. More need an index of all.
         let ledger = match ledger {
             Some(Err(error)) => return Err(error.clone()),
@@ -159,11 +185,11 @@ impl Journal {
                 read.as_mut().map_err(|error| error.clone())?
             }
         };
-        let (admission, charges) = ledger.judge(&record, review, terms)?;
+        let admission = ledger.judge(&record, review, terms)?;
         if matches!(admission, Admission::New | Admission::Replacement) {
             record.replaces = admission == Admission::Replacement;
             pending.push(&record)?;
-            ledger.accept(&record, &charges)?;
+            ledger.accept(&record)?;
         }
         Ok(admission)
     }
@@ -173,19 +199,45 @@ impl Journal {
     ///
     /// # Errors
     /// When the journal cannot be written. Then nothing may be signed.
-    pub fn commit(self) -> Result<()> {
+    pub fn commit(mut self) -> Result<()> {
+        self.record()
+    }
+
+    /// [`Self::commit`], but the journal stays open and locked, and keeps what it has read. So a
+    /// service's next payment does not read the file again.
+    ///
+    /// # Errors
+    /// As [`Self::commit`]. What was admitted is then dropped.
+    pub fn record(&mut self) -> Result<()> {
         // The clock is read again, as a prompt may have been open for hours.
-        let now = Timestamp::now().max(self.terms.now);
-        self.commit_at(now)
+        self.terms.now = self.terms.now.max((self.clock)());
+        self.record_at(self.terms.now)
     }
 
-    fn commit_at(mut self, now: Timestamp) -> Result<()> {
-        self.ledger.transpose()?;
-        self.store.append(&mut self.pending, now)
+    fn record_at(&mut self, now: Timestamp) -> Result<()> {
+        let mut pending = core::mem::replace(&mut self.pending, Pending::new());
+        let mut ledger = self.ledger.take().transpose()?;
+        self.store.append(&mut pending, now)?;
+        if let Some(ledger) = &mut ledger {
+            ledger.commit(now);
+        }
+        self.ledger = ledger.map(Ok);
+        Ok(())
     }
 
-    /// What a person should know of the journal, once something has been admitted.
-    pub(crate) fn warnings(&self) -> Vec<String> {
+    /// Forgets all that was admitted and not recorded.
+    pub fn discard(&mut self) {
+        if !self.pending.is_empty() {
+            self.pending = Pending::new();
+            self.ledger.iter_mut().flatten().for_each(Ledger::discard);
+        }
+        // A reading that failed is tried again, so that one bad moment does not end a service.
+        self.ledger.take_if(|ledger| ledger.is_err());
+    }
+
+    /// What a person should know of the journal, once something has been put to it: a record that
+    /// a crash left unfinished, or a clock that is behind.
+    pub fn warnings(&self) -> Vec<Warning> {
         let latest = self.ledger.iter().flatten().map(Ledger::latest);
         let ahead = latest.filter(|latest| *latest > self.terms.now).map(|latest| {
             format!(
@@ -193,7 +245,7 @@ impl Journal {
                  what is signed now counts towards totals as if it were signed then"
             )
         });
-        self.store.torn_warning().into_iter().chain(ahead).collect()
+        self.store.torn_warning().into_iter().chain(ahead).map(Warning::new).collect()
     }
 }
 

@@ -26,6 +26,10 @@ impl Pending {
         Self { spool, count: 0, last_origin: Vec::new(), body: Vec::new() }
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.count == 0 && self.spool.is_ok()
+    }
+
     pub(super) fn push(&mut self, record: &Record<'_>) -> Result<()> {
         if record.effects.len() + record.nonces.len() > LONGEST_CONTENTS {
             let problem = "the transaction has too many operations for the journal";
@@ -46,11 +50,11 @@ impl Pending {
 
     pub(super) fn each(&mut self, mut visit: impl FnMut(Record<'_>) -> Result<()>) -> Result<()> {
         let spool = self.spool.as_mut().map_err(|error| error.clone())?;
-        spool.rewind().map_err(|cause| cannot_spool(cause))?;
+        spool.rewind().map_err(cannot_spool)?;
         // Reading them all leaves the position at the end, where the next one goes.
         let (mut reader, mut last_origin) = (BufReader::new(spool.get_mut()), Vec::new());
         for _ in 0..self.count {
-            read_body(&mut reader, &mut self.body).map_err(|cause| cannot_spool(cause))?;
+            read_body(&mut reader, &mut self.body).map_err(cannot_spool)?;
             visit(Record::decode(&self.body, &mut last_origin)?)?;
         }
         Ok(())

@@ -38,7 +38,7 @@ pub(super) struct Party<'a> {
     pub spelling: &'a [u8],
 }
 
-pub(super) struct Nonce<'a> {
+pub(super) struct RawNonce<'a> {
     /// `None` for the origin's own account.
     pub account: Option<Party<'a>>,
     pub value: u64,
@@ -46,11 +46,11 @@ pub(super) struct Nonce<'a> {
 
 pub(super) struct Effects<'a> {
     pub kind: &'a [u8],
-    pub fee: Amount<'a>,
+    pub fee: RawAmount<'a>,
     operations: &'a [u8],
 }
 
-pub(super) struct Operation<'a> {
+pub(super) struct RawOperation<'a> {
     /// Empty where it is the transaction's own.
     pub kind: &'a [u8],
     pub action: &'a [u8],
@@ -58,7 +58,7 @@ pub(super) struct Operation<'a> {
     amounts: &'a [u8],
 }
 
-pub(super) struct Amount<'a> {
+pub(super) struct RawAmount<'a> {
     pub asset_key: &'a [u8],
     /// The address of a [`CONTRACT`], and otherwise empty.
     pub contract: &'a [u8],
@@ -107,10 +107,10 @@ impl<'a> Record<'a> {
         Ok(Origin { chain: field(reader)?, network: field(reader)?, from: party(reader)? })
     }
 
-    pub(super) fn nonces(&self) -> impl Iterator<Item = Result<Nonce<'a>>> + use<'a> {
+    pub(super) fn nonces(&self) -> impl Iterator<Item = Result<RawNonce<'a>>> + use<'a> {
         items(self.nonces, |reader| {
             let account = Some(party(reader)?).filter(|account| !account.identity.is_empty());
-            Ok(Nonce { account, value: number(reader)? })
+            Ok(RawNonce { account, value: number(reader)? })
         })
     }
 
@@ -125,7 +125,7 @@ impl<'a> Record<'a> {
         asset_key: &[u8],
         mut visit: impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
-        let mut visit = |amount: &Amount<'_>| {
+        let mut visit = |amount: &RawAmount<'_>| {
             if amount.asset_key == asset_key { visit(amount.value) } else { Ok(()) }
         };
         let effects = self.effects()?;
@@ -137,16 +137,16 @@ impl<'a> Record<'a> {
 }
 
 impl<'a> Effects<'a> {
-    pub(super) fn operations(&self) -> impl Iterator<Item = Result<Operation<'a>>> + use<'a> {
+    pub(super) fn operations(&self) -> impl Iterator<Item = Result<RawOperation<'a>>> + use<'a> {
         items(self.operations, |reader| {
             let (kind, action, to) = (field(reader)?, field(reader)?, field(reader)?);
-            Ok(Operation { kind, action, to, amounts: field(reader)? })
+            Ok(RawOperation { kind, action, to, amounts: field(reader)? })
         })
     }
 }
 
-impl<'a> Operation<'a> {
-    pub(super) fn amounts(&self) -> impl Iterator<Item = Result<Amount<'a>>> + use<'a> {
+impl<'a> RawOperation<'a> {
+    pub(super) fn amounts(&self) -> impl Iterator<Item = Result<RawAmount<'a>>> + use<'a> {
         items(self.amounts, amount)
     }
 }
@@ -166,10 +166,10 @@ fn party<'a>(reader: &mut Reader<'a>) -> Result<Party<'a>> {
 }
 
 #[inline]
-fn amount<'a>(reader: &mut Reader<'a>) -> Result<Amount<'a>> {
+fn amount<'a>(reader: &mut Reader<'a>) -> Result<RawAmount<'a>> {
     let asset_key = field(reader)?;
     let contract = if asset_key.starts_with(&[CONTRACT]) { field(reader)? } else { &[] };
-    Ok(Amount { asset_key, contract, value: field(reader)? })
+    Ok(RawAmount { asset_key, contract, value: field(reader)? })
 }
 
 /// Unsigned LEB128: seven bits to a byte, lowest first, with 128 added to all but the last.

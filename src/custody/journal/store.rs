@@ -1,15 +1,20 @@
 //! The file: locking it, reading it through, and adding to it durably.
 
+use core::time::Duration;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
-use super::frames::{End, Frames};
+use super::frames::{End, Frames, torn_warning};
 use super::pending::Pending;
 use super::record::Record;
 use crate::prelude::*;
 use crate::values::file::{cannot_write, sync_directory_of};
 use crate::values::time::Timestamp;
+
+/// How often a lock is tried again, where the wait has a limit.
+const POLL: Duration = Duration::from_millis(10);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Access {
@@ -18,12 +23,12 @@ pub(super) enum Access {
 }
 
 /// Opens a journal's file and locks it: a writer alone, and readers together.
-pub(super) fn lock(path: &Path, access: Access, on_wait: impl FnOnce()) -> Result<File> {
+pub(super) fn lock(path: &Path, access: Access, wait_limit: Duration) -> Result<File> {
     let name = path.display();
     let cannot_open = |cause: io::Error| match cause.kind() {
         io::ErrorKind::NotFound => Error::missing(
             format!("there is no journal at {name}"),
-            "check the path; if none was ever made, `coldsign journal init FILE` makes one",
+            "check the path; if none was ever made, `journal init FILE` makes one",
         )
         .with_source(cause),
         _ => Error::io(format_args!("open the journal {name}"), cause),
@@ -34,16 +39,27 @@ pub(super) fn lock(path: &Path, access: Access, on_wait: impl FnOnce()) -> Resul
         return Err(Error::new(ErrorKind::Journal, problem, "check the path"));
     }
     let file = File::options().read(true).write(writes).open(path).map_err(cannot_open)?;
-    let locked = match if writes { file.try_lock() } else { file.try_lock_shared() } {
-        Ok(()) => Ok(()),
-        Err(TryLockError::Error(cause)) => Err(cause),
-        Err(TryLockError::WouldBlock) => {
-            on_wait();
-            if writes { file.lock() } else { file.lock_shared() }
-        }
+    let cannot_lock = |cause: io::Error| Error::io(format_args!("lock the journal {name}"), cause);
+    let Some(deadline) = Instant::now().checked_add(wait_limit) else {
+        if writes { file.lock() } else { file.lock_shared() }.map_err(cannot_lock)?;
+        return Ok(file);
     };
-    locked.map_err(|cause| Error::io(format_args!("lock the journal {name}"), cause))?;
-    Ok(file)
+    loop {
+        let left = deadline.saturating_duration_since(Instant::now());
+        match if writes { file.try_lock() } else { file.try_lock_shared() } {
+            Ok(()) => return Ok(file),
+            Err(TryLockError::Error(cause)) => return Err(cannot_lock(cause)),
+            Err(TryLockError::WouldBlock) if left.is_zero() => {
+                let problem = format!("the journal {name} is in use");
+                return Err(Error::new(
+                    ErrorKind::Busy,
+                    problem,
+                    "try again when its user is done",
+                ));
+            }
+            Err(TryLockError::WouldBlock) => std::thread::sleep(left.min(POLL)),
+        }
+    }
 }
 
 pub(super) struct Store {
@@ -56,8 +72,8 @@ pub(super) struct Store {
 }
 
 impl Store {
-    pub(super) fn open(path: &Path, on_wait: impl FnOnce()) -> Result<Self> {
-        let file = lock(path, Access::Write, on_wait)?;
+    pub(super) fn open(path: &Path, wait_limit: Duration) -> Result<Self> {
+        let file = lock(path, Access::Write, wait_limit)?;
         Frames::new(&file)?;
         let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         Ok(Self { file, path, end: None, last_origin: Vec::new() })
@@ -68,7 +84,7 @@ impl Store {
     }
 
     pub(super) fn torn_warning(&self) -> Option<String> {
-        self.end.as_ref()?.torn_warning()
+        self.end.as_ref().and_then(|end| torn_warning(end.torn_bytes, end.records))
     }
 
     /// Visits every record. What `visit` saw holds only if this succeeds.
@@ -87,18 +103,40 @@ impl Store {
 
     /// Syncs even with nothing to add: a repeat may rest on a record whose writer was killed
     /// before its own sync.
-    pub(super) fn append(mut self, pending: &mut Pending, time: Timestamp) -> Result<()> {
+    pub(super) fn append(&mut self, pending: &mut Pending, time: Timestamp) -> Result<()> {
         let end = self.end.take().map_or_else(|| self.each(|_| Ok(())).cloned(), Ok)?;
         let whole = end.length;
-        let appended = self.write(end, pending, time);
+        let appended =
+            self.write(end, pending, time).and_then(|end| self.require_in_place().map(|()| end));
+        self.end = appended.as_ref().ok().cloned();
         if appended.is_err() {
             // Nothing will be signed. If this fails too, the next signer finds a torn record.
             let _ = self.file.set_len(whole);
         }
-        appended
+        appended.map(drop)
     }
 
-    fn write(&mut self, mut end: End, pending: &mut Pending, time: Timestamp) -> Result<()> {
+    /// A restore or `rsync` puts a new file under the name, and the lock and the records stay with
+    /// the old one, where no later signer looks.
+    fn require_in_place(&self) -> Result<()> {
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::MetadataExt;
+            let identity =
+                |found: io::Result<fs::Metadata>| found.ok().map(|it| (it.dev(), it.ino()));
+            if identity(fs::metadata(&self.path)) != identity(self.file.metadata()) {
+                let problem = "the journal was replaced or removed while it was open";
+                return Err(Error::new(
+                    ErrorKind::Journal,
+                    problem,
+                    "nothing was signed; start again",
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn write(&mut self, mut end: End, pending: &mut Pending, time: Timestamp) -> Result<End> {
         let failed = |cause: io::Error| cannot_write(&self.path, cause);
         if end.torn_bytes != 0 {
             // Synced apart, or a second crash could leave new bytes mixed with the torn ones.
@@ -112,6 +150,8 @@ impl Store {
             end.write(&body, &mut writer).map_err(failed)
         })?;
         writer.flush().and_then(|()| self.file.sync_all()).map_err(failed)?;
-        sync_directory_of(&self.path).map_err(failed)
+        sync_directory_of(&self.path).map_err(failed)?;
+        end.torn_bytes = 0;
+        Ok(end)
     }
 }

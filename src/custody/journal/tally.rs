@@ -1,10 +1,11 @@
 //! How much of one budget is used.
 
-use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::collections::BTreeSet;
 
-use super::draft::asset_key;
 use super::ledger::Slot;
 use super::record::Record;
+use super::recorder::asset_key;
+use super::window::Window;
 use crate::custody::policy::{Budget, Charge};
 use crate::prelude::*;
 use crate::values::bytes::utf8;
@@ -17,11 +18,11 @@ pub(super) struct Tally {
     network: Option<Text>,
     from: Option<BTreeSet<Vec<u8>>>,
     asset_key: Cow<'static, [u8]>,
+    period_millis: i64,
     /// The last moment that has left the period. There is no end: the future counts.
     after: Timestamp,
     used: Sum,
-    /// What is counted for each contested nonce: the most that any one rival takes.
-    largest: BTreeMap<Slot, Decimal>,
+    window: Window,
 }
 
 impl Tally {
@@ -33,9 +34,10 @@ impl Tally {
             network: budget.network.clone(),
             from: from.map(|from| from.iter().map(|account| account.identity().into()).collect()),
             asset_key: asset_key(&budget.asset),
+            period_millis: budget.period_millis,
             after: now.saturating_add_millis(-budget.period_millis),
             used: Sum::default(),
-            largest: BTreeMap::new(),
+            window: Window::default(),
         }
     }
 
@@ -62,29 +64,47 @@ impl Tally {
         Ok(sum)
     }
 
-    /// How much of `taken` is not counted already for a rival.
-    fn beyond_rivals(&self, taken: Decimal, contest: Option<&Slot>) -> Decimal {
-        let counted = contest.and_then(|slot| self.largest.get(slot));
-        counted.map_or(taken, |counted| taken.checked_sub(*counted).unwrap_or_default())
-    }
-
-    fn note_rival(&mut self, taken: Decimal, slot: &Slot) {
-        let largest = self.largest.entry(slot.clone()).or_default();
-        *largest = taken.max(*largest);
-    }
-
-    /// Counts a record of the period. Call [`Self::settle`] after the last.
-    pub(super) fn add(&mut self, record: &Record<'_>, contest: Option<&Slot>) -> Result<()> {
+    /// Counts a record of the period, which has no `time` if it is not yet committed.
+    pub(super) fn add(
+        &mut self,
+        record: &Record<'_>,
+        contest: Option<&Slot>,
+        time: Option<Timestamp>,
+    ) -> Result<()> {
         if !self.concerns(record)? {
             return Ok(());
         }
-        let Some(slot) = contest else {
-            return record.each_value_of(&self.asset_key, |value| self.used.add_text(value));
-        };
         let taken = self.taken_by(record)?;
-        let more = self.beyond_rivals(taken, contest);
-        self.note_rival(taken, slot);
-        add(&mut self.used.settled, more)
+        add(&mut self.used.settled, self.window.beyond_rivals(taken, contest))?;
+        self.window.push(time, taken, contest);
+        Ok(())
+    }
+
+    /// A faster [`Self::add`] for a record with no rival, in a tally that will never move on. Call
+    /// [`Self::settle`] after the last.
+    pub(super) fn add_for_good(&mut self, record: &Record<'_>) -> Result<()> {
+        if !self.concerns(record)? {
+            return Ok(());
+        }
+        record.each_value_of(&self.asset_key, |value| self.used.add_text(value))
+    }
+
+    /// Lets go of what has left the period by `now`.
+    pub(super) fn move_on(&mut self, now: Timestamp) {
+        self.after = self.after.max(now.saturating_add_millis(-self.period_millis));
+        while let Some(freed) = self.window.pop_expired(self.after) {
+            self.used.take_off(freed);
+        }
+    }
+
+    pub(super) fn commit(&mut self, time: Timestamp) {
+        self.window.date(time);
+    }
+
+    pub(super) fn discard(&mut self) {
+        while let Some(freed) = self.window.pop_uncommitted() {
+            self.used.take_off(freed);
+        }
     }
 
     pub(super) fn settle(&mut self) -> Result<()> {
@@ -99,24 +119,8 @@ impl Tally {
     ) -> Result<Option<Charge>> {
         let taken = if self.concerns(record)? { self.taken_by(record)? } else { Decimal::ZERO };
         let (before, mut after) = (self.used.settled, self.used.settled);
-        add(&mut after, self.beyond_rivals(taken, contest))?;
+        add(&mut after, self.window.beyond_rivals(taken, contest))?;
         Ok((!taken.is_zero()).then_some(Charge { budget: self.number, before, after }))
-    }
-
-    /// Counts a new record, whose [`Self::charge`], if it has one, is among `charges`.
-    pub(super) fn accept(
-        &mut self,
-        record: &Record<'_>,
-        contest: Option<&Slot>,
-        charges: &[Charge],
-    ) -> Result<()> {
-        if let Some(charge) = charges.iter().find(|charge| charge.budget == self.number) {
-            self.used.settled = charge.after;
-            if let Some(slot) = contest {
-                self.note_rival(self.taken_by(record)?, slot);
-            }
-        }
-        Ok(())
     }
 }
 
@@ -145,6 +149,10 @@ impl Sum {
         };
         self.by_places[places] += mantissa;
         Ok(())
+    }
+
+    fn take_off(&mut self, part: Decimal) {
+        self.settled = self.settled.checked_sub(part).expect("only what was added is taken off");
     }
 
     fn settle(&mut self) -> Result<()> {

@@ -80,6 +80,7 @@ impl Book {
     fn open(&self, now: i64) -> Result<Journal> {
         let policy = format!("[[allow]]\nchain = 'pascalcoin'\n{}", self.rule).parse().unwrap();
         let mut journal = Journal::open(&self.path)?.with_policy(policy);
+        journal.clock = || Timestamp::from_unix_millis(i64::MIN);
         journal.terms.now = Timestamp::from_unix_millis(now);
         Ok(journal)
     }
@@ -103,7 +104,7 @@ impl Book {
 fn finish(journal: Result<Journal>, unsigned: &Unsigned) -> Result<Admission, ErrorKind> {
     let steps = |mut journal: Journal| {
         let (admission, now) = (journal.admit(unsigned)?, journal.terms.now);
-        journal.commit_at(now).map(|()| admission)
+        journal.record_at(now).map(|()| admission)
     };
     journal.and_then(steps).map_err(|error| error.kind())
 }
@@ -223,7 +224,8 @@ fn each_admission_counts_those_before_it_and_a_refusal_leaves_no_trace() {
     assert_eq!(admit(pay(2, 5)), Ok(Replacement));
     assert_eq!(admit(pay(2, 6)), Ok(Replacement));
     assert_eq!(admit(pay(2, 7)), Err(ErrorKind::Denied));
-    journal.commit_at(Timestamp::from_unix_millis(0)).unwrap();
+    journal.record_at(Timestamp::from_unix_millis(0)).unwrap();
+    drop(journal);
     assert_eq!(Journal::verify(&book.path).unwrap().records, 6);
     book.has_used(0, 10);
 }
@@ -313,7 +315,7 @@ fn a_well_sealed_body_of_nonsense_is_damage() {
             let (mut body, mut file) = (body.clone(), HEADER.to_vec());
             body[position] = byte;
             Frames::new(HEADER).unwrap().check().unwrap().clone().write(&body, &mut file).unwrap();
-            let entry = Audit::of(Box::new(io::Cursor::new(file))).unwrap().next_entry();
+            let entry = Audit::of(Box::new(io::Cursor::new(file))).unwrap().next().transpose();
             match entry {
                 Ok(entry) => assert!(!entry.unwrap().to_json().to_string().contains("\\u001b")),
                 Err(error) => assert!(error.to_string().contains("at record 1;"), "{error}"),
@@ -329,7 +331,8 @@ fn a_long_journal_is_read_across_its_buffers() {
     for nonce in 1..=2000 {
         journal.admit(&pay(nonce, 2)).unwrap();
     }
-    journal.commit_at(Timestamp::from_unix_millis(0)).unwrap();
+    journal.record_at(Timestamp::from_unix_millis(0)).unwrap();
+    drop(journal);
     let summary = Journal::verify(&book.path).unwrap();
     assert_eq!((summary.records, summary.head), (2000, Sha256::digest(book.bytes()).into()));
     assert_eq!(book.sign(0, &pay(1999, 3)), Err(ErrorKind::NonceReused));
@@ -348,8 +351,8 @@ fn a_budget_is_charged_for_its_own_chain_network_and_asset() {
     let charged = |chain, network: Option<&'static str>, asset| {
         let network = network.map(Text::from);
         let budget = Budget { chain, network, from: None, asset, period_millis: HOUR };
-        let mut draft = Draft::default();
-        let charge = Tally::new(&budget, 0, now).charge(&draft.record(&[], &review, now), None);
+        let mut recorder = Recorder::default();
+        let charge = Tally::new(&budget, 0, now).charge(&recorder.record(&[], &review, now), None);
         charge.unwrap().map(|charge| u8::try_from(charge.after).unwrap())
     };
     let pasc = || Asset::Coin("PASC");
@@ -366,7 +369,8 @@ fn a_record_reads_back_as_its_review() {
     for unsigned in [pay(1, 2), pay_jointly(2)] {
         let book = Book::new("");
         book.sign(0, &unsigned).unwrap();
-        let entry = Audit::open(&book.path, || ()).unwrap().next_entry().unwrap().unwrap();
+        let entry =
+            Audit::open(&book.path, Duration::ZERO).unwrap().next().transpose().unwrap().unwrap();
         let (entry, review) = (entry.to_json(), unsigned.review().to_json());
         for member in ["chain", "network", "type", "from", "nonces"] {
             assert_eq!(entry.get(member), review.get(member), "{member}");
@@ -409,17 +413,16 @@ fn a_torn_end_is_reported_and_an_earlier_head_is_found() {
     let (book, lengths) = Book::filled(2);
     let whole = book.bytes();
     let warnings = || {
-        let mut audit = Audit::open(&book.path, || ()).unwrap();
-        audit.finish().unwrap();
-        let warning = audit.torn_warning().unwrap();
-        drop(audit);
+        let warning = Journal::verify(&book.path).unwrap().warning();
         let mut journal = book.open(0).unwrap();
         journal.admit(&pay(3, 2)).unwrap();
         assert_eq!(journal.warnings(), warning.as_slice());
-        warning
+        warning.map(|warning| warning.to_string())
     };
     let had = |length: usize| {
-        Audit::open(&book.path, || ()).unwrap().pass(&Sha256::digest(&whole[..length]).into())
+        Audit::open(&book.path, Duration::ZERO)
+            .unwrap()
+            .require_head(&Sha256::digest(&whole[..length]).into())
     };
     assert_eq!((warnings(), had(lengths[2])), (None, Ok(())));
     fs::write(&book.path, &whole[..lengths[1] + 5]).unwrap();
@@ -468,7 +471,8 @@ fn a_payment_is_as_old_as_its_commit_and_not_its_admission() {
     let book = Book::new(TEN_A_DAY);
     let mut journal = book.open(0).unwrap();
     journal.admit(&pay(1, 6)).unwrap();
-    journal.commit_at(Timestamp::from_unix_millis(HOUR)).unwrap();
+    journal.record_at(Timestamp::from_unix_millis(HOUR)).unwrap();
+    drop(journal);
     book.has_used(25 * HOUR - 1, 6);
 }
 
@@ -488,4 +492,39 @@ fn a_repeat_with_no_nonce_is_known_by_its_bytes() {
     let request = chain.example_request("transfer").unwrap();
     let unsigned = Unsigned::from_request(&request, BuildContext::for_key(&key)).unwrap();
     assert_eq!([book.sign(0, &unsigned), book.sign(0, &unsigned)], [Ok(New), Ok(Repeat)]);
+}
+
+proptest::proptest! {
+    #![proptest_config(proptest::test_runner::Config {
+        rng_seed: proptest::test_runner::RngSeed::Fixed(9), cases: 24, ..Default::default()
+    })]
+
+    /// Time passes, nonces repeat and admissions are dropped, under one open journal.
+    #[test]
+    fn a_journal_that_stays_open_judges_as_a_fresh_reading_does(
+        may_replace: bool,
+        steps in proptest::collection::vec((0..9_i64, 1..9_u32, 2..7_u32, 0..4_u8), 1..30),
+    ) {
+        let (kept, fresh) = (Book::new(TEN_A_DAY), Book::new(TEN_A_DAY));
+        let open = |book: &Book, now| {
+            let journal = book.open(now).unwrap();
+            if may_replace { journal.allow_replacing() } else { journal }
+        };
+        let (mut journal, mut now) = (open(&kept, 0), 0);
+        for (hours, nonce, cost, fate) in steps {
+            now += hours * HOUR;
+            journal.terms.now = Timestamp::from_unix_millis(now);
+            let mut once = open(&fresh, now);
+            for unsigned in [pay(nonce, cost), pay(nonce + 1, 2)].iter().take(1 + usize::from(fate % 2)) {
+                proptest::prop_assert_eq!(journal.admit(unsigned), once.admit(unsigned));
+            }
+            if fate < 3 && cost != 4 {
+                journal.record().unwrap();
+                once.commit().unwrap();
+            } else {
+                journal.discard();
+            }
+        }
+        proptest::prop_assert!(kept.bytes() == fresh.bytes());
+    }
 }

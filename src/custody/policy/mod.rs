@@ -44,6 +44,7 @@ use self::rule::Rule;
 use crate::prelude::*;
 use crate::transaction::review::Review;
 use crate::values::limits::MIB;
+use crate::values::setting::Warning;
 
 /// A list of `[[allow]]` rules. It parses from TOML, in which any unknown word is an error.
 #[derive(Clone, Debug)]
@@ -97,9 +98,15 @@ impl Policy {
         self.budgets.iter().map(|(budget, number)| (budget, *number))
     }
 
-    /// The chain of each rule that allows more than it seems to, and a sentence that says so.
-    pub(crate) fn warnings(&self) -> impl Iterator<Item = (&'static str, String)> {
-        self.rules.iter().filter_map(|rule| Some((rule.chain.name(), explain::warning(rule)?)))
+    /// A sentence for each rule that allows more than it seems to.
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.warnings_by_chain().map(|(_, warning)| warning).collect()
+    }
+
+    pub(crate) fn warnings_by_chain(&self) -> impl Iterator<Item = (&'static str, Warning)> {
+        self.rules
+            .iter()
+            .filter_map(|rule| Some((rule.chain.name(), explain::warning(rule)?.into())))
     }
 
     fn rules_of(&self, chain: &str) -> impl Iterator<Item = &Rule> {

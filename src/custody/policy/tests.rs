@@ -5,7 +5,6 @@ use super::*;
 use crate::chains::{erachain, pascalcoin, quarkchain};
 use crate::transaction::chain::AnyChain;
 use crate::transaction::review::{Account, Asset, Certainty, Fee, Nonce, Operation, Quantity};
-use crate::values::amount::parse_quantity;
 
 const PASCALCOIN: AnyChain = pascalcoin::CHAIN;
 
@@ -20,7 +19,7 @@ fn account(number: u32) -> Account {
 }
 
 fn coins(chain: AnyChain, text: &str) -> Quantity {
-    parse_quantity(text, chain.facts().units).unwrap()
+    Quantity::parse(text, chain.facts().units).unwrap()
 }
 
 fn pay(to: u32, pasc: &str) -> Operation {
@@ -29,7 +28,7 @@ fn pay(to: u32, pasc: &str) -> Operation {
 
 fn review(chain: AnyChain, fee: Quantity, operations: &[Operation]) -> Review {
     let kind = if let [only] = operations { only.kind } else { "multi" };
-    let mut review = Review::new(chain.name(), kind, account(77), Fee::new(Certainty::Exact, fee));
+    let mut review = Review::new(chain.facts(), kind, account(77), Fee::new(Certainty::Exact, fee));
     review.operations = operations.to_vec();
     review
 }
@@ -284,7 +283,13 @@ fn size_and_nesting_are_limited() {
 #[test]
 fn a_test_network_that_limits_nothing_is_warned_of() {
     let rules = ["", "network = 'mainnet'", "network = 'testnet'"];
-    let warnings = |chain| parse(chain, &rules).unwrap().warnings().collect::<Vec<_>>();
+    let warnings = |chain| {
+        parse(chain, &rules)
+            .unwrap()
+            .warnings_by_chain()
+            .map(|(chain, it)| (chain, it.to_string()))
+            .collect::<Vec<_>>()
+    };
     let words = "rule 3 names testnet, but pascalcoin signs no network: it holds on mainnet too";
     assert_eq!(warnings(PASCALCOIN), [("pascalcoin", words.to_owned())]);
     assert_eq!(warnings(erachain::CHAIN), []);

@@ -1,11 +1,13 @@
 //! Transactions of any chain, before and after signing, and their JSON documents.
 
 mod envelope;
+#[cfg(feature = "batch")]
+mod series;
 mod signed;
 mod unsigned;
 
 pub(crate) use self::envelope::{Envelope, LastKey};
-pub use self::signed::{Decryption, Signed, Verified};
 #[cfg(feature = "batch")]
-pub(crate) use self::unsigned::Origin;
+pub(crate) use self::series::Series;
+pub use self::signed::{Decryption, Signed, Verified};
 pub use self::unsigned::Unsigned;

@@ -59,6 +59,20 @@ impl Signed {
         Ok(Self { key_was_named: envelope.public_key.is_some(), ..signed })
     }
 
+    /// Joins signed transactions into one payload, which PascalCoin's nodes take in one call.
+    ///
+    /// # Errors
+    /// When there are none, their chain has no such payload, or an account's nonces do not follow
+    /// each other.
+    pub fn pack(transactions: &[Self]) -> Result<Self> {
+        let none = || Error::missing("there is nothing to pack", "give at least one");
+        let chain = transactions.first().ok_or_else(none)?.chain();
+        if transactions.iter().any(|signed| signed.chain() != chain) {
+            return Err(Error::conflict("is not that of the first", "pack each apart").at("chain"));
+        }
+        chain.0.pack(transactions)
+    }
+
     /// The signed document.
     pub fn to_document(&self) -> Json {
         self.to_next_document(&mut LastKey::default())

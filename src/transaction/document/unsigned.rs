@@ -20,7 +20,7 @@ use crate::values::serde::serde_as_json;
 /// Each chain's `Builder` makes one, and so do requests and unsigned documents.
 #[derive(Clone)]
 pub struct Unsigned {
-    transaction: Arc<dyn Transaction>,
+    pub(super) transaction: Arc<dyn Transaction>,
     signing_bytes: Vec<u8>,
     digest: Option<[u8; 32]>,
     /// What a request asked to encrypt. No document holds it.
@@ -57,13 +57,24 @@ impl Unsigned {
     pub fn from_document(document: &Json) -> Result<Self> {
         let (chain, envelope) = Envelope::open(document)?;
         let Hex(signing_bytes) = envelope.fields.require("signing_bytes")?;
-        let unsigned = chain.0.read_unsigned(&signing_bytes, &envelope).or_at("signing_bytes")?;
-        if unsigned.signing_bytes != signing_bytes {
-            return Err(disagreement("signing_bytes"));
-        }
+        let unsigned = Self::read(chain, &signing_bytes, &envelope)?;
         envelope.confirm(&unsigned.head(), &unsigned.derived_members(), &["signing_bytes"])?;
         unsigned.review().check_complete()?;
         Ok(unsigned)
+    }
+
+    /// Decodes, and refuses bytes that are not what the result encodes to.
+    pub(super) fn read(
+        chain: AnyChain,
+        signing_bytes: &[u8],
+        envelope: &Envelope<'_>,
+    ) -> Result<Self> {
+        let unsigned = chain.0.read_unsigned(signing_bytes, envelope).or_at("signing_bytes")?;
+        if unsigned.signing_bytes == signing_bytes {
+            Ok(unsigned)
+        } else {
+            Err(disagreement("signing_bytes"))
+        }
     }
 
     /// The unsigned document.
@@ -73,7 +84,7 @@ impl Unsigned {
         self.head().into_document(members, &mut LastKey::default())
     }
 
-    fn head(&self) -> Head {
+    pub(super) fn head(&self) -> Head {
         let network = self.transaction.network();
         Head { chain: self.chain(), network, public_key: Some(*self.public_key()) }
     }
@@ -159,60 +170,6 @@ impl Unsigned {
     fn ask(&self, signer: &dyn Signer) -> Result<Signature> {
         self.check_signer(signer)?;
         signer.sign(self.scheme(), self.to_sign())
-    }
-}
-
-/// What the transactions of a batch share. With it, each is read back from its own bytes alone.
-#[cfg(feature = "batch")]
-pub(crate) struct Origin {
-    head: Head,
-    pub scheme: Scheme,
-}
-
-#[cfg(feature = "batch")]
-impl Unsigned {
-    pub(crate) fn origin(&self) -> Origin {
-        Origin { head: self.head(), scheme: self.scheme() }
-    }
-
-    /// The chain's own members of its document, which reading it back may need.
-    pub(crate) fn carried_fields(&self) -> Option<Json> {
-        let members = self.transaction.extras();
-        (!members.is_empty()).then(|| Json::object(members))
-    }
-}
-
-#[cfg(feature = "batch")]
-impl Origin {
-    pub(crate) fn chain(&self) -> AnyChain {
-        self.head.chain
-    }
-
-    pub(crate) fn require_same(&self, unsigned: &Unsigned) -> Result<()> {
-        let (field, problem) = if unsigned.chain() != self.head.chain {
-            ("chain", "is not that of the first row")
-        } else if unsigned.scheme() != self.scheme {
-            ("type", "is signed by another scheme than the first row, as native and EVM types are")
-        } else if unsigned.transaction.network() != self.head.network {
-            ("network", "is not that of the first row")
-        } else if Some(unsigned.public_key()) != self.head.public_key.as_ref() {
-            ("public_key", "is not that of the first row")
-        } else {
-            return Ok(());
-        };
-        Err(Error::conflict(problem, "make a batch for each").at(field))
-    }
-
-    /// Takes what [`Unsigned::signing_bytes`] and [`Unsigned::carried_fields`] gave.
-    pub(crate) fn read(&self, signing_bytes: &[u8], carried: &Json) -> Result<Unsigned> {
-        let Head { chain, network, public_key } = &self.head;
-        let (network, fields) = (network.as_deref(), Fields::open(carried)?);
-        let envelope = Envelope { network, public_key: *public_key, fields, is_own: true };
-        let unsigned = chain.0.read_unsigned(signing_bytes, &envelope)?;
-        if unsigned.signing_bytes != signing_bytes {
-            return Err(disagreement("signing_bytes"));
-        }
-        self.require_same(&unsigned).map(|()| unsigned)
     }
 }
 

@@ -15,15 +15,15 @@ const POLL: Duration = Duration::from_secs(2);
 /// How far into a window to aim, as the node's clock is known only roughly.
 const MARGIN_MILLIS: i64 = 200;
 
-/// Sends a verified transaction, first waiting up to `longest_wait` for its window. Every try
+/// Sends a verified transaction, first waiting for its window. Every try
 /// sends the same bytes.
-pub(crate) fn broadcast(pool: &Pool<'_>, signed: &Signed, longest_wait: Duration) -> Result<Sent> {
+pub(crate) fn broadcast(pool: &Pool<'_>, signed: &Signed) -> Result<Sent> {
     let validity = signed.review().validity;
     if validity != Validity::default() && !pool.node().has_clock() {
         // For the node's clock. Without it ours must do, so a failure is no matter.
         let _ = pool.examine(pool.node(), None);
     }
-    wait_for_window(pool, validity, longest_wait)?;
+    wait_for_window(pool, validity)?;
     let mut may_have_arrived = false;
     let outcome = pool.attempt(|node| {
         refuse_stale(node, validity)?;
@@ -43,7 +43,7 @@ pub(crate) fn broadcast(pool: &Pool<'_>, signed: &Signed, longest_wait: Duration
     match pool.api.status(pool.node(), signed).map(|status| status.state) {
         Ok(State::Pending | State::Confirmed) => Ok(Sent::AlreadyKnown),
         Ok(State::Failed) => {
-            pool.observer.warn(&format!("{} is already in a block, where it failed", signed.id()));
+            pool.warn(format!("{} is already in a block, where it failed", signed.id()));
             Ok(Sent::AlreadyKnown)
         }
         _ if may_have_arrived => Err(outcome_unknown(error.problem())),
@@ -52,7 +52,7 @@ pub(crate) fn broadcast(pool: &Pool<'_>, signed: &Signed, longest_wait: Duration
                 Ok(_) => "its nonce was used under another id, perhaps by this very transaction",
                 Err(_) => "the node did not say whether it has this transaction already",
             };
-            pool.observer.warn(&format!(
+            pool.warn(format!(
                 "{cause}: if it was ever sent before, look at the account before you pay again"
             ));
             Err(error)
@@ -61,19 +61,19 @@ pub(crate) fn broadcast(pool: &Pool<'_>, signed: &Signed, longest_wait: Duration
     }
 }
 
-fn wait_for_window(pool: &Pool<'_>, validity: Validity, longest_wait: Duration) -> Result<()> {
+fn wait_for_window(pool: &Pool<'_>, validity: Validity) -> Result<()> {
     let Some(from) = validity.from else { return Ok(()) };
     let early = from.unix_millis().saturating_sub(pool.node().now().unix_millis());
     let Ok(early) = u64::try_from(early.saturating_add(MARGIN_MILLIS)).map(Duration::from_millis)
     else {
         return Ok(());
     };
-    if early > longest_wait {
+    if early > pool.patience.max_wait {
         let problem =
             format!("nodes take it only from {from}, which is {} s in the future", early.as_secs());
-        return Err(
-            Error::out_of_range(problem, "send it then, or raise `--max-wait`").at("timestamp")
-        );
+        return Err(Error::out_of_range(problem, "send it then, or wait longer")
+            .hinting(Setting::MaxWait)
+            .at("timestamp"));
     }
     let (start, reason) = (Instant::now(), format!("waiting until {from}, when nodes take it"));
     while let Some(left) = early.checked_sub(start.elapsed()) {
@@ -87,24 +87,23 @@ fn wait_for_window(pool: &Pool<'_>, validity: Validity, longest_wait: Duration) 
 fn refuse_stale(node: &Node, validity: Validity) -> Reply<()> {
     let Some(until) = validity.until.filter(|until| node.now() >= *until) else { return Ok(()) };
     let problem = format!("it is stale: it expired at {until}, and the time is now {}", node.now());
-    let mend = "if it was ever sent, run `status` first; then sign it for a time ahead, with `prepare --delay`";
-    Err(Failure::Final(Error::out_of_range(problem, mend).at("timestamp")))
+    let mend = "if it was ever sent, run `status` first; then sign it for a time ahead, by preparing it with a delay";
+    Err(Failure::Final(Error::out_of_range(problem, mend).hinting(Setting::Delay).at("timestamp")))
 }
 
-/// The transaction's status, asked again for up to `longest_wait` until it is settled.
-pub(crate) fn settle(
-    pool: &Pool<'_>,
-    signed: &Signed,
-    longest_wait: Option<Duration>,
-) -> Result<Status> {
+/// The transaction's status, asked again until it is settled if it `waits`.
+pub(crate) fn settle(pool: &Pool<'_>, signed: &Signed, waits: bool) -> Result<Status> {
     let (start, reason) = (Instant::now(), format!("waiting for {}", signed.id()));
     loop {
         let status = pool.ask(|node| pool.api.status(node, signed))?;
-        let Some(longest_wait) = longest_wait else { return Ok(status) };
-        let left = longest_wait.saturating_sub(start.elapsed());
+        if !waits {
+            return Ok(status);
+        }
+        let left = pool.patience.max_wait.saturating_sub(start.elapsed());
         if status.is_settled || left.is_zero() {
             pool.observer.waiting(&reason, Duration::ZERO);
-            let unsettled = || outcome_unknown("it did not settle within `--max-wait`");
+            let unsettled =
+                || outcome_unknown("it did not settle in time").hinting(Setting::MaxWait);
             return if status.is_settled { Ok(status) } else { Err(unsettled()) };
         }
         pool.observer.waiting(&reason, left);

@@ -9,7 +9,38 @@ use crate::transaction::chain::AnyChain;
 use crate::transaction::request::{RequestType, preview};
 use crate::transaction::review::{Quantity, Review};
 use crate::values::json::{Fields, FromJson, Json};
+use crate::values::setting::Warning;
 use crate::values::time::Timestamp;
+
+/// What [`Client::prepare`](super::Client::prepare) is told beside the request.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Preparation {
+    public_key: Option<PublicKey>,
+    delay: Duration,
+}
+
+impl Preparation {
+    /// Names the signer, for a request that has no `from`.
+    pub fn with_public_key(self, key: &PublicKey) -> Self {
+        Self { public_key: Some(*key), ..self }
+    }
+
+    /// Says how long from now it will be sent, on the chains that sign a time.
+    pub fn with_delay(self, delay: Duration) -> Self {
+        Self { delay, ..self }
+    }
+}
+
+/// A request with what a node knows filled in.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Prepared {
+    /// The request.
+    pub request: Json,
+    /// What would make it fail or go astray. Read these before you sign.
+    pub warnings: Vec<Warning>,
+}
 
 #[derive(Clone)]
 pub(crate) struct Draft {
@@ -18,7 +49,7 @@ pub(crate) struct Draft {
     /// The signer's key, which serves where the request has no `from`.
     pub public_key: Option<PublicKey>,
     delay: Duration,
-    warnings: Vec<String>,
+    warnings: Vec<Warning>,
 }
 
 impl Draft {
@@ -35,7 +66,10 @@ impl Draft {
         if !delay.is_zero()
             && (fields.has("timestamp") || names.clone().all(|name| name != "timestamp"))
         {
-            warnings.push("--delay has no effect: there is no timestamp to fill in".to_owned());
+            warnings.push(
+                Warning::new("the delay has no effect: there is no timestamp to fill in")
+                    .hinting(Setting::Delay),
+            );
         }
         Ok(Self { request, kind: definition.name, public_key, delay, warnings })
     }
@@ -66,7 +100,8 @@ impl Draft {
         match (self.get("from")?, self.public_key.as_ref().map(address_of)) {
             (Some(from), Some(of_key)) if from != of_key => {
                 let error =
-                    Error::wrong_key("is not that of `--public-key`", "correct one of the two");
+                    Error::wrong_key("is not that of the public key", "correct one of the two")
+                        .hinting(Setting::PublicKey);
                 Err(Failure::Final(error.at("from")))
             }
             (from, of_key) => Ok(from.or(of_key)),
@@ -75,8 +110,12 @@ impl Draft {
 
     /// For a chain that cannot prepare without knowing the sender.
     pub(crate) fn unknown_sender() -> Failure {
-        let mend = "add the sender's address, or pass `--public-key`";
-        Failure::Final(Error::missing("the node must be asked about the sender", mend).at("from"))
+        let mend = "add the sender's address, or give its public key";
+        Failure::Final(
+            Error::missing("the node must be asked about the sender", mend)
+                .hinting(Setting::PublicKey)
+                .at("from"),
+        )
     }
 
     /// Adds a field, unless the request has it. Only then is the node asked.
@@ -106,7 +145,7 @@ impl Draft {
         !self.delay.is_zero()
     }
 
-    pub(crate) fn warn(&mut self, warning: impl Into<String>) {
+    pub(crate) fn warn(&mut self, warning: impl Into<Warning>) {
         self.warnings.push(warning.into());
     }
 
@@ -130,26 +169,27 @@ impl Draft {
 pub(crate) fn prepare(
     pool: Pool<'_>,
     request: Json,
-    public_key: Option<PublicKey>,
-    delay: Duration,
-) -> Result<Json> {
+    preparation: &Preparation,
+) -> Result<Prepared> {
+    let Preparation { public_key, delay } = *preparation;
     let (chain, blank) = (AnyChain::of(&request)?, Draft::new(request, public_key, delay)?);
+    public_key
+        .as_ref()
+        .map_or(Ok(()), |key| chain.require_own(key))
+        .at_setting(Setting::PublicKey)?;
     let network =
         Fields::open(&blank.request)?.get_with("network", |name| chain.0.parse_network(name))?;
     let pool = if pool.has_choice() { pool.checked(network.as_deref())? } else { pool };
     // All of a draft comes from one node, which has itself been seen to be on the network.
-    let draft = pool.ask(|node| {
+    let mut draft = pool.ask(|node| {
         let mut draft = blank.clone();
         pool.health(node, network.as_deref())?;
         pool.api.prepare(node, &mut draft).map(|()| draft)
     })?;
     match preview(&draft.request, Timestamp::now()) {
         Err(error) if error.kind() != ErrorKind::Missing => return Err(error),
-        Err(error) => pool.observer.warn(&format!("not yet ready to sign: {error}")),
+        Err(error) => draft.warn(format!("not yet ready to sign: {error}")),
         Ok(_) => {}
     }
-    for warning in &draft.warnings {
-        pool.observer.warn(warning);
-    }
-    Ok(draft.request)
+    Ok(Prepared { request: draft.request, warnings: draft.warnings })
 }

@@ -18,6 +18,8 @@ pub(crate) enum Failure {
     Busy(Error),
     /// The node said no, or the user's input is at fault. Trying again cannot help.
     Final(Error),
+    /// The node is on another network, and is not asked again.
+    WrongNetwork(Error),
 }
 
 /// An error met while reading a reply. Errors in the user's input go in [`Failure::Final`].
@@ -42,12 +44,14 @@ fn node_error(problem: String, mend: impl Into<Text>) -> Error {
 impl Failure {
     pub(super) fn unreached(cause: impl fmt::Display) -> Self {
         let problem = format!("cannot reach the node: {}", clip(cause));
-        Self::Unreached(node_error(problem, "check `--node`, or name another"))
+        Self::Unreached(
+            node_error(problem, "check its URL, or name another").hinting(Setting::Node),
+        )
     }
 
     pub(crate) fn unclear(cause: impl fmt::Display) -> Self {
         let problem = format!("the node failed: {}", clip(cause));
-        Self::Unclear(node_error(problem, "check `--node`, or name another"))
+        Self::Unclear(node_error(problem, "check its URL, or name another").hinting(Setting::Node))
     }
 
     /// `words` are the node's own.
@@ -85,7 +89,7 @@ impl Failure {
     /// `found` is what the node reports, in the chain's own terms.
     pub(crate) fn wrong_network(wanted: &str, found: impl fmt::Display) -> Self {
         let problem = format!("the node is not on {wanted}: it reports {}", clip(found));
-        Self::Final(node_error(problem, "name a node of that network").at("network"))
+        Self::WrongNetwork(node_error(problem, "name a node of that network").at("network"))
     }
 
     /// For a question that follows a send, when it can no longer be said that nothing was sent.
@@ -93,12 +97,17 @@ impl Failure {
         Self::Unclear(self.error().clone())
     }
 
+    pub(super) fn is_final(&self) -> bool {
+        matches!(self, Self::Final(_) | Self::WrongNetwork(_))
+    }
+
     pub(super) fn error(&self) -> &Error {
         match self {
             Self::Unreached(error)
             | Self::Unclear(error)
             | Self::Busy(error)
-            | Self::Final(error) => error,
+            | Self::Final(error)
+            | Self::WrongNetwork(error) => error,
         }
     }
 }

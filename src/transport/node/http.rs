@@ -22,7 +22,7 @@ const ENCODED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'
 
 /// Where a node is. It displays without its path, which may hold a provider's access token.
 #[derive(Clone)]
-pub(crate) struct NodeUrl {
+pub struct NodeUrl {
     origin: String,
     path: String,
 }
@@ -56,6 +56,8 @@ impl fmt::Display for NodeUrl {
         f.write_str(&self.origin)
     }
 }
+
+crate::values::text::debug_as_display!(NodeUrl);
 
 pub(crate) struct Node {
     pub(super) url: NodeUrl,

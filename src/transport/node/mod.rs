@@ -1,9 +1,12 @@
 //! Talking to the nodes that the user names. No key comes near this, and no node is trusted.
 //!
-//! A chain's `node.rs` says what to ask and what the answers mean. This module does the asking:
-//! it picks among nodes, retries, waits and pages.
+//! Start at [`Client`]. `examples/custody.rs` has a whole payment.
+
+// A chain's `node` module says what to ask and what the answers mean. This one does the asking: it
+// picks among nodes, retries, waits and pages.
 
 mod broadcast;
+mod client;
 mod draft;
 mod failure;
 mod http;
@@ -12,16 +15,20 @@ mod query;
 
 use core::time::Duration;
 
-pub(crate) use self::broadcast::{broadcast, settle};
-pub(crate) use self::draft::{Draft, prepare};
+pub use self::client::Client;
+pub(crate) use self::draft::Draft;
+pub use self::draft::{Preparation, Prepared};
 pub(crate) use self::failure::{Failure, Reply};
-pub(crate) use self::http::{Node, NodeUrl, Response, RpcError, path_segments, query_string};
-pub(crate) use self::pool::{Patience, Pool};
-pub(crate) use self::query::{Call, Page, Query, query};
+pub use self::http::NodeUrl;
+pub(crate) use self::http::{Node, Response, RpcError, path_segments, query_string};
+use self::pool::Pool;
+pub use self::query::Call;
+pub(crate) use self::query::{Page, Query};
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Extras, SignedTransaction};
 use crate::transaction::document::Signed;
 use crate::values::json::Json;
+use crate::values::setting::Warning;
 use crate::values::time::Timestamp;
 
 /// One chain's calls. Each method makes one attempt on one node.
@@ -71,53 +78,102 @@ pub(crate) struct Health {
     pub time: Option<Timestamp>,
 }
 
-/// A node has the transaction.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Sent {
+/// A node has the transaction. That is not yet a payment: ask for its [`Status`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Sent {
+    /// It took it just now.
     Accepted,
+    /// It had it before.
     AlreadyKnown,
 }
 
+impl Sent {
+    /// The word that the command prints.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Accepted => "accepted",
+            Self::AlreadyKnown => "already_known",
+        }
+    }
+}
+
 /// How far a transaction has come.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum State {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum State {
+    /// The node does not have it. It can still be sent.
     Unknown,
+    /// It waits for a block.
     Pending,
+    /// It is in a block, and did what it was for.
     Confirmed,
     /// It is in a block and paid its fee, but did not do what it was for.
     Failed,
     /// Its id is unknown and its nonce is spent: by another transaction, or by this very one
-    /// under another id.
+    /// under another id. Look at the account before you pay again.
     NonceUsed,
 }
 
-pub(crate) struct Status {
+impl State {
+    /// The word that the command prints.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Unknown => "unknown",
+            Self::Pending => "pending",
+            Self::Confirmed => "confirmed",
+            Self::Failed => "failed",
+            Self::NonceUsed => "nonce_used",
+        }
+    }
+}
+
+/// What a node says of a transaction.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Status {
+    /// How far it has come.
     pub state: State,
-    /// More members for the result, such as `block`.
-    pub extras: Extras,
-    /// Nothing more will happen, so `--wait` may end.
+    /// Nothing more will happen to it.
     pub is_settled: bool,
+    pub(crate) extras: Extras,
 }
 
 impl Status {
     pub(crate) fn new(state: State) -> Self {
-        Self {
-            state,
-            extras: Vec::new(),
-            is_settled: !matches!(state, State::Unknown | State::Pending),
-        }
+        let is_settled = !matches!(state, State::Unknown | State::Pending);
+        Self { state, is_settled, extras: Vec::new() }
     }
 
     pub(crate) fn with(mut self, name: &'static str, value: impl Into<Json>) -> Self {
         self.extras.push((name, value.into()));
         self
     }
+
+    /// What else the chain tells, such as `block`, under the name that the command prints.
+    pub fn get(&self, name: &str) -> Option<&Json> {
+        self.extras.iter().find(|(known, _)| *known == name).map(|(_, value)| value)
+    }
+
+    /// `status`, and all of [`Self::get`].
+    pub fn to_json(&self) -> Json {
+        Json::object([("status", self.state.name().into())].into_iter().chain(self.extras.clone()))
+    }
 }
 
-/// Whoever is kept informed while coldsign tries and waits.
-pub(crate) trait Observer {
-    fn warn(&self, warning: &str);
+/// Whoever is kept informed while a [`Client`] tries and waits.
+pub trait Observer: Send + Sync {
+    /// Something failed and is tried again, or a result is in doubt.
+    fn warn(&self, warning: &Warning);
 
-    /// Called about once a second during a wait, with what is `left` of it.
-    fn waiting(&self, reason: &str, left: Duration);
+    /// Called about once a second during a wait with what is `left` of it, and with zero at its end.
+    fn waiting(&self, reason: &str, left: Duration) {
+        let _ = (reason, left);
+    }
+}
+
+impl<F: Fn(&Warning) + Send + Sync> Observer for F {
+    fn warn(&self, warning: &Warning) {
+        self(warning);
+    }
 }

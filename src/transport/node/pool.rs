@@ -5,6 +5,7 @@ use core::time::Duration;
 
 use super::{Api, Failure, Health, Node, NodeUrl, Observer, Reply};
 use crate::prelude::*;
+use crate::values::setting::Warning;
 
 const HEALTH_TIMEOUT: Duration = Duration::from_secs(4);
 /// Nodes this many blocks apart are in step.
@@ -18,6 +19,13 @@ pub(crate) struct Patience {
     /// For one call.
     pub timeout: Duration,
     pub retries: u32,
+    pub max_wait: Duration,
+}
+
+impl Default for Patience {
+    fn default() -> Self {
+        Self { timeout: Duration::from_secs(10), retries: 3, max_wait: Duration::from_mins(30) }
+    }
 }
 
 pub(crate) struct Pool<'a> {
@@ -26,23 +34,18 @@ pub(crate) struct Pool<'a> {
     /// Never empty.
     nodes: Vec<Node>,
     current: Cell<usize>,
-    patience: Patience,
+    pub(super) patience: Patience,
 }
 
 impl<'a> Pool<'a> {
     pub(crate) fn new(
         api: &'static dyn Api,
-        urls: Vec<NodeUrl>,
+        urls: &[NodeUrl],
         patience: Patience,
         observer: &'a dyn Observer,
-    ) -> Result<Self> {
-        if urls.is_empty() {
-            return Err(
-                Error::missing("there is no default node", "name one").at_setting(Setting::Node)
-            );
-        }
-        let nodes = urls.into_iter().map(|url| Node::new(url, patience.timeout)).collect();
-        Ok(Self { api, observer, nodes, current: Cell::new(0), patience })
+    ) -> Self {
+        let nodes = urls.iter().map(|url| Node::new(url.clone(), patience.timeout)).collect();
+        Self { api, observer, nodes, current: Cell::new(0), patience }
     }
 
     /// Leaves out the nodes that are on another network and, if any node is well, those that do
@@ -54,16 +57,16 @@ impl<'a> Pool<'a> {
         let nodes = core::mem::take(&mut self.nodes);
         let reports: Vec<Reply<Health>> =
             nodes.iter().map(|node| self.examine(node, network)).collect();
-        let faults = faults(&reports);
-        let least = faults.iter().map(|fault| fault.as_ref().map(Fault::gravity)).min().flatten();
-        for (node, fault) in nodes.into_iter().zip(faults) {
-            match fault {
-                Some(Fault::Unfit(error)) if least == Some(Fault::UNFIT) => return Err(error),
-                Some(fault) if Some(fault.gravity()) > least => {
-                    self.observer.warn(&format!("leaving out {}: {}", node.url, fault.describe()));
+        let flaws = flaws(&reports);
+        let least = flaws.iter().map(|flaw| flaw.as_ref().map(Flaw::gravity)).min().flatten();
+        for (node, flaw) in nodes.into_iter().zip(flaws) {
+            match flaw {
+                Some(Flaw::Unfit(error)) if least == Some(Flaw::UNFIT) => return Err(error),
+                Some(flaw) if Some(flaw.gravity()) > least => {
+                    self.warn(format!("leaving out {}: {}", node.url, flaw.describe()));
                 }
-                Some(Fault::Behind) => {
-                    self.observer.warn(&format!("{} is still catching up", node.url));
+                Some(Flaw::Behind) => {
+                    self.warn(format!("{} is still catching up", node.url));
                     self.nodes.push(node);
                 }
                 _ => self.nodes.push(node),
@@ -86,6 +89,10 @@ impl<'a> Pool<'a> {
         Ok(health)
     }
 
+    pub(super) fn warn(&self, warning: impl Into<Warning>) {
+        self.observer.warn(&warning.into());
+    }
+
     pub(super) fn has_choice(&self) -> bool {
         self.nodes.len() > 1
     }
@@ -102,9 +109,9 @@ impl<'a> Pool<'a> {
         loop {
             tried += 1;
             match call(self.node()) {
-                Err(failure) if tried < allowed && !matches!(failure, Failure::Final(_)) => {
+                Err(failure) if tried < allowed && !failure.is_final() => {
                     let (url, problem) = (&self.node().url, failure.error().problem());
-                    self.observer.warn(&format!("{url}: {problem}; trying again"));
+                    self.warn(format!("{url}: {problem}; trying again"));
                 }
                 last => return last,
             }
@@ -122,7 +129,7 @@ impl<'a> Pool<'a> {
     }
 }
 
-enum Fault {
+enum Flaw {
     Behind,
     /// Far ahead of the others, which is as likely a lie as a lead.
     Ahead,
@@ -130,7 +137,7 @@ enum Fault {
     Unfit(Error),
 }
 
-impl Fault {
+impl Flaw {
     const UNFIT: u8 = 4;
 
     fn gravity(&self) -> u8 {
@@ -152,22 +159,20 @@ impl Fault {
 }
 
 /// Judges heights by their median, and by the higher of two.
-fn faults(reports: &[Reply<Health>]) -> Vec<Option<Fault>> {
+fn flaws(reports: &[Reply<Health>]) -> Vec<Option<Flaw>> {
     let well = reports.iter().flatten().filter(|health| !health.is_syncing);
     let mut heights: Vec<u64> = well.filter_map(|health| health.height).collect();
     heights.sort_unstable();
     let median = heights.get(heights.len() / 2).copied();
-    let fault = |report: &Reply<Health>| match report {
-        Ok(health) if health.is_syncing => Some(Fault::Behind),
+    let flaw = |report: &Reply<Health>| match report {
+        Ok(health) if health.is_syncing => Some(Flaw::Behind),
         Ok(health) => {
             let (height, median) = health.height.zip(median)?;
-            let fault = if height < median { Fault::Behind } else { Fault::Ahead };
-            (height.abs_diff(median) > HEIGHT_TOLERANCE).then_some(fault)
+            let flaw = if height < median { Flaw::Behind } else { Flaw::Ahead };
+            (height.abs_diff(median) > HEIGHT_TOLERANCE).then_some(flaw)
         }
-        Err(Failure::Final(error)) if error.field() == Some("network") => {
-            Some(Fault::Unfit(error.clone()))
-        }
-        Err(failure) => Some(Fault::Silent(failure.error().clone())),
+        Err(Failure::WrongNetwork(error)) => Some(Flaw::Unfit(error.clone())),
+        Err(failure) => Some(Flaw::Silent(failure.error().clone())),
     };
-    reports.iter().map(fault).collect()
+    reports.iter().map(flaw).collect()
 }

@@ -12,12 +12,16 @@ use crate::values::text::not_one_of;
 const PAUSE_BETWEEN_PAGES: Duration = Duration::from_millis(300);
 
 /// A call that `query` offers.
-pub(crate) struct Call {
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Call {
+    /// Its name, which is mostly the node's own.
     pub name: &'static str,
     /// The shape of its parameters, for people.
     pub parameters: &'static str,
+    /// What it gives.
     pub summary: &'static str,
-    /// `--all` can follow its pages.
+    /// Its pages can be followed.
     pub paged: bool,
     /// It answers with a list of signed documents, which is printed one a line, for `verify`.
     pub gives_documents: bool,
@@ -53,6 +57,7 @@ pub(crate) struct Query<'a> {
 impl<'a> Query<'a> {
     /// Finds the call with the longest name that `text` is, or starts with as a path.
     pub(crate) fn new(calls: &'static [Call], text: &'a str, params: Option<Json>) -> Result<Self> {
+        params.as_ref().map_or(Ok(()), Json::check_members)?;
         let text = text.trim_start_matches('/');
         let matching = calls.iter().filter_map(|call| {
             let rest =
@@ -112,7 +117,7 @@ pub(crate) fn query(pool: &Pool<'_>, mut query: Query<'_>, all: bool) -> Result<
             Some(next) if items.len() > known => query.params = Some(next),
             next => {
                 if next.is_some() && !is_empty {
-                    pool.observer.warn("the node repeats a page, so the list may be incomplete");
+                    pool.warn("the node repeats a page, so the list may be incomplete");
                 }
                 return Ok(Json::Array(items));
             }

@@ -1,20 +1,24 @@
 //! Gathering frames, in any order, until they make a document.
 
 use alloc::collections::BTreeSet;
+use core::fmt;
 
 use sha2::{Digest, Sha256};
 
-use super::cbor::Reader;
 use super::fountain::{Fountain, contradiction};
-use super::frame::{Frame, Identity};
+use super::frame::{self, Frame, Identity};
 use super::limits::FRAMES;
+use super::picture;
+use super::scan::scan;
 use crate::prelude::*;
+use crate::values::setting::Warning;
 
 /// Resizing a terminal cuts its document anew. This many cuts are followed at once.
 const CUTS: usize = 8;
 
+/// Gathers frames, in any order, until they make a document.
 #[derive(Default)]
-pub(crate) struct Collector {
+pub struct Collector {
     identity: Option<Identity>,
     cuts: Vec<Fountain>,
     seen: BTreeSet<[u8; 32]>,
@@ -22,8 +26,11 @@ pub(crate) struct Collector {
 }
 
 impl Collector {
-    /// Takes every frame in a line, whatever stands around it.
-    pub(crate) fn add_line(&mut self, line: &str) -> Result<()> {
+    /// Takes every frame in a line, whatever stands around it. A misread one is passed over.
+    ///
+    /// # Errors
+    /// When a frame is of another document, of another kind, or past a limit.
+    pub fn add_line(&mut self, line: &str) -> Result<()> {
         for rest in line.to_ascii_lowercase().split("ur:").skip(1) {
             let is_outside = |c: char| !c.is_ascii_alphanumeric() && !matches!(c, '/' | '-');
             let path = rest.split(is_outside).next().unwrap_or_default();
@@ -40,6 +47,39 @@ impl Collector {
             }
         }
         Ok(())
+    }
+
+    /// Takes every frame in a PNG, JPEG or GIF file, and calls `after_each` after each picture.
+    ///
+    /// It gives a warning if the file has no code or is damaged. That is only a gap, which the
+    /// spare frames may fill.
+    ///
+    /// # Errors
+    /// As [`Self::add_line`], and when the image is past a limit.
+    pub fn add_image(
+        &mut self,
+        file: &[u8],
+        mut after_each: impl FnMut(&Self),
+    ) -> Result<Option<Warning>> {
+        let skip = |error: Error| match error.kind() {
+            ErrorKind::Malformed => Ok(Some(error.to_string().into())),
+            _ => Err(error),
+        };
+        let pictures = match picture::read(file) {
+            Ok(pictures) => pictures,
+            Err(error) => return skip(error),
+        };
+        let mut has_code = false;
+        for picture in pictures {
+            let texts = match picture {
+                Ok(picture) => scan(picture)?,
+                Err(error) => return skip(error),
+            };
+            has_code |= !texts.is_empty();
+            texts.iter().try_for_each(|text| self.add_line(text))?;
+            after_each(self);
+        }
+        Ok((!has_code).then(|| "no QR code can be read in it".into()))
     }
 
     fn add(&mut self, frame: Frame, digest: [u8; 32]) -> Result<()> {
@@ -65,16 +105,21 @@ impl Collector {
     }
 
     /// How many useful frames there are, and how many make the document.
-    pub(crate) fn progress(&self) -> Option<(usize, usize)> {
+    pub fn progress(&self) -> Option<(usize, usize)> {
         let best = self.cuts.iter().min_by_key(|cut| cut.missing())?;
         Some((best.count() - best.missing(), best.count()))
     }
 
-    pub(crate) fn is_complete(&self) -> bool {
+    /// Whether there are frames enough.
+    pub fn is_complete(&self) -> bool {
         self.cuts.iter().any(|cut| cut.missing() == 0)
     }
 
-    pub(crate) fn finish(self) -> Result<Vec<u8>> {
+    /// The document. Anybody can show a camera a code, so review it before you sign.
+    ///
+    /// # Errors
+    /// When there are too few frames, or they contradict each other.
+    pub fn finish(self) -> Result<Vec<u8>> {
         let shortfall = self.shortfall();
         let complete = self.cuts.into_iter().filter(|cut| cut.missing() == 0);
         let messages = complete.map(Fountain::solve).collect::<Result<Vec<_>>>()?;
@@ -82,7 +127,7 @@ impl Collector {
         if messages.iter().any(|other| other != message) {
             return Err(contradiction());
         }
-        Reader(message).last_bytes().map(<[u8]>::to_vec).ok_or_else(|| {
+        frame::unwrap(message).map(<[u8]>::to_vec).ok_or_else(|| {
             let problem = "the frames do not hold a CBOR byte string, as ur:bytes must";
             Error::malformed(problem, "make the frames with `coldsign qr`, or wrap the document")
         })
@@ -106,12 +151,18 @@ impl Collector {
     }
 }
 
+impl fmt::Debug for Collector {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Collector").field("progress", &self.progress()).finish_non_exhaustive()
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::transport::qr::{Animation, cbor};
+    use crate::transport::qr::Animation;
 
     fn collect<'a>(lines: impl IntoIterator<Item = &'a String>) -> Result<Vec<u8>> {
         let mut collector = Collector::default();
@@ -126,7 +177,7 @@ mod tests {
             cbor.push(0x1a);
             cbor.extend(number.to_be_bytes());
         }
-        cbor.extend(cbor::wrap(data));
+        cbor.extend(frame::wrap(data));
         let words = ur::bytewords::encode(&cbor, ur::bytewords::Style::Minimal);
         format!("ur:bytes/{}-{}/{words}", numbers[0], numbers[1])
     }
@@ -162,7 +213,7 @@ mod tests {
     #[test]
     fn mixed_frames_alone_are_enough() {
         let document: Vec<u8> = (0..=255).cycle().take(3000).collect();
-        let mut encoder = ur::Encoder::bytes(&cbor::wrap(&document), 30).unwrap();
+        let mut encoder = ur::Encoder::bytes(&frame::wrap(&document), 30).unwrap();
         let lines: Vec<_> = (0..215).map(|_| encoder.next_part().unwrap()).collect();
         assert_eq!(collect(&lines[encoder.fragment_count()..]).unwrap(), document);
     }
@@ -170,7 +221,7 @@ mod tests {
     #[test]
     fn a_document_may_be_cut_anew_many_times() {
         let document = [7; 900];
-        let cut = |size| Animation::new(&document, size).unwrap().frames;
+        let cut = |size| Animation::new(&document, size).unwrap().frames().to_vec();
         let mut lines: Vec<_> = (10..60).map(|size| cut(size).remove(0)).collect();
         lines.extend([cut(10), cut(1000)].concat());
         assert_eq!(collect(&lines).unwrap(), document);
@@ -183,7 +234,7 @@ mod tests {
             fragment_bytes in 10..100_usize,
             lost: prop::sample::Index,
         ) {
-            let mut frames = Animation::new(&document, fragment_bytes).unwrap().frames;
+            let mut frames = Animation::new(&document, fragment_bytes).unwrap().frames().to_vec();
             frames.remove(lost.index(frames.len()));
             prop_assert_eq!(collect(frames.iter().rev()).unwrap(), document);
         }

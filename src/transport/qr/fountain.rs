@@ -94,7 +94,7 @@ impl Fountain {
             message[index * length..][..length].copy_from_slice(&equation.data);
         }
         let padding = message.split_off(self.identity.length);
-        if !is_zero(&padding) || Identity::of(&message) != Some(self.identity) {
+        if !is_zero(&padding) || Identity::of(&message) != self.identity {
             let problem = "the frames add up to a document that fails its checksum";
             return Err(Error::checksum(problem, "make the frames again"));
         }

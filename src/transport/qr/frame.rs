@@ -2,9 +2,11 @@
 
 use core::fmt;
 
+use crc::{CRC_32_ISO_HDLC, Crc};
+use minicbor::Decoder;
+use minicbor::bytes::ByteSlice;
 use ur::ur::Kind;
 
-use super::cbor::Reader;
 use super::limits::{DOCUMENT_BYTES, FRAGMENTS};
 use crate::prelude::*;
 use crate::values::limits::MIB;
@@ -12,6 +14,8 @@ use crate::values::text::echo;
 
 /// The head of the byte string that holds the largest document.
 const WRAPPER_BYTES: usize = 5;
+
+static CRC_32: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
 
 /// What every frame of one message says of it, however the message was cut.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,10 +25,8 @@ pub(super) struct Identity {
 }
 
 impl Identity {
-    /// `None` for an empty message. `ur` shows its CRC-32 only within a frame, so this makes one.
-    pub(super) fn of(message: &[u8]) -> Option<Self> {
-        let text = ur::Encoder::bytes(message, 1024).ok()?.next_part().ok()?;
-        Some(Frame::from_part(&ur::decode(&text).ok()?.1)?.identity)
+    pub(super) fn of(message: &[u8]) -> Self {
+        Self { length: message.len(), checksum: CRC_32.checksum(message) }
     }
 }
 
@@ -54,7 +56,7 @@ impl Frame {
             return Err(Error::unsupported(problem, "give only frames of ur:bytes"));
         }
         let frame = match kind {
-            Kind::SinglePart => Self::from_whole(payload),
+            Kind::SinglePart => Some(Self::from_whole(payload)),
             Kind::MultiPart => Self::from_part(&payload),
         };
         let frame = frame.ok_or_else(malformed)?;
@@ -66,16 +68,17 @@ impl Frame {
         frame.check().map(|()| Some(frame))
     }
 
-    fn from_whole(data: Vec<u8>) -> Option<Self> {
-        Some(Self { identity: Identity::of(&data)?, sequence: 1, count: 1, data })
+    fn from_whole(data: Vec<u8>) -> Self {
+        Self { identity: Identity::of(&data), sequence: 1, count: 1, data }
     }
 
     fn from_part(cbor: &[u8]) -> Option<Self> {
-        let mut reader = Reader(cbor);
-        reader.array_length().filter(|length| *length == 5)?;
-        let (sequence, count) = (reader.unsigned()?, reader.unsigned()? as usize);
-        let (length, checksum) = (reader.unsigned()? as usize, reader.unsigned()?);
-        let data = reader.last_bytes()?.to_vec();
+        let mut decoder = Decoder::new(cbor);
+        decoder.array().ok()?.filter(|length| *length == 5)?;
+        let mut number = || decoder.u32().ok();
+        let (sequence, count, length, checksum) =
+            (number()?, number()? as usize, number()? as usize, number()?);
+        let data = unwrap(&cbor[decoder.position()..])?.to_vec();
         Some(Self { identity: Identity { length, checksum }, sequence, count, data })
     }
 
@@ -95,6 +98,17 @@ impl Frame {
         }
         Ok(())
     }
+}
+
+/// `bytes` as a CBOR byte string, which is what a message of `ur:bytes` is.
+pub(super) fn wrap(bytes: &[u8]) -> Vec<u8> {
+    minicbor::to_vec(<&ByteSlice>::from(bytes)).expect("writing to memory cannot fail")
+}
+
+/// The content of a CBOR byte string that nothing follows.
+pub(super) fn unwrap(cbor: &[u8]) -> Option<&[u8]> {
+    let mut decoder = Decoder::new(cbor);
+    decoder.bytes().ok().filter(|_| decoder.position() == cbor.len())
 }
 
 fn malformed() -> Error {

@@ -9,6 +9,8 @@
     reason = "the format defines the draw in doubles"
 )]
 
+use rand_xoshiro::Xoshiro256StarStar;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use sha2::{Digest, Sha256};
 
 use crate::prelude::*;
@@ -42,7 +44,7 @@ impl Mixing {
         if (1..=count).contains(&(sequence as usize)) {
             return vec![sequence as usize - 1];
         }
-        let mut random = Xoshiro::new(sequence, self.checksum);
+        let mut random = Draws::new(sequence, self.checksum);
         let column = random.below(count);
         let (chance, alias) = self.columns[column];
         let degree = 1 + if random.fraction() < chance { column } else { alias };
@@ -51,21 +53,20 @@ impl Mixing {
     }
 }
 
-/// xoshiro256**. Nothing secret depends on it.
-struct Xoshiro([u64; 4]);
+/// The format's draws from xoshiro256**. Nothing secret depends on them.
+struct Draws(Xoshiro256StarStar);
 
-impl Xoshiro {
+impl Draws {
     fn new(sequence: u32, checksum: u32) -> Self {
-        let seed = Sha256::digest([sequence.to_be_bytes(), checksum.to_be_bytes()].as_flattened());
-        let (words, _) = seed.as_chunks();
-        Self(core::array::from_fn(|index| u64::from_be_bytes(words[index])))
+        let mut seed: [u8; 32] =
+            Sha256::digest([sequence.to_be_bytes(), checksum.to_be_bytes()].as_flattened()).into();
+        // The format reads the words big-endian, and the crate little-endian.
+        seed.chunks_mut(8).for_each(<[u8]>::reverse);
+        Self(Xoshiro256StarStar::from_seed(seed))
     }
 
     fn fraction(&mut self) -> f64 {
-        let [a, b, c, d] = self.0;
-        self.0 = [a ^ b ^ d, a ^ b ^ c, a ^ c ^ (b << 17), (b ^ d).rotate_left(45)];
-        let word = b.wrapping_mul(5).rotate_left(7).wrapping_mul(9);
-        (word >> 11) as f64 / (1_u64 << 53) as f64
+        (self.0.next_u64() >> 11) as f64 / (1_u64 << 53) as f64
     }
 
     fn below(&mut self, bound: usize) -> usize {
@@ -82,7 +83,7 @@ mod tests {
     fn draws_as_the_ur_crate_does() {
         for count in (1..40).chain([255, 1000, 4096]) {
             let message = vec![7; count];
-            let mixing = Mixing::new(count, Identity::of(&message).unwrap().checksum);
+            let mixing = Mixing::new(count, Identity::of(&message).checksum);
             let mut encoder = ur::fountain::Encoder::new(&message, 1).unwrap();
             for sequence in (1..).take(count + 60) {
                 assert_eq!(mixing.fragments(sequence), encoder.next_part().indexes());

@@ -1,10 +1,20 @@
 //! Documents as animated QR codes: Blockchain Commons' Uniform Resources, of type `bytes`.
 //!
-//! ```text
-//! document -> split -> lines -> Symbol -> a picture -> scan -> lines -> Collector -> document
+//! ```
+//! use coldsign::qr::{Animation, Collector};
+//!
+//! let document = br#"{"chain": "quarkchain", "type": "transfer"}"#;
+//! let animation = Animation::new(document, 20)?;
+//!
+//! let mut collector = Collector::default();
+//! // Any one frame may be lost, and the rest may come in any order.
+//! for image in animation.pngs().skip(1) {
+//!     collector.add_image(&image?, |_| ())?;
+//! }
+//! assert_eq!(collector.finish()?, document);
+//! # Ok::<(), coldsign::Error>(())
 //! ```
 
-mod cbor;
 mod collector;
 mod fountain;
 mod frame;
@@ -16,8 +26,7 @@ mod scan;
 mod split;
 mod symbol;
 
-pub(crate) use collector::Collector;
-pub(crate) use lines::Lines;
-pub(crate) use scan::scan;
-pub(crate) use split::Animation;
-pub(crate) use symbol::{Size, Symbol};
+pub use self::collector::Collector;
+pub(crate) use self::lines::Lines;
+pub use self::split::Animation;
+pub(crate) use self::symbol::{Size, Symbol};

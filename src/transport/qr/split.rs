@@ -1,11 +1,12 @@
 //! Cutting a document into frames.
 
-use super::cbor;
-use super::frame::Identity;
-use super::limits::FRAGMENTS;
+use super::frame::{self, Identity};
+use super::limits::{DOCUMENT_BYTES, FRAGMENTS};
 use super::mixing::Mixing;
+use super::picture;
 use super::symbol::{Size, Symbol};
 use crate::prelude::*;
+use crate::values::limits::{MIB, within};
 
 /// The most characters that a frame spends beside its fragment: its path, and then 20 bytes of
 /// CBOR and 4 of checksum, at two characters a byte.
@@ -16,20 +17,27 @@ const SMALLEST_FRAGMENT: usize = 10;
 const EXTRA_SPARES: usize = 8;
 
 /// One round of frames: each fragment, and then spares that mix them.
-pub(crate) struct Animation {
-    /// In upper case, which QR codes pack more tightly.
-    pub frames: Vec<String>,
-    /// How many of them make the document.
-    pub needed: usize,
+#[derive(Clone, Debug)]
+pub struct Animation {
+    frames: Vec<String>,
+    needed: usize,
     /// Of every code, so that the picture keeps still.
-    pub size: Size,
+    pub(crate) size: Size,
 }
 
 impl Animation {
-    /// Fragments hold at most `fragment_bytes`, unless that would make too many of them.
-    pub(crate) fn new(document: &[u8], fragment_bytes: usize) -> Result<Self> {
+    /// Cuts a document. A frame holds at most `fragment_bytes` of it, unless that would make too
+    /// many frames; 200 suits a phone's camera.
+    ///
+    /// # Errors
+    /// When the document is over 2 MiB, or a frame would not fit in a QR code.
+    pub fn new(document: &[u8], fragment_bytes: usize) -> Result<Self> {
+        if document.len() > DOCUMENT_BYTES {
+            let problem = format!("QR codes carry at most {} MiB", DOCUMENT_BYTES / MIB);
+            return Err(Error::too_large(problem, "carry it as a file, or split a batch"));
+        }
         let fragment_bytes = fragment_bytes.max(smallest_fragment(document));
-        let message = cbor::wrap(document);
+        let message = frame::wrap(document);
         let needed = message.len().div_ceil(fragment_bytes);
         let mut frames = if needed == 1 {
             vec![ur::encode(&message, &ur::Type::Bytes)]
@@ -41,6 +49,30 @@ impl Animation {
         }
         let longest = frames.iter().map(String::len).max().unwrap_or_default();
         Ok(Self { frames, needed, size: Size::holding(longest).ok_or_else(does_not_fit)? })
+    }
+
+    /// The text of each code, in upper case, which QR codes pack more tightly. Show them in a loop.
+    pub fn frames(&self) -> &[String] {
+        &self.frames
+    }
+
+    /// How many frames make the document. The others are spares.
+    pub fn needed(&self) -> usize {
+        self.needed
+    }
+
+    /// Each frame as a PNG file, drawn as it is asked for.
+    pub fn pngs(&self) -> impl Iterator<Item = Result<Vec<u8>>> {
+        self.symbols().map(|symbol| picture::png(&symbol?))
+    }
+
+    /// All the frames as a GIF file that loops.
+    ///
+    /// # Errors
+    /// When the rate is not from 1 to 100.
+    pub fn gif(&self, frames_a_second: u32) -> Result<Vec<u8>> {
+        within(frames_a_second as usize, 1..=100, "frames a second")?;
+        picture::gif(self, frames_a_second)
     }
 
     /// The smallest code that can carry `document`.
@@ -63,14 +95,14 @@ impl Animation {
 }
 
 fn smallest_fragment(document: &[u8]) -> usize {
-    cbor::wrap(document).len().div_ceil(FRAGMENTS).max(SMALLEST_FRAGMENT)
+    frame::wrap(document).len().div_ceil(FRAGMENTS).max(SMALLEST_FRAGMENT)
 }
 
 /// Spares go on until each fragment is in one, so that any one frame may be lost.
 fn fountain(message: &[u8], fragment_bytes: usize) -> Option<Vec<String>> {
     let mut encoder = ur::Encoder::bytes(message, fragment_bytes).ok()?;
     let count = encoder.fragment_count();
-    let mixing = Mixing::new(count, Identity::of(message)?.checksum);
+    let mixing = Mixing::new(count, Identity::of(message).checksum);
     let (mut frames, mut has_spare) = (Vec::new(), vec![false; count]);
     while frames.len() < count + count / 2 + EXTRA_SPARES || has_spare.contains(&false) {
         frames.push(encoder.next_part().ok()?);

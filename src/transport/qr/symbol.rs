@@ -17,7 +17,7 @@ const WHITE_PAPER: &str = "\x1b[48;5;231m";
 const USUAL_COLOURS: &str = "\x1b[0m";
 
 /// What the standard calls a version.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Size(u8);
 
 impl Size {

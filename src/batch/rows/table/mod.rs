@@ -6,7 +6,7 @@ use csv::ByteRecord;
 
 use super::cell::{self, Measures, Reading};
 use super::header::Header;
-use super::lines::Lines;
+use super::lines::LineReader;
 use super::records::Records;
 use super::{Dialect, columns};
 use crate::batch::{Row, Template, template};
@@ -54,7 +54,7 @@ impl<'a> Table<'a> {
         self.columns.iter().find(|column| column.field == field)
     }
 
-    pub(super) fn rows(self, lines: Lines<'a>) -> impl Iterator<Item = Result<Row>> + 'a {
+    pub(super) fn rows(self, lines: LineReader<'a>) -> impl Iterator<Item = Result<Row>> + 'a {
         let mut records = Records::new(lines, self.header.layout);
         let mut next = move || {
             while let Some((number, record)) = records.next()? {

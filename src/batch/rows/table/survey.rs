@@ -5,7 +5,7 @@ use crate::batch::rows::Dialect;
 use crate::batch::rows::cell::{self, Reading};
 use crate::batch::rows::columns::{self, Heading};
 use crate::batch::rows::header::{self, Header};
-use crate::batch::rows::number::{self, Mark, Style, Written};
+use crate::batch::rows::number::{self, Mark, Notation, Written};
 use crate::batch::template::{self, field_names};
 use crate::batch::{Faults, Template};
 use crate::prelude::*;
@@ -74,7 +74,7 @@ impl<'a> Table<'a> {
             }
             unit => (unit, dialect.zone.clone()),
         };
-        let style = dialect.decimal_mark.map_or(Style::Plain, Style::Stated);
+        let style = dialect.decimal_mark.map_or(Notation::Plain, Notation::Stated);
         let is_integer = kinds().all(|kind| matches!(kind, Kind::Integer));
         let reading = Reading { unit, zone, style, is_code_page };
         self.columns.push(Column { index, field, is_numeric, is_integer, reading });
@@ -84,7 +84,7 @@ impl<'a> Table<'a> {
     /// Looks in each column of numbers for one that shows its decimal mark.
     fn learn_styles(&mut self, head: &[u8]) {
         let is_open =
-            |column: &Column| column.is_numeric && matches!(column.reading.style, Style::Plain);
+            |column: &Column| column.is_numeric && matches!(column.reading.style, Notation::Plain);
         // Spreadsheets part cells by semicolons where the comma is the decimal mark.
         let mut is_doubtful = self.header.shows_delimiter && self.header.layout.delimiter == b';';
         let mut records = header::records(head, self.header.layout);
@@ -97,11 +97,12 @@ impl<'a> Table<'a> {
                 let written = Written::new(&text);
                 let mark = written.evidence();
                 is_doubtful |= mark == Some(Mark::Comma) || written.has_open_comma();
-                column.reading.style = mark.map_or(Style::Plain, |mark| Style::Shown(mark, row));
+                column.reading.style =
+                    mark.map_or(Notation::Plain, |mark| Notation::Shown(mark, row));
             }
         }
         let shown = self.columns.iter().filter_map(|column| match column.reading.style {
-            Style::Shown(mark, row) => Some((mark, row)),
+            Notation::Shown(mark, row) => Some((mark, row)),
             _ => None,
         });
         let agreed =
@@ -109,9 +110,9 @@ impl<'a> Table<'a> {
         for column in self.columns.iter_mut().filter(|column| is_open(column)) {
             // Whole numbers seldom show a mark themselves. An amount is never settled by its neighbours.
             column.reading.style = match (column.is_integer, agreed) {
-                (true, Some((mark, row))) => Style::Shown(mark, row),
-                (false, _) if !is_doubtful => Style::Plain,
-                _ => Style::Doubtful,
+                (true, Some((mark, row))) => Notation::Shown(mark, row),
+                (false, _) if !is_doubtful => Notation::Plain,
+                _ => Notation::Doubtful,
             };
         }
     }

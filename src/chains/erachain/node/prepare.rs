@@ -9,6 +9,7 @@ use crate::transaction::review::Quantity;
 use crate::transport::node::{Draft, Failure, Node, Reply};
 use crate::values::decimal::Decimal;
 use crate::values::json::{Fields, FromJson, Json};
+use crate::values::setting::Warning;
 use crate::values::time::Timestamp;
 
 /// How far ahead of its clock a node can have confirmed a transaction.
@@ -55,7 +56,12 @@ pub(super) fn checked_key(reply: &Json, address: Address) -> Reply<String> {
 /// `last` is the timestamp of the account's last transaction, which this one's must be above.
 fn stamp(node: &Node, draft: &mut Draft, last: Option<i64>) -> Reply<()> {
     if !draft.has("timestamp") && !draft.is_delayed() {
-        draft.warn("nodes take this for about two minutes: use --delay to have time to sign it");
+        draft.warn(
+            Warning::new(
+                "nodes take this for about two minutes: give a delay to have time to sign it",
+            )
+            .hinting(Setting::Delay),
+        );
     }
     draft.fill("timestamp", |draft| {
         let planned = draft.planned_time(node).unix_millis();

@@ -34,7 +34,8 @@ pub(super) fn send(send: &Parcel, network: Network, review: &mut Review) -> Oper
         operation.details.extend(text.details);
         text.is_whole
     });
-    let flags = [message.encrypted, message.is_text];
+    // Without data the bytes hold no flags.
+    let flags = if message.data.is_empty() { [0; 2] } else { [message.encrypted, message.is_text] };
     operation
         .with(data(message).shown_if(!is_shown_whole && !message.data.is_empty()))
         .with(Detail::unshown("encrypt", Value::Boolean(message.is_encrypted())))

@@ -25,7 +25,7 @@ const REFUSALS: &[(&str, &str, &str)] = &[
     ("NonceLTCommitted", "the nonce is used", "run `status`, and `prepare` for the account's nonce"),
     ("BaseFeePerGasTooLow", "the base fee is above `max_base_fee_per_gas`", "send it later, or sign a higher one with the same nonce"),
     ("TransactionVersionTooOld", "the node no longer takes version 1", "sign it with `version` 2 and the same nonce"),
-    ("Other", "the node gives no reason, and may have this very transaction waiting", "run `status --wait`; if you sign again, keep the nonce"),
+    ("Other", "the node gives no reason, and may have this very transaction waiting", "wait for its `status`; if you sign again, keep the nonce"),
 ];
 
 pub(crate) struct Calls;

@@ -144,6 +144,6 @@ pub(super) fn exchange(node: &Node, path: &str, body: &[u8], reply: Shape) -> Re
 
 /// Nothing was taken in, so another node may be tried.
 pub(super) fn unserved(name: &str) -> Failure {
-    let (problem, mend) = (format!("the node does not serve /{name}"), "check `--node`");
-    Failure::Unreached(Error::new(ErrorKind::Node, problem, mend))
+    let (problem, mend) = (format!("the node does not serve /{name}"), "check its URL");
+    Failure::Unreached(Error::new(ErrorKind::Node, problem, mend).hinting(Setting::Node))
 }

@@ -207,7 +207,7 @@ impl Survey<'_> {
         Ok(())
     }
 
-    /// Refuses a `--public-key` that owns none of the accounts that are to sign.
+    /// Refuses a public key that owns none of the accounts that are to sign.
     fn check_signer(&mut self, draft: &Draft) -> Reply<()> {
         let Some(key) = draft.public_key.as_ref().map(in_hex) else { return Ok(()) };
         // The buyer in a private sale may sign as the account itself, with the key that it will get.
@@ -221,8 +221,12 @@ impl Survey<'_> {
                 return Ok(());
             }
         }
-        let problem = "the node says that the account belongs to another key than `--public-key`";
-        Err(Failure::Final(Error::wrong_key(problem, "check the account and the key").at("from")))
+        let problem = "the node says that the account belongs to another key than the one given";
+        Err(Failure::Final(
+            Error::wrong_key(problem, "check the account and the key")
+                .hinting(Setting::PublicKey)
+                .at("from"),
+        ))
     }
 
     /// Every signer's key, where there are several or the request must have them.

@@ -9,12 +9,7 @@ use crate::transport::node::{Failure, Node, Reply, State, Status};
 use crate::values::json::{Fields, Json};
 
 /// The states that the chain has, from the one that most needs a look.
-const STATES: [(State, &str); 4] = [
-    (State::NonceUsed, "nonce_used"),
-    (State::Unknown, "unknown"),
-    (State::Pending, "pending"),
-    (State::Confirmed, "confirmed"),
-];
+const STATES: [State; 4] = [State::NonceUsed, State::Unknown, State::Pending, State::Confirmed];
 
 /// Operations go in one by one, so a payload has come only as far as the least of them.
 pub(super) fn of_payload(node: &Node, payload: &Payload) -> Reply<Status> {
@@ -24,12 +19,12 @@ pub(super) fn of_payload(node: &Node, payload: &Payload) -> Reply<Status> {
     let (mut least, mut each) = (STATES.len() - 1, Vec::new());
     for op in payload.ops() {
         let status = of_op(node, op)?;
-        let rank = STATES.iter().position(|(state, _)| *state == status.state).unwrap_or_default();
+        let rank = STATES.iter().position(|state| *state == status.state).unwrap_or_default();
         least = least.min(rank);
-        let head = [("id", op.id().into()), ("status", STATES[rank].1.into())];
+        let head = [("id", op.id().into()), ("status", status.state.name().into())];
         each.push(Json::object(head.into_iter().chain(status.extras)));
     }
-    Ok(Status::new(STATES[least].0).with("operations", Json::Array(each)))
+    Ok(Status::new(STATES[least]).with("operations", Json::Array(each)))
 }
 
 pub(super) fn of_op(node: &Node, op: &Op) -> Reply<Status> {

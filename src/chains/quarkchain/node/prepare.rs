@@ -34,7 +34,7 @@ pub(super) fn prepare(node: &Node, draft: &mut Draft) -> Reply<()> {
         check_balances(node, draft, from, &body)?;
     }
     if let Some(Err(error)) = draft.review().map(|review| review.check_fee()) {
-        draft.warn(error.problem());
+        draft.warn(error.problem().to_owned());
     }
     Ok(())
 }

@@ -9,7 +9,7 @@ use crate::values::time::Timestamp;
 
 /// The parts of the latest record. They are kept, so that a batch spells its sender once.
 #[derive(Default)]
-pub(super) struct Draft {
+pub(super) struct Recorder {
     origin_of: Option<(&'static str, Option<Text>, Option<Account>)>,
     origin: Vec<u8>,
     nonces: Vec<u8>,
@@ -17,7 +17,7 @@ pub(super) struct Draft {
     amounts: Vec<u8>,
 }
 
-impl Draft {
+impl Recorder {
     /// What is signed now. The review's earlier transactions were signed before.
     pub(super) fn record(
         &mut self,

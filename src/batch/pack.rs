@@ -1,9 +1,9 @@
-//! What `--pack` asks of the rows, checked before any is recorded or signed.
+//! What packing asks of the rows, checked before any is recorded or signed.
 
 use alloc::collections::BTreeMap;
 
 use crate::prelude::*;
-use crate::transaction::chain::AnyChain;
+use crate::transaction::chain::{AnyChain, cannot_pack};
 use crate::transaction::review::{Account, Nonce, Review};
 
 /// A pack is made in memory, and a node takes it in one call.
@@ -17,17 +17,15 @@ pub(super) struct Pack {
 
 impl Pack {
     pub(super) fn check_chain(chain: AnyChain) -> Result<()> {
-        match chain.0.pack(&[]) {
-            Err(error) if error.kind() == ErrorKind::Unsupported => Err(error),
-            _ => Ok(()),
-        }
+        if chain.facts().packs { Ok(()) } else { Err(cannot_pack().at_setting(Setting::Pack)) }
     }
 
-    pub(super) fn admit(&mut self, review: &Review) -> Result<()> {
+    pub(super) fn admit(&mut self, chain: AnyChain, review: &Review) -> Result<()> {
+        Self::check_chain(chain)?;
         self.rows += 1;
         if self.rows == MOST_ROWS + 1 {
             let problem = format!("a pack holds at most {MOST_ROWS} rows");
-            return Err(Error::too_large(problem, "split the batch here").at("--pack"));
+            return Err(Error::too_large(problem, "split the batch here").at_setting(Setting::Pack));
         }
         for Nonce { account, value } in review.with_earlier().flat_map(|review| &review.nonces) {
             // Two rows with one nonce are refused in any batch.

@@ -1,0 +1,48 @@
+//! A batch that goes through a [`Gate`].
+
+use super::{Batch, Faults, Reviewed, Row, Summary, Template};
+use crate::custody::gate::{Admitted, Gate};
+use crate::keys::Scheme;
+use crate::prelude::*;
+use crate::transaction::document::Unsigned;
+use crate::transaction::request::BuildContext;
+
+impl Batch {
+    /// [`Self::review`], with `gate` as the judge. All are recorded together, or none is.
+    ///
+    /// # Errors
+    /// As [`Self::review`], with every refusal of the gate.
+    pub fn admit<'g>(
+        &self,
+        gate: &'g mut Gate,
+        transactions: impl IntoIterator<Item = Unsigned, IntoIter: Send>,
+    ) -> Result<Admitted<'g, Reviewed>, Faults> {
+        gate.admit_with(|admit| self.review(transactions, admit))
+    }
+
+    /// [`Self::review_over`], with `gate` as the judge. All are recorded together, or none is.
+    ///
+    /// # Errors
+    /// As [`Self::review_over`], with every refusal of the gate.
+    pub fn admit_rows<'g, 'k>(
+        &self,
+        gate: &'g mut Gate,
+        template: &Template,
+        rows: impl Iterator<Item = Result<Row>> + Send,
+        context: impl Fn() -> BuildContext<'k> + Sync,
+    ) -> Result<Admitted<'g, Reviewed>, Faults> {
+        gate.admit_with(|admit| self.review_over(template, rows, context, admit))
+    }
+}
+
+impl Admitted<'_, Reviewed> {
+    /// What signing it would mean.
+    pub fn summary(&self) -> &Summary {
+        self.held().summary()
+    }
+
+    /// How every transaction must be signed. Ask a signer whether it can, before the commit.
+    pub fn scheme(&self) -> Scheme {
+        self.held().scheme()
+    }
+}

@@ -1,0 +1,191 @@
+//! The public way to a chain's nodes.
+
+use alloc::sync::Arc;
+use core::fmt;
+use core::time::Duration;
+
+use super::pool::{Patience, Pool};
+use super::query::{self, Call, Query};
+use super::{NodeUrl, Observer, Preparation, Prepared, Sent, Status, api_of, broadcast, draft};
+use crate::prelude::*;
+use crate::transaction::chain::AnyChain;
+use crate::transaction::document::Signed;
+use crate::values::json::Json;
+
+/// Asks the nodes of one chain, and only those that it is given. Its calls block.
+///
+/// Each call judges the nodes anew, and leaves out those that are behind or on another network.
+#[derive(Clone)]
+#[must_use]
+pub struct Client {
+    chain: AnyChain,
+    urls: Vec<NodeUrl>,
+    patience: Patience,
+    observer: Arc<dyn Observer>,
+}
+
+impl Client {
+    /// There is no default node. `observer` is told of every retry and every doubt, and may be a
+    /// closure that takes a [`Warning`](crate::Warning).
+    ///
+    /// # Errors
+    /// When `urls` is empty.
+    pub fn new(
+        chain: AnyChain,
+        urls: impl IntoIterator<Item = NodeUrl>,
+        observer: impl Observer + 'static,
+    ) -> Result<Self> {
+        let urls: Vec<NodeUrl> = urls.into_iter().collect();
+        if urls.is_empty() {
+            let error = Error::missing("there is no default node", "name one");
+            return Err(error.at_setting(Setting::Node));
+        }
+        Ok(Self { chain, urls, patience: Patience::default(), observer: Arc::new(observer) })
+    }
+
+    /// How long one call may take; ten seconds by default.
+    pub fn with_timeout(mut self, timeout: Duration) -> Self {
+        self.patience.timeout = timeout;
+        self
+    }
+
+    /// How often to try again once every node has failed; three times by default.
+    pub fn with_retries(mut self, retries: u32) -> Self {
+        self.patience.retries = retries;
+        self
+    }
+
+    /// The longest wait for one transaction's window, or for it to settle; 30 minutes by default.
+    pub fn with_max_wait(mut self, max_wait: Duration) -> Self {
+        self.patience.max_wait = max_wait;
+        self
+    }
+
+    /// The read calls that [`Self::query`] takes on `chain`.
+    pub fn calls(chain: AnyChain) -> &'static [Call] {
+        api_of(chain).calls()
+    }
+
+    /// Fills in what a request leaves out and a node knows. No field that it has is changed.
+    ///
+    /// # Errors
+    /// When the request is at fault, or no node answers.
+    pub fn prepare(&self, request: &Json, preparation: &Preparation) -> Result<Prepared> {
+        self.require_chain(AnyChain::of(request)?)?;
+        draft::prepare(self.pool(), request.clone(), preparation)
+    }
+
+    /// Verifies a transaction and sends it, after waiting for its window. Every try sends the same
+    /// bytes, so this is safe to repeat.
+    ///
+    /// # Errors
+    /// [`ErrorKind::OutcomeUnknown`] if it may have arrived: then do not sign it again.
+    pub fn broadcast(&self, signed: &Signed) -> Result<Sent> {
+        let mut outcome = Sent::Accepted;
+        self.broadcast_all(core::slice::from_ref(signed), |_, sent| {
+            outcome = sent;
+            Ok(())
+        })?;
+        Ok(outcome)
+    }
+
+    /// Verifies all, then sends them in order, and hands each result to `take` as it comes.
+    ///
+    /// # Errors
+    /// The first failure, of a transaction or of `take`. Those before it were sent.
+    pub fn broadcast_all(
+        &self,
+        all: &[Signed],
+        mut take: impl FnMut(&Signed, Sent) -> Result<()>,
+    ) -> Result<()> {
+        each(all, |signed| signed.verify().map(drop))?;
+        let pool = self.pool_for(all)?;
+        each(all, |signed| take(signed, broadcast::broadcast(&pool, signed)?))
+    }
+
+    /// How far a transaction has come.
+    ///
+    /// # Errors
+    /// When no node answers.
+    pub fn status(&self, signed: &Signed) -> Result<Status> {
+        broadcast::settle(&self.pool_for(core::slice::from_ref(signed))?, signed, false)
+    }
+
+    /// [`Self::status`], asked again until nothing more will happen.
+    ///
+    /// # Errors
+    /// When no node answers, or it has not settled within the longest wait.
+    pub fn wait(&self, signed: &Signed) -> Result<Status> {
+        broadcast::settle(&self.pool_for(core::slice::from_ref(signed))?, signed, true)
+    }
+
+    /// [`Self::status`] of each in order or, if `waits`, [`Self::wait`].
+    ///
+    /// # Errors
+    /// The first failure, of a transaction or of `take`.
+    pub fn status_all(
+        &self,
+        all: &[Signed],
+        waits: bool,
+        mut take: impl FnMut(&Signed, Status) -> Result<()>,
+    ) -> Result<()> {
+        let pool = self.pool_for(all)?;
+        each(all, |signed| take(signed, broadcast::settle(&pool, signed, waits)?))
+    }
+
+    /// The node's answer to one of [`Self::calls`].
+    ///
+    /// # Errors
+    /// When the call or its parameters are at fault, or no node answers.
+    pub fn query(&self, call: &str, params: Option<Json>) -> Result<Json> {
+        let query = Query::new(Self::calls(self.chain), call, params)?;
+        query::query(&self.pool().checked(None)?, query, false)
+    }
+
+    /// [`Self::query`], with the items of every page.
+    ///
+    /// # Errors
+    /// As [`Self::query`].
+    pub fn query_all(&self, call: &str, params: Option<Json>) -> Result<Json> {
+        let query = Query::new(Self::calls(self.chain), call, params)?;
+        query::query(&self.pool().checked(None)?, query, true)
+    }
+
+    fn pool(&self) -> Pool<'_> {
+        Pool::new(api_of(self.chain), &self.urls, self.patience, &*self.observer)
+    }
+
+    /// The nodes that are on the one network of `all`.
+    fn pool_for(&self, all: &[Signed]) -> Result<Pool<'_>> {
+        let network = all.first().and_then(Signed::network);
+        each(all, |signed| {
+            self.require_chain(signed.chain())?;
+            if signed.network() == network {
+                return Ok(());
+            }
+            Err(Error::conflict("is not that of the first", "keep one to a file").at("network"))
+        })?;
+        self.pool().checked(network.as_deref())
+    }
+
+    fn require_chain(&self, chain: AnyChain) -> Result<()> {
+        if chain == self.chain {
+            return Ok(());
+        }
+        Err(Error::conflict(format!("is not {}", self.chain), "keep one to a file").at("chain"))
+    }
+}
+
+/// Visits them in order. Where there are several, an error says which.
+fn each(all: &[Signed], mut visit: impl FnMut(&Signed) -> Result<()>) -> Result<()> {
+    (1..).zip(all).try_for_each(|(row, signed)| {
+        visit(signed).map_err(|error| if all.len() > 1 { error.in_row(row) } else { error })
+    })
+}
+
+impl fmt::Debug for Client {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Client");
+        fields.field("chain", &self.chain).field("urls", &self.urls).finish_non_exhaustive()
+    }
+}
