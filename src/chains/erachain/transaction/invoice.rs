@@ -69,7 +69,7 @@ impl Invoice {
         Self { callback: callback.into(), ..self }
     }
 
-    /// The message for [`Builder::telegram`](super::Builder::telegram). Its title is the user,
+    /// The message for [`Builder::telegram`](crate::erachain::Builder::telegram). Its title is the user,
     /// by which banks find it, and stays readable when the message is encrypted.
     ///
     /// # Errors
@@ -124,7 +124,7 @@ impl PaymentNotice {
         Self { callback: callback.into(), ..self }
     }
 
-    /// The message for [`Builder::message`](super::Builder::message).
+    /// The message for [`Builder::message`](crate::erachain::Builder::message).
     ///
     /// # Errors
     /// When the sum is zero, or the currency is not 1 to 999.

@@ -5,7 +5,7 @@ use borsh::{BorshDeserialize, BorshSerialize};
 use crate::chains::parallelchain::{Address, Amount, Argument};
 use crate::prelude::*;
 
-/// One step of a transaction. [`Builder`](super::Builder) takes one or several.
+/// One step of a transaction. [`Builder`](crate::parallelchain::Builder) takes one or several.
 ///
 /// A deposit holds the signer's coins in the pool of an `operator`, and a stake is the part of a
 /// deposit that earns rewards.
