@@ -76,11 +76,11 @@ pub fn replies(signed: &Signed, request: &Json, call: usize, replies: Vec<Vec<u8
         1 => drop(api.send(&node, signed)),
         2 => drop(api.status(&node, signed)),
         3 => {
-            let mut draft = Draft::new(
-                request.clone(),
-                signed.public_key(),
-                core::time::Duration::from_mins(1),
-            );
+            let mut preparation = crate::online::Preparation::default();
+            if let Some(key) = signed.public_key() {
+                preparation = preparation.with_public_key(&key);
+            }
+            let mut draft = Draft::new(request.clone(), &preparation, std::sync::Arc::default());
             drop(api.prepare(&node, draft.as_mut().expect("it is a request")));
         }
         _ => {
@@ -90,7 +90,8 @@ pub fn replies(signed: &Signed, request: &Json, call: usize, replies: Vec<Vec<u8
             let query = Query { call, path: Vec::new(), params };
             if let Ok(answer) = api.query(&node, &query) {
                 assert!(serde_json::to_vec(&answer).is_ok());
-                drop(call.paged.then(|| api.page(&query, &answer)));
+                drop(crate::Listed::in_answer(&answer, None));
+                drop(call.paged.then(|| api.page(&node, &query)));
             }
         }
     }

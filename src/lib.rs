@@ -50,7 +50,7 @@ pub use crate::keys::{
     Curve, KeyAgreement, PublicKey, Scheme, SecretKey, SharedSecret, Signature, Signer,
 };
 pub use crate::transaction::chain::{AnyChain, Derivation, UnsignedNetwork};
-pub use crate::transaction::document::{Decryption, Signed, Unsigned, Verified};
+pub use crate::transaction::document::{Decryption, Listed, Signed, Unsigned, Verified};
 pub use crate::transaction::request::BuildContext;
 pub use crate::transaction::review;
 #[doc(no_inline)]

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::input;
 use crate::prelude::*;
+use crate::transaction::chain::AnyChain;
 use crate::values::json::Json;
 use crate::values::limits::{DOCUMENT_BYTES, DOCUMENT_LINES};
 use crate::values::text::{decode, utf16_order};
@@ -28,7 +29,7 @@ impl Stage {
     }
 
     pub(super) fn require(self, json: &Json) -> Result<()> {
-        crate::AnyChain::of(json)?;
+        AnyChain::of(json)?;
         match Self::of(json) {
             found if found == self => Ok(()),
             found => Err(Error::conflict(
@@ -65,6 +66,8 @@ pub(super) struct Documents {
     /// What was read to tell the two forms apart, last first.
     ahead: Vec<(u64, String)>,
     is_many: bool,
+    /// How many more bytes all its values may have together.
+    bytes_left: usize,
 }
 
 impl Documents {
@@ -77,10 +80,21 @@ impl Documents {
             let mut text = text.ok_or_else(|| input::not_text(&name))?;
             source = Box::new(Cursor::new(core::mem::take(&mut *text)));
         }
-        let mut documents =
-            Self { name, source, line_number: 0, ahead: Vec::new(), is_many: false };
+        let mut documents = Self {
+            name,
+            source,
+            line_number: 0,
+            ahead: Vec::new(),
+            is_many: false,
+            bytes_left: usize::MAX,
+        };
         documents.look_ahead()?;
         Ok(documents)
+    }
+
+    /// For a caller that keeps them all in memory.
+    pub(super) fn within_one_limit(self) -> Self {
+        Self { bytes_left: DOCUMENT_BYTES, ..self }
     }
 
     fn look_ahead(&mut self) -> Result<()> {
@@ -132,15 +146,10 @@ impl Documents {
                 ahead => ahead,
             };
             let Some((number, text)) = next else { return Ok(()) };
+            let left = self.bytes_left.checked_sub(text.len());
+            self.bytes_left = left.ok_or_else(|| input::too_large(&self.name, DOCUMENT_BYTES))?;
             visit(&text)
-                .map_err(|error| if self.is_many { error.in_row(number) } else { error })?;
+                .map_err(|error| if self.is_many { error.in_line(number) } else { error })?;
         }
     }
-}
-
-/// One of [`Documents`], which must be signed.
-pub(super) fn parse_signed(text: &str) -> Result<crate::Signed> {
-    let json = text.parse()?;
-    Stage::Signed.require(&json)?;
-    crate::Signed::from_document(&json)
 }

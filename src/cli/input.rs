@@ -65,9 +65,14 @@ pub(super) fn secret_bytes(path: &Path) -> Result<Zeroizing<Vec<u8>>> {
     read_to_limit(open_as(path, &name)?, &name, KEY_FILE_BYTES)
 }
 
+/// [`secret_bytes`], as text.
+pub(super) fn secret_text(path: &Path) -> Result<Zeroizing<String>> {
+    decode(&secret_bytes(path)?).ok_or_else(|| not_text("the file"))
+}
+
 /// A password: the file's text, less one final line ending.
 pub(super) fn password(path: &Path) -> Result<Zeroizing<String>> {
-    let mut text = decode(&secret_bytes(path)?).ok_or_else(|| not_text("the file"))?;
+    let mut text = secret_text(path)?;
     let line = text.strip_suffix('\n').map(|line| line.strip_suffix('\r').unwrap_or(line));
     let length = line.map_or(text.len(), str::len);
     text.truncate(length);

@@ -1,27 +1,25 @@
-//! `inspect`, `verify` and `decrypt`.
+//! `inspect`.
 
 use std::path::PathBuf;
 
 use clap::Args;
 
-use super::documents::{self, Documents, Stage};
-use super::key_options::{Key, KeyOptions, read_public_key};
+use super::documents::{Documents, Stage};
+use super::key_options::KeyOptions;
+use super::listed::{Item, Misses, require_chain};
 use super::output::{Output, OutputOptions};
 use super::sign::{PayloadPassword, build_for};
-use super::terminal;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
-use crate::transaction::document::{Decryption, Signed, Unsigned};
+use crate::transaction::document::{Signed, Unsigned};
 use crate::transaction::request::preview;
-use crate::transaction::review::{Review, Value};
-use crate::values::bytes::to_hex;
-use crate::values::file::Readers;
+use crate::transaction::review::Review;
 use crate::values::json::Json;
 use crate::values::time::Timestamp;
 
 #[derive(Args)]
 pub(super) struct Inspect {
-    /// A request, a document, or one of them a line
+    /// A request, a document, one of them a line, or what `query` printed
     file: PathBuf,
     /// Read a bare payload of this chain
     #[arg(long)]
@@ -41,46 +39,64 @@ impl Inspect {
     pub(super) fn run(self) -> Result<()> {
         let documents = Documents::open(&self.file)?;
         let keep = self.key.files().chain(self.payload_password.file());
-        let (mut output, mut is_first) = (self.output.open(keep.chain([&*self.file]))?, true);
-        documents.each(|text| {
-            if output.is_for_people() && !core::mem::take(&mut is_first) {
-                output.bytes(b"\n")?;
-            }
-            let json = self.parse(text.trim())?;
-            match Stage::of(&json) {
-                Stage::Request => write(&mut output, &self.review_request(&json)?, None),
-                Stage::Unsigned => {
-                    write(&mut output, &Unsigned::from_document(&json)?.review(), None)
+        let mut output = self.output.open(keep.chain([&*self.file]))?;
+        let (mut misses, mut is_first) = (Misses::default(), true);
+        let mut gap = |output: &mut Output| {
+            let is_needed = output.is_for_people() && !core::mem::take(&mut is_first);
+            output.bytes(if is_needed { b"\n" } else { b"" })
+        };
+        documents.each(|text| match self.parse(text.trim())? {
+            Item::Document(json) => {
+                gap(&mut output)?;
+                match Stage::of(&json) {
+                    Stage::Request => write(&mut output, &self.review_request(&json)?, None),
+                    Stage::Unsigned => {
+                        write(&mut output, &Unsigned::from_document(&json)?.review(), None)
+                    }
+                    Stage::Signed => write_signed(&mut output, &Signed::from_document(&json)?),
                 }
-                Stage::Signed => write_signed(&mut output, &Signed::from_document(&json)?),
             }
+            Item::Answer(list) => list.iter().try_for_each(|listed| {
+                gap(&mut output)?;
+                let missed = misses.note(listed, listed.signed.clone().map(|_| Json::Null));
+                match &listed.signed {
+                    Ok(signed) => write_signed(&mut output, signed),
+                    Err(_) => output.record(&missed),
+                }
+            }),
         })?;
-        output.finish()
+        misses.finish(output, "read")
     }
 
     /// Reads a document, or makes one around a bare payload.
-    fn parse(&self, text: &str) -> Result<Json> {
+    fn parse(&self, text: &str) -> Result<Item> {
         let Some(chain) = self.chain else {
-            if !text.starts_with('{') {
+            if !text.starts_with(['{', '[']) {
                 let mend = "check that it is the right file; a bare payload needs `--chain`";
                 return Err(Error::malformed("not a JSON object", mend));
             }
-            return text.parse();
+            return Ok(Item::of(text.parse()?, None));
         };
-        let json: Json = if text.starts_with(['{', '"']) { text.parse()? } else { text.into() };
-        if json.get("chain").is_some() {
-            if AnyChain::of(&json)? != chain {
-                return Err(Error::conflict("is not the document's", "leave it out").at("--chain"));
+        let json: Json =
+            if text.starts_with(['{', '[', '"']) { text.parse()? } else { text.into() };
+        // A bare payload may look like a node's record, and the options are for the payload.
+        let is_payload = self.network.is_some() || self.key.names_a_signer();
+        let json = match Item::of(json.clone(), self.chain) {
+            Item::Document(_) if json.get("chain").is_some() => {
+                return require_chain(&json, self.chain).map(|()| Item::Document(json));
             }
-            return Ok(json);
-        }
+            answer @ Item::Answer(_) if !is_payload || json.as_array().is_some() => {
+                return Ok(answer);
+            }
+            _ => json,
+        };
         let public_key = self.key.public_key(chain)?.map(|key| chain.0.spell_public_key(&key));
-        Ok(Json::object([
+        Ok(Item::Document(Json::object([
             ("chain", chain.name().into()),
             ("network", self.network.as_deref().into()),
             ("public_key", public_key.into()),
             ("payload", json),
-        ]))
+        ])))
     }
 
     /// A request's review: for its key where one is named, and otherwise for nobody's.
@@ -121,91 +137,4 @@ fn write(output: &mut Output, review: &Review, signed: Option<(String, bool)>) -
         members.extend([("id".into(), id.into()), ("valid".into(), is_valid.into())]);
     }
     output.json(&json)
-}
-
-#[derive(Args)]
-pub(super) struct Verify {
-    /// A signed document, or one a line
-    signed: PathBuf,
-    #[command(flatten)]
-    output: OutputOptions,
-}
-
-impl Verify {
-    pub(super) fn run(self) -> Result<()> {
-        let documents = Documents::open(&self.signed)?;
-        let mut output = self.output.open([self.signed.as_path()])?;
-        documents.each(|text| {
-            let signed = documents::parse_signed(text)?;
-            let unchecked = signed.verify()?.unchecked;
-            let from = signed.review().from.map(|from| from.to_string());
-            let mut verdict =
-                vec![("valid", true.into()), ("id", signed.id().into()), ("from", from.into())];
-            if !unchecked.is_empty() {
-                for part in &unchecked {
-                    terminal::warning(format_args!("not checked: {part}"));
-                }
-                verdict
-                    .push(("unchecked", Json::array(unchecked.into_iter().map(Text::into_owned))));
-            }
-            output.record(&Json::object(verdict))
-        })?;
-        output.finish()
-    }
-}
-
-#[derive(Args)]
-pub(super) struct Decrypt {
-    /// A signed document
-    signed: PathBuf,
-    /// The recipient's public key, when you are the sender
-    #[arg(long, value_name = "PK", allow_hyphen_values = true)]
-    peer: Option<String>,
-    #[command(flatten)]
-    payload_password: PayloadPassword,
-    #[command(flatten)]
-    key: KeyOptions,
-    #[command(flatten)]
-    output: OutputOptions,
-}
-
-impl Decrypt {
-    pub(super) fn run(self) -> Result<()> {
-        let signed = Signed::from_document(&documents::read_at(&self.signed, Stage::Signed)?)?;
-        let keep = self.key.files().chain(self.payload_password.file());
-        let output = self.output.open_for(Readers::Owner, keep.chain([&*self.signed]))?;
-        let plaintext = self.open(&signed)?;
-        output.finish_with(|out| {
-            if out.is_for_people() {
-                return out.bytes(format!("{}\n", Value::text_or_bytes(&plaintext)).as_bytes());
-            }
-            let text = core::str::from_utf8(&plaintext).ok();
-            out.json(&Json::object([("hex", to_hex(&plaintext).into()), ("text", text.into())]))
-        })
-    }
-
-    fn open(&self, signed: &Signed) -> Result<Vec<u8>> {
-        if self.key.token_uri().is_some() {
-            let problem = "opening a message needs key agreement, and a token is used only to sign";
-            return Err(Error::unsupported(problem, "use a key file or a keystore").at("--key"));
-        }
-        let chain = signed.chain();
-        let key = self
-            .key
-            .key
-            .as_ref()
-            .map(|_| self.key.load(chain, |secret| secret.key(None)))
-            .transpose()?;
-        let password = self.payload_password.read()?;
-        signed.decrypt(&Decryption {
-            key: key.as_ref().and_then(Key::in_memory).map(|key| key as _),
-            peer: self
-                .peer
-                .as_deref()
-                .map(|peer| read_public_key(chain, peer))
-                .transpose()
-                .at("--peer")?,
-            password: password.as_deref().map(String::as_str),
-        })
-    }
 }

@@ -9,6 +9,7 @@ mod inspect;
 mod journal;
 mod key;
 mod key_options;
+mod listed;
 mod online;
 mod output;
 mod policy;
@@ -46,9 +47,9 @@ enum Command {
     /// Show what a request, a document or a bare payload does
     Inspect(inspect::Inspect),
     /// Check the signatures of a signed document, or of one a line
-    Verify(inspect::Verify),
-    /// Open the encrypted message of a signed document
-    Decrypt(inspect::Decrypt),
+    Verify(listed::Verify),
+    /// Open the encrypted message of a signed document, or of each in a list
+    Decrypt(listed::Decrypt),
     /// Sign the rows of a spreadsheet or of JSON Lines, after one review
     Batch(batch::Batch),
     /// Make, import, export and show keys

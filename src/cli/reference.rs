@@ -22,7 +22,7 @@ pub(super) enum Command {
         /// The type of request
         #[arg(value_name = "TYPE")]
         request_type: Option<String>,
-        /// Fill the addresses in too, with made-up ones
+        /// Fill in the addresses, the nonce and the time too, with made-up ones
         #[arg(long, requires = "request_type")]
         example: bool,
         #[command(flatten)]

@@ -135,6 +135,8 @@ pub struct Error(Box<Details>);
 struct Details {
     kind: ErrorKind,
     row: Option<u64>,
+    /// What it is about, in place of "row" and its number.
+    subject: Option<String>,
     place: Option<Place>,
     problem: Text,
     mend: Text,
@@ -177,7 +179,7 @@ impl Error {
     pub(crate) fn new(kind: ErrorKind, problem: impl Into<Text>, mend: impl Into<Text>) -> Self {
         let (problem, mend) = (problem.into(), mend.into());
         let (row, place, hint, source) = (None, None, None, None);
-        Self(Box::new(Details { kind, row, place, problem, mend, hint, source }))
+        Self(Box::new(Details { kind, row, subject: None, place, problem, mend, hint, source }))
     }
 
     shorthands! {
@@ -299,6 +301,28 @@ impl Error {
         self
     }
 
+    /// For a line of a file of documents, whose number is not that of a spreadsheet's row.
+    pub(crate) fn in_line(self, line: u64) -> Self {
+        self.in_row(line).about(format!("line {line}"))
+    }
+
+    /// Names the transaction that it is about.
+    pub(crate) fn about(mut self, subject: String) -> Self {
+        self.0.subject = Some(subject);
+        self
+    }
+
+    pub(crate) fn with_mend(mut self, mend: impl Into<Text>) -> Self {
+        self.0.mend = mend.into();
+        self
+    }
+
+    /// Passes what went wrong through `edit`.
+    pub(crate) fn map_problem(mut self, edit: impl FnOnce(&str) -> String) -> Self {
+        self.0.problem = edit(&self.0.problem).into();
+        self
+    }
+
     /// What went wrong, without the place or the mend.
     pub(crate) fn problem(&self) -> &str {
         &self.0.problem
@@ -349,10 +373,11 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { row, problem, mend, .. } = &*self.0;
-        match (row, self.place()) {
-            (Some(row), Some(field)) => write!(f, "row {row}, `{}`: ", Escaped(field))?,
-            (Some(row), None) => write!(f, "row {row}: ")?,
+        let Details { row, subject, problem, mend, .. } = &*self.0;
+        let subject = subject.clone().or_else(|| row.map(|row| format!("row {row}")));
+        match (subject.as_deref().map(Escaped), self.place()) {
+            (Some(subject), Some(field)) => write!(f, "{subject}, `{}`: ", Escaped(field))?,
+            (Some(subject), None) => write!(f, "{subject}: ")?,
             (None, Some(field)) => write!(f, "`{}`: ", Escaped(field))?,
             (None, None) => {}
         }

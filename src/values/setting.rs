@@ -48,8 +48,12 @@ pub enum Setting {
     IgnoreColumn,
     /// The bytes that one QR frame carries.
     FragmentBytes,
-    /// A node's URL.
+    /// A node's URL, and its credentials.
     Node,
+    /// The certificate authority of a private node.
+    Ca,
+    /// Leave to send a file that the balance does not cover.
+    AllowShortBalance,
     /// How long from now a prepared request will be sent.
     Delay,
     /// The longest wait on a node.
@@ -80,6 +84,8 @@ impl Setting {
             Self::IgnoreColumn => "ignore_column",
             Self::FragmentBytes => "fragment_bytes",
             Self::Node => "node",
+            Self::Ca => "ca",
+            Self::AllowShortBalance => "allow_short_balance",
             Self::Delay => "delay",
             Self::MaxWait => "max_wait",
         }
@@ -131,6 +137,10 @@ impl Warning {
 
     pub(crate) fn hinting(self, hint: impl Into<Hint>) -> Self {
         Self { hint: Some(hint.into()), ..self }
+    }
+
+    pub(crate) fn map_text(self, edit: impl FnOnce(&str) -> String) -> Self {
+        Self { text: edit(&self.text).into(), ..self }
     }
 
     /// The setting that it advises to change, if any.

@@ -182,7 +182,7 @@ fn lines_verify_together_or_not_at_all() {
     forged["payload"]["amount"] = 1.into();
     forged.as_object_mut().unwrap().remove("id");
     desk.pipe("verify -", format!("{lines}\n{forged}"))
-        .refused("row 8, `payload`: the signature does not verify");
+        .refused("line 8, `payload`: the signature does not verify");
     assert_eq!(desk.pipe("inspect -", forged.to_string()).json()["valid"], false);
 }
 

@@ -147,7 +147,7 @@ fn lines_are_all_verified_then_sent_in_order_and_can_be_sent_again() {
         }
     });
     let command = format!("broadcast - --node {}", node.url);
-    desk.pipe(&command, lines.concat().replace("300000000", "400000000")).refused("row 3");
+    desk.pipe(&command, lines.concat().replace("300000000", "400000000")).refused("line 3");
     assert!(node.asked().is_empty());
 
     let stopped = desk.pipe(&command, lines.concat());

@@ -5,9 +5,13 @@
 mod adamant;
 mod erachain;
 mod faults;
+mod ledger;
 mod parallelchain;
 mod pascalcoin;
+#[allow(dead_code)]
+mod property;
 mod quarkchain;
+mod replies;
 mod stand_in;
 #[path = "../cli/support.rs"]
 mod support;

@@ -15,6 +15,8 @@ pub(crate) struct Asked {
     pub target: String,
     pub content_type: String,
     pub body: Vec<u8>,
+    /// Each line of the head, as sent.
+    pub head: Vec<String>,
 }
 
 impl Asked {
@@ -105,7 +107,13 @@ fn read_request(stream: &TcpStream) -> Option<Asked> {
     reader.read_exact(&mut body).ok()?;
     let mut start = head.first()?.split(' ').map(str::to_owned);
     let content_type = header("content-type").unwrap_or_default().to_owned();
-    Some(Asked { method: start.next()?, target: start.next()?, content_type, body })
+    Some(Asked {
+        method: start.next()?,
+        target: start.next()?,
+        content_type,
+        body,
+        head: head.clone(),
+    })
 }
 
 fn respond(mut stream: TcpStream, answer: Answer) -> std::io::Result<()> {

@@ -5,9 +5,10 @@ use super::transaction::{Body, Vote};
 use super::{Address, Amount, keys, rules};
 use crate::prelude::*;
 use crate::transaction::document::Signed;
+use crate::transaction::review::{Account, Asset, Quantity};
 use crate::transport::node::{
-    Api, Call, Draft, Failure, Health, Node, Page, Query, Reply, Response, Sent, State, Status,
-    path_segments, query_string, typed,
+    Api, Balance, Call, Draft, Failure, Health, Node, Page, Query, Reply, Response, Sent, State,
+    Status, path_segments, query_string, typed,
 };
 use crate::values::json::{Fields, Json};
 use crate::values::setting::Warning;
@@ -106,7 +107,7 @@ impl Api for Calls {
             draft.resolve("votes", Json::array(votes));
         }
         draft.fill("timestamp", |draft| {
-            let mut seconds = rules::to_chain_time(draft.planned_time(node))?;
+            let mut seconds = rules::to_chain_time(draft.planned_time(node, 1000))?;
             if draft.is_delayed() {
                 // The start of a slot leaves the whole ten seconds.
                 seconds = seconds.checked_next_multiple_of(rules::SLOT_SECONDS).unwrap_or(seconds);
@@ -123,6 +124,14 @@ impl Api for Calls {
         }
         let sender = draft.sender(Address::of)?;
         sender.map_or(Ok(()), |sender| check_sender(node, draft, sender))
+    }
+
+    fn balance(&self, node: &Node, account: Account, _: &Asset) -> Reply<Option<Balance>> {
+        let Ok(reply) = get(node, "accounts", "address", account.to_string())? else {
+            return Ok(Some(Balance::confirmed(0_u8)));
+        };
+        let sats = section(&reply, "account")?.require("balance")?;
+        Ok(Some(Balance::confirmed(Quantity::from(Amount::from_base_units(sats)).value)))
     }
 
     fn send(&self, node: &Node, signed: &Signed) -> Reply<Sent> {
@@ -206,7 +215,8 @@ impl Api for Calls {
         Ok(reply)
     }
 
-    fn page(&self, query: &Query<'_>, answer: &Json) -> Result<Page> {
+    fn page(&self, node: &Node, query: &Query<'_>) -> Reply<Page> {
+        let answer = &self.query(node, query)?;
         let list = ["transactions", "delegates", "chats", "messages"]
             .iter()
             .find_map(|name| answer.get(name));
@@ -222,7 +232,10 @@ impl Api for Calls {
         let key =
             |item: &Json| item.get("id").or(item.get("publicKey")).unwrap_or(item).to_string();
         let items = items.iter().map(|item| (key(item), item.clone())).collect();
-        Ok(Page { items, next: total.is_none_or(|total| offset < total).then_some(next) })
+        Ok(Page {
+            next: total.is_none_or(|total| offset < total).then_some(next),
+            ..Page::last(items)
+        })
     }
 }
 
@@ -265,15 +278,11 @@ fn resolve_vote(node: &Node, vote: &str) -> Reply<String> {
 }
 
 fn check_sender(node: &Node, draft: &mut Draft, sender: Address) -> Reply<()> {
-    let mut balance = 0;
     if let Ok(reply) = get(node, "accounts", "address", sender.to_string())? {
         let account = section(&reply, "account")?;
         if account.get::<u8>("secondSignature")? == Some(1) {
             draft.warn("the account has a second passphrase, so nodes will refuse this");
         }
-        let confirmed: u64 = account.require("balance")?;
-        balance = confirmed.min(account.get("unconfirmedBalance")?.unwrap_or(confirmed));
     }
-    draft.check_balance(Amount::from_base_units(balance));
     Ok(())
 }

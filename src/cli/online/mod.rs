@@ -2,6 +2,10 @@
 //! without the `broadcast` feature can say what it lacks.
 
 #[cfg(feature = "broadcast")]
+mod nodes;
+#[cfg(feature = "broadcast")]
+mod report;
+#[cfg(feature = "broadcast")]
 mod run;
 
 use core::time::Duration;
@@ -45,6 +49,9 @@ pub(super) struct Prepare {
 pub(super) struct Broadcast {
     /// A signed document, or one a line
     signed: PathBuf,
+    /// Send a file whose total is above the sender's balance
+    #[arg(long)]
+    allow_short_balance: bool,
     #[command(flatten)]
     following: Following,
     #[command(flatten)]
@@ -73,7 +80,7 @@ struct Following {
     /// Treat an Erachain message as a telegram, though its document does not say so
     #[arg(long)]
     telegram: bool,
-    /// The longest wait for one transaction's window, or for it to settle
+    /// The longest wait for one transaction: for its window, for room in a pool, or to settle
     #[arg(long, value_name = "TIME", default_value = "30m", value_parser = duration)]
     max_wait: Duration,
 }
@@ -84,7 +91,7 @@ pub(super) struct Query {
     chain: AnyChain,
     /// The call; without one, they are listed
     call: Option<String>,
-    /// Its parameters, as JSON
+    /// Its parameters, as JSON; one word needs no quotes
     #[arg(value_name = "PARAMS_JSON")]
     params: Option<String>,
     /// Follow the pages, and print the items of all of them
@@ -99,9 +106,13 @@ pub(super) struct Query {
 #[derive(Args)]
 #[command(next_help_heading = "Nodes")]
 struct Nodes {
-    /// A node's URL; there is no default. Repeat it for a health check and failover
+    /// A node's URL, or a JSON file with its "url" and any of "user", "password", "headers" and
+    /// "ca". Repeat it for failover. There is no default but the variable COLDSIGN_NODE
     #[arg(long = "node", value_name = "URL")]
-    urls: Vec<String>,
+    nodes: Vec<String>,
+    /// Trust the certificate authority in this PEM file, in place of the public ones
+    #[arg(long, value_name = "FILE")]
+    ca: Option<PathBuf>,
     /// How long one call may take
     #[arg(long, value_name = "TIME", default_value = "10s", value_parser = duration)]
     timeout: Duration,

@@ -1,25 +1,18 @@
 //! The online commands, in a build that has them.
 
-use core::sync::atomic::{AtomicBool, Ordering};
-use core::time::Duration;
-use std::io::{self, IsTerminal, Write};
 use std::path::Path;
-
-use clap::CommandFactory;
 
 use super::{Broadcast, Command, Following, Nodes, Prepare, Query, Status};
 use crate::cli::documents::{self, Documents, Stage};
 use crate::cli::key_options::read_public_key;
 use crate::cli::output::Output;
-use crate::cli::{Cli, input, terminal};
+use crate::cli::terminal;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::transaction::document::Signed;
 use crate::transaction::review::Sheet;
-use crate::transport::node::{self, Call, Client, NodeUrl, Observer, Preparation, State};
+use crate::transport::node::{self, Call, Client, Preparation};
 use crate::values::json::Json;
-use crate::values::limits::DOCUMENT_BYTES;
-use crate::values::setting::Warning;
 
 impl Command {
     pub(in crate::cli) fn run(self) -> Result<()> {
@@ -29,21 +22,6 @@ impl Command {
             Self::Status(command) => command.run(),
             Self::Query(command) => command.run(),
         }
-    }
-}
-
-impl Nodes {
-    fn client(&self, chain: AnyChain) -> Result<Client> {
-        if self.urls.is_empty() {
-            let kind = clap::error::ErrorKind::MissingRequiredArgument;
-            Cli::command()
-                .error(kind, "there is no default node: name one with `--node URL`")
-                .exit();
-        }
-        let urls: Vec<NodeUrl> =
-            self.urls.iter().map(|url| url.parse()).collect::<Result<_>>().at("--node")?;
-        let client = Client::new(chain, urls, Reporter::default())?;
-        Ok(client.with_timeout(self.timeout).with_retries(self.retries))
     }
 }
 
@@ -65,12 +43,8 @@ impl Prepare {
 impl Following {
     /// Every document of the file, and a client for their chain.
     fn read(&self, path: &Path, nodes: &Nodes) -> Result<(Vec<Signed>, Client)> {
-        let (mut all, mut bytes) = (Vec::<Signed>::new(), 0);
-        Documents::open(path)?.each(|text| {
-            bytes += text.len();
-            if bytes > DOCUMENT_BYTES {
-                return Err(input::too_large(&input::name(path), DOCUMENT_BYTES));
-            }
+        let mut all = Vec::<Signed>::new();
+        Documents::open(path)?.within_one_limit().each(|text| {
             let mut json: Json = text.parse()?;
             Stage::Signed.require(&json)?;
             if self.telegram {
@@ -95,12 +69,13 @@ fn print(output: &mut Output, signed: &Signed, mut result: Json) -> Result<()> {
 impl Broadcast {
     fn run(self) -> Result<()> {
         let (all, client) = self.following.read(&self.signed, &self.nodes)?;
+        let client = if self.allow_short_balance { client.allow_short_balance() } else { client };
         let (mut output, mut sent) =
             (self.output.open([self.signed.as_path()])?.streaming(), 0_usize);
         let outcome = client
             .broadcast_all(&all, |signed, result| {
                 sent += 1;
-                print(&mut output, signed, Json::object([("status", result.name().into())]))
+                print(&mut output, signed, result.to_json())
             })
             .and_then(|()| output.finish());
         // The results may be lost with the output, and a failure reads as if nothing was sent.
@@ -120,16 +95,16 @@ impl Status {
     fn run(self) -> Result<()> {
         let (all, client) = self.following.read(&self.signed, &self.nodes)?;
         let mut output = self.output.open([self.signed.as_path()])?.streaming();
-        client.status_all(&all, self.wait, |signed, status| {
-            if status.state == State::NonceUsed {
-                terminal::warning(
-                    "its nonce was used under another id, perhaps by this very transaction: look \
-                     at the account before you pay again",
-                );
-            }
+        let mut printed = 0;
+        let outcome = client.status_all(&all, self.wait, |signed, status| {
+            printed += 1;
             print(&mut output, signed, status.to_json())
-        })?;
-        output.finish()
+        });
+        // One that stalled is an error, and the others' results are still wanted.
+        if printed == all.len() {
+            output.finish()?;
+        }
+        outcome
     }
 }
 
@@ -137,19 +112,44 @@ impl Query {
     fn run(self) -> Result<()> {
         let (calls, mut output) = (Client::calls(self.chain), self.output.open([])?);
         let Some(name) = &self.call else { return output.finish_with(|out| list(calls, out)) };
-        let params = self.params.as_deref().map(str::parse).transpose().at("PARAMS_JSON")?;
-        let gives_documents = node::Query::new(calls, name, None).at("CALL")?.call.gives_documents;
+        let params = self.params.as_deref().map(parameters).transpose().at("PARAMS_JSON")?;
+        let call = node::Query::new(calls, name, None).at("CALL")?.call;
         let client = self.nodes.client(self.chain)?;
-        let answer =
-            if self.all { client.query_all(name, params) } else { client.query(name, params) }?;
-        match answer.as_array().filter(|_| gives_documents) {
+        let (answer, gap) = if self.all && call.paged {
+            client
+                .query_all(name, params)
+                .map(|listing| (Json::Array(listing.items), listing.gap))?
+        } else {
+            (client.query(name, params)?, None)
+        };
+        match answer.as_array().filter(|_| call.gives_documents) {
             Some(documents) => {
-                documents.iter().try_for_each(|document| output.json_line(document))?;
+                documents.iter().try_for_each(|document| output.json_line(document))?
             }
             None => output.json(&answer)?,
         }
-        output.finish()
+        output.finish()?;
+        gap.map_or(Ok(()), |gap| {
+            let problem = format!("the list may be incomplete: {gap}");
+            Err(Error::new(
+                ErrorKind::Node,
+                problem,
+                "ask again, for a narrower range or of another node",
+            ))
+        })
     }
+}
+
+/// JSON, or one bare word such as an address.
+fn parameters(text: &str) -> Result<Json> {
+    text.parse().or_else(|error: Error| {
+        if text.contains(['{', '[', '"', ' ', ',', '=']) {
+            return Err(error.with_mend(
+                "check its commas, quotes and brackets, and put it in single quotes for the shell",
+            ));
+        }
+        Ok(text.into())
+    })
 }
 
 fn list(calls: &[Call], output: &mut Output) -> Result<()> {
@@ -172,31 +172,4 @@ fn list(calls: &[Call], output: &mut Output) -> Result<()> {
         );
     }
     output.sheet(&sheet)
-}
-
-/// Warnings and countdowns, on standard error.
-#[derive(Default)]
-struct Reporter {
-    is_counting: AtomicBool,
-}
-
-impl Observer for Reporter {
-    fn warn(&self, warning: &Warning) {
-        terminal::pass_on(warning);
-    }
-
-    fn waiting(&self, reason: &str, left: Duration) {
-        let was_counting = self.is_counting.swap(!left.is_zero(), Ordering::Relaxed);
-        if !was_counting && !left.is_zero() {
-            terminal::note(reason);
-        }
-        if io::stderr().is_terminal() {
-            let count = if left.is_zero() {
-                String::new()
-            } else {
-                format!("{} s left", left.as_secs() + 1)
-            };
-            let _ = write!(io::stderr(), "\r\x1b[K{count}");
-        }
-    }
 }

@@ -17,7 +17,7 @@ pub use self::network::UnsignedNetwork;
 pub(crate) use self::network::unsigned_network;
 use crate::keys::{Canonical, PublicKey, Scheme};
 use crate::prelude::*;
-use crate::transaction::document::{Decryption, Envelope, Signed, Unsigned};
+use crate::transaction::document::{Decryption, Envelope, Listed, Signed, Unsigned};
 use crate::transaction::request::BuildContext;
 use crate::transaction::review::{Account, Asset, Review};
 use crate::values::entropy::Entropy;
@@ -74,6 +74,18 @@ pub(crate) trait Chain: Sync {
 
     /// Reads a payload, whoever made it, without judging its signature.
     fn read_signed(&self, payload: &Json, envelope: &Envelope<'_>) -> Result<Signed>;
+
+    /// The transactions in one JSON object that this chain's node gave: a page, a wrapper or a bare
+    /// record. `None` unless it surely is one, since every chain is asked. A record that the node
+    /// gives without its signature is [`ErrorKind::Unsupported`].
+    fn listed_in(&self, _answer: &Json) -> Option<Vec<Listed>> {
+        None
+    }
+
+    /// Opens a message that a node listed without its transaction.
+    fn open_message(&self, _sealed: &[u8], _with: &Decryption<'_>) -> Result<Vec<u8>> {
+        Err(Error::unsupported("a message opens only with its transaction", "give that"))
+    }
 
     /// Joins signed transactions into one payload, where [`Facts::packs`].
     fn pack(&self, _transactions: &[Signed]) -> Result<Signed> {

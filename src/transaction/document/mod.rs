@@ -1,12 +1,14 @@
 //! Transactions of any chain, before and after signing, and their JSON documents.
 
 mod envelope;
+mod listed;
 #[cfg(feature = "batch")]
 mod series;
 mod signed;
 mod unsigned;
 
 pub(crate) use self::envelope::{Envelope, LastKey};
+pub use self::listed::Listed;
 #[cfg(feature = "batch")]
 pub(crate) use self::series::Series;
 pub use self::signed::{Decryption, Signed, Verified};

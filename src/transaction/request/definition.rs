@@ -107,6 +107,10 @@ macro_rules! field_constructors {
 
 impl Field {
     field_constructors!(required => Required, suggested => Suggested, optional => Optional);
+
+    pub(crate) fn example_value(&self) -> Json {
+        self.example.parse().expect("a test parses every example")
+    }
 }
 
 /// What a field holds.

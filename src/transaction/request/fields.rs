@@ -1,5 +1,6 @@
 //! Reading an object against the fields that its type declares.
 
+use super::schema::is_placeholder;
 use super::{Field, Presence, RequestType};
 use crate::prelude::*;
 use crate::values::json::{Fields, FromJson, Hex, Json};
@@ -32,6 +33,11 @@ impl<'a> Fields<'a> {
         let declared = || groups.iter().copied().flatten();
         self.allow_only(declared().map(|field| field.name).chain(also.iter().copied()))?;
 
+        let is_blank = |(name, value): &&(Text, Json)| is_placeholder(name, value);
+        if let Some((name, _)) = self.members().iter().find(is_blank) {
+            let mend = "fill it in; `prepare` gives a nonce or a time";
+            return Err(Error::malformed("is still the template's placeholder", mend).at(name));
+        }
         match declared().find(|field| field.presence == Presence::Required && !self.has(field.name))
         {
             Some(field) => {

@@ -12,4 +12,4 @@ mod schema;
 pub use self::context::BuildContext;
 pub(crate) use self::definition::{Field, Kind, Presence, RequestType, Role};
 pub(crate) use self::preview::preview;
-pub(crate) use self::schema::{Filling, schema, template};
+pub(crate) use self::schema::{Filling, drop_placeholders, schema, template};

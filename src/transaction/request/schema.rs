@@ -4,7 +4,10 @@ use super::{Field, Kind, Presence, RequestType};
 use crate::prelude::*;
 use crate::values::json::{Json, Members};
 
-/// What a template holds where an address goes.
+/// An example of one of these would be signed again and again, and pay once.
+const PLACES_IN_SEQUENCE: [&str; 2] = ["nonce", "timestamp"];
+
+/// What a template holds where an address, a nonce or a time goes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Filling {
     /// A placeholder that cannot be signed, so that nobody pays an example by oversight.
@@ -17,21 +20,38 @@ pub(crate) fn template(chain: &str, definition: &RequestType, filling: Filling) 
     let head = [("chain", chain.into()), ("type", definition.name.into())];
     let fields = definition.fields().filter(|field| field.presence != Presence::Optional);
     let members = fields.map(|field| match filling {
-        Filling::Blank => (field.name, blank_addresses(field.name, field.kind, example(field))),
-        Filling::Example => (field.name, example(field)),
+        Filling::Blank => (field.name, blanked(field.name, field.kind, field.example_value())),
+        Filling::Example => (field.name, field.example_value()),
     });
     Json::object(head.into_iter().chain(members))
 }
 
-fn example(field: &Field) -> Json {
-    field.example.parse().expect("a test parses every example")
+fn placeholder(name: &str) -> String {
+    format!("<fill in {name}>")
 }
 
-fn blank_addresses(name: &str, kind: Kind, value: Json) -> Json {
+/// Whether a member still holds what a template had.
+pub(crate) fn is_placeholder(name: &str, value: &Json) -> bool {
+    value.as_str().is_some_and(|text| text.starts_with("<fill in ") && text == placeholder(name))
+}
+
+/// Takes out each member that nobody filled in.
+pub(crate) fn drop_placeholders(json: &mut Json) {
+    match json {
+        Json::Array(items) => items.iter_mut().for_each(drop_placeholders),
+        Json::Object(members) => {
+            members.retain(|(name, value)| !is_placeholder(name, value));
+            members.iter_mut().for_each(|(_, value)| drop_placeholders(value));
+        }
+        _ => {}
+    }
+}
+
+fn blanked(name: &str, kind: Kind, value: Json) -> Json {
     let in_object = |groups: &[&[Field]], members: Members| {
         let blank = |(name, value): (Text, Json)| {
             let field = groups.iter().copied().flatten().find(|field| field.name == name);
-            let value = blank_addresses(&name, field.map_or(Kind::Any, |field| field.kind), value);
+            let value = blanked(&name, field.map_or(Kind::Any, |field| field.kind), value);
             (name, value)
         };
         Json::Object(members.into_iter().map(blank).collect())
@@ -42,9 +62,10 @@ fn blank_addresses(name: &str, kind: Kind, value: Json) -> Json {
         _ => &[],
     };
     match (kind, value) {
-        (Kind::Address | Kind::AccountNumber, _) => format!("<fill in {name}>").into(),
+        (Kind::Address | Kind::AccountNumber, _) => placeholder(name).into(),
+        _ if PLACES_IN_SEQUENCE.contains(&name) => placeholder(name).into(),
         (Kind::List(item), Json::Array(items)) => {
-            Json::array(items.into_iter().map(|value| blank_addresses(name, *item, value)))
+            Json::array(items.into_iter().map(|value| blanked(name, *item, value)))
         }
         (_, Json::Object(members)) => in_object(groups, members),
         (_, value) => value,
@@ -80,8 +101,10 @@ fn of_object(
     let required = fields().filter(|field| field.presence == Presence::Required);
     let required = Json::array(fixed.iter().map(|(name, _)| *name).chain(required.map(|f| f.name)));
     let properties = fields().map(|field| {
-        let notes =
-            [("description", field.help.into()), ("examples", Json::array([example(field)]))];
+        let notes = [
+            ("description", field.help.into()),
+            ("examples", Json::array([field.example_value()])),
+        ];
         (field.name, Json::object(of_kind(field.kind).into_iter().chain(notes)))
     });
     vec![

@@ -2,11 +2,15 @@
 
 use alloc::sync::Arc;
 use core::fmt;
+use core::sync::atomic::AtomicI64;
 use core::time::Duration;
 
 use super::pool::{Patience, Pool};
 use super::query::{self, Call, Query};
-use super::{NodeUrl, Observer, Preparation, Prepared, Sent, Status, api_of, broadcast, draft};
+use super::{
+    Draft, Endpoint, Listing, Observer, Preparation, Prepared, Sent, State, Status, api_of,
+    broadcast, draft, follow,
+};
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::transaction::document::Signed;
@@ -19,9 +23,11 @@ use crate::values::json::Json;
 #[must_use]
 pub struct Client {
     chain: AnyChain,
-    urls: Vec<NodeUrl>,
+    endpoints: Vec<Endpoint>,
     patience: Patience,
+    allows_short_balance: bool,
     observer: Arc<dyn Observer>,
+    last_stamp: Arc<AtomicI64>,
 }
 
 impl Client {
@@ -29,18 +35,29 @@ impl Client {
     /// closure that takes a [`Warning`](crate::Warning).
     ///
     /// # Errors
-    /// When `urls` is empty.
+    /// When `endpoints` is empty.
     pub fn new(
         chain: AnyChain,
-        urls: impl IntoIterator<Item = NodeUrl>,
+        endpoints: impl IntoIterator<Item = Endpoint>,
         observer: impl Observer + 'static,
     ) -> Result<Self> {
-        let urls: Vec<NodeUrl> = urls.into_iter().collect();
-        if urls.is_empty() {
+        let endpoints: Vec<Endpoint> = endpoints.into_iter().collect();
+        if endpoints.is_empty() {
             let error = Error::missing("there is no default node", "name one");
             return Err(error.at_setting(Setting::Node));
         }
-        Ok(Self { chain, urls, patience: Patience::default(), observer: Arc::new(observer) })
+        for exposed in endpoints.iter().filter(|endpoint| endpoint.exposes_credentials()) {
+            observer
+                .warn(&format!("the credentials of {exposed} cross the network in clear").into());
+        }
+        Ok(Self {
+            chain,
+            endpoints,
+            patience: Patience::default(),
+            allows_short_balance: false,
+            observer: Arc::new(observer),
+            last_stamp: Arc::new(AtomicI64::new(i64::MIN)),
+        })
     }
 
     /// How long one call may take; ten seconds by default.
@@ -55,10 +72,16 @@ impl Client {
         self
     }
 
-    /// The longest wait for one transaction's window, or for it to settle; 30 minutes by default.
+    /// The longest wait for one transaction's window, for room in a pool, or for it to settle; 30
+    /// minutes by default.
     pub fn with_max_wait(mut self, max_wait: Duration) -> Self {
         self.patience.max_wait = max_wait;
         self
+    }
+
+    /// Lets [`Self::broadcast_all`] send transactions that together can take more than the sender has.
+    pub fn allow_short_balance(self) -> Self {
+        Self { allows_short_balance: true, ..self }
     }
 
     /// The read calls that [`Self::query`] takes on `chain`.
@@ -72,7 +95,10 @@ impl Client {
     /// When the request is at fault, or no node answers.
     pub fn prepare(&self, request: &Json, preparation: &Preparation) -> Result<Prepared> {
         self.require_chain(AnyChain::of(request)?)?;
-        draft::prepare(self.pool(), request.clone(), preparation)
+        draft::prepare(
+            self.pool(),
+            &Draft::new(request.clone(), preparation, self.last_stamp.clone())?,
+        )
     }
 
     /// Verifies a transaction and sends it, after waiting for its window. Every try sends the same
@@ -89,26 +115,27 @@ impl Client {
         Ok(outcome)
     }
 
-    /// Verifies all, then sends them in order, and hands each result to `take` as it comes.
+    /// Verifies all and compares their total with the balance. Then it sends them in order, waits
+    /// wherever a node has no room, and hands each result to `take` as it comes.
     ///
     /// # Errors
     /// The first failure, of a transaction or of `take`. Those before it were sent.
     pub fn broadcast_all(
         &self,
         all: &[Signed],
-        mut take: impl FnMut(&Signed, Sent) -> Result<()>,
+        take: impl FnMut(&Signed, Sent) -> Result<()>,
     ) -> Result<()> {
         each(all, |signed| signed.verify().map(drop))?;
         let pool = self.pool_for(all)?;
-        each(all, |signed| take(signed, broadcast::broadcast(&pool, signed)?))
+        broadcast::all(&pool, all, self.allows_short_balance, take)
     }
 
     /// How far a transaction has come.
     ///
     /// # Errors
-    /// When no node answers.
+    /// When no node answers, or its record of this id is of another transaction.
     pub fn status(&self, signed: &Signed) -> Result<Status> {
-        broadcast::settle(&self.pool_for(core::slice::from_ref(signed))?, signed, false)
+        self.follow(signed, false)
     }
 
     /// [`Self::status`], asked again until nothing more will happen.
@@ -116,21 +143,30 @@ impl Client {
     /// # Errors
     /// When no node answers, or it has not settled within the longest wait.
     pub fn wait(&self, signed: &Signed) -> Result<Status> {
-        broadcast::settle(&self.pool_for(core::slice::from_ref(signed))?, signed, true)
+        self.follow(signed, true)
     }
 
     /// [`Self::status`] of each in order or, if `waits`, [`Self::wait`].
     ///
     /// # Errors
-    /// The first failure, of a transaction or of `take`.
+    /// As those. One that stalls or differs holds up no other: `take` gets every status first.
     pub fn status_all(
         &self,
         all: &[Signed],
         waits: bool,
-        mut take: impl FnMut(&Signed, Status) -> Result<()>,
+        take: impl FnMut(&Signed, Status) -> Result<()>,
     ) -> Result<()> {
         let pool = self.pool_for(all)?;
-        each(all, |signed| take(signed, broadcast::settle(&pool, signed, waits)?))
+        follow::all(&pool, all, waits, take)
+    }
+
+    fn follow(&self, signed: &Signed, waits: bool) -> Result<Status> {
+        let mut found = Status::new(State::Unknown);
+        self.status_all(core::slice::from_ref(signed), waits, |_, status| {
+            found = status;
+            Ok(())
+        })?;
+        Ok(found)
     }
 
     /// The node's answer to one of [`Self::calls`].
@@ -139,20 +175,20 @@ impl Client {
     /// When the call or its parameters are at fault, or no node answers.
     pub fn query(&self, call: &str, params: Option<Json>) -> Result<Json> {
         let query = Query::new(Self::calls(self.chain), call, params)?;
-        query::query(&self.pool().checked(None)?, query, false)
+        query::answer(&self.pool().checked(None)?, &query)
     }
 
-    /// [`Self::query`], with the items of every page.
+    /// The items of every page of a [paged](Call::paged) call. Look at [`Listing::gap`].
     ///
     /// # Errors
     /// As [`Self::query`].
-    pub fn query_all(&self, call: &str, params: Option<Json>) -> Result<Json> {
+    pub fn query_all(&self, call: &str, params: Option<Json>) -> Result<Listing> {
         let query = Query::new(Self::calls(self.chain), call, params)?;
-        query::query(&self.pool().checked(None)?, query, true)
+        query::list(&self.pool().checked(None)?, query)
     }
 
     fn pool(&self) -> Pool<'_> {
-        Pool::new(api_of(self.chain), &self.urls, self.patience, &*self.observer)
+        Pool::new(api_of(self.chain), &self.endpoints, self.patience, &*self.observer)
     }
 
     /// The nodes that are on the one network of `all`.
@@ -179,13 +215,16 @@ impl Client {
 /// Visits them in order. Where there are several, an error says which.
 fn each(all: &[Signed], mut visit: impl FnMut(&Signed) -> Result<()>) -> Result<()> {
     (1..).zip(all).try_for_each(|(row, signed)| {
-        visit(signed).map_err(|error| if all.len() > 1 { error.in_row(row) } else { error })
+        visit(signed).map_err(|error| if all.len() > 1 { error.in_line(row) } else { error })
     })
 }
 
 impl fmt::Debug for Client {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Client");
-        fields.field("chain", &self.chain).field("urls", &self.urls).finish_non_exhaustive()
+        fields
+            .field("chain", &self.chain)
+            .field("endpoints", &self.endpoints)
+            .finish_non_exhaustive()
     }
 }

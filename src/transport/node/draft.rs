@@ -1,16 +1,23 @@
 //! `prepare`: a request that a node's answers are filling in.
 
+use alloc::sync::Arc;
+use core::fmt::Display;
+use core::sync::atomic::{AtomicI64, Ordering};
 use core::time::Duration;
+use std::time::Instant;
 
-use super::{Failure, Node, Pool, Reply};
+use super::{Failure, Node, Pool, Reply, funds};
 use crate::keys::PublicKey;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
-use crate::transaction::request::{RequestType, preview};
-use crate::transaction::review::{Quantity, Review};
+use crate::transaction::request::{Presence, RequestType, drop_placeholders, preview};
+use crate::transaction::review::{Account, Review};
 use crate::values::json::{Fields, FromJson, Json};
 use crate::values::setting::Warning;
 use crate::values::time::Timestamp;
+
+/// A `timestamp` that is older was not written for this payment.
+const OLDEST_MILLIS: i64 = 10 * 60 * 1000;
 
 /// What [`Client::prepare`](super::Client::prepare) is told beside the request.
 #[derive(Clone, Debug, Default)]
@@ -45,20 +52,32 @@ pub struct Prepared {
 #[derive(Clone)]
 pub(crate) struct Draft {
     request: Json,
-    kind: &'static str,
+    definition: &'static RequestType,
     /// The signer's key, which serves where the request has no `from`.
     pub public_key: Option<PublicKey>,
+    /// The account that the node was asked about.
+    sender: Option<Account>,
     delay: Duration,
+    /// The last time that this client gave out, before any delay.
+    last_stamp: Arc<AtomicI64>,
+    /// When another run would no longer get the same timestamp.
+    hold_until: Option<Instant>,
     warnings: Vec<Warning>,
 }
 
 impl Draft {
     pub(crate) fn new(
-        request: Json,
-        public_key: Option<PublicKey>,
-        delay: Duration,
+        mut request: Json,
+        preparation: &Preparation,
+        last_stamp: Arc<AtomicI64>,
     ) -> Result<Self> {
-        let definition = RequestType::of(AnyChain::of(&request)?.facts().requests, &request)?;
+        let (chain, Preparation { public_key, delay }) =
+            (AnyChain::of(&request)?, preparation.clone());
+        if let Some(key) = &public_key {
+            chain.require_own(key).at_setting(Setting::PublicKey)?;
+        }
+        drop_placeholders(&mut request);
+        let definition = RequestType::of(chain.facts().requests, &request)?;
         let (fields, names) =
             (Fields::open(&request)?, definition.fields().map(|field| field.name));
         fields.allow_only(names.clone().chain(["chain", "type", "$schema"]))?;
@@ -66,17 +85,24 @@ impl Draft {
         if !delay.is_zero()
             && (fields.has("timestamp") || names.clone().all(|name| name != "timestamp"))
         {
-            warnings.push(
-                Warning::new("the delay has no effect: there is no timestamp to fill in")
-                    .hinting(Setting::Delay),
-            );
+            let warning = Warning::new("the delay has no effect: there is no timestamp to fill in");
+            warnings.push(warning.hinting(Setting::Delay));
         }
-        Ok(Self { request, kind: definition.name, public_key, delay, warnings })
+        Ok(Self {
+            request,
+            definition,
+            public_key,
+            sender: None,
+            delay,
+            last_stamp,
+            hold_until: None,
+            warnings,
+        })
     }
 
     /// The request's `type`.
     pub(crate) fn kind(&self) -> &'static str {
-        self.kind
+        self.definition.name
     }
 
     pub(crate) fn has(&self, name: &str) -> bool {
@@ -92,20 +118,60 @@ impl Draft {
         self.read(|request| request.get(name))
     }
 
+    /// Reads the request with the table's examples for whatever required fields it lacks. That lets
+    /// a chain build a batch's template, to learn what does not depend on the recipient.
+    pub(crate) fn read_completed<T>(
+        &self,
+        read: impl FnOnce(&Fields<'_>) -> Result<T>,
+    ) -> Reply<T> {
+        let mut request = self.request.clone();
+        for field in self.definition.fields().filter(|field| field.presence == Presence::Required) {
+            if !self.has(field.name) {
+                request.set(field.name, field.example_value());
+            }
+        }
+        Fields::open(&request).and_then(|fields| read(&fields)).map_err(Failure::Final)
+    }
+
     /// The account of `from` or of the signer's key, which must agree where both are given.
-    pub(crate) fn sender<A>(&self, address_of: impl FnOnce(&PublicKey) -> A) -> Reply<Option<A>>
+    pub(crate) fn sender<A>(&mut self, address_of: impl FnOnce(&PublicKey) -> A) -> Reply<Option<A>>
     where
-        A: for<'a> FromJson<'a> + PartialEq,
+        A: for<'a> FromJson<'a> + PartialEq + Copy + Display + Into<Account>,
     {
-        match (self.get("from")?, self.public_key.as_ref().map(address_of)) {
+        let sender = match (self.get("from")?, self.public_key.as_ref().map(address_of)) {
             (Some(from), Some(of_key)) if from != of_key => {
                 let error =
-                    Error::wrong_key("is not that of the public key", "correct one of the two")
-                        .hinting(Setting::PublicKey);
-                Err(Failure::Final(error.at("from")))
+                    Error::wrong_key("is not that of the public key", "correct one of the two");
+                return Err(Failure::Final(error.hinting(Setting::PublicKey).at("from")));
             }
-            (from, of_key) => Ok(from.or(of_key)),
+            (from, of_key) => from.or(of_key),
+        };
+        Ok(sender.inspect(|sender| self.name_sender(*sender)))
+    }
+
+    /// Says whom the node is asked about. That goes into `from`, so that no other key signs what
+    /// was learnt of this one, and its balance is checked at the end.
+    pub(crate) fn name_sender(&mut self, sender: impl Display + Into<Account>) {
+        if !self.has("from") {
+            self.request.set("from", sender.to_string());
         }
+        self.sender = Some(sender.into());
+    }
+
+    /// Fills in the account's `next` nonce, or warns that the request has another.
+    pub(crate) fn fill_nonce(&mut self, next: u64) -> Reply<()> {
+        match self.get::<u64>("nonce")? {
+            Some(given) if given < next => {
+                self.warn(format!(
+                    "nonce {given} is used, or waits in the pool; the next is {next}"
+                ));
+            }
+            Some(given) if given > next => self.warn(format!(
+                "nonce {given} leaves a gap, and will wait for the earlier ones; the next is {next}"
+            )),
+            _ => {}
+        }
+        self.fill("nonce", |_| Ok(next))
     }
 
     /// For a chain that cannot prepare without knowing the sender.
@@ -122,7 +188,7 @@ impl Draft {
     pub(crate) fn fill<T: Into<Json>>(
         &mut self,
         name: &'static str,
-        ask: impl FnOnce(&Self) -> Reply<T>,
+        ask: impl FnOnce(&mut Self) -> Reply<T>,
     ) -> Reply<()> {
         if !self.has(name) {
             let value = ask(self)?;
@@ -136,9 +202,16 @@ impl Draft {
         self.request.set(name, value);
     }
 
-    /// When the transaction is to be sent: the node's clock, and the delay.
-    pub(crate) fn planned_time(&self, node: &Node) -> Timestamp {
-        node.now().saturating_add_millis(self.delay.as_millis().try_into().unwrap_or(i64::MAX))
+    /// When the transaction is to be sent: the node's clock, rounded down to `step` milliseconds,
+    /// and the delay. No later `prepare` gets the same time or an earlier one.
+    pub(crate) fn planned_time(&mut self, node: &Node, step: i64) -> Timestamp {
+        let (read, hold) = node.clock.stamp(step);
+        self.hold_until = Instant::now().checked_add(hold);
+        // The threads of one program may read the clock at the same moment.
+        let after = |last: i64| read.max(last.saturating_add(step));
+        let last = self.last_stamp.update(Ordering::Relaxed, Ordering::Relaxed, after);
+        let delay = self.delay.as_millis().try_into().unwrap_or(i64::MAX);
+        Timestamp::from_unix_millis(after(last)).saturating_add_millis(delay)
     }
 
     pub(crate) fn is_delayed(&self) -> bool {
@@ -151,45 +224,57 @@ impl Draft {
 
     /// The review of the request as it stands, if it is complete.
     pub(crate) fn review(&self) -> Option<Review> {
-        preview(&self.request, Timestamp::now()).ok()
+        let review = preview(&self.request, Timestamp::now()).ok()?;
+        Some(Review { from: self.sender.or(review.from), ..review })
     }
 
-    /// Warns if the sender's `balance` is less than the request can take of that asset.
-    pub(crate) fn check_balance(&mut self, balance: impl Into<Quantity>) {
-        let (balance, totals) = (balance.into(), self.review().map(|review| review.totals()));
-        let is_short =
-            |needed: &Quantity| needed.asset == balance.asset && needed.value > balance.value;
-        if let Some(needed) = totals.into_iter().flatten().find(is_short) {
-            self.warn(format!("the sender's balance is {balance}, and this can take {needed}"));
+    /// The checks that are the same on every chain, once its own have filled the request in.
+    fn check(&mut self, pool: &Pool<'_>, node: &Node) {
+        let stated = self.get::<Timestamp>("timestamp").ok().flatten();
+        if let Some(time) = stated.filter(|it| it.saturating_add_millis(OLDEST_MILLIS) < node.now())
+        {
+            self.warn(format!(
+                "`timestamp` is {time}, which is long past: nodes may refuse it, or take it for a \
+                 payment that they have made already. Leave it out, and it is filled in"
+            ));
         }
+        let Some(review) = self.review() else { return };
+        if let Err(error) = review.check_fee() {
+            self.warn(error.problem().to_owned());
+        }
+        self.warnings.extend(funds::warnings(pool.api, node, &review));
     }
 }
 
 /// The request with what the nodes know filled in. No field that it has is changed.
-pub(crate) fn prepare(
-    pool: Pool<'_>,
-    request: Json,
-    preparation: &Preparation,
-) -> Result<Prepared> {
-    let Preparation { public_key, delay } = *preparation;
-    let (chain, blank) = (AnyChain::of(&request)?, Draft::new(request, public_key, delay)?);
-    public_key
-        .as_ref()
-        .map_or(Ok(()), |key| chain.require_own(key))
-        .at_setting(Setting::PublicKey)?;
+pub(super) fn prepare(pool: Pool<'_>, blank: &Draft) -> Result<Prepared> {
+    let chain = AnyChain::of(&blank.request)?;
     let network =
         Fields::open(&blank.request)?.get_with("network", |name| chain.0.parse_network(name))?;
     let pool = if pool.has_choice() { pool.checked(network.as_deref())? } else { pool };
     // All of a draft comes from one node, which has itself been seen to be on the network.
     let mut draft = pool.ask(|node| {
         let mut draft = blank.clone();
-        pool.health(node, network.as_deref())?;
-        pool.api.prepare(node, &mut draft).map(|()| draft)
+        if pool.health(node, network.as_deref())?.is_syncing {
+            draft.warn(
+                "the node is still catching up, so the nonce and the balance may be out of date",
+            );
+        }
+        pool.api.prepare(node, &mut draft)?;
+        draft.check(&pool, node);
+        Ok(draft)
     })?;
     match preview(&draft.request, Timestamp::now()) {
         Err(error) if error.kind() != ErrorKind::Missing => return Err(error),
         Err(error) => draft.warn(format!("not yet ready to sign: {error}")),
         Ok(_) => {}
     }
-    Ok(Prepared { request: draft.request, warnings: draft.warnings })
+    if let Some(moment) = draft.hold_until {
+        std::thread::sleep(moment.saturating_duration_since(Instant::now()));
+    }
+    let redacted = |warning: Warning| warning.map_text(|text| pool.node().endpoint.redact(text));
+    Ok(Prepared {
+        request: draft.request,
+        warnings: draft.warnings.into_iter().map(redacted).collect(),
+    })
 }

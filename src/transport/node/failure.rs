@@ -14,8 +14,19 @@ pub(crate) enum Failure {
     Unreached(Error),
     /// No usable answer came. The node may have acted all the same.
     Unclear(Error),
+    /// What answered is not the node, or will not let us in. Nothing was taken, and only another
+    /// node can help.
+    Unfit(Error),
     /// The node said no, for now.
     Busy(Error),
+    /// Its pool has no room until a block is made. A broadcast waits for that.
+    Full(Error),
+    /// The nonce is too far past the account's. A broadcast waits if it sent the one before.
+    TooFarAhead(Error),
+    /// It is shown that no node can take this, so an earlier try that went unanswered was refused too.
+    Impossible(Error),
+    /// The node says that it has the transaction, and is shown not to pass it on.
+    HalfTaken(Error),
     /// The node said no, or the user's input is at fault. Trying again cannot help.
     Final(Error),
     /// The node is on another network, and is not asked again.
@@ -29,7 +40,7 @@ impl From<Error> for Failure {
     }
 }
 
-pub(super) fn clip(words: impl fmt::Display) -> String {
+pub(crate) fn clip(words: impl fmt::Display) -> String {
     let mut words = words.to_string();
     if let Some((end, _)) = words.char_indices().nth(LONGEST_QUOTE) {
         words.replace_range(end.., "...");
@@ -37,7 +48,7 @@ pub(super) fn clip(words: impl fmt::Display) -> String {
     words
 }
 
-fn node_error(problem: String, mend: impl Into<Text>) -> Error {
+pub(crate) fn node_error(problem: String, mend: impl Into<Text>) -> Error {
     Error::new(ErrorKind::Node, problem, mend)
 }
 
@@ -57,6 +68,23 @@ impl Failure {
     /// `words` are the node's own.
     pub(crate) fn busy(words: &str) -> Self {
         Self::Busy(node_error(format!("the node says \"{}\"", clip(words)), "try again later"))
+    }
+
+    /// `words` are the node's own.
+    pub(crate) fn full(words: &str) -> Self {
+        Self::Full(node_error(
+            format!("its pool is full (the node says \"{}\")", clip(words)),
+            "try again later",
+        ))
+    }
+
+    pub(crate) fn unfit(problem: impl fmt::Display, mend: impl Into<Text>) -> Self {
+        Self::Unfit(node_error(clip(problem), mend).hinting(Setting::Node))
+    }
+
+    /// A refusal whose reason is ours, from what the ledger shows.
+    pub(crate) fn verdict(problem: impl fmt::Display, mend: impl Into<Text>) -> Self {
+        Self::Final(node_error(problem.to_string(), mend))
     }
 
     /// `words` are the node's own, and `meaning` is ours for them.
@@ -94,21 +122,46 @@ impl Failure {
 
     /// For a question that follows a send, when it can no longer be said that nothing was sent.
     pub(crate) fn after_sending(self) -> Self {
-        Self::Unclear(self.error().clone())
+        Self::Unclear(self.into_error())
     }
 
-    pub(super) fn is_final(&self) -> bool {
-        matches!(self, Self::Final(_) | Self::WrongNetwork(_))
+    /// Says which field of the request it is about.
+    pub(crate) fn at(self, field: impl fmt::Display) -> Self {
+        self.map(|error| error.at(field))
     }
 
-    pub(super) fn error(&self) -> &Error {
+    pub(crate) fn error(&self) -> &Error {
         match self {
             Self::Unreached(error)
             | Self::Unclear(error)
+            | Self::Unfit(error)
             | Self::Busy(error)
+            | Self::Full(error)
+            | Self::TooFarAhead(error)
+            | Self::Impossible(error)
+            | Self::HalfTaken(error)
             | Self::Final(error)
             | Self::WrongNetwork(error) => error,
         }
+    }
+
+    pub(crate) fn into_error(self) -> Error {
+        self.error().clone()
+    }
+
+    pub(super) fn map(mut self, edit: impl FnOnce(Error) -> Error) -> Self {
+        let (Self::Unreached(error)
+        | Self::Unclear(error)
+        | Self::Unfit(error)
+        | Self::Busy(error)
+        | Self::Full(error)
+        | Self::TooFarAhead(error)
+        | Self::Impossible(error)
+        | Self::HalfTaken(error)
+        | Self::Final(error)
+        | Self::WrongNetwork(error)) = &mut self;
+        *error = edit(error.clone());
+        self
     }
 }
 

@@ -1,17 +1,17 @@
 //! One node, over HTTP.
 
 use core::cell::Cell;
-use core::fmt;
-use core::str::FromStr;
 use core::time::Duration;
-use std::io;
+use std::io::{self, Read};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use ureq::http::uri::Authority;
-use ureq::http::{Request, Uri};
-use ureq::{Agent, AsSendBody, Timeout};
+use ureq::http::{Method, Request, request};
+use ureq::tls::TlsConfig;
+use ureq::{Agent, AsSendBody, SendBody, Timeout};
 
-use super::failure::{Failure, Reply, clip};
+use super::Endpoint;
+use super::clock::Clock;
+use super::failure::{Failure, Reply, clip, node_error};
 use crate::prelude::*;
 use crate::values::json::{Fields, Json};
 use crate::values::limits::{MIB, REPLY_BYTES};
@@ -20,51 +20,11 @@ use crate::values::time::Timestamp;
 /// All but RFC 3986's unreserved characters.
 const ENCODED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
-/// Where a node is. It displays without its path, which may hold a provider's access token.
-#[derive(Clone)]
-pub struct NodeUrl {
-    origin: String,
-    path: String,
-}
-
-impl FromStr for NodeUrl {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let uri = text.parse::<Uri>().unwrap_or_default();
-        match (uri.scheme_str(), uri.authority(), uri.query()) {
-            (Some(scheme @ ("http" | "https")), Some(host), None) if is_host_and_port(host) => {
-                let path = uri.path().trim_end_matches('/').to_owned();
-                Ok(Self { origin: format!("{scheme}://{host}"), path })
-            }
-            _ => Err(Error::malformed(
-                "not a node's URL",
-                "write it as in https://host:port, with no password and no query",
-            )),
-        }
-    }
-}
-
-/// `ureq` takes a port that it cannot read for the scheme's default, which the user did not name.
-fn is_host_and_port(authority: &Authority) -> bool {
-    let (whole, host) = (authority.as_str(), authority.host());
-    !host.is_empty() && !whole.contains('@') && (whole == host || authority.port_u16().is_some())
-}
-
-impl fmt::Display for NodeUrl {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.origin)
-    }
-}
-
-crate::values::text::debug_as_display!(NodeUrl);
-
 pub(crate) struct Node {
-    pub(super) url: NodeUrl,
+    pub(super) endpoint: Endpoint,
     agent: Agent,
     pub(super) timeout: Cell<Duration>,
-    /// How many milliseconds its clock is ahead of ours.
-    clock_offset: Cell<Option<i64>>,
+    pub(super) clock: Clock,
 }
 
 /// A reply of any status.
@@ -78,14 +38,16 @@ pub(crate) struct RpcError {
     /// As text, since some nodes quote it.
     pub code: String,
     pub message: String,
+    pub data: Option<Json>,
 }
 
 impl Node {
-    pub(super) fn new(url: NodeUrl, timeout: Duration) -> Self {
+    pub(super) fn new(endpoint: Endpoint, timeout: Duration) -> Self {
         // A redirect or a proxy from the environment would be a host that the user did not name.
         let config = Agent::config_builder().max_redirects(0).proxy(None);
+        let config = config.tls_config(TlsConfig::builder().root_certs(endpoint.roots()).build());
         let agent = config.http_status_as_error(false).user_agent("coldsign").build().into();
-        Self { url, agent, timeout: timeout.into(), clock_offset: Cell::new(None) }
+        Self { endpoint, agent, timeout: timeout.into(), clock: Clock::default() }
     }
 
     /// A node that opens no socket, and gives `replies` in turn.
@@ -98,32 +60,32 @@ impl Node {
             let body = ureq::Body::builder().data(reply.ok_or(ureq::Error::ConnectionFailed)?);
             Ok(ureq::http::Response::new(body))
         };
-        let url = NodeUrl { origin: "http://127.0.0.1".into(), path: String::new() };
+        let endpoint = "http://127.0.0.1".parse().expect("it is a URL");
         let agent = Agent::config_builder().proxy(None).middleware(replay).build().into();
-        Self { url, agent, timeout: Duration::from_mins(1).into(), clock_offset: Cell::new(None) }
+        Self { endpoint, agent, timeout: Duration::from_mins(1).into(), clock: Clock::default() }
     }
 
     /// The node's clock, or ours if it has told none.
     pub(crate) fn now(&self) -> Timestamp {
-        Timestamp::now().saturating_add_millis(self.clock_offset.get().unwrap_or(0))
-    }
-
-    pub(super) fn has_clock(&self) -> bool {
-        self.clock_offset.get().is_some()
-    }
-
-    pub(super) fn set_clock(&self, time: Timestamp) {
-        let offset = time.unix_millis().saturating_sub(Timestamp::now().unix_millis());
-        self.clock_offset.set(Some(offset));
+        self.clock.now()
     }
 
     /// `path` starts with `/`, and whatever it holds of others' text has been encoded.
     pub(crate) fn get(&self, path: &str) -> Reply<Response> {
-        self.run(Request::get(self.address(path)).body(()))
+        self.run(self.request(Method::GET, path).body(()))
     }
 
     pub(crate) fn post(&self, path: &str, content_type: &str, body: &[u8]) -> Reply<Response> {
-        self.run(Request::post(self.address(path)).header("Content-Type", content_type).body(body))
+        let request = self.request(Method::POST, path).header("Content-Type", content_type);
+        let mut unsent = body;
+        let request = request.header("Content-Length", body.len());
+        match self.run(request.body(SendBody::from_reader(&mut unsent as &mut dyn Read))) {
+            // Not one byte of it was read, so the node cannot have acted on it.
+            Err(Failure::Unclear(error)) if !body.is_empty() && unsent.len() == body.len() => {
+                Err(Failure::Unreached(error))
+            }
+            outcome => outcome,
+        }
     }
 
     pub(crate) fn post_json(&self, path: &str, body: &Json) -> Reply<Response> {
@@ -138,10 +100,20 @@ impl Node {
             ("method", method.into()),
             ("params", params),
         ];
-        let reply = self.post_json("", &Json::object(call))?.json()?;
+        let response = self.post_json("", &Json::object(call))?;
+        let reply = response.json()?;
+        if reply.get("error").is_none_or(|error| !matches!(error, Json::Object(_)))
+            && response.status != 200
+        {
+            return Err(response.unexpected());
+        }
         if let Some(error) = Fields::open(&reply)?.get_with("error", Fields::open)? {
             let code = error.get::<&Json>("code")?.map(bare_text).unwrap_or_default();
-            return Ok(Err(RpcError { code, message: error.get_or_default("message")? }));
+            return Ok(Err(RpcError {
+                code,
+                message: error.get_or_default("message")?,
+                data: error.get::<&Json>("data")?.cloned(),
+            }));
         }
         reply
             .get("result")
@@ -150,8 +122,9 @@ impl Node {
             .ok_or_else(|| Failure::unclear("its answer has no result"))
     }
 
-    fn address(&self, path: &str) -> String {
-        [&self.url.origin, &self.url.path, path].concat()
+    fn request(&self, method: Method, target: &str) -> request::Builder {
+        let request = Request::builder().method(method).uri(self.endpoint.url_of(target).as_str());
+        self.endpoint.headers().fold(request, |request, (name, value)| request.header(name, value))
     }
 
     fn run(&self, request: ureq::http::Result<Request<impl AsSendBody>>) -> Reply<Response> {
@@ -160,13 +133,34 @@ impl Node {
             self.agent.configure_request(request).timeout_global(Some(self.timeout.get()));
         let mut response = self.agent.run(request.build()).map_err(failure)?;
         let date = response.headers().get("Date").and_then(|date| date.to_str().ok());
-        if let Some(date) = date.and_then(|date| chrono::DateTime::parse_from_rfc2822(date).ok())
-            && !self.has_clock()
-        {
-            self.set_clock(Timestamp::from_unix_millis(date.timestamp_millis()));
+        if let Some(date) = date.and_then(|date| chrono::DateTime::parse_from_rfc2822(date).ok()) {
+            self.clock.note_date(Timestamp::from_unix_millis(date.timestamp_millis()));
         }
+        let status = response.status().as_u16();
+        turned_away(status)?;
         let body = response.body_mut().with_config().limit(REPLY_BYTES as u64).read_to_vec();
-        Ok(Response { status: response.status().as_u16(), body: body.map_err(failure)? })
+        let mut body = body.map_err(failure)?;
+        // The start of such a body is quoted, and a cut could leave half of a secret.
+        if let (Ok(text), 400..) = (core::str::from_utf8(&body), status) {
+            body = self.endpoint.redact(text).into_bytes();
+        }
+        Ok(Response { status, body })
+    }
+}
+
+/// These come from whatever stands in front of the node, which has then got no request.
+fn turned_away(status: u16) -> Reply<()> {
+    match status {
+        300..=399 => Err(Failure::unfit(
+            format_args!("it gave HTTP {status}, and coldsign follows no redirect"),
+            "give the node's exact URL, with its final slash if it has one",
+        )),
+        401 | 403 | 407 => Err(Failure::unfit(
+            format_args!("it gave HTTP {status}, and does not let us in"),
+            "give the node's credentials, or check those that you gave",
+        )),
+        429 => Err(Failure::busy("HTTP 429: too many requests")),
+        _ => Ok(()),
     }
 }
 
@@ -179,6 +173,9 @@ fn failure(cause: ureq::Error) -> Failure {
         {
             Failure::unreached(cause)
         }
+        // These are how the TLS library refuses a certificate, or what is not TLS at all.
+        ureq::Error::Io(cause) if is_of_tls(&cause) => tls_failure(cause),
+        ureq::Error::Rustls(_) | ureq::Error::Tls(_) => tls_failure(cause),
         ureq::Error::HostNotFound
         | ureq::Error::ConnectionFailed
         | ureq::Error::Timeout(Timeout::Resolve | Timeout::Connect) => Failure::unreached(cause),
@@ -189,6 +186,16 @@ fn failure(cause: ureq::Error) -> Failure {
         )),
         other => Failure::unclear(other),
     }
+}
+
+fn is_of_tls(cause: &io::Error) -> bool {
+    cause.kind() == io::ErrorKind::InvalidData && cause.get_ref().is_some()
+}
+
+fn tls_failure(cause: impl core::fmt::Display) -> Failure {
+    let mend =
+        "check that the URL is of an https node; for a private one, give its CA's certificate";
+    Failure::Unclear(node_error(format!("TLS failed: {}", clip(cause)), mend).hinting(Setting::Ca))
 }
 
 impl Response {
@@ -211,7 +218,15 @@ impl Response {
             page if page.starts_with('<') => "a web page (HTML)".to_owned(),
             other => format!("\"{}\"", clip(other)),
         };
-        Failure::unclear(format_args!("it gave HTTP {} with {what}", self.status))
+        let problem = format!("it gave HTTP {} with {what}", self.status);
+        match self.status {
+            // No handler ran, so nothing was taken.
+            404 | 405 | 410 | 411 | 413 | 415 => Failure::unfit(
+                problem,
+                "check that the URL is of this chain's node, with its port and its path",
+            ),
+            _ => Failure::unclear(problem),
+        }
     }
 }
 
@@ -244,19 +259,4 @@ pub(crate) fn query_string<'a>(
         )
     };
     parameters.into_iter().enumerate().map(pair).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_mistyped_port_is_not_the_default_one() {
-        for url in ["http://node", "https://node:9047/key", "http://[::1]", "http://[::1]:4003"] {
-            assert!(url.parse::<NodeUrl>().is_ok(), "{url}");
-        }
-        for url in ["http://node:383910", "http://node:9o47", "http://:9047", "http://a:b@node:1"] {
-            assert!(url.parse::<NodeUrl>().is_err(), "{url}");
-        }
-    }
 }

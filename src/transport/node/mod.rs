@@ -7,27 +7,35 @@
 
 mod broadcast;
 mod client;
+mod clock;
 mod draft;
+mod endpoint;
 mod failure;
+mod follow;
+mod funds;
 mod http;
 mod pool;
 mod query;
+mod status;
 
 use core::time::Duration;
 
 pub use self::client::Client;
 pub(crate) use self::draft::Draft;
 pub use self::draft::{Preparation, Prepared};
-pub(crate) use self::failure::{Failure, Reply};
-pub use self::http::NodeUrl;
+pub use self::endpoint::Endpoint;
+pub(crate) use self::failure::{Failure, Reply, clip, node_error};
+pub(crate) use self::funds::{Balance, Spend, spending_of_signers};
 pub(crate) use self::http::{Node, Response, RpcError, path_segments, query_string};
 use self::pool::Pool;
-pub use self::query::Call;
+pub use self::query::{Call, Listing};
 pub(crate) use self::query::{Page, Query};
+pub use self::status::{Sent, State, Status};
 use crate::prelude::*;
-use crate::transaction::chain::{AnyChain, Extras, SignedTransaction};
+use crate::transaction::chain::{AnyChain, SignedTransaction};
 use crate::transaction::document::Signed;
-use crate::values::json::Json;
+use crate::transaction::review::{Account, Asset, Review};
+use crate::values::json::{FromJson, Json};
 use crate::values::setting::Warning;
 use crate::values::time::Timestamp;
 
@@ -40,20 +48,48 @@ pub(crate) trait Api: Sync {
     /// Fills in what the request leaves out.
     fn prepare(&self, node: &Node, draft: &mut Draft) -> Reply<()>;
 
+    /// What `account` has of `asset`, in a [`Quantity`](crate::transaction::review::Quantity)'s
+    /// units; `None` where the node cannot tell.
+    fn balance(&self, node: &Node, account: Account, asset: &Asset) -> Reply<Option<Balance>>;
+
+    /// The most that a payload takes from each account.
+    fn spending(&self, review: &Review) -> Vec<Spend> {
+        spending_of_signers(review)
+    }
+
     /// Hands the transaction over, and checks any id that comes back. After a refusal the caller
     /// asks for the status, so a transaction that is already in needs no care here.
     fn send(&self, node: &Node, signed: &Signed) -> Reply<Sent>;
 
+    /// Believes the node's record only as far as its content is the document's.
     fn status(&self, node: &Node, signed: &Signed) -> Reply<Status>;
 
     fn calls(&self) -> &'static [Call];
 
     fn query(&self, node: &Node, query: &Query<'_>) -> Reply<Json>;
 
-    /// Takes apart the answer to a [`Call::paged`] query.
-    fn page(&self, _query: &Query<'_>, _answer: &Json) -> Result<Page> {
-        Ok(Page { items: Vec::new(), next: None })
+    /// Asks for one page of a [`Call::paged`] query whose whole list is wanted.
+    fn page(&self, node: &Node, query: &Query<'_>) -> Reply<Page> {
+        let answer = self.query(node, query)?;
+        Ok(Page::last(
+            Vec::<&Json>::from_json(&answer)?
+                .into_iter()
+                .map(|item| (item.to_string(), item.clone()))
+                .collect(),
+        ))
     }
+}
+
+/// Names one of `all` for a message: by what it pays and to whom, and by its line if there are
+/// several. That line is not a spreadsheet's row, which counts the heading too.
+fn name_in(all: &[Signed], index: usize) -> String {
+    let review = all[index].review();
+    let first = review.operations.first();
+    let amount = first.and_then(|it| it.amounts.first()).map(|amount| format!(" of {amount}"));
+    let to = first.and_then(|it| it.to).map(|to| format!(" to {to}"));
+    let line =
+        if all.len() > 1 { format!(" (line {} of the file)", index + 1) } else { String::new() };
+    format!("the {}{}{}{line}", review.kind, amount.unwrap_or_default(), to.unwrap_or_default())
 }
 
 /// How the nodes of `chain` are spoken to.
@@ -78,95 +114,12 @@ pub(crate) struct Health {
     pub time: Option<Timestamp>,
 }
 
-/// A node has the transaction. That is not yet a payment: ask for its [`Status`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Sent {
-    /// It took it just now.
-    Accepted,
-    /// It had it before.
-    AlreadyKnown,
-}
-
-impl Sent {
-    /// The word that the command prints.
-    pub const fn name(self) -> &'static str {
-        match self {
-            Self::Accepted => "accepted",
-            Self::AlreadyKnown => "already_known",
-        }
-    }
-}
-
-/// How far a transaction has come.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum State {
-    /// The node does not have it. It can still be sent.
-    Unknown,
-    /// It waits for a block.
-    Pending,
-    /// It is in a block, and did what it was for.
-    Confirmed,
-    /// It is in a block and paid its fee, but did not do what it was for.
-    Failed,
-    /// Its id is unknown and its nonce is spent: by another transaction, or by this very one
-    /// under another id. Look at the account before you pay again.
-    NonceUsed,
-}
-
-impl State {
-    /// The word that the command prints.
-    pub const fn name(self) -> &'static str {
-        match self {
-            Self::Unknown => "unknown",
-            Self::Pending => "pending",
-            Self::Confirmed => "confirmed",
-            Self::Failed => "failed",
-            Self::NonceUsed => "nonce_used",
-        }
-    }
-}
-
-/// What a node says of a transaction.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Status {
-    /// How far it has come.
-    pub state: State,
-    /// Nothing more will happen to it.
-    pub is_settled: bool,
-    pub(crate) extras: Extras,
-}
-
-impl Status {
-    pub(crate) fn new(state: State) -> Self {
-        let is_settled = !matches!(state, State::Unknown | State::Pending);
-        Self { state, is_settled, extras: Vec::new() }
-    }
-
-    pub(crate) fn with(mut self, name: &'static str, value: impl Into<Json>) -> Self {
-        self.extras.push((name, value.into()));
-        self
-    }
-
-    /// What else the chain tells, such as `block`, under the name that the command prints.
-    pub fn get(&self, name: &str) -> Option<&Json> {
-        self.extras.iter().find(|(known, _)| *known == name).map(|(_, value)| value)
-    }
-
-    /// `status`, and all of [`Self::get`].
-    pub fn to_json(&self) -> Json {
-        Json::object([("status", self.state.name().into())].into_iter().chain(self.extras.clone()))
-    }
-}
-
 /// Whoever is kept informed while a [`Client`] tries and waits.
 pub trait Observer: Send + Sync {
     /// Something failed and is tried again, or a result is in doubt.
     fn warn(&self, warning: &Warning);
 
-    /// Called about once a second during a wait with what is `left` of it, and with zero at its end.
+    /// Called every two seconds at most, during a wait with what is `left` of it, and with zero at its end.
     fn waiting(&self, reason: &str, left: Duration) {
         let _ = (reason, left);
     }

@@ -2,8 +2,9 @@
 
 use core::cell::Cell;
 use core::time::Duration;
+use std::time::Instant;
 
-use super::{Api, Failure, Health, Node, NodeUrl, Observer, Reply};
+use super::{Api, Endpoint, Failure, Health, Node, Observer, Reply};
 use crate::prelude::*;
 use crate::values::setting::Warning;
 
@@ -11,6 +12,8 @@ const HEALTH_TIMEOUT: Duration = Duration::from_secs(4);
 /// Nodes this many blocks apart are in step.
 const HEIGHT_TOLERANCE: u64 = 5;
 const FIRST_PAUSE: Duration = Duration::from_millis(250);
+const FIRST_POLL: Duration = Duration::from_millis(100);
+const LONGEST_POLL: Duration = Duration::from_secs(2);
 const LONGEST_PAUSE: Duration = Duration::from_secs(8);
 
 /// How long and how often to try.
@@ -40,20 +43,20 @@ pub(crate) struct Pool<'a> {
 impl<'a> Pool<'a> {
     pub(crate) fn new(
         api: &'static dyn Api,
-        urls: &[NodeUrl],
+        endpoints: &[Endpoint],
         patience: Patience,
         observer: &'a dyn Observer,
     ) -> Self {
-        let nodes = urls.iter().map(|url| Node::new(url.clone(), patience.timeout)).collect();
+        let nodes = endpoints
+            .iter()
+            .map(|endpoint| Node::new(endpoint.clone(), patience.timeout))
+            .collect();
         Self { api, observer, nodes, current: Cell::new(0), patience }
     }
 
     /// Leaves out the nodes that are on another network and, if any node is well, those that do
     /// not answer or are behind. If none answers, the call itself is left to try them.
     pub(crate) fn checked(mut self, network: Option<&str>) -> Result<Self> {
-        if !self.has_choice() && network.is_none() {
-            return Ok(self);
-        }
         let nodes = core::mem::take(&mut self.nodes);
         let reports: Vec<Reply<Health>> =
             nodes.iter().map(|node| self.examine(node, network)).collect();
@@ -61,12 +64,17 @@ impl<'a> Pool<'a> {
         let least = flaws.iter().map(|flaw| flaw.as_ref().map(Flaw::gravity)).min().flatten();
         for (node, flaw) in nodes.into_iter().zip(flaws) {
             match flaw {
-                Some(Flaw::Unfit(error)) if least == Some(Flaw::UNFIT) => return Err(error),
+                Some(Flaw::Elsewhere(error)) if least == Some(Flaw::ELSEWHERE) => {
+                    return Err(error);
+                }
                 Some(flaw) if Some(flaw.gravity()) > least => {
-                    self.warn(format!("leaving out {}: {}", node.url, flaw.describe()));
+                    self.warn(format!("leaving out {}: {}", node.endpoint, flaw.describe()));
                 }
                 Some(Flaw::Behind) => {
-                    self.warn(format!("{} is still catching up", node.url));
+                    self.warn(format!(
+                        "{} is still catching up, so its answers may be out of date",
+                        node.endpoint
+                    ));
                     self.nodes.push(node);
                 }
                 _ => self.nodes.push(node),
@@ -84,9 +92,16 @@ impl<'a> Pool<'a> {
 
     /// Also takes the node's clock.
     pub(super) fn health(&self, node: &Node, network: Option<&str>) -> Reply<Health> {
-        let health = self.api.health(node, network)?;
-        health.time.into_iter().for_each(|time| node.set_clock(time));
+        let health = self.api.health(node, network).map_err(|failure| redacted(node, failure))?;
+        if let Some(time) = health.time {
+            node.clock.set(time);
+        }
         Ok(health)
+    }
+
+    /// A wait of up to `limit`, of which the observer is told.
+    pub(super) fn wait(&self, limit: Duration) -> Wait<'a> {
+        Wait { observer: self.observer, start: Instant::now(), limit, next_pause: FIRST_POLL }
     }
 
     pub(super) fn warn(&self, warning: impl Into<Warning>) {
@@ -104,16 +119,30 @@ impl<'a> Pool<'a> {
     /// Makes a call until it succeeds, is refused, or has used up its tries. Each failure moves
     /// on to the next node, and the pause doubles with each round of them.
     pub(super) fn attempt<T>(&self, mut call: impl FnMut(&Node) -> Reply<T>) -> Reply<T> {
-        let allowed = self.nodes.len().saturating_add(self.patience.retries as usize);
         let (mut tried, mut pause) = (0, FIRST_PAUSE);
         loop {
             tried += 1;
-            match call(self.node()) {
-                Err(failure) if tried < allowed && !failure.is_final() => {
-                    let (url, problem) = (&self.node().url, failure.error().problem());
-                    self.warn(format!("{url}: {problem}; trying again"));
+            let failure = match call(self.node()) {
+                Ok(answer) => return Ok(answer),
+                Err(failure) => redacted(self.node(), failure),
+            };
+            let allowed = match failure {
+                Failure::Unreached(_) | Failure::Unclear(_) | Failure::Busy(_) => {
+                    self.nodes.len().saturating_add(self.patience.retries as usize)
                 }
-                last => return last,
+                // Asking the same node again at once would change nothing.
+                Failure::Unfit(_) | Failure::Full(_) | Failure::HalfTaken(_) => self.nodes.len(),
+                Failure::TooFarAhead(_)
+                | Failure::Impossible(_)
+                | Failure::Final(_)
+                | Failure::WrongNetwork(_) => 0,
+            };
+            if tried >= allowed {
+                return Err(failure);
+            }
+            if !matches!(failure, Failure::Full(_)) {
+                let (endpoint, problem) = (&self.node().endpoint, failure.error().problem());
+                self.warn(format!("{endpoint}: {problem}; trying again"));
             }
             self.current.set(self.current.get() + 1);
             if tried >= self.nodes.len() {
@@ -123,9 +152,47 @@ impl<'a> Pool<'a> {
         }
     }
 
+    /// One try on one node, for a call that must not be made twice.
+    pub(super) fn ask_once<T>(&self, call: impl FnOnce(&Node) -> Reply<T>) -> Result<T> {
+        call(self.node()).map_err(|failure| redacted(self.node(), failure).into_error())
+    }
+
     /// [`Self::attempt`], for a call that changes nothing.
     pub(super) fn ask<T>(&self, call: impl FnMut(&Node) -> Reply<T>) -> Result<T> {
-        self.attempt(call).map_err(|failure| failure.error().clone())
+        self.attempt(call).map_err(Failure::into_error)
+    }
+}
+
+fn redacted(node: &Node, failure: Failure) -> Failure {
+    failure.map(|error| error.map_problem(|problem| node.endpoint.redact(problem)))
+}
+
+/// Pauses that grow, up to a limit on their sum.
+pub(super) struct Wait<'a> {
+    observer: &'a dyn Observer,
+    start: Instant,
+    limit: Duration,
+    next_pause: Duration,
+}
+
+impl Wait<'_> {
+    /// Sleeps a while. It is false, at once, when the time is up.
+    pub(super) fn pause(&mut self, reason: &str) -> bool {
+        let left = self.limit.saturating_sub(self.start.elapsed());
+        if !left.is_zero() {
+            self.observer.waiting(reason, left);
+            std::thread::sleep(left.min(self.next_pause));
+            self.next_pause = LONGEST_POLL.min(self.next_pause * 2);
+        }
+        !left.is_zero()
+    }
+}
+
+impl Drop for Wait<'_> {
+    fn drop(&mut self) {
+        if self.next_pause != FIRST_POLL {
+            self.observer.waiting("", Duration::ZERO);
+        }
     }
 }
 
@@ -134,18 +201,19 @@ enum Flaw {
     /// Far ahead of the others, which is as likely a lie as a lead.
     Ahead,
     Silent(Error),
-    Unfit(Error),
+    /// On another network.
+    Elsewhere(Error),
 }
 
 impl Flaw {
-    const UNFIT: u8 = 4;
+    const ELSEWHERE: u8 = 4;
 
     fn gravity(&self) -> u8 {
         match self {
             Self::Ahead => 1,
             Self::Behind => 2,
             Self::Silent(_) => 3,
-            Self::Unfit(_) => Self::UNFIT,
+            Self::Elsewhere(_) => Self::ELSEWHERE,
         }
     }
 
@@ -153,7 +221,7 @@ impl Flaw {
         match self {
             Self::Behind => "it is behind",
             Self::Ahead => "its height is far from the others'",
-            Self::Silent(error) | Self::Unfit(error) => error.problem(),
+            Self::Silent(error) | Self::Elsewhere(error) => error.problem(),
         }
     }
 }
@@ -171,7 +239,7 @@ fn flaws(reports: &[Reply<Health>]) -> Vec<Option<Flaw>> {
             let flaw = if height < median { Flaw::Behind } else { Flaw::Ahead };
             (height.abs_diff(median) > HEIGHT_TOLERANCE).then_some(flaw)
         }
-        Err(Failure::WrongNetwork(error)) => Some(Flaw::Unfit(error.clone())),
+        Err(Failure::WrongNetwork(error)) => Some(Flaw::Elsewhere(error.clone())),
         Err(failure) => Some(Flaw::Silent(failure.error().clone())),
     };
     reports.iter().map(flaw).collect()

@@ -3,7 +3,9 @@
 use alloc::collections::BTreeSet;
 use core::time::Duration;
 
-use super::{Failure, Pool, Reply};
+use percent_encoding::percent_decode_str;
+
+use super::{Failure, Node, Pool, Reply};
 use crate::prelude::*;
 use crate::values::json::Json;
 use crate::values::limits::{MIB, REPLY_BYTES};
@@ -25,6 +27,8 @@ pub struct Call {
     pub paged: bool,
     /// It answers with a list of signed documents, which is printed one a line, for `verify`.
     pub gives_documents: bool,
+    /// It changes something in the node, so it is never made twice by itself.
+    pub is_a_change: bool,
 }
 
 impl Call {
@@ -33,11 +37,15 @@ impl Call {
         parameters: &'static str,
         summary: &'static str,
     ) -> Self {
-        Self { name, parameters, summary, paged: false, gives_documents: false }
+        Self { name, parameters, summary, paged: false, gives_documents: false, is_a_change: false }
     }
 
     pub(crate) const fn paged(self) -> Self {
         Self { paged: true, ..self }
+    }
+
+    pub(crate) const fn changing(self) -> Self {
+        Self { is_a_change: true, ..self }
     }
 
     pub(crate) const fn giving_documents(self) -> Self {
@@ -58,6 +66,10 @@ impl<'a> Query<'a> {
     /// Finds the call with the longest name that `text` is, or starts with as a path.
     pub(crate) fn new(calls: &'static [Call], text: &'a str, params: Option<Json>) -> Result<Self> {
         params.as_ref().map_or(Ok(()), Json::check_members)?;
+        let (text, params) = match text.split_once('?') {
+            Some((text, query_string)) => (text, Some(with_query_string(params, query_string)?)),
+            None => (text, params),
+        };
         let text = text.trim_start_matches('/');
         let matching = calls.iter().filter_map(|call| {
             let rest =
@@ -86,22 +98,70 @@ impl<'a> Query<'a> {
     }
 }
 
+/// Nodes' own guides write a call as `name?a=1`, and that means the same as the JSON.
+fn with_query_string(params: Option<Json>, query_string: &str) -> Result<Json> {
+    let Json::Object(mut members) = params.unwrap_or(Json::Object(Vec::new())) else {
+        return Err(Error::conflict("has a query beside a list of parameters", "keep one"));
+    };
+    for pair in query_string.split('&').filter(|pair| !pair.is_empty()) {
+        let decode = |text: &str| {
+            let decoded =
+                percent_decode_str(&text.replace('+', " ")).decode_utf8().map(Cow::into_owned);
+            decoded.map_err(|_| {
+                Error::malformed("its query is not UTF-8", "give the parameters as JSON")
+            })
+        };
+        let (name, value) = pair.split_once('=').unwrap_or((pair, ""));
+        members.push((decode(name)?.into(), decode(value)?.into()));
+    }
+    let params = Json::Object(members);
+    params.check_members().map(|()| params)
+}
+
 /// One answer of a paged call.
 pub(crate) struct Page {
     /// Each item, after what tells it from others: new arrivals shift pages, so items repeat.
     pub items: Vec<(String, Json)>,
     /// The parameters of the next page, unless this is the last.
     pub next: Option<Json>,
+    /// How many items the node says that there are, from this page's first on. Only the first
+    /// page's is used, as later ones count new arrivals.
+    pub promised: Option<usize>,
+    /// Why some items may be missing, where the chain can tell.
+    pub gap: Option<String>,
 }
 
-/// The node's answer or, with `all`, the items of every page.
-pub(crate) fn query(pool: &Pool<'_>, mut query: Query<'_>, all: bool) -> Result<Json> {
-    if !(all && query.call.paged) {
-        return pool.ask(|node| pool.api.query(node, &query));
+impl Page {
+    pub(crate) fn last(items: Vec<(String, Json)>) -> Self {
+        Self { items, next: None, promised: None, gap: None }
+    }
+}
+
+/// The items of every page of a call.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Listing {
+    /// Each once, in the node's order.
+    pub items: Vec<Json>,
+    /// Why some may be missing. **Without this the list is whole, and with it it is not.**
+    pub gap: Option<String>,
+}
+
+pub(super) fn answer(pool: &Pool<'_>, query: &Query<'_>) -> Result<Json> {
+    let ask = |node: &Node| pool.api.query(node, query);
+    if query.call.is_a_change { pool.ask_once(ask) } else { pool.ask(ask) }
+}
+
+pub(super) fn list(pool: &Pool<'_>, mut query: Query<'_>) -> Result<Listing> {
+    if !query.call.paged {
+        return Err(
+            Error::unsupported("has no pages", "ask for its one answer").at(query.call.name)
+        );
     }
     let (mut items, mut seen, mut bytes) = (Vec::new(), BTreeSet::new(), 0);
+    let (mut promised, mut gap) = (None, None);
     loop {
-        let page = pool.ask(|node| Ok(pool.api.page(&query, &pool.api.query(node, &query)?)?))?;
+        let page = pool.ask(|node| pool.api.page(node, &query))?;
         let (known, is_empty) = (items.len(), page.items.is_empty());
         for (key, item) in page.items {
             bytes += key.len() + item.to_string().len();
@@ -113,13 +173,17 @@ pub(crate) fn query(pool: &Pool<'_>, mut query: Query<'_>, all: bool) -> Result<
             let problem = format!("the pages come to more than {} MiB", REPLY_BYTES / MIB);
             return Err(Error::too_large(problem, "ask for a narrower range"));
         }
+        promised = promised.or(Some(page.promised));
+        gap = gap.or(page.gap);
         match page.next {
             Some(next) if items.len() > known => query.params = Some(next),
             next => {
-                if next.is_some() && !is_empty {
-                    pool.warn("the node repeats a page, so the list may be incomplete");
-                }
-                return Ok(Json::Array(items));
+                let is_stuck = next.is_some() && !is_empty;
+                let repeats = is_stuck.then(|| "the node repeats a page".to_owned());
+                let short = promised.flatten().filter(|count| *count > items.len());
+                let short =
+                    short.map(|count| format!("the node counts {count}, and gave {}", items.len()));
+                return Ok(Listing { items, gap: gap.or(short).or(repeats) });
             }
         }
         std::thread::sleep(PAUSE_BETWEEN_PAGES);

@@ -10,8 +10,10 @@ use super::signed::SignedTx;
 use super::{Address, Id, Network, rules};
 use crate::prelude::*;
 use crate::transaction::document::Signed;
+use crate::transaction::review::{Account, Asset};
 use crate::transport::node::{
-    Api, Call, Draft, Failure, Health, Node, Page, Query, Reply, Sent, State, Status, typed,
+    Api, Balance, Call, Draft, Failure, Health, Node, Page, Query, Reply, Sent, State, Status,
+    typed,
 };
 use crate::values::json::{Fields, FromJson, Json};
 
@@ -42,6 +44,10 @@ impl Api for Calls {
 
     fn prepare(&self, node: &Node, draft: &mut Draft) -> Reply<()> {
         prepare::prepare(node, draft)
+    }
+
+    fn balance(&self, node: &Node, account: Account, asset: &Asset) -> Reply<Option<Balance>> {
+        prepare::balance(node, account, asset)
     }
 
     fn send(&self, node: &Node, signed: &Signed) -> Reply<Sent> {
@@ -103,8 +109,8 @@ impl Api for Calls {
         query::ask(node, query)
     }
 
-    fn page(&self, query: &Query<'_>, answer: &Json) -> Result<Page> {
-        query::page(query, answer)
+    fn page(&self, node: &Node, query: &Query<'_>) -> Reply<Page> {
+        Ok(query::page(query, &self.query(node, query)?)?)
     }
 }
 

@@ -3,10 +3,10 @@
 use super::last_timestamp;
 use super::reply::{NO_SUCH_ASSET, NOT_A_PERSON, big_decimal, get, granted};
 use crate::chains::erachain::review::ONLY_FROM_A_PERSON;
-use crate::chains::erachain::{Address, COMPU, ERA, amount, keys};
+use crate::chains::erachain::{Address, Amount, COMPU, ERA, keys};
 use crate::prelude::*;
-use crate::transaction::review::Quantity;
-use crate::transport::node::{Draft, Failure, Node, Reply};
+use crate::transaction::review::{Account, Asset, Quantity};
+use crate::transport::node::{Balance, Draft, Failure, Node, Reply};
 use crate::values::decimal::Decimal;
 use crate::values::json::{Fields, FromJson, Json};
 use crate::values::setting::Warning;
@@ -64,7 +64,7 @@ fn stamp(node: &Node, draft: &mut Draft, last: Option<i64>) -> Reply<()> {
         );
     }
     draft.fill("timestamp", |draft| {
-        let planned = draft.planned_time(node).unix_millis();
+        let planned = draft.planned_time(node, 1).unix_millis();
         let lead = planned..planned.saturating_add(LONGEST_LEAD_MILLIS);
         let millis = last.filter(|last| lead.contains(last)).map_or(planned, |last| last + 1);
         Ok(Timestamp::from_unix_millis(millis).to_string())
@@ -100,17 +100,15 @@ fn check_assets(node: &Node, draft: &mut Draft) -> Reply<()> {
     Ok(())
 }
 
-fn check_payer(node: &Node, draft: &mut Draft, payer: Address) -> Reply<()> {
-    // The other actions draw on the recipient's balance, or on another of the payer's.
-    let is_from_own = draft.get::<String>("action")?.is_none_or(|a| a == "send" || a == "lend");
-    let asset = draft.get("have_asset")?.or(draft.get("asset")?.filter(|_| is_from_own));
-    for key in [COMPU].into_iter().chain(asset.filter(|key| *key != COMPU)) {
-        let reply = match get(node, &format!("/api/addressassetbalance/{payer}/{key}"))? {
-            Err(refusal) if refusal.code == NO_SUCH_ASSET => continue,
-            other => granted(other)?,
-        };
-        draft.check_balance(Quantity::new(own_balance(&reply)?, amount::asset(key)));
+pub(super) fn balance(node: &Node, account: Account, asset: &Asset) -> Reply<Option<Balance>> {
+    let key = Amount::try_from(&Quantity::new(0_u8, asset.clone())).map_err(Failure::Final)?.asset;
+    match get(node, &format!("/api/addressassetbalance/{account}/{key}"))? {
+        Err(refusal) if refusal.code == NO_SUCH_ASSET => Ok(None),
+        other => Ok(Some(Balance::confirmed(own_balance(&granted(other)?)?))),
     }
+}
+
+fn check_payer(node: &Node, draft: &mut Draft, payer: Address) -> Reply<()> {
     let warnings = draft.review().map(|review| review.warnings).unwrap_or_default();
     if warnings.iter().any(|warning| warning == ONLY_FROM_A_PERSON) {
         match get(node, &format!("/api/addresspersonkey/{payer}"))? {

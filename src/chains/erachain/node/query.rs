@@ -138,5 +138,5 @@ pub(super) fn page(query: &Query<'_>, answer: &Json) -> Result<Page> {
         end = end.max(timestamp);
     }
     next.set("timestamp", end);
-    Ok(Page { items, next: (end > start).then_some(next) })
+    Ok(Page { next: (end > start).then_some(next), ..Page::last(items) })
 }

@@ -10,8 +10,9 @@ use super::signed::SignedTx;
 use super::{Address, Amount, Version, request, rules};
 use crate::prelude::*;
 use crate::transaction::document::Signed;
+use crate::transaction::review::{Account, Asset, Quantity};
 use crate::transport::node::{
-    Api, Call, Draft, Failure, Health, Node, Query, Reply, Sent, State, Status, typed,
+    Api, Balance, Call, Draft, Failure, Health, Node, Query, Reply, Sent, State, Status, typed,
 };
 use crate::values::json::{Fields, Json, each};
 
@@ -43,14 +44,15 @@ impl Api for Calls {
     }
 
     fn prepare(&self, node: &Node, draft: &mut Draft) -> Reply<()> {
-        let account = sender(draft)?.map(|sender| Account::ask(node, sender)).transpose()?;
+        let account = sender(draft)?.map(|sender| Standing::ask(node, sender)).transpose()?;
         prepare_nonce(draft, account)?;
         prepare_base_fee(node, draft)?;
-        prepare_gas_limit(draft)?;
-        if let Some(account) = account {
-            draft.check_balance(Amount::from_base_units(account.balance));
-        }
-        Ok(())
+        prepare_gas_limit(draft)
+    }
+
+    fn balance(&self, node: &Node, account: Account, _: &Asset) -> Reply<Option<Balance>> {
+        let gray = Standing::ask(node, account.try_into().map_err(Failure::Final)?)?.balance;
+        Ok(Some(Balance::confirmed(Quantity::from(Amount::from_base_units(gray)).value)))
     }
 
     fn send(&self, node: &Node, signed: &Signed) -> Reply<Sent> {
@@ -66,7 +68,7 @@ impl Api for Calls {
     fn status(&self, node: &Node, signed: &Signed) -> Reply<Status> {
         let SignedTx { tx, hash, .. } = typed(signed);
         // Read second, the nonce could have been used by this very transaction in between.
-        let account = Account::ask(node, Address(tx.body.signer));
+        let account = Standing::ask(node, Address(tx.body.signer));
         let is_found = |reply: &Json| reply.get("receipt") != Some(&Json::Null);
         let reply = paths::RECEIPT.search(node, hash, tx.version == Version::V2, is_found)?;
         let reply = Fields::open(&reply)?;
@@ -130,12 +132,12 @@ impl Tip {
 
 /// As committed: waiting transactions are not counted.
 #[derive(Clone, Copy, Default)]
-struct Account {
+struct Standing {
     nonce: u64,
     balance: u64,
 }
 
-impl Account {
+impl Standing {
     fn ask(node: &Node, address: Address) -> Reply<Self> {
         let address = Json::from(address.to_string());
         let parameters = Json::object([("accounts", Json::array([address.clone()]))]);
@@ -152,11 +154,11 @@ impl Account {
     }
 }
 
-fn sender(draft: &Draft) -> Reply<Option<Address>> {
+fn sender(draft: &mut Draft) -> Reply<Option<Address>> {
     draft.sender(|key| Address::from_public_key(key).expect("the key is on the chain's curve"))
 }
 
-fn prepare_nonce(draft: &mut Draft, account: Option<Account>) -> Reply<()> {
+fn prepare_nonce(draft: &mut Draft, account: Option<Standing>) -> Reply<()> {
     let next = account.map(|account| account.nonce);
     match (draft.get::<u64>("nonce")?, next) {
         (Some(given), Some(next)) if given < next => {

@@ -11,9 +11,10 @@ use super::transaction::operation::{Op, is_same_id};
 use super::transaction::payload::Payload;
 use crate::prelude::*;
 use crate::transaction::document::Signed;
+use crate::transaction::review::{Account, Asset, Quantity};
 use crate::transport::node::{
-    Api, Call, Draft, Failure, Health, Node, Page, Query, Reply, RpcError, Sent, State, Status,
-    typed,
+    Api, Balance, Call, Draft, Failure, Health, Node, Page, Query, Reply, RpcError, Sent, State,
+    Status, typed,
 };
 use crate::values::json::{Fields, FromJson, Json};
 
@@ -92,6 +93,14 @@ impl Api for Calls {
     }
 
     /// The node takes or refuses each operation by itself, so every verdict is read.
+    fn balance(&self, node: &Node, account: Account, _: &Asset) -> Reply<Option<Balance>> {
+        let state = account::look_up(node, account.try_into().map_err(Failure::Final)?)?;
+        Ok(state.map(|state| Balance {
+            value: Quantity::from(state.balance).value,
+            is_net_of_pool: true,
+        }))
+    }
+
     fn send(&self, node: &Node, signed: &Signed) -> Reply<Sent> {
         let ops: Vec<&Op> = payload_of(signed).ops().collect();
         let reply = call(node, "executeoperations", [("rawoperations", signed.payload())])?;
@@ -145,8 +154,8 @@ impl Api for Calls {
         node.rpc(query.call.name, query.named()?)?.map_err(|error| refused(&error))
     }
 
-    fn page(&self, query: &Query<'_>, answer: &Json) -> Result<Page> {
-        query::page(query, answer)
+    fn page(&self, node: &Node, query: &Query<'_>) -> Reply<Page> {
+        Ok(query::page(query, &self.query(node, query)?)?)
     }
 }
 

@@ -52,7 +52,7 @@ pub(super) fn page(query: &Query<'_>, answer: &Json) -> Result<Page> {
     }
     let has_more = full > 0 && list.len() >= full;
     let items = list.into_iter().map(|item| (identity(item), item.clone())).collect();
-    Ok(Page { items, next: has_more.then_some(next) })
+    Ok(Page { next: has_more.then_some(next), ..Page::last(items) })
 }
 
 /// An ophash without its block, which changes when it is mined. Accounts and rewards have none.

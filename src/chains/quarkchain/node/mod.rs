@@ -6,10 +6,11 @@ mod query;
 mod rpc;
 
 use self::rpc::{Number, ask};
-use super::Network;
+use super::{Network, TokenAmount};
 use crate::transaction::document::Signed;
+use crate::transaction::review::{Account, Asset, Quantity};
 use crate::transport::node::{
-    Api, Call, Draft, Failure, Health, Node, Query, Reply, Sent, Status, typed,
+    Api, Balance, Call, Draft, Failure, Health, Node, Query, Reply, Sent, Status, typed,
 };
 use crate::values::json::{Fields, Json};
 
@@ -29,6 +30,15 @@ impl Api for Calls {
 
     fn prepare(&self, node: &Node, draft: &mut Draft) -> Reply<()> {
         prepare::prepare(node, draft)
+    }
+
+    fn balance(&self, node: &Node, account: Account, asset: &Asset) -> Reply<Option<Balance>> {
+        let Ok(amount) = TokenAmount::try_from(&Quantity::new(0_u8, asset.clone())) else {
+            return Ok(None);
+        };
+        let held = rpc::Balances::read(node, account.try_into().map_err(Failure::Final)?)?
+            .of(amount.token);
+        Ok(Some(Balance::confirmed(amount.token.quantity(held.into()).value)))
     }
 
     fn send(&self, node: &Node, signed: &Signed) -> Reply<Sent> {

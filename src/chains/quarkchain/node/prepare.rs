@@ -2,7 +2,7 @@
 
 use ruint::aliases::U256;
 
-use super::rpc::{self, Balances, Number, refusal};
+use super::rpc::{self, Number, refusal};
 use crate::chains::quarkchain::address::parse_either;
 use crate::chains::quarkchain::transaction::Body;
 use crate::chains::quarkchain::{Address, Recipient, Token, TokenAmount, request, rules};
@@ -29,12 +29,9 @@ pub(super) fn prepare(node: &Node, draft: &mut Draft) -> Reply<()> {
     }
     draft.fill("gas_price", |_| gas_price(node, from, &body))?;
     if sender.is_some() {
+        draft.name_sender(from);
         fill_nonce(node, draft, from)?;
         fill_gas_limit(node, draft, from, &body)?;
-        check_balances(node, draft, from, &body)?;
-    }
-    if let Some(Err(error)) = draft.review().map(|review| review.check_fee()) {
-        draft.warn(error.problem().to_owned());
     }
     Ok(())
 }
@@ -115,14 +112,4 @@ fn estimate(node: &Node, from: Address, body: &Body) -> Reply<Result<u64, String
             Ok(Number::<u64>::from_json(&gas)?.0.saturating_add(crossing))
         }
     })
-}
-
-fn check_balances(node: &Node, draft: &mut Draft, from: Address, body: &Body) -> Reply<()> {
-    let balances = Balances::read(node, from)?;
-    let mut tokens = vec![body.value.token, body.gas_price.token];
-    tokens.dedup();
-    for token in tokens {
-        draft.check_balance(TokenAmount::new(token, balances.of(token)));
-    }
-    Ok(())
 }

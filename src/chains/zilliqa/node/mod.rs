@@ -6,10 +6,13 @@ mod rpc;
 mod send;
 mod status;
 
-use super::Network;
 use super::signed::{evm, native};
+use super::{Address, EvmAddress, EvmAmount, Network};
 use crate::transaction::document::Signed;
-use crate::transport::node::{Api, Call, Draft, Failure, Health, Node, Query, Reply, Sent, Status};
+use crate::transaction::review::{Account, Asset, Quantity};
+use crate::transport::node::{
+    Api, Balance, Call, Draft, Failure, Health, Node, Query, Reply, Sent, Status,
+};
 use crate::values::json::{Fields, FromJson, Json};
 
 pub(crate) struct Calls;
@@ -53,6 +56,24 @@ impl Api for Calls {
         } else {
             prepare::native(node, draft)
         }
+    }
+
+    fn balance(&self, node: &Node, account: Account, asset: &Asset) -> Reply<Option<Balance>> {
+        Ok(match (asset, Address::try_from(account), EvmAddress::try_from(account)) {
+            (Asset::Coin(_), Ok(native), _) => {
+                Some(Quantity::from(rpc::native_account(node, native)?.balance))
+            }
+            (Asset::Coin(_), _, Ok(evm)) => Some(
+                EvmAmount::from_base_units(rpc::ask_quantity(
+                    node,
+                    "eth_getBalance",
+                    rpc::account_at(evm.0, "latest"),
+                )?)
+                .into(),
+            ),
+            _ => None,
+        }
+        .map(|held| Balance::confirmed(held.value)))
     }
 
     fn send(&self, node: &Node, signed: &Signed) -> Reply<Sent> {

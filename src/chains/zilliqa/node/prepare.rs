@@ -25,7 +25,6 @@ pub(super) fn native(node: &Node, draft: &mut Draft) -> Reply<()> {
         count => count?.max(account.nonce),
     };
     fill_nonce(draft, with_pool, 1)?;
-    draft.check_balance(account.balance);
     Ok(())
 }
 
@@ -46,8 +45,6 @@ pub(super) fn evm(node: &Node, draft: &mut Draft) -> Reply<()> {
     if rpc::transaction_count(node, to.0, "latest").is_ok_and(|count| count == FROZEN) {
         draft.warn("the recipient is frozen, so this will fail and still pay its fee");
     }
-    let balance = rpc::ask_quantity(node, "eth_getBalance", rpc::account_at(sender.0, "latest"))?;
-    draft.check_balance(EvmAmount::from_base_units(balance));
     Ok(())
 }
 

@@ -1,0 +1,144 @@
+//! Comparing what transactions can take with what their senders have.
+
+use alloc::collections::BTreeMap;
+
+use super::{Api, Node, Pool, Reply, State};
+use crate::prelude::*;
+use crate::transaction::document::Signed;
+use crate::transaction::review::{Account, Asset, Quantity, Review};
+use crate::values::decimal::Decimal;
+use crate::values::setting::Warning;
+
+/// What an account has of one asset.
+#[derive(Clone, Copy)]
+pub(crate) struct Balance {
+    pub value: Decimal,
+    /// The node has already taken off what waits in its pool.
+    pub is_net_of_pool: bool,
+}
+
+impl Balance {
+    /// As of the newest block.
+    pub(crate) fn confirmed(value: impl Into<Decimal>) -> Self {
+        Self { value: value.into(), is_net_of_pool: false }
+    }
+}
+
+/// The most that a transaction takes from one account, of one asset.
+pub(crate) type Spend = (Account, Quantity);
+
+/// Every amount and fee of a payload, laid to the account that signs it.
+pub(crate) fn spending_of_signers(review: &Review) -> Vec<Spend> {
+    let of_one = |review: &Review| {
+        let amounts = review.operations.iter().flat_map(|operation| &operation.amounts);
+        let all = amounts.chain([&review.fee.quantity]);
+        all.filter_map(|quantity| Some((review.from?, quantity.clone()))).collect::<Vec<_>>()
+    };
+    review.with_earlier().flat_map(of_one).collect()
+}
+
+type Spent = BTreeMap<(Account, Asset), Decimal>;
+
+fn add(sums: &mut Spent, (account, Quantity { value, asset }): Spend) -> Decimal {
+    let sum = sums.entry((account, asset)).or_default();
+    *sum = sum.checked_add(value).expect("no chain's amounts pass 384 of the 512 bits");
+    *sum
+}
+
+struct Shortfall {
+    account: Account,
+    balance: Balance,
+    needed: Quantity,
+}
+
+impl Shortfall {
+    fn held(&self) -> Quantity {
+        Quantity::new(self.balance.value, self.needed.asset.clone())
+    }
+}
+
+fn shortfalls(
+    api: &dyn Api,
+    node: &Node,
+    spending: impl IntoIterator<Item = Spend>,
+) -> Reply<Vec<Shortfall>> {
+    let (mut sums, mut found) = (Spent::new(), Vec::new());
+    for spend in spending {
+        add(&mut sums, spend);
+    }
+    for ((account, asset), needed) in sums.into_iter().filter(|(_, needed)| !needed.is_zero()) {
+        if let Some(balance) = api.balance(node, account, &asset)?.filter(|it| it.value < needed) {
+            found.push(Shortfall { account, balance, needed: Quantity::new(needed, asset) });
+        }
+    }
+    Ok(found)
+}
+
+/// For `prepare`: a warning for each balance that is too small.
+pub(super) fn warnings(api: &dyn Api, node: &Node, review: &Review) -> Vec<Warning> {
+    let of = |short: &Shortfall| {
+        let (account, held, needed) = (short.account, short.held(), &short.needed);
+        format!("{account}: its balance is {held}, and this can take {needed}").into()
+    };
+    match shortfalls(api, node, api.spending(review)) {
+        Ok(found) => found.iter().map(of).collect(),
+        Err(failure) => vec![unchecked(failure.error())],
+    }
+}
+
+fn unchecked(cause: &Error) -> Warning {
+    format!("the balance was not checked: {}", cause.problem()).into()
+}
+
+/// For `broadcast`: the first transaction that its sender cannot pay for after those before it,
+/// and the refusal. Some nodes judge each against the whole balance, take them all, and later drop
+/// whichever they like.
+pub(super) fn first_uncovered(pool: &Pool<'_>, all: &[Signed]) -> Option<(usize, Error)> {
+    find_uncovered(pool, all).unwrap_or_else(|error| {
+        pool.warn(unchecked(&error));
+        None
+    })
+}
+
+fn find_uncovered(pool: &Pool<'_>, all: &[Signed]) -> Result<Option<(usize, Error)>> {
+    let spending = |signed: &Signed| pool.api.spending(&signed.review());
+    let ask = || pool.ask(|node| shortfalls(pool.api, node, all.iter().flat_map(spending)));
+    if ask()?.is_empty() {
+        return Ok(None);
+    }
+    // The file may have been paid in part. The balances are read again before the states, so that a
+    // block in between makes the rest look smaller, and never refuses a file that is covered.
+    let found = ask()?;
+    let status = |signed| pool.ask(|node| pool.api.status(node, signed)).map(|it| it.state);
+    let states = all.iter().map(status).collect::<Result<Vec<State>>>()?;
+    let uncovered = found.iter().filter_map(|short| {
+        let (mut sums, mut first, mut total) = (Spent::new(), None, Decimal::ZERO);
+        let is_due = |index: &usize| match states[*index] {
+            State::Unknown => true,
+            State::Pending => !short.balance.is_net_of_pool,
+            State::Confirmed | State::Failed | State::NonceUsed => false,
+        };
+        for index in (0..all.len()).filter(is_due) {
+            for spend in spending(&all[index]) {
+                if (spend.0, &spend.1.asset) == (short.account, &short.needed.asset) {
+                    total = add(&mut sums, spend);
+                    first = first.or((total > short.balance.value).then_some(index));
+                }
+            }
+        }
+        Some((first?, refusal(short, total)))
+    });
+    Ok(uncovered.min_by_key(|(index, _)| *index))
+}
+
+fn refusal(short: &Shortfall, total: Decimal) -> Error {
+    let (account, held) = (short.account, short.held());
+    let total = Quantity::new(total, held.asset.clone());
+    let problem = format!(
+        "the balance does not cover this and what comes before it: {account} has {held}, and what \
+         is not yet paid of the file can take {total}"
+    );
+    let mend =
+        "nothing was sent now; fund the account and send the same file, or allow a short balance";
+    Error::new(ErrorKind::OutOfRange, problem, mend).hinting(Setting::AllowShortBalance)
+}

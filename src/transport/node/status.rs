@@ -1,0 +1,139 @@
+//! What nodes say of a transaction.
+
+use super::failure::node_error;
+use crate::prelude::*;
+use crate::transaction::chain::Extras;
+use crate::values::json::{FromJson, Json};
+
+/// A node has the transaction. That is not yet a payment, and can be undone: ask for its [`Status`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Sent {
+    /// It took it just now.
+    Accepted,
+    /// It had it before.
+    AlreadyKnown,
+    /// It is in a block already, where it failed. It paid nobody.
+    AlreadyFailed,
+}
+
+impl Sent {
+    /// The word that the command prints.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Accepted => "accepted",
+            Self::AlreadyKnown | Self::AlreadyFailed => "already_known",
+        }
+    }
+
+    /// `status`, and `failed` where that is so.
+    pub fn to_json(self) -> Json {
+        let failed = (self == Self::AlreadyFailed).then(|| ("failed", true.into()));
+        Json::object([("status", self.name().into())].into_iter().chain(failed))
+    }
+}
+
+/// How far a transaction has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum State {
+    /// The node does not have it. It can still be sent.
+    Unknown,
+    /// It waits for a block.
+    Pending,
+    /// It is in a block, and did what it was for.
+    Confirmed,
+    /// It is in a block and paid its fee, but did not do what it was for.
+    Failed,
+    /// Its id is unknown and its nonce is spent: by another transaction, or by this very one
+    /// under another id. Look at the account before you pay again.
+    NonceUsed,
+}
+
+impl State {
+    /// The word that the command prints.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Unknown => "unknown",
+            Self::Pending => "pending",
+            Self::Confirmed => "confirmed",
+            Self::Failed => "failed",
+            Self::NonceUsed => "nonce_used",
+        }
+    }
+}
+
+/// What a node says of a transaction.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Status {
+    /// How far it has come.
+    pub state: State,
+    /// Nothing more will happen to it.
+    pub is_settled: bool,
+    pub(crate) extras: Extras,
+    /// Sentences for the observer.
+    pub(crate) doubts: Vec<String>,
+}
+
+impl Status {
+    pub(crate) fn new(state: State) -> Self {
+        let is_settled = !matches!(state, State::Unknown | State::Pending);
+        Self { state, is_settled, extras: Vec::new(), doubts: Vec::new() }
+    }
+
+    /// It is in a block, and did not do what it was for.
+    pub(crate) fn failed(reason: impl Into<Json>) -> Self {
+        Self::new(State::Failed).with("reason", reason)
+    }
+
+    /// The node has our id, and what it tells of it is not the document. `difference` says how, as
+    /// in "its amount is 2 ADM". Nothing is claimed, and whoever asked gets an error.
+    pub(crate) fn mismatch(difference: impl core::fmt::Display) -> Self {
+        let status = Self::new(State::Unknown).with("mismatch", super::failure::clip(difference));
+        Self { is_settled: true, ..status }
+    }
+
+    /// For one that cannot be mined until the account has used `nonce`, which no waiting
+    /// transaction has.
+    pub(crate) fn behind(self, nonce: u64) -> Self {
+        self.with("waits_for_nonce", nonce)
+            .doubting(format!("it cannot be mined until nonce {nonce} is used"))
+    }
+
+    pub(crate) fn doubting(mut self, doubt: impl Into<String>) -> Self {
+        self.doubts.push(doubt.into());
+        self
+    }
+
+    pub(super) fn require_match(&self) -> Result<()> {
+        self.get("mismatch").and_then(Json::as_str).map_or(Ok(()), |difference| {
+            let problem = format!("the node's record is not this transaction: {difference}");
+            Err(node_error(
+                problem,
+                "do not count it as paid, and do not pay again yet; ask another node",
+            ))
+        })
+    }
+
+    /// The first missing nonce, for a transaction that is stuck behind a gap.
+    pub fn waits_for_nonce(&self) -> Option<u64> {
+        u64::from_json(self.get("waits_for_nonce")?).ok()
+    }
+
+    pub(crate) fn with(mut self, name: &'static str, value: impl Into<Json>) -> Self {
+        self.extras.push((name, value.into()));
+        self
+    }
+
+    /// What else the chain tells, such as `block`, under the name that the command prints.
+    pub fn get(&self, name: &str) -> Option<&Json> {
+        self.extras.iter().find(|(known, _)| *known == name).map(|(_, value)| value)
+    }
+
+    /// `status`, all of [`Self::get`], and `settled`.
+    pub fn to_json(&self) -> Json {
+        let members = [("status", self.state.name().into())].into_iter().chain(self.extras.clone());
+        Json::object(members.chain([("settled", self.is_settled.into())]))
+    }
+}
