@@ -32,14 +32,36 @@ pub(super) fn is_sealed(bytes: &[u8]) -> bool {
     salt_and_body(bytes).is_some() || Ecies::read(bytes).is_some()
 }
 
+/// Opens the first of an operation's encrypted messages that will open.
+pub(super) fn open_any<'a>(
+    messages: impl IntoIterator<Item = &'a [u8]>,
+    with: &Decryption<'_>,
+) -> Result<Vec<u8>> {
+    let mut refusal =
+        Error::unsupported("it holds no encrypted message", "use `inspect`").at("payload");
+    for sealed in messages.into_iter().filter(|bytes| is_sealed(bytes)) {
+        // That a key or a password failed says more than that the other was not given.
+        let was_tried = matches!(refusal.kind(), ErrorKind::WrongKey | ErrorKind::WrongPassword);
+        match open(sealed, with) {
+            Err(error) if error.kind() == ErrorKind::Missing && was_tried => {}
+            Err(error) if error.kind() != ErrorKind::Signer => refusal = error,
+            outcome => return outcome,
+        }
+    }
+    Err(refusal)
+}
+
 /// Opens a message of either cipher.
-pub(super) fn open(sealed: &[u8], with: &Decryption<'_>) -> Result<Vec<u8>> {
+fn open(sealed: &[u8], with: &Decryption<'_>) -> Result<Vec<u8>> {
     if sealed.starts_with(SALTED) {
         let password = with.password.ok_or_else(|| {
             Error::missing("a password opens this message", "give it")
                 .at_setting(Setting::PayloadPassword)
         })?;
-        return open_with_password(sealed, password).map(|plain| plain.to_vec()).ok_or_else(|| {
+        // The wrong spelling can give rubbish, which is hardly ever text.
+        let opened = spellings(password).filter_map(|bytes| open_with_password(sealed, &bytes));
+        let best = opened.min_by_key(|plain| core::str::from_utf8(plain).is_err());
+        return best.map(|plain| plain.to_vec()).ok_or_else(|| {
             let problem = "the password does not open the message";
             Error::new(ErrorKind::WrongPassword, problem, "check it")
                 .at_setting(Setting::PayloadPassword)
@@ -66,8 +88,20 @@ fn is_whole_blocks(body: &[u8]) -> bool {
     !body.is_empty() && body.len().is_multiple_of(BLOCK)
 }
 
+/// The bytes that a password may stand for: its UTF-8, and then the daemon's, where they differ.
+/// The daemon keeps one byte of each UTF-16 unit: its Latin-1 value, or else a question mark.
+pub(super) fn spellings(password: &str) -> impl Iterator<Item = Zeroizing<Vec<u8>>> {
+    let of_daemon = (!password.is_ascii()).then(|| {
+        // It never grows, so no copy is left behind.
+        let mut bytes = Vec::with_capacity(password.len());
+        bytes.extend(password.encode_utf16().map(|unit| u8::try_from(unit).unwrap_or(b'?')));
+        Zeroizing::new(bytes)
+    });
+    [Zeroizing::new(password.as_bytes().to_vec())].into_iter().chain(of_daemon)
+}
+
 /// One round of OpenSSL's `EVP_BytesToKey` with SHA-256.
-fn password_cipher<C: KeyIvInit>(password: &str, salt: &[u8]) -> C {
+fn password_cipher<C: KeyIvInit>(password: &[u8], salt: &[u8]) -> C {
     let hash = |first: &[u8]| {
         let hasher = Sha256::new().chain_update(first).chain_update(password).chain_update(salt);
         Zeroizing::new(<[u8; 32]>::from(hasher.finalize()))
@@ -89,12 +123,13 @@ pub(super) fn seal_with_password(
     // PKCS#7 pads with at least one byte.
     check_length(plaintext, (LONGEST - SALTED.len() - SALT_BYTES) / BLOCK * BLOCK - 1)?;
     let salt = entropy.array::<SALT_BYTES>()?;
-    let body = password_cipher::<Encryptor>(password, &salt).encrypt_padded_vec::<Pkcs7>(plaintext);
+    let cipher = password_cipher::<Encryptor>(password.as_bytes(), &salt);
+    let body = cipher.encrypt_padded_vec::<Pkcs7>(plaintext);
     Ok([SALTED, &salt, &body].concat())
 }
 
 /// There is no MAC: about one wrong password in 256 gives rubbish rather than `None`.
-pub(super) fn open_with_password(sealed: &[u8], password: &str) -> Option<Zeroizing<Vec<u8>>> {
+pub(super) fn open_with_password(sealed: &[u8], password: &[u8]) -> Option<Zeroizing<Vec<u8>>> {
     let (salt, body) = salt_and_body(sealed)?;
     let mut buffer = Zeroizing::new(body.to_vec());
     let cipher = password_cipher::<Decryptor>(password, salt);

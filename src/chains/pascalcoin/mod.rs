@@ -23,6 +23,7 @@ mod address;
 mod builder;
 mod encryption;
 mod keys;
+mod listed;
 #[cfg(feature = "online")]
 pub(crate) mod node;
 mod request;
@@ -47,7 +48,7 @@ use crate::transaction::chain::{
     AnyChain, AskPassword, Chain, Derivation, Extras, Facts, FeeGuard, Keys, Sequence, WalletEntry,
     unsigned_network,
 };
-use crate::transaction::document::{Envelope, Signed, Unsigned};
+use crate::transaction::document::{Decryption, Envelope, Listed, Signed, Unsigned};
 use crate::transaction::request::BuildContext;
 use crate::transaction::review::Account;
 use crate::values::amount::{Coin, coin};
@@ -133,6 +134,14 @@ impl Chain for PascalCoin {
 
     fn read_signed(&self, payload: &Json, envelope: &Envelope<'_>) -> Result<Signed> {
         signed::SignedTx::read(payload, envelope).map(Signed::new)
+    }
+
+    fn listed_in(&self, answer: &Json) -> Option<Vec<Listed>> {
+        listed::read(answer).map(|operation| vec![operation])
+    }
+
+    fn open_message(&self, sealed: &[u8], with: &Decryption<'_>) -> Result<Vec<u8>> {
+        listed::open(sealed, with)
     }
 
     fn pack(&self, transactions: &[Signed]) -> Result<Signed> {

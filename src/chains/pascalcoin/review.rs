@@ -221,7 +221,7 @@ fn show_multi(multi: &Multi, protocol: Protocol, review: &mut Review) {
 
 /// The bytes decide whether it is called encrypted: the type byte may claim anything.
 fn show_message(details: &mut Vec<Detail>, message: &Message, protocol: Protocol) {
-    let Message { type_byte, bytes } = message;
+    let Message { type_byte, bytes, .. } = message;
     details.push(if encryption::is_sealed(bytes) {
         Detail::new("ciphertext", "encrypted message", Value::bytes(bytes.as_slice()))
     } else {

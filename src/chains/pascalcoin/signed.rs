@@ -126,21 +126,8 @@ impl SignedTransaction for SignedTx {
 
     /// The type byte plays no part: protocol 4 has none, and a node never checks it.
     fn decrypt(&self, with: &Decryption<'_>) -> Result<Vec<u8>> {
-        let mut sealed = self.payload.last.messages();
-        sealed.retain(|message| encryption::is_sealed(&message.bytes));
-        let mut refusal =
-            Error::unsupported("it holds no encrypted message", "use `inspect`").at("payload");
-        for message in sealed {
-            // That a key or a password failed says more than that the other was not given.
-            let was_tried =
-                matches!(refusal.kind(), ErrorKind::WrongKey | ErrorKind::WrongPassword);
-            match encryption::open(&message.bytes, with) {
-                Err(error) if error.kind() == ErrorKind::Missing && was_tried => {}
-                Err(error) if error.kind() != ErrorKind::Signer => refusal = error,
-                outcome => return outcome,
-            }
-        }
-        Err(refusal)
+        let messages = self.payload.last.messages();
+        encryption::open_any(messages.iter().map(|message| message.bytes.as_slice()), with)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use zeroize::Zeroizing;
 
-use super::encryption::{SALTED, open_with_password};
+use super::encryption::{SALTED, open_with_password, spellings};
 use super::keys::{self, RawKey};
 use super::transaction::decode::Wire;
 use crate::keys::Curve;
@@ -16,7 +16,7 @@ const VERSION: u32 = 100;
 pub(super) fn open(file: &[u8], ask: AskPassword<'_>) -> Result<Option<Vec<WalletEntry>>> {
     if let Some(body) = file.strip_prefix(MAGIC) {
         let records = read_records(body)?;
-        let open_all = |password: &str| records.iter().map(|r| r.open(password)).collect();
+        let open_all = |password: &[u8]| records.iter().map(|r| r.open(password)).collect();
         return unlock(open_all, ask).map(Some);
     }
     let Some(sealed) = encrypted_export(file) else { return Ok(None) };
@@ -24,10 +24,10 @@ pub(super) fn open(file: &[u8], ask: AskPassword<'_>) -> Result<Option<Vec<Walle
 }
 
 /// A wallet with no password uses the empty one.
-fn unlock<T>(open: impl Fn(&str) -> Option<T>, ask: AskPassword<'_>) -> Result<T> {
-    match open("") {
+fn unlock<T>(open: impl Fn(&[u8]) -> Option<T>, ask: AskPassword<'_>) -> Result<T> {
+    match open(b"") {
         Some(opened) => Ok(opened),
-        None => open(&ask()?).ok_or_else(Error::wrong_password),
+        None => spellings(&ask()?).find_map(|bytes| open(&bytes)).ok_or_else(Error::wrong_password),
     }
 }
 
@@ -39,7 +39,7 @@ fn encrypted_export(file: &[u8]) -> Option<Vec<u8>> {
 
 /// The cipher has no MAC. The padding, the curve's number and the length all fit by chance less
 /// than once in 2^37 tries.
-fn open_export(sealed: &[u8], password: &str) -> Option<WalletEntry> {
+fn open_export(sealed: &[u8], password: &[u8]) -> Option<WalletEntry> {
     let plain = open_with_password(sealed, password)?;
     let (curve, scalar) = keys::read_export(&plain)?;
     Some(WalletEntry { name: None, secret: keys::export(curve, scalar) })
@@ -71,7 +71,7 @@ fn read_records(body: &[u8]) -> Result<Vec<Record<'_>>> {
 }
 
 impl Record<'_> {
-    fn open(&self, password: &str) -> Option<WalletEntry> {
+    fn open(&self, password: &[u8]) -> Option<WalletEntry> {
         let plain = open_with_password(self.sealed, password)?;
         let digits = core::str::from_utf8(&plain).ok()?;
         let whole_bytes = Zeroizing::new([&"0"[..digits.len() % 2], digits].concat());
@@ -125,6 +125,17 @@ mod tests {
                 assert_eq!(key, keys::parse_public_key(&expected));
             }
         }
+    }
+
+    /// Written by the Linux daemon, build 5.8.
+    #[test]
+    fn a_password_is_also_tried_as_the_daemon_spells_it() {
+        let file = from_hex("0b005457616c6c65744b657973640000000100000004006d61696eca022000106a644232333e3a61d1aa047d157e836ab71c66e306e43b448d48f9a90278122000e6f010c1cd381629129ca932f1b668b6c2e2ba1408982434726e5f4efc5522c2600053616c7465645f5f46959ae4e1a2662d2eb13bed8caa4a4aad490a720fe42772df81e774008c863b6604ae8f3d9eacbbea6bd0da1a587635e83432e503b89d265398074c963545d463632a18eae5f27e23ec2ccbc6f63c57a749517d4ae8245d").unwrap();
+        let entries = open_with(&file, "pässwörd").unwrap().unwrap();
+        let key = keys::parse_secret(&entries[0].secret).unwrap();
+        assert!(keys::spell_public_key(key.public_key()).starts_with("3GhhbokMuBzh"));
+        assert!(open_with(&file, "p?ssw?rd").is_err());
+        assert_eq!(*spellings("пароль123😀").last().unwrap(), b"??????123??");
     }
 
     #[test]

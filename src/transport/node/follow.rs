@@ -54,6 +54,10 @@ fn obstacle(status: &Status) -> String {
 /// It may yet be paid, so the kind is the one that forbids signing again.
 fn stalled(status: &Status) -> Error {
     let (problem, mend) = match (status.waits_for_nonce(), status.state) {
+        (Some(nonce), State::Unknown) => (
+            format!("the node does not have it, and takes it only once nonce {nonce} is used"),
+            "send a transaction with each missing nonce, then broadcast this same document",
+        ),
         (Some(nonce), _) => (
             format!(
                 "it is not paid yet, and waits for nonce {nonce}, which the node does not have"

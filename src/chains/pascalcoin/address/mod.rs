@@ -25,6 +25,12 @@ impl Address {
         self.0
     }
 
+    /// The block that makes it. Each makes five.
+    #[cfg(feature = "online")]
+    pub(super) const fn block(self) -> u32 {
+        self.0 / 5
+    }
+
     fn checksum(self) -> u64 {
         u64::from(self.0) * 101 % 89 + 10
     }

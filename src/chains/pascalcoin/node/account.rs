@@ -15,10 +15,23 @@ pub(super) struct AccountState {
     pub key: String,
     pub balance: Amount,
     pub n_operation: u32,
-    /// The price and the seller, while it can be bought.
-    pub listing: Option<(Amount, Address)>,
-    /// A plain payment to it can complete a sale or a swap.
-    pub sells_on_payment: bool,
+    pub listing: Option<Terms>,
+}
+
+/// How an account is offered.
+#[derive(Clone, Copy)]
+pub(super) struct Terms {
+    pub market: Market,
+    /// The price and the seller. A coin swap has none, as it cannot be bought.
+    pub sale: Option<(Amount, Address)>,
+    pub locked_until_block: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Market {
+    Public,
+    /// A private sale or a swap. It is open only while it is locked, and a payment can complete it.
+    Private,
 }
 
 /// `None` if there is no such account.
@@ -33,16 +46,20 @@ pub(super) fn look_up(node: &Node, address: Address) -> Reply<Option<AccountStat
         return Err(Failure::lie("the node answers about another account"));
     }
     let state: &str = account.get_or_default("state")?;
-    let listing = match state {
+    let sale = match state {
         "account_swap" => Some((Amount::default(), address)),
         _ => account.get_with("price", magnitude)?.zip(account.get("seller_account")?),
     };
+    let is_private = state.ends_with("swap") || account.get("private_sale")? == Some(true);
+    let market = if is_private { Market::Private } else { Market::Public };
+    let locked_until_block = account.get_or_default("locked_until_block")?;
+    let listing =
+        (is_private || sale.is_some()).then_some(Terms { market, sale, locked_until_block });
     Ok(Some(AccountState {
         key: account.require::<&str>("enc_pubkey")?.to_ascii_uppercase(),
         balance: account.require_with("balance", magnitude)?,
         n_operation: account.require("n_operation")?,
         listing,
-        sells_on_payment: state.ends_with("swap") || account.get("private_sale")? == Some(true),
     }))
 }
 

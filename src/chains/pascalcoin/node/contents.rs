@@ -2,27 +2,61 @@
 
 use super::account::magnitude;
 use crate::chains::pascalcoin::transaction::operation::{Action, Body, Listing, Offer, Op};
-use crate::chains::pascalcoin::{Address, Amount, Change, Data, Message, keys};
+use crate::chains::pascalcoin::{Address, Amount, Change, Data, Message, Multi, keys};
 use crate::keys::PublicKey;
 use crate::prelude::*;
-use crate::values::json::{Fields, Hex, each};
+use crate::values::json::{Fields, Hex, Json, each};
 
-/// For an operation with our signer and nonce. Whatever cannot be read counts as different.
-pub(super) fn are_the_same(op: &Op, found: &Fields<'_>) -> bool {
-    // A multi-operation's id leaves out the signatures, so nobody else can change it.
-    let Body::Single(payer, action) = &op.body else { return false };
-    let compare = || -> Result<bool> {
-        Ok(found.require::<u8>("optype")? == op.code()
-            && found.require_with("fee", magnitude)? == payer.fee
-            && is_message(&found.require::<Hex>("payload")?.0, &payer.message)
-            && is_action(found, action, payer.slot.account)?)
+/// The first thing in which the node's record differs from `op`. What cannot be read differs.
+pub(super) fn difference(op: &Op, found: &Fields<'_>) -> Option<&'static str> {
+    let differs = |is_same: Result<bool>, what| (is_same != Ok(true)).then_some(what);
+    let of_body = || match &op.body {
+        Body::Single(payer, action) => {
+            let signer = found.get::<Address>("signer_account");
+            let fee = found.require_with("fee", magnitude);
+            differs(signer.map(|it| it.is_none_or(|it| it == payer.slot.account)), "its signer")
+                .or(differs(is_action(found, action, payer.slot.account), "what it pays or does"))
+                .or(differs(fee.map(|fee| fee == payer.fee), "its fee"))
+                .or(differs(has_message(found, &payer.message), "its message"))
+        }
+        Body::Multi(multi) => differs(is_multi(found, multi), "what it pays or does"),
     };
-    compare().unwrap_or(false)
+    differs(found.require::<u8>("optype").map(|code| code == op.code()), "its type")
+        .or_else(of_body)
+}
+
+/// The fee follows from the amounts.
+fn is_multi(found: &Fields<'_>, multi: &Multi) -> Result<bool> {
+    let moves = |entry: &Fields<'_>, account: Address, amount, message| {
+        Ok(entry.require::<Address>("account")? == account
+            && entry.require_with("amount", magnitude)? == amount
+            && has_message(entry, message)?)
+    };
+    Ok(all_agree(found, "senders", &multi.senders, |entry, ours| {
+        moves(entry, ours.slot.account, ours.amount, &ours.message)
+    })? && all_agree(found, "receivers", &multi.receivers, |entry, ours| {
+        moves(entry, ours.to, ours.amount, &ours.message)
+    })? && all_agree(found, "changers", &multi.changes, |entry, ours| {
+        Ok(entry.require::<Address>("account")? == ours.slot.account
+            && is_change(entry, &ours.change)?)
+    })?)
+}
+
+fn all_agree<'a, T>(
+    found: &Fields<'_>,
+    list: &str,
+    ours: &'a [T],
+    agrees: impl Fn(&Fields<'_>, &'a T) -> Result<bool>,
+) -> Result<bool> {
+    let theirs = entries(found, list)?;
+    Ok(theirs.len() == ours.len()
+        && theirs.iter().zip(ours).all(|(entry, ours)| agrees(entry, ours) == Ok(true)))
 }
 
 /// Relabelled as protocol 4, an operation has its type byte in front of its message.
-fn is_message(found: &[u8], message: &Message) -> bool {
-    found == message.bytes || found.split_first() == Some((&message.type_byte, &message.bytes))
+fn has_message(found: &Fields<'_>, message: &Message) -> Result<bool> {
+    let Hex(found) = found.require("payload")?;
+    Ok(found == message.bytes || found.split_first() == Some((&message.type_byte, &message.bytes)))
 }
 
 fn is_action(found: &Fields<'_>, action: &Action, from: Address) -> Result<bool> {
@@ -60,15 +94,20 @@ fn first<'a>(found: &Fields<'a>, list: &str, account: Address) -> Result<Fields<
     entry.ok_or_else(|| Error::conflict("is about another account", "compare the two").at(list))
 }
 
-/// Where a payment completes a sale, the node shows the seller's share as a second receiver.
+/// Where a payment completes a sale, the node shows the price as the seller's share. The account's
+/// own share is the rest, which is negative if its coins made up part of the price.
 fn pays(found: &Fields<'_>, to: Address, amount: Amount) -> Result<bool> {
     first(found, "receivers", to)?;
-    let mut left = Some(amount);
+    let signed = |value: &Json| {
+        let units = i128::from(magnitude(value)?.base_units());
+        let is_negative = matches!(value, Json::Number(it) if it.as_str().starts_with('-'));
+        Ok(if is_negative { -units } else { units })
+    };
+    let mut total = 0_i128;
     for receiver in entries(found, "receivers")? {
-        let share = receiver.require_with("amount", magnitude)?;
-        left = left.and_then(|left| left.checked_sub(share));
+        total = total.saturating_add(receiver.require_with("amount", signed)?);
     }
-    Ok(left.is_some_and(Amount::is_zero))
+    Ok(total == amount.base_units().into())
 }
 
 fn new_key(changer: &Fields<'_>) -> Result<Option<PublicKey>> {
@@ -77,9 +116,12 @@ fn new_key(changer: &Fields<'_>) -> Result<Option<PublicKey>> {
 
 fn is_listing(changer: &Fields<'_>, listing: &Listing) -> Result<bool> {
     let hash_lock = (listing.offer != Offer::Sale).then_some(&listing.hash_lock[..]);
+    // The node does not tell the lock of a public sale.
+    let is_public = listing.offer == Offer::Sale && listing.key.is_none();
+    let lock: u32 = changer.require("locked_until_block")?;
     Ok(changer.require::<Address>("seller_account")? == listing.seller
         && changer.require_with("account_price", magnitude)? == listing.price
-        && changer.require::<u32>("locked_until_block")? == listing.locked_until_block
+        && (lock == listing.locked_until_block || is_public && lock == 0)
         && changer.get::<Hex>("hashed_secret")?.as_ref().map(|Hex(hash)| &hash[..]) == hash_lock
         && new_key(changer)? == listing.key)
 }

@@ -1,8 +1,8 @@
 //! Filling in nonces, keys and a listing's terms.
 
-use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::collections::BTreeSet;
 
-use super::account::{self, AccountState};
+use super::survey::Survey;
 use crate::chains::pascalcoin::address::epasa::Epasa;
 use crate::chains::pascalcoin::transaction::encode::to_upper_hex;
 use crate::chains::pascalcoin::transaction::message::Method;
@@ -21,39 +21,38 @@ pub(super) fn prepare(node: &Node, draft: &mut Draft) -> Reply<()> {
     let is_cosign = draft.kind() == "cosign";
     let source = if is_cosign { "rawoperations" } else { "append_to" };
     let given = draft.read(|request| request.get_with(source, Payload::decode))?;
-    let mut survey = Survey {
-        node,
-        accounts: BTreeMap::new(),
+    let mut filler = Filler {
+        survey: Survey::new(node)?,
         earlier: Nonces::after(given.iter().flat_map(Payload::ops)),
         signers: BTreeSet::new(),
-        warnings: Vec::new(),
     };
+    if let Some(payload) = &given {
+        filler.survey.signed_operations(payload, source)?;
+    }
     let additions = match (draft.kind(), &given) {
         ("cosign", Some(payload)) => {
-            survey.signers.extend(payload.last.slots().map(|slot| slot.account));
+            filler.signers.extend(payload.last.slots().map(|slot| slot.account));
             Vec::new()
         }
         ("cosign", None) => Vec::new(),
-        ("multi", _) => survey.multi(draft).map(|()| Vec::new())?,
-        _ => survey.single(draft)?,
+        ("multi", _) => filler.multi(draft).map(|()| Vec::new())?,
+        _ => filler.single(draft)?,
     };
-    survey.check_signer(draft)?;
+    filler.check_signer(draft)?;
     let slots = given.iter().flat_map(Payload::ops).flat_map(Op::slots);
-    survey.signers.extend(slots.map(|slot| slot.account));
-    for (name, value) in additions.into_iter().chain(survey.public_keys(draft, is_cosign)?) {
+    filler.signers.extend(slots.map(|slot| slot.account));
+    for (name, value) in additions.into_iter().chain(filler.public_keys(draft, is_cosign)?) {
         draft.fill(name, |_| Ok(value))?;
     }
-    survey.warnings.into_iter().for_each(|warning| draft.warn(warning));
+    filler.survey.into_warnings().for_each(|warning| draft.warn(warning));
     Ok(())
 }
 
-/// One pass over a request, which asks about each account once.
-struct Survey<'a> {
-    node: &'a Node,
-    accounts: BTreeMap<Address, Option<AccountState>>,
+/// One pass over a request.
+struct Filler<'a> {
+    survey: Survey<'a>,
     earlier: Nonces,
     signers: BTreeSet<Address>,
-    warnings: Vec<String>,
 }
 
 /// A fault in the request is the user's, and not the node's.
@@ -65,56 +64,52 @@ fn in_hex(key: &PublicKey) -> String {
     to_upper_hex(&keys::encode_public_key(key))
 }
 
-impl Survey<'_> {
-    fn look_up(&mut self, address: Address) -> Reply<Option<AccountState>> {
-        if let Some(known) = self.accounts.get(&address) {
-            return Ok(known.clone());
-        }
-        let found = account::look_up(self.node, address)?;
-        Ok(self.accounts.entry(address).or_insert(found).clone())
-    }
-
-    fn require(&mut self, address: Address, field: &str) -> Reply<AccountState> {
-        self.look_up(address)?.ok_or_else(|| {
-            let problem = format!("the node knows no account {address}");
-            Failure::Final(Error::new(ErrorKind::Node, problem, "check the number").at(field))
-        })
-    }
-
+impl Filler<'_> {
     fn key_of(&mut self, address: Address, field: &str) -> Reply<Json> {
-        let key = keys::parse_public_key(&self.require(address, field)?.key);
+        let key = keys::parse_public_key(&self.survey.require(address, field)?.key);
         Ok(keys::spell_public_key(&given(key.at(field))?).into())
     }
 
     fn single(&mut self, draft: &Draft) -> Reply<Additions> {
-        let request = draft.read(|request| Ok(*request))?;
+        let (request, kind) = (draft.read(|request| Ok(*request))?, draft.kind());
         let from: Address = given(request.require("from"))?;
+        let account = given(request.get("account"))?.unwrap_or(from);
         let mut additions = self.nonce(&request, "from")?;
         additions.extend(self.recipients_key(&request)?);
-        if let Some(Epasa { account: to, .. }) = given(request.get("to"))? {
-            match self.look_up(to)? {
-                None => self.warnings.push(format!("the node knows no account {to}")),
-                Some(state) if state.sells_on_payment => self.warnings.push(format!(
-                    "{to} is in a private sale or a swap, which a payment to it can complete"
-                )),
-                Some(_) => {}
-            }
+        // The buyer in a private sale may sign as the account itself, which is locked.
+        if kind != "buy_account" || account != from {
+            self.survey.actor(from, "from")?;
         }
-        let (fee, amount) = (request.get_or_default("fee"), request.get_or_default("amount"));
-        let (fee, amount): (Amount, Amount) = (given(fee)?, given(amount)?);
-        let account = given(request.get("account"))?.unwrap_or(from);
-        if draft.kind() == "buy_account" {
-            additions.extend(self.listing(&request, account)?);
+        if kind == "buy_account" {
+            // A template may leave the account out, and `from` is no default here.
+            if request.has("account") {
+                additions.extend(self.purchase(&request, account, from)?);
+            }
         } else if account != from {
-            if self.require(account, "account")?.key != self.require(from, "from")?.key {
-                self.warnings.push(format!(
-                    "{account} and {from} have different keys, so nodes will refuse this"
-                ));
-            }
-            self.check_balance(account, amount)?;
-            return self.check_balance(from, fee).map(|()| additions);
+            self.survey.owned_beside(account, from)?;
         }
-        self.check_balance(from, amount.checked_add(fee).unwrap_or(amount)).map(|()| additions)
+        match given(request.get("to"))? {
+            Some(Epasa { account: to, .. }) if kind == "transfer" => self.survey.payee(to)?,
+            Some(Epasa { account: to, .. }) => self.survey.receiver(to)?,
+            None => {}
+        }
+        match kind {
+            "list_account" | "list_account_swap" | "list_coin_swap" => {
+                let is_private = kind != "list_account" || request.has("new_public_key");
+                self.survey.lock(given(request.get_or_default("locked_until_block"))?, is_private);
+                if let Some(seller) = given(request.get("seller_account"))? {
+                    self.survey.receiver(seller)?;
+                }
+            }
+            "delist_account" => self.survey.terms(account).map(drop)?,
+            // The chain's wallets take the new owner for the recipient.
+            "change_key" if given(request.get("encrypt"))? == Some(Method::Recipient) => {
+                let key = given(request.get::<&Json>("new_public_key"))?;
+                additions.extend(key.map(|key| ("to_public_key", key.clone())));
+            }
+            _ => self.survey.name(given(request.get_or_default("new_name"))?)?,
+        }
+        Ok(additions)
     }
 
     fn multi(&mut self, draft: &mut Draft) -> Reply<()> {
@@ -136,15 +131,17 @@ impl Survey<'_> {
     fn entry(&mut self, list: &str, entry: &Json) -> Reply<Json> {
         let fields = given(Fields::open(entry))?;
         let additions = match list {
-            "receivers" => self.recipients_key(&fields)?,
-            "changes" => self.nonce(&fields, "account")?,
+            "receivers" => {
+                if let Some(Epasa { account, .. }) = given(fields.get("to"))? {
+                    self.survey.receiver(account)?;
+                }
+                self.recipients_key(&fields)?
+            }
             _ => {
-                let nonce = self.nonce(&fields, "from")?;
-                self.check_balance(
-                    given(fields.require("from"))?,
-                    given(fields.require("amount"))?,
-                )?;
-                nonce
+                let signer = if list == "changes" { "account" } else { "from" };
+                self.survey.actor(given(fields.require(signer))?, signer)?;
+                self.survey.name(given(fields.get_or_default("new_name"))?)?;
+                self.nonce(&fields, signer)?
             }
         };
         let mut filled = entry.clone();
@@ -158,15 +155,15 @@ impl Survey<'_> {
     fn nonce(&mut self, fields: &Fields<'_>, signer: &str) -> Reply<Additions> {
         let address = given(fields.require(signer))?;
         self.signers.insert(address);
-        let on_ledger = u64::from(self.require(address, signer)?.n_operation) + 1;
+        let on_ledger = u64::from(self.survey.require(address, signer)?.n_operation) + 1;
         let next = self.earlier.next(address).unwrap_or(on_ledger);
         if !fields.has("nonce") && !fields.has("last_n_operation") {
             return Ok(vec![("nonce", next.into())]);
         }
         let nonce = given(request::nonce(fields))?;
         if u64::from(nonce) != next {
-            self.warnings
-                .push(format!("the next nonce of {address} is {next}, and this has {nonce}"));
+            self.survey
+                .warn(format!("the next nonce of {address} is {next}, and this has {nonce}"));
         }
         Ok(Vec::new())
     }
@@ -179,32 +176,32 @@ impl Survey<'_> {
         if method != Some(Method::Recipient) || fields.has("to_public_key") {
             return Ok(Vec::new());
         }
-        self.warnings
-            .push(format!("only the node vouches that `to_public_key` is the key of {account}"));
+        self.survey
+            .warn(format!("only the node vouches that `to_public_key` is the key of {account}"));
         Ok(vec![("to_public_key", self.key_of(account, "to")?)])
     }
 
-    fn listing(&mut self, request: &Fields<'_>, account: Address) -> Reply<Additions> {
-        let Some((price, seller)) = self.require(account, "account")?.listing else {
-            self.warnings.push(format!("{account} is not listed for sale"));
-            return Ok(Vec::new());
-        };
+    fn purchase(
+        &mut self,
+        request: &Fields<'_>,
+        account: Address,
+        from: Address,
+    ) -> Reply<Additions> {
+        let Some((price, seller)) = self.survey.sale(account)? else { return Ok(Vec::new()) };
         if given(request.get("price"))?.is_some_and(|stated: Amount| stated != price)
             || given(request.get("seller_account"))?.is_some_and(|stated: Address| stated != seller)
         {
-            self.warnings.push(format!("{account} is listed at {price}, to be paid to {seller}"));
+            self.survey.warn(format!("{account} is listed at {price}, to be paid to {seller}"));
+        }
+        let held = self.survey.require(account, "account")?.balance;
+        if let Some(amount) = given(request.get::<Amount>("amount"))?.filter(|_| account != from)
+            && held.checked_add(amount).is_some_and(|sum| sum < price)
+        {
+            self.survey.warn(format!(
+                "{account} holds {held}, and {amount} more does not make up its price of {price}"
+            ));
         }
         Ok(vec![("price", price.to_string().into()), ("seller_account", seller.to_string().into())])
-    }
-
-    fn check_balance(&mut self, address: Address, needed: Amount) -> Reply<()> {
-        if let Some(AccountState { balance, .. }) = self.look_up(address)?
-            && balance < needed
-        {
-            self.warnings
-                .push(format!("{address}: its balance is {balance}, and this can take {needed}"));
-        }
-        Ok(())
     }
 
     /// Refuses a public key that owns none of the accounts that are to sign.
@@ -217,7 +214,7 @@ impl Survey<'_> {
             return Ok(());
         }
         for address in self.signers.clone() {
-            if self.require(address, "from")?.key == key {
+            if self.survey.require(address, "from")?.key == key {
                 return Ok(());
             }
         }
@@ -234,10 +231,10 @@ impl Survey<'_> {
         let (listed, mut distinct) = (draft.read(read_public_keys)?, BTreeSet::new());
         let signers = core::mem::take(&mut self.signers);
         for address in &signers {
-            let key = self.require(*address, "public_keys")?.key;
+            let key = self.survey.require(*address, "public_keys")?.key;
             if listed.get(address).is_some_and(|listed| in_hex(listed) != key) {
-                self.warnings
-                    .push(format!("the node has another key for {address} than `public_keys`"));
+                self.survey
+                    .warn(format!("the node has another key for {address} than `public_keys`"));
             }
             distinct.insert(key);
         }

@@ -1,7 +1,7 @@
 //! Finding an operation: by its id, and then by its nonces.
 
 use super::{account, call, code, contents, refused};
-use crate::chains::pascalcoin::transaction::operation::{Op, is_same_id};
+use crate::chains::pascalcoin::transaction::operation::{Body, Op, is_same_id};
 use crate::chains::pascalcoin::transaction::payload::Payload;
 use crate::chains::pascalcoin::transaction::slot::Slot;
 use crate::prelude::*;
@@ -11,20 +11,33 @@ use crate::values::json::{Fields, Json};
 /// The states that the chain has, from the one that most needs a look.
 const STATES: [State; 4] = [State::NonceUsed, State::Unknown, State::Pending, State::Confirmed];
 
+const ABSENT: [&str; 3] = [code::NOT_FOUND, code::NO_ACCOUNT, code::NO_BLOCK];
+
+const UNDESCRIBED: &str = "the node gives its id, and does not say what it does";
+
 /// Operations go in one by one, so a payload has come only as far as the least of them.
 pub(super) fn of_payload(node: &Node, payload: &Payload) -> Reply<Status> {
     if payload.earlier.is_empty() {
         return of_op(node, &payload.last);
     }
-    let (mut least, mut each) = (STATES.len() - 1, Vec::new());
-    for op in payload.ops() {
-        let status = of_op(node, op)?;
-        let rank = STATES.iter().position(|state| *state == status.state).unwrap_or_default();
-        least = least.min(rank);
-        let head = [("id", op.id().into()), ("status", status.state.name().into())];
-        each.push(Json::object(head.into_iter().chain(status.extras)));
+    let each = payload.ops().map(|op| of_op(node, op)).collect::<Reply<Vec<Status>>>()?;
+    let has = |state: &State| each.iter().any(|status| status.state == *state);
+    let mut whole = Status::new(STATES.into_iter().find(has).unwrap_or(State::Unknown));
+    // Later operations wait for the first that is missing, which is no gap.
+    let first_unknown = each.iter().find(|status| status.state == State::Unknown);
+    if let Some(difference) = each.iter().find_map(|status| status.get("mismatch")?.as_str()) {
+        whole = Status::mismatch(difference);
+    } else if let Some(nonce) = first_unknown.and_then(Status::waits_for_nonce) {
+        whole = whole.behind(nonce);
     }
-    Ok(Status::new(STATES[least]).with("operations", Json::Array(each)))
+    if each.iter().flat_map(|status| &status.doubts).any(|doubt| doubt == UNDESCRIBED) {
+        whole = whole.doubting(UNDESCRIBED);
+    }
+    let row = |(op, status): (&Op, Status)| {
+        let head = [("id", op.id().into()), ("status", status.state.name().into())];
+        Json::object(head.into_iter().chain(status.extras))
+    };
+    Ok(whole.with("operations", Json::array(payload.ops().zip(each).map(row))))
 }
 
 pub(super) fn of_op(node: &Node, op: &Op) -> Reply<Status> {
@@ -35,23 +48,46 @@ pub(super) fn of_op(node: &Node, op: &Op) -> Reply<Status> {
             if !is_same_id(&id, found.require("ophash")?) {
                 return Err(Failure::lie("the node answers about another operation"));
             }
-            return Ok(progress(&found)?);
+            return Ok(under_our_id(op, &found)?);
         }
         Err(error) if error.code == code::NOT_FOUND => {}
         Err(error) if error.code == code::INTERNAL && error.message.contains("not found") => {}
         Err(error) => return Err(refused(&error)),
     }
+    let mut missing = None;
     for slot in op.slots() {
         if let Some(status) = by_nonce(node, op, slot)? {
             return Ok(status);
         }
+        let Some(state) = account::look_up(node, slot.account)? else { continue };
+        // A node without its old blocks can still tell that the nonce is spent. It is asked once
+        // more, as the operation may have come in just now.
+        if state.n_operation >= slot.nonce {
+            return Ok(by_nonce(node, op, slot)?.unwrap_or_else(|| Status::new(State::NonceUsed)));
+        }
+        let next = u64::from(state.n_operation) + 1;
+        missing = missing.or((next < slot.nonce.into()).then_some(next));
     }
-    Ok(Status::new(State::Unknown))
+    Ok(missing.into_iter().fold(Status::new(State::Unknown), Status::behind))
+}
+
+fn under_our_id(op: &Op, found: &Fields<'_>) -> Result<Status> {
+    if !["optype", "senders", "receivers", "changers"].iter().any(|name| found.has(name)) {
+        return Ok(progress(found)?.doubting(UNDESCRIBED));
+    }
+    match contents::difference(op, found) {
+        Some(what) => Ok(Status::mismatch(format_args!("it differs in {what}"))),
+        None => progress(found),
+    }
 }
 
 fn progress(found: &Fields<'_>) -> Result<Status> {
     let status = match found.require::<u32>("block")? {
         0 => Status::new(State::Pending),
+        // In some answers a pending one has the next block's number.
+        _ if found.members().contains(&("maturation".into(), Json::Null)) => {
+            Status::new(State::Pending)
+        }
         block => {
             let confirmations = found.get::<u32>("maturation")?.map(|after| u64::from(after) + 1);
             Status::new(State::Confirmed).with("block", block).with("confirmations", confirmations)
@@ -60,26 +96,24 @@ fn progress(found: &Fields<'_>) -> Result<Status> {
     Ok(status.with("ophash", found.require::<&str>("ophash")?))
 }
 
-/// `None` while the slot's nonce is unspent.
+/// `None` if the node finds nothing with the slot's nonce.
 fn by_nonce(node: &Node, op: &Op, slot: &Slot) -> Reply<Option<Status>> {
     let params = [("account", slot.account.0.into()), ("n_operation", slot.nonce.into())];
     match call(node, "findnoperation", params)? {
         Ok(found) => {
             let found = Fields::open(&found)?;
             let id = found.require("ophash")?;
-            // Anyone can give an operation another id, so what it does decides.
-            if is_same_id(&op.id(), id) || contents::are_the_same(op, &found) {
+            if is_same_id(&op.id(), id) {
+                return Ok(Some(under_our_id(op, &found)?));
+            }
+            // Anyone can give an operation another id, so what it does decides. That is not so of
+            // a multi-operation, whose id leaves out the signatures.
+            if matches!(op.body, Body::Single(..)) && contents::difference(op, &found).is_none() {
                 return Ok(Some(progress(&found)?));
             }
             Ok(Some(Status::new(State::NonceUsed).with("used_by", id)))
         }
-        // A node without its old blocks can still tell that the nonce is spent.
-        Err(error) if error.code == code::NO_BLOCK => {
-            let state = account::look_up(node, slot.account)?;
-            let is_spent = state.is_some_and(|state| state.n_operation >= slot.nonce);
-            Ok(is_spent.then(|| Status::new(State::NonceUsed)))
-        }
-        Err(error) if [code::NOT_FOUND, code::NO_ACCOUNT].contains(&&*error.code) => Ok(None),
+        Err(error) if ABSENT.contains(&&*error.code) => Ok(None),
         Err(error) => Err(refused(&error)),
     }
 }

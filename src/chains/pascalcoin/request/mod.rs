@@ -184,10 +184,13 @@ fn reader_key(
     if method != Method::Recipient {
         return Ok(*sender.unwrap_or(context.public_key()));
     }
-    to_key.ok_or_else(|| {
-        Error::missing("missing", "add the key to encrypt to; `prepare` looks it up")
-            .at("to_public_key")
-    })
+    let has_recipient = fields.kind() == "change_key" || fields.has("to");
+    let mend = if has_recipient {
+        "add the key to encrypt to; `prepare` fills it in"
+    } else {
+        "add the key to encrypt to, or set `encrypt` to \"sender\" for a note to yourself"
+    };
+    to_key.ok_or_else(|| Error::missing("missing", mend).at("to_public_key"))
 }
 
 fn seal(

@@ -206,7 +206,7 @@ impl Decoder<'_> {
 
     fn message(&mut self) -> Result<Message> {
         let type_byte = if self.protocol.is_current() { self.reader.byte()? } else { 0 };
-        Ok(Message { type_byte, bytes: self.reader.blob()?.to_vec() })
+        Ok(Message::new(type_byte, self.reader.blob()?.to_vec()))
     }
 
     fn signed(&mut self, account: Address, nonce: u32) -> Result<Slot> {

@@ -40,13 +40,19 @@ pub struct Message {
     /// Protocol 4 has none, and leaves it 0.
     pub(crate) type_byte: u8,
     pub(crate) bytes: Vec<u8>,
+    /// Programs disagree on the bytes of such a password. Only whoever encrypted it can know this.
+    pub(crate) has_non_ascii_password: bool,
 }
 
 impl Message {
+    pub(crate) fn new(type_byte: u8, bytes: Vec<u8>) -> Self {
+        Self { type_byte, bytes, has_non_ascii_password: false }
+    }
+
     /// One that anybody can read, of at most 255 bytes.
     pub fn plain(bytes: impl Into<Vec<u8>>) -> Self {
         let bytes = bytes.into();
-        Self { type_byte: Method::Plain.type_byte(&bytes), bytes }
+        Self::new(Method::Plain.type_byte(&bytes), bytes)
     }
 
     /// One that only the holder of `key`, the recipient's, can read.
@@ -78,10 +84,11 @@ impl Message {
     ) -> Result<Self> {
         CHAIN.require_own(key).at("to_public_key")?;
         let bytes = encryption::seal_to_key(plaintext, key, entropy)?;
-        Ok(Self { type_byte: method.type_byte(plaintext), bytes })
+        Ok(Self::new(method.type_byte(plaintext), bytes))
     }
 
     /// One that `password` opens. The chain's cipher makes guessing cheap, so choose a long one.
+    /// Keep to ASCII: anything else is taken as UTF-8, which the chain's daemon cannot open.
     ///
     /// # Errors
     /// When it is empty or over 223 bytes, the password is empty, or the randomness fails.
@@ -95,7 +102,8 @@ impl Message {
             return Err(error.at("payload_password"));
         }
         let bytes = encryption::seal_with_password(plaintext, password, entropy)?;
-        Ok(Self { type_byte: Method::Password.type_byte(plaintext), bytes })
+        let type_byte = Method::Password.type_byte(plaintext);
+        Ok(Self { type_byte, bytes, has_non_ascii_password: !password.is_ascii() })
     }
 
     /// Replaces the type byte, which is signed but changes nothing about the bytes.

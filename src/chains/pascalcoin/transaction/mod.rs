@@ -154,6 +154,12 @@ impl Transaction for Tx {
 
     fn review(&self) -> Review {
         let mut review = review::review(&self.payload);
+        if self.payload.last.messages().iter().any(|message| message.has_non_ascii_password) {
+            review.warn(
+                "the message's password is not ASCII, so the chain's own daemon cannot open it; \
+                 choose an ASCII one unless the reader uses coldsign",
+            );
+        }
         if let Some(signer) = self.known_signer() {
             let others = self.payload.last.slots().filter(|s| !self.payload.is_for(s, signer));
             review::warn_of_unsigned(&mut review, others);
