@@ -47,7 +47,7 @@ pub use self::transaction::status::{ItemType, Status};
 use crate::keys::{Curve, PublicKey};
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Chain, Derivation, Extras, Facts, Keys, Sequence};
-use crate::transaction::document::{Envelope, Signed, Unsigned};
+use crate::transaction::document::{Envelope, Listed, Signed, Unsigned};
 use crate::transaction::request::BuildContext;
 use crate::transaction::review::{Account, Asset};
 use crate::values::entropy::Entropy;
@@ -121,5 +121,9 @@ impl Chain for Erachain {
 
     fn read_signed(&self, payload: &Json, envelope: &Envelope<'_>) -> Result<Signed> {
         signed::payload::read(payload, envelope).map(Signed::new)
+    }
+
+    fn listed_in(&self, answer: &Json) -> Option<Vec<Listed>> {
+        signed::described::listed(answer).map(|listed| vec![listed])
     }
 }

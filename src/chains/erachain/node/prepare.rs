@@ -1,38 +1,43 @@
 //! Filling in a request, and warning of what only a node can know.
 
-use super::last_timestamp;
-use super::reply::{NO_SUCH_ASSET, NOT_A_PERSON, big_decimal, get, granted};
+use super::referent::Referent;
+use super::reply::{NOT_A_PERSON, find, get, granted};
+use super::status::{last_timestamp, timestamp_if_by};
 use crate::chains::erachain::review::ONLY_FROM_A_PERSON;
-use crate::chains::erachain::{Address, Amount, COMPU, ERA, keys};
+use crate::chains::erachain::{Address, COMPU, ERA, keys};
 use crate::prelude::*;
-use crate::transaction::review::{Account, Asset, Quantity};
-use crate::transport::node::{Balance, Draft, Failure, Node, Reply};
+use crate::transport::node::{Draft, Failure, Node, Reply};
 use crate::values::decimal::Decimal;
 use crate::values::json::{Fields, FromJson, Json};
 use crate::values::setting::Warning;
 use crate::values::time::Timestamp;
 
-/// How far ahead of its clock a node can have confirmed a transaction.
+/// How far ahead of their clocks nodes pass a transaction on.
 const LONGEST_LEAD_MILLIS: i64 = 60_000;
 /// The fields that name an asset, each with that of its amount.
 const AMOUNTS: [(&str, &str); 3] =
     [("asset", "amount"), ("have_asset", "have_amount"), ("want_asset", "want_amount")];
 
 pub(super) fn prepare(node: &Node, draft: &mut Draft) -> Reply<()> {
-    if draft.get("encrypt")? == Some(true) {
-        draft
-            .fill("to_public_key", |draft| public_key_of(node, draft.read(|r| r.require("to"))?))?;
+    // A batch's template may have no recipient yet.
+    if let (Some(true), Some(to)) = (draft.get("encrypt")?, draft.get("to")?) {
+        draft.fill("to_public_key", |_| public_key_of(node, to))?;
     }
     // A telegram costs nothing, and takes no place among the account's transactions.
     let is_telegram = matches!(draft.kind(), "telegram" | "invoice");
     let payer = draft.sender(|key| Address::of(key.as_bytes()))?.filter(|_| !is_telegram);
-    let last = payer.map(|payer| last_timestamp(node, payer)).transpose()?.flatten();
+    let last = payer.map(|payer| latest_timestamp(node, draft, payer)).transpose()?.flatten();
     stamp(node, draft, last)?;
     // These only advise, so a node that does not answer them has still done its part.
-    let checks = check_assets(node, draft)
-        .and_then(|()| payer.map_or(Ok(()), |payer| check_payer(node, draft, payer)));
-    if checks.is_err() {
-        draft.warn("the node did not answer every question about the assets and the balances");
+    let checks = [
+        check_assets(node, draft),
+        check_vote(node, draft),
+        check_subject(node, draft),
+        check_order(node, draft, payer),
+        payer.map_or(Ok(()), |payer| check_payer(node, draft, payer)),
+    ];
+    if let Some(failure) = checks.into_iter().find_map(Result::err) {
+        draft.warn(format!("not everything was checked: {}", failure.error().problem()));
     }
     Ok(())
 }
@@ -53,6 +58,18 @@ pub(super) fn checked_key(reply: &Json, address: Address) -> Reply<String> {
     Ok(keys::spell_public_key(&key))
 }
 
+/// Of the account's transactions, in a block or in the pool.
+fn latest_timestamp(node: &Node, draft: &mut Draft, account: Address) -> Reply<Option<i64>> {
+    // The pool is asked first, so that a block in between hides none.
+    let pool = get(node, &format!("/api/tx/unconfirmed?address={account}")).and_then(granted).ok();
+    let pool = pool.as_ref().and_then(Json::as_array).unwrap_or_else(|| {
+        draft.warn("the node does not list its pool, which may hold a later `timestamp`");
+        &[]
+    });
+    let pooled = pool.iter().filter_map(|record| timestamp_if_by(record, account)).max();
+    Ok(last_timestamp(node, account)?.max(pooled))
+}
+
 /// `last` is the timestamp of the account's last transaction, which this one's must be above.
 fn stamp(node: &Node, draft: &mut Draft, last: Option<i64>) -> Reply<()> {
     if !draft.has("timestamp") && !draft.is_delayed() {
@@ -64,10 +81,16 @@ fn stamp(node: &Node, draft: &mut Draft, last: Option<i64>) -> Reply<()> {
         );
     }
     draft.fill("timestamp", |draft| {
-        let planned = draft.planned_time(node, 1).unix_millis();
-        let lead = planned..planned.saturating_add(LONGEST_LEAD_MILLIS);
-        let millis = last.filter(|last| lead.contains(last)).map_or(planned, |last| last + 1);
-        Ok(Timestamp::from_unix_millis(millis).to_string())
+        let planned = draft.planned_time(node, 1);
+        let lead = planned.unix_millis()..planned.unix_millis().saturating_add(LONGEST_LEAD_MILLIS);
+        let Some(last) = last.filter(|last| lead.contains(last)) else {
+            return Ok(planned.to_string());
+        };
+        draft.warn(
+            "the account's last transaction is stamped ahead of the clock, and this just after \
+             it: send this before you prepare another, or the two share a `timestamp`",
+        );
+        Ok(Timestamp::from_unix_millis(last + 1).to_string())
     })?;
     let timestamp =
         draft.get::<String>("timestamp")?.and_then(|text| text.parse::<Timestamp>().ok());
@@ -79,51 +102,90 @@ fn stamp(node: &Node, draft: &mut Draft, last: Option<i64>) -> Reply<()> {
     Ok(())
 }
 
+/// The node's record of what `field` names. If there is none, that is warned of.
+pub(super) fn record_of(
+    node: &Node,
+    draft: &mut Draft,
+    field: &str,
+    referent: Referent,
+) -> Reply<Option<Json>> {
+    let found = referent.look_up(node)?;
+    Ok(found.map_err(|problem| draft.warn(format!("`{field}`: {problem}"))).ok())
+}
+
 /// Only the chain knows an asset's decimals, save those of ERA and COMPU.
 fn check_assets(node: &Node, draft: &mut Draft) -> Reply<()> {
     for (asset, amount) in AMOUNTS {
-        let Some(key) = draft.get(asset)?.filter(|key| !matches!(*key, ERA | COMPU)) else {
-            continue;
-        };
-        let reply = match get(node, &format!("/api/asset/{key}"))? {
-            Err(refusal) if refusal.code == NO_SUCH_ASSET => {
-                draft.warn(format!("`{asset}`: the node knows no asset {key}"));
-                continue;
-            }
-            other => granted(other)?,
-        };
-        let decimals: i32 = Fields::open(&reply)?.require("scale")?;
-        if draft.get::<Decimal>(amount)?.is_some_and(|value| i32::from(value.places()) > decimals) {
-            draft.warn(format!("`{amount}` has more decimals than the {decimals} of asset {key}"));
+        if let Some(key) = draft.get(asset)?.filter(|key| !matches!(*key, ERA | COMPU)) {
+            check_decimals(node, draft, (asset, key), amount)?;
         }
     }
     Ok(())
 }
 
-pub(super) fn balance(node: &Node, account: Account, asset: &Asset) -> Reply<Option<Balance>> {
-    let key = Amount::try_from(&Quantity::new(0_u8, asset.clone())).map_err(Failure::Final)?.asset;
-    match get(node, &format!("/api/addressassetbalance/{account}/{key}"))? {
-        Err(refusal) if refusal.code == NO_SUCH_ASSET => Ok(None),
-        other => Ok(Some(Balance::confirmed(own_balance(&granted(other)?)?))),
+/// `field` is the one that the asset's `key` comes from.
+pub(super) fn check_decimals(
+    node: &Node,
+    draft: &mut Draft,
+    (field, key): (&str, u64),
+    amount: &str,
+) -> Reply<()> {
+    let Some(asset) = record_of(node, draft, field, Referent::Asset(key))? else { return Ok(()) };
+    let (asset, value) = (Fields::open(&asset)?, draft.get::<Decimal>(amount)?);
+    let decimals: i32 = asset.require("scale")?;
+    if value.is_some_and(|value| i32::from(value.places()) > decimals) {
+        draft.warn(format!("`{amount}` has more decimals than the {decimals} of asset {key}"));
     }
+    let is_whole_only = draft.kind() == "transfer" && asset.get_or_default("isUnique")?;
+    if is_whole_only && value.is_some_and(|value| value != 1_u8.into()) {
+        draft.warn(format!("`{amount}` must be 1, as asset {key} is unique"));
+    }
+    Ok(())
+}
+
+fn check_vote(node: &Node, draft: &mut Draft) -> Reply<()> {
+    let Some(key) = draft.get("poll")? else { return Ok(()) };
+    let Some(poll) = record_of(node, draft, "poll", Referent::Poll(key))? else { return Ok(()) };
+    let count = Fields::open(&poll)?.require::<Vec<&Json>>("options")?.len();
+    if draft.get::<usize>("option")?.is_some_and(|option| option >= count) {
+        draft.warn(format!("`option`: the poll has {count} options, counted from 0"));
+    }
+    Ok(())
+}
+
+/// What is vouched for, certified or given.
+fn check_subject(node: &Node, draft: &mut Draft) -> Reply<()> {
+    let (field, subject) = match draft.kind() {
+        "vouch" => ("record", draft.get("record")?.map(Referent::Record)),
+        "certify_keys" => ("person", draft.get("person")?.map(Referent::Person)),
+        "set_status" => ("status", draft.get("status")?.map(Referent::Status)),
+        _ => return Ok(()),
+    };
+    subject.map_or(Ok(()), |subject| record_of(node, draft, field, subject).map(drop))
 }
 
 fn check_payer(node: &Node, draft: &mut Draft, payer: Address) -> Reply<()> {
     let warnings = draft.review().map(|review| review.warnings).unwrap_or_default();
-    if warnings.iter().any(|warning| warning == ONLY_FROM_A_PERSON) {
-        match get(node, &format!("/api/addresspersonkey/{payer}"))? {
-            Err(refusal) if refusal.code == NOT_A_PERSON => {
-                draft.warn(format!("{ONLY_FROM_A_PERSON}, and {payer} is not"));
-            }
-            other => drop(granted(other)?),
-        }
+    if warnings.iter().any(|warning| warning == ONLY_FROM_A_PERSON)
+        && find(node, &format!("/api/addresspersonkey/{payer}"), NOT_A_PERSON)?.is_none()
+    {
+        draft.warn(format!("{ONLY_FROM_A_PERSON}, and {payer} is not"));
     }
     Ok(())
 }
 
-/// The first of five pairs is of what the account owns: all it received, then its balance.
-fn own_balance(reply: &Json) -> Reply<Decimal> {
-    let balance = reply.as_array().and_then(|pairs| pairs.first()?.as_array()?.get(1));
-    let (is_negative, balance) = big_decimal(balance.unwrap_or(&Json::Null))?;
-    Ok(if is_negative { Decimal::ZERO } else { balance })
+fn check_order(node: &Node, draft: &mut Draft, payer: Option<Address>) -> Reply<()> {
+    let Some(id) = draft.get("order_id")? else { return Ok(()) };
+    let Some(order) = record_of(node, draft, "order_id", Referent::Order(id))? else {
+        return Ok(());
+    };
+    let order = Fields::open(&order)?;
+    let creator: Address = order.require("creator")?;
+    if payer.is_some_and(|payer| payer != creator) {
+        draft.warn(format!("`order_id`: the order is not the sender's, but that of {creator}"));
+    }
+    if !order.get_or_default::<bool>("active")? {
+        draft.warn("`order_id`: the order is filled, cancelled, or changed and so under a new id");
+    }
+    Ok(())
 }

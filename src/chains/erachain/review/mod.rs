@@ -17,6 +17,8 @@ use crate::transaction::review::{Certainty, Detail, Fee, Nonce, Operation, Revie
 
 pub(super) const ONLY_FROM_A_PERSON: &str =
     "nodes take this only from an account that is certified as a person";
+pub(super) const THAT_IT_IS_A_TELEGRAM: &str = "that it is a telegram, which is free: anyone who \
+    sees it can put it on the chain, and the sender then pays the fee";
 
 pub(super) fn review(tx: &Tx) -> Review {
     let fee = Fee::new(Certainty::Estimate, rules::fee(tx));
@@ -81,11 +83,7 @@ fn envelope(tx: &Tx, review: &mut Review) {
 
 fn cautions(tx: &Tx, review: &mut Review) {
     if tx.is_telegram {
-        review.not_signed.push(
-            "that it is a telegram, which is free: anyone who sees it can put it on the chain, \
-             and the sender then pays the fee"
-                .into(),
-        );
+        review.not_signed.push(THAT_IT_IS_A_TELEGRAM.into());
         if review.operations.iter().any(|operation| !operation.amounts.is_empty()) {
             review.warn("this telegram has an amount, which really moves if anyone broadcasts it");
         }
@@ -96,7 +94,12 @@ fn cautions(tx: &Tx, review: &mut Review) {
     if rules::needs_certified_person(tx) {
         review.warn(ONLY_FROM_A_PERSON);
     }
-    review.warn("nodes take this for a few minutes only: send it within the times shown");
+    review.warn(if tx.is_telegram || tx.network == Network::Mainnet {
+        "nodes take this for a few minutes only: send it within the times shown"
+    } else {
+        "nodes take this for a few minutes only: send it within the times shown, which assume \
+         30 s blocks and shrink with faster ones"
+    });
 }
 
 fn spelt(value: impl Display) -> Value {

@@ -24,12 +24,22 @@ use crate::values::time::Timestamp;
 const LONGEST_LINE: usize = 254;
 /// Readers tell Base64 from Base58 by the two zero bytes that a timestamp starts with.
 const TIMESTAMPS: RangeInclusive<i64> = 0..=(1 << 48) - 1;
-/// How many milliseconds before and after its timestamp every peer takes a transaction.
-const WINDOW: (i64, i64) = (30_000, 120_000);
+/// Between blocks, on mainnet and the demo network. Others choose their own.
+const BLOCK_MILLIS: i64 = 30_000;
+/// How many milliseconds before and after its timestamp every peer takes a telegram.
 const TELEGRAM_WINDOW: (i64, i64) = (120_000, 200_000);
 
 pub(super) fn validity(tx: &Tx) -> Validity {
-    let (before, after) = if tx.is_telegram { TELEGRAM_WINDOW } else { WINDOW };
+    validity_at(tx, BLOCK_MILLIS)
+}
+
+/// Every peer takes a transaction from one block before its timestamp until four after.
+pub(super) fn validity_at(tx: &Tx, block_millis: i64) -> Validity {
+    let (before, after) = if tx.is_telegram {
+        TELEGRAM_WINDOW
+    } else {
+        (block_millis, block_millis.saturating_mul(4))
+    };
     Validity {
         from: Some(tx.timestamp.saturating_add_millis(-before)),
         until: Some(tx.timestamp.saturating_add_millis(after)),

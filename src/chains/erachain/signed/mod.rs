@@ -1,5 +1,6 @@
 //! A transaction with its signature.
 
+pub(super) mod described;
 pub(super) mod payload;
 
 use super::address::base58;

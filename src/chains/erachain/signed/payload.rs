@@ -46,7 +46,7 @@ pub(crate) fn decode(
 }
 
 /// Base58 can be valid Base64 too, but hardly of bytes with a timestamp in the right place.
-fn to_bytes(text: &str) -> Result<Vec<u8>> {
+pub(crate) fn to_bytes(text: &str) -> Result<Vec<u8>> {
     match BASE64.decode(text) {
         Ok(bytes) if matches!(bytes[..], [_, _, _, _, 0, 0, ..]) => Ok(bytes),
         _ if text.len() > LONGEST_BASE58 && base58::is_base58(text) => Err(Error::too_large(

@@ -1,61 +1,47 @@
-//! From a telegram as a node describes it back to its signed bytes (node `RSend.toJson`).
+//! From a transaction as a node describes it back to its signed bytes (node `RSend.toJson`).
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
 
-use super::reply::{big_decimal, shift};
+use super::payload;
 use crate::chains::erachain::address::base58;
-use crate::chains::erachain::signed::payload;
 use crate::chains::erachain::transaction::body::code;
 use crate::chains::erachain::transaction::send::{NO_AMOUNT, NO_DATA, scale_property};
-use crate::chains::erachain::transaction::wire::{Sink, unsupported};
-use crate::chains::erachain::{Address, Amount, Id, Network, Record};
+use crate::chains::erachain::transaction::wire::Sink;
+use crate::chains::erachain::{Address, Amount, CHAIN, Id, Network, Record};
 use crate::prelude::*;
-use crate::transaction::document::Signed;
+use crate::transaction::document::{Listed, Signed};
 use crate::values::bytes::undecodable;
+use crate::values::decimal::Decimal;
 use crate::values::json::{Fields, Json};
 
-/// The signed document of a telegram whose signature holds. Anyone can send any telegram, so one
-/// that cannot be rebuilt must not spoil a list: it is passed on, marked as `unverified`.
-pub(super) fn to_document(telegram: &Json, network: Option<Network>) -> Json {
-    let described = unwrapped(telegram);
-    rebuild(described, network).map_or_else(
-        |error| {
-            let reason = ("unverified", error.to_string().into());
-            Json::object([reason, ("transaction", described.clone())])
-        },
-        |signed| signed.to_document(),
-    )
+/// The member that a node wraps a telegram in.
+pub(crate) const WRAPPER: &str = "transaction";
+
+pub(crate) fn unwrapped(record: &Json) -> &Json {
+    record.get(WRAPPER).unwrap_or(record)
 }
 
-/// The id and the timestamp of what [`to_document`] gave.
-pub(super) fn place(document: &Json) -> Result<(String, i64)> {
-    if let Some(described) = document.get("transaction") {
-        let described = Fields::open(described)?;
-        return Ok((described.require("signature")?, described.require("timestamp")?));
-    }
-    let signed = Signed::from_document(document)?;
-    Ok((
-        signed.id(),
-        crate::transport::node::typed::<super::SignedTx>(&signed).tx.timestamp.unix_millis(),
-    ))
+/// A node's record as an item of a list, if it is one.
+pub(crate) fn listed(record: &Json) -> Option<Listed> {
+    let described = unwrapped(record);
+    described.get("property1").and(described.get("record_type"))?;
+    let id = described.get("signature").and_then(Json::as_str);
+    Some(Listed::new(CHAIN, id, rebuild(record, None)))
 }
 
-pub(super) fn unwrapped(telegram: &Json) -> &Json {
-    telegram.get("transaction").unwrap_or(telegram)
-}
-
-/// The description drops the sign of the asset's key, so the signature must tell it.
-fn rebuild(described: &Json, network: Option<Network>) -> Result<Signed> {
-    let described = Fields::open(described)?;
+/// It succeeds only where the signature holds. The description drops the sign of the asset's key,
+/// so the signature must tell that too.
+pub(crate) fn rebuild(record: &Json, network: Option<Network>) -> Result<Signed> {
+    let described = Fields::open(unwrapped(record))?;
     for asset_sign in [1, -1] {
         let mut signed = payload::decode(&to_bytes(&described, asset_sign)?, network, None)?;
         if signed.is_network_known && signed.check_signature().is_ok() {
-            signed.tx.is_telegram = true;
+            signed.tx.is_telegram = record.get(WRAPPER).is_some();
             return Ok(Signed::new(signed));
         }
     }
-    let mend = "do not trust it; for a sidechain, pass its \"network\" among the parameters";
+    let mend = "do not trust it; for a sidechain, pass its \"network\" among the call's parameters";
     Err(Error::new(ErrorKind::BadSignature, "the signature does not hold", mend))
 }
 
@@ -64,7 +50,8 @@ fn to_bytes(described: &Fields<'_>, asset_sign: i64) -> Result<Vec<u8>> {
     let head @ [kind, _, p1, p2] =
         [byte("type")?, byte("version")?, byte("property1")?, byte("property2")?];
     if kind != code::SEND {
-        return Err(unsupported(format_args!("a telegram of type {kind}")));
+        let problem = format!("a node's record of type {kind} does not tell its bytes");
+        return Err(Error::unsupported(problem, "ask for its payload with the call tx/raw"));
     }
     let mut bytes = head.to_vec();
     bytes.long(described.require("timestamp")?);
@@ -104,4 +91,29 @@ fn mantissa(amount: &Json, p2: u8) -> Result<u64> {
     let scale = Amount::from_wire(0, 0, scale_property(p2)).scale;
     let mantissa: u64 = shift(value, scale).ok_or_else(|| undecodable("too large"))?.try_into()?;
     Ok(if is_negative { mantissa.wrapping_neg() } else { mantissa })
+}
+
+/// A number as Java writes a `BigDecimal`, such as `-1.5` or `0E-8`: whether it is negative, and
+/// its magnitude.
+pub(crate) fn big_decimal(value: &Json) -> Result<(bool, Decimal)> {
+    let text = match value {
+        Json::Number(number) => number.as_str(),
+        other => other.as_str().unwrap_or_default(),
+    };
+    let magnitude = text.strip_prefix('-').unwrap_or(text);
+    let (digits, exponent) = magnitude.split_once(['E', 'e']).unwrap_or((magnitude, "0"));
+    let digits: Decimal = digits.parse()?;
+    let scaled = exponent.parse().ok().and_then(|exponent| shift(digits, exponent));
+    let scaled = scaled.ok_or_else(|| Error::malformed("not an amount", "name another node"))?;
+    Ok((text.starts_with('-'), scaled))
+}
+
+/// `value` × 10<sup>`exponent`</sup>.
+fn shift(value: Decimal, exponent: i8) -> Option<Decimal> {
+    let places = exponent.unsigned_abs();
+    if exponent < 0 {
+        value.shift_down(places)
+    } else {
+        value.checked_mul(10_u128.checked_pow(places.into())?.into())
+    }
 }

@@ -1,0 +1,58 @@
+//! What an account can give away, and what a transaction takes (node `Account.getForSale`,
+//! `TransactionAmount.isValidAction`).
+
+use super::referent::Referent;
+use super::reply::{NO_SUCH_ASSET, find};
+use crate::chains::erachain::review::THAT_IT_IS_A_TELEGRAM;
+use crate::chains::erachain::signed::described::big_decimal;
+use crate::chains::erachain::transaction::item::FIRST_ACCOUNTING_TYPE;
+use crate::chains::erachain::{Address, Amount, COMPU, ERA, keys};
+use crate::prelude::*;
+use crate::transaction::review::{Account, Asset, Quantity, Review};
+use crate::transport::node::{Balance, Failure, Node, Reply, Spend};
+use crate::values::decimal::Decimal;
+use crate::values::json::{Fields, Json};
+
+/// Of the node's five balances, those of what is owned and of what is owed.
+const OWNED: usize = 0;
+const OWED: usize = 1;
+
+/// A telegram takes nothing. Reclaiming and holding draw on the other side, and a loan may repay
+/// what was borrowed, so those take only the fee.
+pub(super) fn spending(review: &Review) -> Vec<Spend> {
+    let is_telegram = review.not_signed.iter().any(|part| part == THAT_IT_IS_A_TELEGRAM);
+    let Some(from) = review.from.filter(|_| !is_telegram) else { return Vec::new() };
+    let drawing = review.operations.iter().filter(|it| matches!(it.action, None | Some("spend")));
+    let amounts = drawing.flat_map(|operation| &operation.amounts);
+    amounts.chain([&review.fee.quantity]).map(|quantity| (from, quantity.clone())).collect()
+}
+
+/// What it owns and has not lent. `None` where the asset is unknown, or has no limit for it.
+pub(super) fn balance(node: &Node, account: Account, asset: &Asset) -> Reply<Option<Balance>> {
+    let key = Amount::try_from(&Quantity::new(0_u8, asset.clone())).map_err(Failure::Final)?.asset;
+    if !matches!(key, ERA | COMPU) {
+        match Referent::Asset(key).look_up(node)? {
+            Ok(asset) if !is_unlimited(&asset, account)? => {}
+            _ => return Ok(None),
+        }
+    }
+    let path = format!("/api/addressassetbalance/{account}/{key}");
+    let Some(pairs) = find(node, &path, NO_SUCH_ASSET)? else { return Ok(None) };
+    // Each pair is all that was received, and then the balance.
+    let at = |place: usize| {
+        let balance = pairs.as_array().and_then(|pairs| pairs.get(place)?.as_array()?.get(1));
+        big_decimal(balance.unwrap_or(&Json::Null))
+    };
+    let ((is_overdrawn, owned), (has_lent, owed)) = (at(OWNED)?, at(OWED)?);
+    let free = owned.checked_sub(if has_lent { owed } else { Decimal::ZERO });
+    Ok(Some(Balance::confirmed(free.filter(|_| !is_overdrawn).unwrap_or_default())))
+}
+
+/// Anybody may overdraw an accounting asset, and its maker one that has no set quantity.
+fn is_unlimited(asset: &Json, account: Account) -> Result<bool> {
+    let asset = Fields::open(asset)?;
+    let maker = asset.get_with("maker_public_key", keys::parse_public_key)?;
+    let is_maker = maker.is_some_and(|key| account == Address::of(key.as_bytes()).into());
+    Ok(asset.get::<u8>("assetTypeKey")?.is_some_and(|kind| kind >= FIRST_ACCOUNTING_TYPE)
+        || (is_maker && asset.get::<i64>("quantity")? == Some(0)))
+}
