@@ -90,13 +90,18 @@ impl Inspect {
             }
             _ => json,
         };
-        let public_key = self.key.public_key(chain)?.map(|key| chain.0.spell_public_key(&key));
-        Ok(Item::Document(Json::object([
+        let mut document = Json::object([
             ("chain", chain.name().into()),
             ("network", self.network.as_deref().into()),
-            ("public_key", public_key.into()),
             ("payload", json),
-        ])))
+        ]);
+        if let Some(identity) = self.key.identity(chain)? {
+            // Where a secret has several keys, the payload tells which one signed.
+            let signer = Signed::from_document(&document).ok().and_then(|it| it.public_key());
+            let key = signer.filter(|key| identity.has(key)).unwrap_or(identity.key(None));
+            document.set("public_key", chain.0.spell_public_key(&key));
+        }
+        Ok(Item::Document(document))
     }
 
     /// A request's review: for its key where one is named, and otherwise for nobody's.

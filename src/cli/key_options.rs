@@ -5,15 +5,13 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use zeroize::Zeroizing;
 
-use super::{input, terminal};
+use super::{input, public_key, terminal};
 use crate::custody::keystore::{KeyFile, Secret};
 use crate::keys::{PublicKey, SecretKey, Signer};
 use crate::prelude::*;
-use crate::transaction::chain::{AnyChain, Derivation};
+use crate::transaction::chain::{AnyChain, Derivation, Identity};
 use crate::transaction::request::{BuildContext, RequestType};
 use crate::values::json::Json;
-use crate::values::limits::KEY_FILE_BYTES;
-use crate::values::text::decode;
 
 #[derive(Args)]
 #[command(next_help_heading = "Key")]
@@ -21,7 +19,8 @@ pub(super) struct KeyOptions {
     /// A keystore, a wallet file, a file with the secret as text, or a pkcs11: URI
     #[arg(long, value_name = "KEY")]
     pub key: Option<PathBuf>,
-    /// The signer's public key: as the chain spells it, SEC 1 hex, or a PEM or DER file
+    /// The signer's public key: as the chain spells it, SEC 1 hex, or a file: PEM, DER, or what
+    /// `key show` prints
     #[arg(long, value_name = "PK", allow_hyphen_values = true)]
     public_key: Option<String>,
     /// A file with the password or PIN that opens the key; without it, a prompt
@@ -93,12 +92,14 @@ impl KeyOptions {
     }
 
     /// What `--public-key` gives.
-    pub(super) fn public_key(&self, chain: AnyChain) -> Result<Option<PublicKey>> {
-        self.public_key
-            .as_deref()
-            .map(|text| read_public_key(chain, text))
-            .transpose()
-            .at("--public-key")
+    pub(super) fn identity(&self, chain: AnyChain) -> Result<Option<Identity>> {
+        let read = |text| public_key::read(chain, text);
+        self.public_key.as_deref().map(read).transpose().at("--public-key")
+    }
+
+    /// The one key of those that signs `request`.
+    pub(super) fn public_key_for(&self, request: &Json) -> Result<Option<PublicKey>> {
+        self.public_key.as_deref().map(|text| public_key::for_request(request, text)).transpose()
     }
 
     /// The key that signs requests of this one's chain and type.
@@ -115,13 +116,16 @@ impl KeyOptions {
         chain: AnyChain,
         choose: impl FnOnce(&Secret) -> Result<SecretKey>,
     ) -> Result<Key> {
-        let stated = self.public_key(chain)?;
+        let stated = self.identity(chain)?;
         let key = match self.token_uri() {
-            Some(uri) => self.open_token(uri, stated.as_ref()).map_err(blame_key)?,
+            Some(uri) => {
+                let stated = stated.as_ref().map(|stated| stated.key(None));
+                self.open_token(uri, stated.as_ref()).map_err(blame_key)?
+            }
             None => Key::Memory(choose(&self.secret(Some(chain))?)?),
         };
         chain.require_own(key.signer().public_key()).at("--key")?;
-        if stated.is_some_and(|stated| stated != *key.signer().public_key()) {
+        if stated.is_some_and(|stated| !stated.has(key.signer().public_key())) {
             return Err(
                 Error::wrong_key("is not that of `--key`", "leave it out").at("--public-key")
             );
@@ -215,18 +219,4 @@ fn warn_if_exposed(path: &Path) {
     }
     #[cfg(not(unix))]
     let _ = path;
-}
-
-/// A public key as text, or in a file: PEM, DER, a bare point, or that same text.
-pub(super) fn read_public_key(chain: AnyChain, argument: &str) -> Result<PublicKey> {
-    let (as_text, path) = (chain.public_key(argument), Path::new(argument));
-    if as_text.is_ok() || !(path.exists() || input::is_stdin(path)) {
-        return as_text;
-    }
-    let bytes = input::bytes(path, KEY_FILE_BYTES)?;
-    match decode(&bytes).filter(|text| text.is_ascii() && !text.contains('\0')) {
-        Some(pem) if pem.contains("-----BEGIN") => chain.public_key_from(pem.as_bytes()),
-        Some(text) => chain.public_key(text.trim()),
-        None => chain.public_key_from(&bytes),
-    }
 }

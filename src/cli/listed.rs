@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::documents::{Documents, Stage};
-use super::key_options::{Key, KeyOptions, read_public_key};
+use super::key_options::{Key, KeyOptions};
 use super::output::{Output, OutputOptions};
 use super::sign::PayloadPassword;
-use super::{flags, terminal};
+use super::{flags, public_key, terminal};
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::transaction::document::{Decryption, Listed, Signed};
@@ -164,10 +164,10 @@ impl Decrypt {
         let Some(chain) = list.first().map(|listed| listed.chain) else { return output.finish() };
         let key = self.key(chain)?;
         let password = self.payload_password.read()?;
-        let peer = self.peer.as_deref().map(|peer| read_public_key(chain, peer));
+        let peer = self.peer.as_deref().map(|peer| public_key::read(chain, peer));
         let with = Decryption {
             key: key.as_ref().and_then(Key::in_memory).map(|key| key as _),
-            peer: peer.transpose().at_setting(Setting::Peer)?,
+            peer: peer.transpose().at_setting(Setting::Peer)?.map(|peer| peer.key(None)),
             password: password.as_deref().map(String::as_str),
         };
         if let ([only], false) = (list.as_slice(), is_answer) {

@@ -4,6 +4,7 @@ mod batch;
 mod controls;
 mod documents;
 mod flags;
+mod form;
 mod input;
 mod inspect;
 mod journal;
@@ -13,8 +14,10 @@ mod listed;
 mod online;
 mod output;
 mod policy;
+mod public_key;
 mod qr;
 mod reference;
+mod request;
 mod sign;
 mod terminal;
 
@@ -38,6 +41,9 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Make a request from flags, and ask for what is missing
+    #[command(subcommand_required = true, arg_required_else_help = true)]
+    Request(request::Request),
     /// Review and sign a request or an unsigned document
     Sign(sign::Sign),
     /// Make the unsigned document of a request, for a signer elsewhere
@@ -73,6 +79,7 @@ enum Command {
 impl Command {
     fn run(self) -> Result<()> {
         match self {
+            Self::Request(form) => request::run(form),
             Self::Sign(command) => command.run(),
             Self::Build(command) => command.run(),
             Self::Attach(command) => command.run(),

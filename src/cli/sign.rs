@@ -14,7 +14,6 @@ use super::{input, terminal};
 use crate::custody::gate::Admitted;
 use crate::keys::Signature;
 use crate::prelude::*;
-use crate::transaction::chain::AnyChain;
 use crate::transaction::document::{Signed, Unsigned};
 use crate::transaction::request::BuildContext;
 use crate::values::bytes::from_hex;
@@ -153,7 +152,7 @@ pub(super) fn build_for(
     password: &PayloadPassword,
 ) -> Result<Unsigned> {
     if key.key.is_none()
-        && let Some(public_key) = key.public_key(AnyChain::of(request)?)?
+        && let Some(public_key) = key.public_key_for(request)?
     {
         return password.build(request, BuildContext::new(&public_key));
     }

@@ -9,5 +9,6 @@ mod journal;
 mod keys;
 mod policy;
 mod qr;
+mod request;
 mod signing;
 mod support;

@@ -11,7 +11,7 @@ impl<'a> Terminal<'a> {
     fn start(desk: &'a Desk, command: &str) -> Self {
         desk.write("script", format!("{command}; echo \"status $?\"; read line"));
         desk.shell(
-            "env -u NO_COLOR tmux -f /dev/null -S ./socket new-session -d -x 100 -y 60 'sh script'",
+            "env -u NO_COLOR tmux -f /dev/null -S ./socket new-session -d -x 80 -y 24 'sh script'",
         )
         .done();
         Self(desk)
@@ -75,6 +75,28 @@ fn a_new_password_is_asked_twice_and_never_shown() {
         .run("key show --key store --password-file password")
         .json();
     assert!(screen.contains(shown["address"].as_str().unwrap()) && !screen.contains("sesame"));
+}
+
+#[test]
+#[ignore = "needs tmux"]
+fn a_request_asks_for_what_is_missing_and_checks_each_answer() {
+    let (desk, to) = (Desk::new(), "0x54c429bc9Dea05C791E9883a4852B7F7bCb2a562");
+    let terminal = Terminal::start(&desk, "coldsign request zilliqa > request.json");
+    terminal.answer("to:", &to.replace("562", "563"));
+    assert!(!terminal.expect("checksum").contains("amount:"));
+    terminal.answer("to:", to);
+    terminal.answer("amount:", "25");
+    terminal.answer("has no unit", "25 ZIL");
+    terminal.answer("network:", "mainnet");
+    terminal.answer("nonce:", "");
+    terminal.expect("status 0");
+    assert_eq!(
+        serde_json::from_str::<serde_json::Value>(&desk.read("request.json")).unwrap(),
+        serde_json::json!({
+            "chain": "zilliqa", "type": "evm_transfer", "to": to, "amount": "25 ZIL",
+            "network": "mainnet",
+        })
+    );
 }
 
 #[test]

@@ -103,7 +103,7 @@ impl Reading {
         cautions: &mut Vec<&'static str>,
     ) -> Result<Json> {
         let is_free_text = matches!(kind, Kind::Text);
-        if self.is_code_page && !bytes.is_ascii() && (is_free_text || holds_json(kind)) {
+        if self.is_code_page && !bytes.is_ascii() && (is_free_text || kind.holds_json()) {
             return Err(not_utf8());
         }
         let text = word(bytes)?;
@@ -131,7 +131,7 @@ impl Reading {
                     (word, _) => word.unwrap_or(&text).into(),
                 }
             }
-            _ if holds_json(kind) => text.parse()?,
+            _ if kind.holds_json() => text.parse()?,
             _ => text.into_owned().into(),
         })
     }
@@ -188,10 +188,6 @@ impl Reading {
         }
         Ok(number)
     }
-}
-
-fn holds_json(kind: Kind) -> bool {
-    matches!(kind, Kind::List(_) | Kind::Object(_) | Kind::Typed(_) | Kind::Map(_) | Kind::Any)
 }
 
 fn boolean(text: &str) -> Option<bool> {

@@ -63,6 +63,8 @@ const FACTS: Facts = Facts {
     requests: request::TYPES,
     read_only_types: &["register_second_key"],
     actions: &[],
+    payment: "transfer",
+    prepared_fields: |_| &["timestamp", "to_public_key"],
     signs_network: false,
     fee_guard: None,
     sequence: Sequence::Unordered,

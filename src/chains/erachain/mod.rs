@@ -63,6 +63,8 @@ const FACTS: Facts = Facts {
     requests: request::TYPES,
     read_only_types: &[],
     actions: request::ACTIONS,
+    payment: "transfer",
+    prepared_fields: |_| &["timestamp", "to_public_key"],
     signs_network: true,
     fee_guard: None,
     sequence: Sequence::Millisecond,

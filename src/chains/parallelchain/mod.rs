@@ -66,6 +66,11 @@ const FACTS: Facts = Facts {
     requests: request::TYPES,
     read_only_types: &["next_epoch"],
     actions: &[],
+    payment: "transfer",
+    prepared_fields: |kind| match kind {
+        "transfer" => &["nonce", "max_base_fee_per_gas", "gas_limit"],
+        _ => &["nonce", "max_base_fee_per_gas"],
+    },
     signs_network: false,
     fee_guard: Some(FeeGuard { coins: 100, decimals: Xpll::DECIMALS }),
     sequence: Sequence::Nonce { previous: None },

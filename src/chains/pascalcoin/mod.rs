@@ -73,6 +73,11 @@ const FACTS: Facts = Facts {
     requests: request::types::TYPES,
     read_only_types: &[],
     actions: &[],
+    payment: "transfer",
+    prepared_fields: |kind| match kind {
+        "buy_account" => &["nonce", "to_public_key", "public_keys", "price", "seller_account"],
+        _ => &["nonce", "to_public_key", "public_keys"],
+    },
     signs_network: false,
     fee_guard: Some(FeeGuard { coins: 1, decimals: Pasc::DECIMALS }),
     sequence: Sequence::Nonce { previous: Some("last_n_operation") },

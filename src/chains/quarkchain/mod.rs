@@ -71,6 +71,8 @@ const FACTS: Facts = Facts {
     requests: request::TYPES,
     read_only_types: &[],
     actions: &[],
+    payment: "transfer",
+    prepared_fields: |_| &["nonce", "gas_price", "gas_limit"],
     signs_network: true,
     fee_guard: Some(FeeGuard { coins: 10, decimals: Qkc::DECIMALS }),
     sequence: Sequence::Nonce { previous: None },

@@ -3,7 +3,7 @@
 use super::{Address, EvmAddress};
 use crate::keys::{Curve, PublicKey, Scheme, phrase};
 use crate::prelude::*;
-use crate::transaction::chain::{Derivation, Extras, Keys};
+use crate::transaction::chain::{Derivation, Extras, Keys, ShownAddress};
 use crate::values::bytes::{array_from_hex, to_hex};
 use crate::values::setting::Warning;
 
@@ -13,6 +13,17 @@ const LEDGER_PATH: &str = "\"m/44'/313'/0'/0'/0'\"";
 const OTHER_PATHS: &str = "these are the first native and EVM accounts of a software wallet; a \
                            Ledger's native account has another path";
 pub(super) const EVM_SCHEME: Scheme = Scheme::EcdsaSecp256k1;
+
+const RETIRED: &str = "RETIRED: do not receive on it; it can pay only the escrow";
+pub(super) const ADDRESSES: &[ShownAddress] = &[
+    ShownAddress {
+        member: "evm_address",
+        own_key: Some((EVM_SCHEME, "evm_public_key")),
+        ..ShownAddress::RECEIVING
+    },
+    ShownAddress::new("address", RETIRED),
+    ShownAddress::new("hex_address", RETIRED),
+];
 
 /// The 33 bytes of a secp256k1 key.
 pub(super) fn compress(key: &PublicKey) -> [u8; 33] {

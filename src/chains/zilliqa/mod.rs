@@ -49,7 +49,7 @@ pub use self::transaction::scilla::{Param, ScillaValue};
 use crate::keys::{Curve, PublicKey, phrase};
 use crate::prelude::*;
 use crate::transaction::chain::{
-    AnyChain, Chain, Derivation, Extras, Facts, FeeGuard, Keys, Sequence,
+    AnyChain, Chain, Derivation, Extras, Facts, FeeGuard, Identity, Keys, Sequence, ShownAddress,
 };
 #[cfg(feature = "keystore")]
 use crate::transaction::chain::{AskPassword, WalletEntry};
@@ -90,6 +90,10 @@ const FACTS: Facts = Facts {
     requests: request::TYPES,
     read_only_types: &["evm_deploy"],
     actions: &[],
+    payment: "evm_transfer",
+    prepared_fields: |kind| {
+        if request::is_evm(kind) { &["nonce", "gas_limit"] } else { &["nonce"] }
+    },
     signs_network: true,
     fee_guard: Some(FeeGuard { coins: 1000, decimals: Zil::DECIMALS }),
     sequence: Sequence::Nonce { previous: None },
@@ -130,8 +134,12 @@ impl Chain for Zilliqa {
         keys::describe(key, key)
     }
 
-    fn describe_keys(&self, keys: &Keys) -> Result<Extras> {
-        keys::describe(keys.usual.public_key(), keys.public_key_for(keys::EVM_SCHEME))
+    fn describe_keys(&self, keys: &Identity) -> Result<Extras> {
+        keys::describe(&keys.key(None), &keys.key(Some(keys::EVM_SCHEME)))
+    }
+
+    fn shown_addresses(&self) -> &'static [ShownAddress] {
+        keys::ADDRESSES
     }
 
     fn parse_secret(&self, text: &str, derivation: Derivation<'_>) -> Result<Keys> {

@@ -4,9 +4,8 @@ use std::path::Path;
 
 use super::{Broadcast, Command, Following, Nodes, Prepare, Query, Status};
 use crate::cli::documents::{self, Documents, Stage};
-use crate::cli::key_options::read_public_key;
 use crate::cli::output::Output;
-use crate::cli::terminal;
+use crate::cli::{public_key, terminal};
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::transaction::document::Signed;
@@ -31,8 +30,7 @@ impl Prepare {
         let (chain, output) = (AnyChain::of(&request)?, self.output.open([])?);
         let mut preparation = Preparation::default().with_delay(self.delay);
         if let Some(key) = &self.public_key {
-            preparation =
-                preparation.with_public_key(&read_public_key(chain, key).at("--public-key")?);
+            preparation = preparation.with_public_key(&public_key::for_request(&request, key)?);
         }
         let prepared = self.nodes.client(chain)?.prepare(&request, &preparation)?;
         prepared.warnings.iter().for_each(terminal::pass_on);

@@ -111,7 +111,7 @@ impl Secret {
     /// # Errors
     /// When it came from a file, and is no secret of the chain.
     pub fn describe(&self) -> Result<Json> {
-        self.chain.describe_keys(&self.keys()?)
+        self.keys()?.identity(self.chain).describe()
     }
 
     /// The key that signs a request of this one's `type`, as the command picks it.

@@ -4,7 +4,7 @@ use core::fmt;
 use core::hash::{Hash, Hasher};
 use core::str::FromStr;
 
-use super::{Chain, Derivation, Extras, Facts, Keys};
+use super::{Chain, Derivation, Facts, Identity, Keys};
 use crate::keys::{PublicKey, Scheme, SecretKey};
 use crate::prelude::*;
 use crate::transaction::request::{self, Filling, RequestType};
@@ -165,16 +165,7 @@ impl AnyChain {
     /// # Errors
     /// When the chain does not use the key's curve.
     pub fn describe_key(self, key: &PublicKey) -> Result<Json> {
-        self.description(key, || self.0.describe_key(key))
-    }
-
-    pub(crate) fn describe_keys(self, keys: &Keys) -> Result<Json> {
-        self.description(keys.usual.public_key(), || self.0.describe_keys(keys))
-    }
-
-    fn description(self, key: &PublicKey, rest: impl FnOnce() -> Result<Extras>) -> Result<Json> {
-        let spelt = ("public_key", self.spell_public_key(key)?.into());
-        Ok(Json::object([spelt].into_iter().chain(rest()?)))
+        Identity::of(self, *key).describe()
     }
 }
 

@@ -15,6 +15,10 @@ pub(crate) struct Facts {
     /// Every unit of its own coins.
     pub units: &'static [Unit],
     pub requests: &'static [RequestType],
+    /// The type of its usual payment, which is meant where none is named.
+    pub payment: &'static str,
+    /// The fields of a type that a request may leave to a node, which `prepare` fills in.
+    pub prepared_fields: fn(&str) -> &'static [&'static str],
     /// The types that its reviews can name and no request builds.
     pub read_only_types: &'static [&'static str],
     /// What a payment can do with its amount, the plain handing over first. Empty where it can do
@@ -34,6 +38,10 @@ pub(crate) struct Facts {
 }
 
 impl Facts {
+    pub(crate) fn usual_payment(&self) -> &'static RequestType {
+        RequestType::named(self.requests, self.payment).expect("it is one of the chain's types")
+    }
+
     /// The role of a type that a review names; `None` if the chain declares no such type.
     pub(crate) fn role_of(&self, kind: &str) -> Option<Role> {
         let declared = self.requests.iter().find(|definition| definition.name == kind);

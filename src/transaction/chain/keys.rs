@@ -4,6 +4,7 @@ use core::fmt;
 
 use zeroize::Zeroizing;
 
+use super::{AnyChain, Identity};
 use crate::keys::{PublicKey, Scheme, SecretKey};
 use crate::prelude::*;
 use crate::values::setting::Warning;
@@ -62,9 +63,11 @@ impl From<SecretKey> for Keys {
 }
 
 impl Keys {
-    pub(crate) fn public_key_for(&self, scheme: Scheme) -> &PublicKey {
-        let own = self.by_scheme.iter().find(|(signs_by, _)| *signs_by == scheme);
-        own.map_or(&self.usual, |(_, key)| key).public_key()
+    pub(crate) fn identity(&self, chain: AnyChain) -> Identity {
+        let usual = Identity::of(chain, *self.usual.public_key());
+        self.by_scheme
+            .iter()
+            .fold(usual, |all, (scheme, key)| all.with_key(*scheme, *key.public_key()))
     }
 
     /// The key for a [`RequestType::scheme`](crate::transaction::request::RequestType::scheme).

@@ -2,6 +2,7 @@
 
 mod any;
 mod facts;
+mod identity;
 mod keys;
 mod network;
 
@@ -11,6 +12,7 @@ use zeroize::Zeroizing;
 
 pub use self::any::AnyChain;
 pub(crate) use self::facts::{Facts, FeeGuard, Sequence};
+pub(crate) use self::identity::{Identity, ShownAddress};
 pub use self::keys::Derivation;
 pub(crate) use self::keys::{AskPassword, Keys, WalletEntry};
 pub use self::network::UnsignedNetwork;
@@ -50,8 +52,13 @@ pub(crate) trait Chain: Sync {
     fn describe_key(&self, key: &PublicKey) -> Result<Extras>;
 
     /// The same for all the keys of one secret.
-    fn describe_keys(&self, keys: &Keys) -> Result<Extras> {
-        self.describe_key(keys.usual.public_key())
+    fn describe_keys(&self, keys: &Identity) -> Result<Extras> {
+        self.describe_key(&keys.key(None))
+    }
+
+    /// The addresses among those, with the one to receive on first.
+    fn shown_addresses(&self) -> &'static [ShownAddress] {
+        &[ShownAddress::RECEIVING]
     }
 
     /// Reads a secret in any plain spelling of the chain's wallets. The text comes trimmed.

@@ -147,3 +147,10 @@ pub(crate) enum Kind {
     /// JSON whose shape the chain checks.
     Any,
 }
+
+impl Kind {
+    /// Whether a cell or a flag gives it as JSON text.
+    pub(crate) fn holds_json(self) -> bool {
+        matches!(self, Self::List(_) | Self::Object(_) | Self::Typed(_) | Self::Map(_) | Self::Any)
+    }
+}
