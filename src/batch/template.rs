@@ -125,6 +125,11 @@ impl Template {
         self.type_of(row)?.scheme
     }
 
+    /// The row's own `from`, or else the template's.
+    pub(crate) fn sender_of<'a>(&'a self, row: &'a Row) -> Option<&'a Json> {
+        row.get("from").or_else(|| self.get("from"))
+    }
+
     /// The row's own type, or else the template's, if that is a known one.
     pub(super) fn type_of(&self, row: &Row) -> Option<&'static RequestType> {
         let Some(name) = row.get("type") else { return self.definition };

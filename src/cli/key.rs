@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use clap::{Args, Subcommand};
 use zeroize::Zeroizing;
 
-use super::key_options::{KeyOptions, required};
+use super::key_options::{KeyOptions, key_may_be_typed, required};
 use super::output::{Output, OutputOptions};
-use super::{flags, input, terminal};
+use super::{flags, identity, input, terminal};
 use crate::custody::keystore::Secret;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
@@ -27,7 +27,8 @@ pub(super) enum Command {
         #[command(flatten)]
         keystore: NewKeystore,
     },
-    /// Put a key that you have into a keystore
+    /// Put a key that you have into a keystore; with no --key, type its phrase or secret
+    #[command(mut_args(key_may_be_typed))]
     Import {
         #[command(flatten)]
         keystore: NewKeystore,
@@ -112,10 +113,10 @@ impl Command {
             Self::Export { out, source } => source.export(out.as_deref()),
             Self::Passwd { password, source } => source.change_password(&password),
             Self::Show { source, output } => {
-                output.open(source.key.files())?.finish_with(|out| out.record(&source.show()?))
+                output.open(source.key.files())?.finish_with(|out| source.show(out))
             }
             Self::List { source, output } => {
-                output.open(source.key.files())?.finish_with(|out| out.record(&source.list()?))
+                output.open(source.key.files())?.finish_with(|out| source.list(out))
             }
         }
     }
@@ -164,22 +165,25 @@ impl NewKeystore {
         file::private(&self.out, keystore.as_bytes())
             .and_then(file::AtomicFile::create)
             .at("--out")?;
-        Output::stdout(self.json).finish_with(|out| out.record(&description))
+        Output::stdout(self.json)
+            .finish_with(|out| identity::print(out, secret.chain(), &description))
     }
 }
 
 impl Source {
-    fn show(&self) -> Result<Json> {
+    fn show(&self, output: &mut Output) -> Result<()> {
         if self.key.token_uri().is_none() {
-            return noted(self.key.secret(self.chain)?).describe();
+            let secret = noted(self.key.secret(self.chain)?);
+            return identity::print(output, secret.chain(), &secret.describe()?);
         }
         let chain = self.chain.ok_or_else(|| {
             Error::missing("a token does not know its key's chain", "add it").at("--chain")
         })?;
-        chain.describe_key(self.key.load(chain, |secret| secret.key(None))?.signer().public_key())
+        let key = self.key.load(chain, |secret| secret.key(None))?;
+        identity::print(output, chain, &chain.describe_key(key.signer().public_key())?)
     }
 
-    fn list(&self) -> Result<Json> {
+    fn list(&self, output: &mut Output) -> Result<()> {
         let describe = |secret: &Secret| {
             let mut description = noted(self.key.derive(secret)?).describe()?;
             if let Json::Object(members) = &mut description {
@@ -188,7 +192,11 @@ impl Source {
             Ok(description)
         };
         let file = self.key.open(self.chain)?;
-        file.secrets().iter().map(describe).collect::<Result<_>>().map(Json::Array)
+        let list = Json::Array(file.secrets().iter().map(describe).collect::<Result<_>>()?);
+        match file.secrets().first() {
+            Some(first) => identity::print(output, first.chain(), &list),
+            None => output.record(&list),
+        }
     }
 
     fn export(&self, out: Option<&Path>) -> Result<()> {

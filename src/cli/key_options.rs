@@ -1,8 +1,10 @@
 //! The options that name a key, and the key that they lead to.
 
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use clap::builder::Resettable;
 use zeroize::Zeroizing;
 
 use super::{input, public_key, terminal};
@@ -16,7 +18,8 @@ use crate::values::json::Json;
 #[derive(Args)]
 #[command(next_help_heading = "Key")]
 pub(super) struct KeyOptions {
-    /// A keystore, a wallet file, a file with the secret as text, or a pkcs11: URI
+    /// A keystore, a wallet file, a file with the secret as text, or a pkcs11: URI. On a terminal,
+    /// - asks for the secret
     #[arg(long, value_name = "KEY")]
     pub key: Option<PathBuf>,
     /// The signer's public key: as the chain spells it, SEC 1 hex, or a file: PEM, DER, or what
@@ -40,6 +43,15 @@ pub(super) struct KeyOptions {
 /// Makes `--key` required, in a command's `mut_arg`.
 pub(super) fn required(key: clap::Arg) -> clap::Arg {
     key.required(true)
+}
+
+/// Lets `--key` be left out, in a command's `mut_args`.
+pub(super) fn key_may_be_typed(option: clap::Arg) -> clap::Arg {
+    match option.get_id().as_str() {
+        "key" => option.required(false),
+        "path" | "passphrase_file" | "password_file" => option.requires(Resettable::Reset),
+        _ => option,
+    }
 }
 
 /// A key that can sign.
@@ -117,6 +129,9 @@ impl KeyOptions {
         choose: impl FnOnce(&Secret) -> Result<SecretKey>,
     ) -> Result<Key> {
         let stated = self.identity(chain)?;
+        if self.key.is_none() {
+            return Err(Error::missing("missing", "name a key file").at("--key"));
+        }
         let key = match self.token_uri() {
             Some(uri) => {
                 let stated = stated.as_ref().map(|stated| stated.key(None));
@@ -170,10 +185,10 @@ impl KeyOptions {
     }
 
     pub(super) fn open(&self, chain: Option<AnyChain>) -> Result<KeyFile> {
-        let path = self
-            .key
-            .as_deref()
-            .ok_or_else(|| Error::missing("missing", "name a key file").at("--key"))?;
+        let is_typed = |path: &Path| input::is_stdin(path) && io::stdin().is_terminal();
+        let Some(path) = self.key.as_deref().filter(|path| !is_typed(path)) else {
+            return self.open_typed(chain);
+        };
         if self.token_uri().is_some() {
             return Err(Error::unsupported("a token keeps its keys to itself", "name a key file")
                 .at("--key"));
@@ -187,6 +202,23 @@ impl KeyOptions {
             warn_if_exposed(path);
         }
         Ok(file)
+    }
+
+    /// Asks for the secret as for a password, so that it reaches neither the screen nor a disk.
+    fn open_typed(&self, chain: Option<AnyChain>) -> Result<KeyFile> {
+        let chain = chain.ok_or_else(|| {
+            Error::missing("a typed secret does not tell its chain", "add it").at("--chain")
+        })?;
+        let text =
+            terminal::password("Phrase or secret key, on one line (not shown): ", "--key")
+                .map_err(|error| error.map_problem(|_| "no secret came from a terminal".into()))?;
+        let file =
+            KeyFile::open(text.as_bytes(), Some(chain), || self.password("Password of the key: "));
+        let checked = file.and_then(|file| {
+            file.secrets().iter().try_for_each(|secret| secret.describe().map(drop)).map(|()| file)
+        });
+        // The other lines of a pasted phrase would go to the shell, and into its history.
+        checked.inspect_err(|_| terminal::drop_unread_keys())
     }
 
     fn password(&self, prompt: &str) -> Result<Zeroizing<String>> {

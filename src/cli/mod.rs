@@ -5,6 +5,7 @@ mod controls;
 mod documents;
 mod flags;
 mod form;
+mod identity;
 mod input;
 mod inspect;
 mod journal;

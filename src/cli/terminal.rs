@@ -53,6 +53,26 @@ pub(super) fn show(sheet: &Sheet) {
     write(&format!("{}\n", sheet.render(stderr_style())));
 }
 
+/// Columns and rows. A serial console tells neither.
+#[cfg_attr(not(unix), expect(unused_variables))]
+fn size(screen: &File) -> (usize, usize) {
+    #[cfg(unix)]
+    if let Ok(size) = rustix::termios::tcgetwinsize(screen)
+        && size.ws_col > 0
+        && size.ws_row > 0
+    {
+        return (size.ws_col.into(), size.ws_row.into());
+    }
+    (80, 24)
+}
+
+pub(super) fn drop_unread_keys() {
+    #[cfg(unix)]
+    if let Ok(keyboard) = File::open(KEYBOARD) {
+        let _ = rustix::termios::tcflush(keyboard, rustix::termios::QueueSelector::IFlush);
+    }
+}
+
 /// Shows a review and, unless `is_agreed`, asks the person whether to sign it.
 pub(super) fn approve(review: &Sheet, question: &str, is_agreed: bool) -> Result<()> {
     show(review);
@@ -65,11 +85,12 @@ pub(super) fn approve(review: &Sheet, question: &str, is_agreed: bool) -> Result
         Error::missing("there is no terminal to ask on", "pass `--yes` to sign without a prompt")
     })?;
     // Nobody is asked about a review that went to a file.
-    let unseen =
-        if io::stderr().is_terminal() { String::new() } else { review.render(style(true)) + "\n" };
+    let (columns, rows) = size(&screen);
+    let unseen = Some(review).filter(|_| !io::stderr().is_terminal()).into_iter();
+    let unseen = unseen.chain(review.gist_for(columns, rows));
+    let unseen: String = unseen.map(|sheet| sheet.render(style(true)) + "\n").collect();
     // A key pressed before the review appeared is no answer to it.
-    #[cfg(unix)]
-    let _ = rustix::termios::tcflush(&keyboard, rustix::termios::QueueSelector::IFlush);
+    drop_unread_keys();
     let mut answer = String::new();
     write!(screen, "{unseen}{question} [y/N] ")
         .and_then(|()| BufReader::new(keyboard).take(1024).read_line(&mut answer))

@@ -279,3 +279,51 @@ fn the_library_and_the_command_pay_from_one_account_of_a_zilliqa_keystore() {
         assert_eq!(by_command["id"], unsigned.unwrap().sign(&key).unwrap().id());
     }
 }
+
+const PHRASE: &str = "legal winner thank year wave sausage worth useful legal winner thank yellow";
+/// What Bearby shows for that phrase.
+const BEARBY: &str = "0xa0a923F3EDb6b320e977A422E9c8088dDe4Dc2dA";
+
+#[test]
+fn a_sender_that_is_another_account_of_the_phrase_gets_its_path() {
+    let desk = desk();
+    desk.write("phrase", PHRASE).write("rows.csv", "amount\n1 ZIL\n");
+    let shown = desk.run("key show --chain zilliqa --key phrase").done().stderr;
+    assert!(shown.contains(BEARBY) && shown.contains("receive on `evm_address`"), "{shown}");
+
+    let mut request = example("zilliqa");
+    request["from"] = json!(BEARBY);
+    desk.write_json("request.json", &request);
+    let path = "m/44'/313'/0'/0/0";
+    let unsigned = desk.run(&format!("build request.json --key phrase --path {path}")).json();
+    assert_eq!(desk.pipe("inspect -", unsigned.to_string()).json()["from"], BEARBY);
+    for command in ["sign request.json", "batch rows.csv --template request.json"] {
+        desk.run(&format!("{command} --key phrase --yes")).refused(&format!("--path \"{path}\""));
+        desk.run(&format!("{command} --key phrase --yes --path {path}")).done();
+    }
+    // A stranger's account has no path, and nor has a bare key.
+    assert!(!desk.sign(&request, "").refused("another account").stderr.contains("--path"));
+    request["from"] = request["to"].clone();
+    let run = desk.pipe("sign - --key phrase --yes", request.to_string());
+    assert!(!run.refused("another account").stderr.contains("--path"));
+}
+
+#[test]
+fn later_accounts_are_found_behind_a_passphrase_and_by_their_keys() {
+    let desk = desk();
+    let key = "--key phrase --passphrase-file other";
+    desk.write("phrase", PHRASE);
+    for (chain, member, path) in [
+        ("zilliqa", "evm_address", "m/44'/60'/19'/0/0"),
+        ("quarkchain", "address", "m/44'/99999999'/2'/0/0"),
+    ] {
+        let shown = desk.run(&format!("key show --chain {chain} {key} --path {path}")).json();
+        let mut request = example(chain);
+        // QuarkChain's sender may leave out its full shard key.
+        request["from"] = json!(shown[member].as_str().unwrap()[..42]);
+        let unsigned = desk.pipe(&format!("build - {key} --path {path}"), request.to_string());
+        for input in [request, unsigned.json()] {
+            desk.pipe(&format!("sign - {key} --yes"), input.to_string()).refused(path);
+        }
+    }
+}

@@ -11,4 +11,5 @@ mod policy;
 mod qr;
 mod request;
 mod signing;
+mod slips;
 mod support;

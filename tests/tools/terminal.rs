@@ -3,7 +3,7 @@
 use std::thread::sleep;
 use std::time::Duration;
 
-use crate::support::{Desk, example};
+use crate::support::{CHAINS, Desk, example};
 
 struct Terminal<'a>(&'a Desk);
 
@@ -100,6 +100,65 @@ fn a_request_asks_for_what_is_missing_and_checks_each_answer() {
 }
 
 #[test]
+#[ignore = "needs tmux"]
+fn a_phrase_is_restored_without_echo_and_its_addresses_are_explained() {
+    let desk = Desk::new();
+    let phrase = "legal winner thank year wave sausage worth useful legal winner thank yellow";
+    desk.write("password", "p");
+    for (command, receiving) in [
+        ("import --out a --new-password-file password", "0x58A57ed9"),
+        ("import --out b --new-password-file password --path \"m/44'/313'/0'/0/0\"", "0xa0a923F3"),
+        ("show --key -", "0x58A57ed9"),
+    ] {
+        let terminal = Terminal::start(&desk, &format!("coldsign key {command} --chain zilliqa"));
+        terminal.answer("(not shown):", phrase);
+        let screen = terminal.expect("status 0");
+        let under = |words| screen.lines().skip_while(|line| !line.contains(words)).nth(1).unwrap();
+        assert!(under(receiving).contains("receive on this address"), "{screen}");
+        assert!(under("zil1").contains("RETIRED") && under("hex address").contains("RETIRED"));
+        assert!(!screen.contains("sausage"));
+    }
+    assert_eq!(
+        desk.run("key export --key a --password-file password").done().stdout.trim(),
+        phrase
+    );
+}
+
+#[test]
+#[ignore = "needs tmux"]
+fn the_network_the_sender_and_the_total_are_in_sight_at_the_prompt() {
+    let desk = Desk::new();
+    let in_sight = |command: &str, review: &serde_json::Value| {
+        let screen =
+            Terminal::start(&desk, &format!("NO_COLOR=1 coldsign {command}")).expect("[y/N]");
+        let words = ["chain", "network", "from"].map(|name| review[name].as_str());
+        for word in words.into_iter().flatten().chain(["  total  "]) {
+            assert!(screen.contains(word), "no {word:?} on:\n{screen}");
+        }
+        screen
+    };
+    for chain in CHAINS {
+        let (mut request, key) = (example(chain), format!("--key {chain}.key"));
+        let (to, amount) = (request["to"].as_str().unwrap(), request["amount"].as_str().unwrap());
+        let row = |digit| format!("{to},{digit}{amount}\n");
+        desk.write("rows.csv", format!("to,amount\n{}", [1, 2, 3, 4, 5, 6].map(row).concat()));
+        let whole = format!(" {to}");
+        desk.write_json("request.json", &request);
+        let review = desk.run(&format!("inspect request.json {key}")).json();
+        in_sight(&format!("sign request.json {key}"), &review);
+        let batch = format!("batch rows.csv --template request.json {key}");
+        in_sight(&batch, &review);
+        let shown = desk.run(&format!("{batch} --yes")).done().stderr;
+        assert!(shown.lines().all(|line| !line.contains(&whole) || line.len() <= 80), "{shown}");
+        if chain == "quarkchain" {
+            request["data"] = "ab".repeat(1000).into();
+            desk.write_json("request.json", &request);
+            in_sight(&format!("sign request.json {key}"), &review);
+        }
+    }
+}
+
+#[test]
 #[ignore = "needs setsid"]
 fn with_no_terminal_nothing_is_assumed() {
     let desk = Desk::new();
@@ -108,6 +167,7 @@ fn with_no_terminal_nothing_is_assumed() {
         .refused("`--yes`");
     desk.shell("setsid -w coldsign key new --chain adamant --out store")
         .refused("--new-password-file");
+    desk.shell("setsid -w coldsign key import --chain adamant --out store").refused("--key FILE");
 }
 
 #[test]

@@ -6,17 +6,18 @@ use super::tally::{self, RowList, RowsByKey};
 use super::{Act, Span, Summary};
 use crate::prelude::*;
 use crate::transaction::chain::Sequence;
-use crate::transaction::review::{Certainty, Quantity, Sheet};
+use crate::transaction::review::{Account, Certainty, Quantity, Sheet};
 use crate::values::time::Timestamp;
 
 const SENDERS_SHOWN: usize = 20;
+const SENDERS_IN_GIST: usize = 3;
 
 impl Summary {
     pub(crate) fn to_sheet(&self) -> Sheet {
         let mut sheet = Sheet::default();
         let network = self.network.as_ref().map(|name| format!(" on {name}")).unwrap_or_default();
-        let batch = format!("{}{network}", self.chain);
-        sheet.heading(format_args!("{batch}: a batch of {}", self.count));
+        let title = format!("{}{network}: a batch of {}", self.chain, self.count);
+        sheet.heading(&title);
         self.senders(&mut sheet);
         for (kind, rows, ()) in &self.types.entries {
             sheet.row("type", self.in_rows(kind, rows));
@@ -29,7 +30,21 @@ impl Summary {
         warnings.extend(self.sentences(&self.warnings));
         sheet.notes("WARNING", &warnings, true);
         self.totals(&mut sheet);
-        sheet
+        sheet.with_gist(self.gist(&title, warnings.len()))
+    }
+
+    /// The totals are in sight already.
+    fn gist(&self, title: &str, warnings: usize) -> Sheet {
+        let mut gist = Sheet::default();
+        gist.heading(title);
+        for account in self.senders.keys().take(SENDERS_IN_GIST) {
+            gist.row("from", account);
+        }
+        if let more @ 1.. = self.senders.len().saturating_sub(SENDERS_IN_GIST) {
+            gist.stress("from", format_args!("{more} more accounts"));
+        }
+        gist.count_warnings(warnings);
+        gist
     }
 
     fn in_rows(&self, what: impl Display, rows: &RowList) -> String {
@@ -90,15 +105,15 @@ impl Summary {
         for (asset, sums) in &self.assets {
             for (value, to, row) in &sums.largest {
                 let amount = Quantity::new(*value, asset.clone());
-                let to = to.map(|to| format!(" to {to}")).unwrap_or_default();
-                sheet.row("largest", format_args!("{amount}{to} (row {row})"));
+                sheet.phrases("largest", addressed(amount, *to, format!("row {row}")), false);
             }
         }
         sheet.gap();
         let (named, count) = &self.repeated;
         for (to, rows, times) in named {
             let rows = tally::list(rows, *times as u64);
-            sheet.stress("repeated", format_args!("{to}, {times} times ({rows})"));
+            let parts = [format!("{to},"), format!("{times} times"), format!("({rows})")];
+            sheet.phrases("repeated", parts, true);
         }
         match count - named.len() {
             0 if named.is_empty() => sheet.row("repeated", "no recipient"),
@@ -115,8 +130,7 @@ impl Summary {
             let words = [*kind].into_iter().chain(*action).map(str::to_owned).chain(also);
             let act = words.collect::<Vec<_>>().join(", ");
             for (to, rows, ()) in &targets.entries {
-                let to = to.map(|to| format!(" to {to}")).unwrap_or_default();
-                sheet.stress(LABEL, self.in_rows(format_args!("{act}{to}"), rows));
+                sheet.phrases(LABEL, addressed(&act, *to, rows.among(self.count)), true);
             }
             self.rest(sheet, LABEL, &format!("{act} to others"), &targets.rest);
         }
@@ -166,6 +180,14 @@ impl Summary {
             let hedge = if fees.iter().any(|fee| fee.asset == total.asset) { hedge } else { "" };
             sheet.stress("total", format_args!("{hedge}{total}"));
         }
+    }
+}
+
+/// The parts of "WHAT to ACCOUNT (ROWS)".
+fn addressed(what: impl Display, to: Option<Account>, rows: impl Display) -> Vec<String> {
+    match to {
+        Some(to) => vec![format!("{what} to"), to.to_string(), format!("({rows})")],
+        None => vec![what.to_string(), format!("({rows})")],
     }
 }
 

@@ -45,6 +45,7 @@ use crate::transaction::document::{Envelope, Signed, Unsigned};
 use crate::transaction::request::BuildContext;
 use crate::transaction::review::Account;
 use crate::values::amount::{Coin, coin};
+use crate::values::decimal::Decimal;
 use crate::values::entropy::Entropy;
 use crate::values::json::{Fields, Json};
 
@@ -72,7 +73,11 @@ const FACTS: Facts = Facts {
         _ => &["nonce", "max_base_fee_per_gas"],
     },
     signs_network: false,
-    fee_guard: Some(FeeGuard { coins: 100, decimals: Xpll::DECIMALS }),
+    fee_guard: Some(FeeGuard {
+        coins: 100,
+        decimals: Xpll::DECIMALS,
+        usual: Decimal::scaled(15, 3),
+    }),
     sequence: Sequence::Nonce { previous: None },
     sender_fields: &["from"],
     carried_fields: &[],

@@ -45,13 +45,14 @@ pub use self::transaction::operation::Payer;
 use crate::keys::{Curve, PublicKey};
 use crate::prelude::*;
 use crate::transaction::chain::{
-    AnyChain, AskPassword, Chain, Derivation, Extras, Facts, FeeGuard, Keys, Sequence, WalletEntry,
-    unsigned_network,
+    AnyChain, AskPassword, Chain, Derivation, Extras, Facts, FeeGuard, Keys, Sequence,
+    ShownAddress, WalletEntry, unsigned_network,
 };
 use crate::transaction::document::{Decryption, Envelope, Listed, Signed, Unsigned};
 use crate::transaction::request::BuildContext;
 use crate::transaction::review::Account;
 use crate::values::amount::{Coin, coin};
+use crate::values::decimal::Decimal;
 use crate::values::entropy::Entropy;
 use crate::values::json::{Fields, Json};
 
@@ -79,7 +80,7 @@ const FACTS: Facts = Facts {
         _ => &["nonce", "to_public_key", "public_keys"],
     },
     signs_network: false,
-    fee_guard: Some(FeeGuard { coins: 1, decimals: Pasc::DECIMALS }),
+    fee_guard: Some(FeeGuard { coins: 1, decimals: Pasc::DECIMALS, usual: Decimal::scaled(1, 4) }),
     sequence: Sequence::Nonce { previous: Some("last_n_operation") },
     sender_fields: &["from"],
     carried_fields: &["unsigned_payload", "public_keys"],
@@ -112,6 +113,11 @@ impl Chain for PascalCoin {
     fn describe_key(&self, key: &PublicKey) -> Result<Extras> {
         let encoded = transaction::encode::to_upper_hex(&keys::encode_public_key(key));
         Ok(vec![("address", Json::Null), ("enc_pubkey", encoded.into())])
+    }
+
+    fn shown_addresses(&self) -> &'static [ShownAddress] {
+        const ADVICE: &str = "have an account given to the public key, and receive on its number";
+        const { &[ShownAddress::new("address", ADVICE)] }
     }
 
     fn parse_secret(&self, text: &str, derivation: Derivation<'_>) -> Result<Keys> {

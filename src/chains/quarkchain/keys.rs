@@ -3,11 +3,18 @@
 use crate::chains::evm;
 use crate::keys::{Curve, PublicKey, SecretKey};
 use crate::prelude::*;
-use crate::transaction::chain::Derivation;
+use crate::transaction::chain::{Derivation, ShownAddress};
 use crate::values::bytes::{from_hex, to_0x_hex};
 
 /// The first account of the QPocket wallet.
 const WALLET_PATH: &str = "m/44'/99999999'/0'/0/0";
+/// QPocket's, and that of Ethereum's wallets, which sign version 2.
+pub(super) const WALLET_PATHS: &[&str] = &["m/44'/99999999'/i'/0/0", "m/44'/60'/0'/0/i"];
+
+pub(super) const ADDRESSES: &[ShownAddress] = &[
+    ShownAddress::RECEIVING,
+    ShownAddress::new("wallet_address", "as QPocket shows it, which may be on another chain"),
+];
 
 pub(super) fn parse_public_key(text: &str) -> Result<PublicKey> {
     PublicKey::from_bytes(Curve::Secp256k1, &from_hex(text)?)

@@ -42,7 +42,7 @@ pub use self::transaction::Version;
 use crate::keys::{Curve, PublicKey, phrase};
 use crate::prelude::*;
 use crate::transaction::chain::{
-    AnyChain, Chain, Derivation, Extras, Facts, FeeGuard, Keys, Sequence,
+    AnyChain, Chain, Derivation, Extras, Facts, FeeGuard, Keys, Sequence, ShownAddress,
 };
 #[cfg(feature = "keystore")]
 use crate::transaction::chain::{AskPassword, WalletEntry};
@@ -50,6 +50,7 @@ use crate::transaction::document::{Envelope, Signed, Unsigned};
 use crate::transaction::request::BuildContext;
 use crate::transaction::review::{Account, Asset};
 use crate::values::amount::{Coin, coin};
+use crate::values::decimal::Decimal;
 use crate::values::entropy::Entropy;
 use crate::values::json::{Fields, FromJson, Hex, Json};
 
@@ -74,7 +75,7 @@ const FACTS: Facts = Facts {
     payment: "transfer",
     prepared_fields: |_| &["nonce", "gas_price", "gas_limit"],
     signs_network: true,
-    fee_guard: Some(FeeGuard { coins: 10, decimals: Qkc::DECIMALS }),
+    fee_guard: Some(FeeGuard { coins: 10, decimals: Qkc::DECIMALS, usual: Decimal::scaled(3, 5) }),
     sequence: Sequence::Nonce { previous: None },
     sender_fields: &["from", "from_full_shard_key"],
     carried_fields: &[],
@@ -94,6 +95,11 @@ impl Chain for QuarkChain {
 
     fn parse_account(&self, text: &str) -> Result<Account> {
         text.parse::<Address>().map(Account::from)
+    }
+
+    fn parse_sender(&self, text: &str) -> Result<Account> {
+        let (recipient, key) = address::parse_either(text)?;
+        Ok(recipient.at(key.unwrap_or_default()).into())
     }
 
     fn parse_asset(&self, text: &str) -> Result<Asset> {
@@ -119,6 +125,14 @@ impl Chain for QuarkChain {
             ("address", address(recipient.default_key())),
             ("wallet_address", address(recipient.wallet_key())),
         ])
+    }
+
+    fn shown_addresses(&self) -> &'static [ShownAddress] {
+        keys::ADDRESSES
+    }
+
+    fn wallet_paths(&self) -> &'static [&'static str] {
+        keys::WALLET_PATHS
     }
 
     fn parse_secret(&self, text: &str, derivation: Derivation<'_>) -> Result<Keys> {

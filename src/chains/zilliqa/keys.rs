@@ -9,9 +9,10 @@ use crate::values::setting::Warning;
 
 const NATIVE_PATH: &str = "m/44'/313'/0'/0/0";
 const EVM_PATH: &str = "m/44'/60'/0'/0/0";
-const LEDGER_PATH: &str = "\"m/44'/313'/0'/0'/0'\"";
-const OTHER_PATHS: &str = "these are the first native and EVM accounts of a software wallet; a \
-                           Ledger's native account has another path";
+const LEDGER_PATH: &str = "m/44'/313'/0'/0'/0'";
+/// Those three for any account, and Ledger Live's for EVM accounts.
+pub(super) const WALLET_PATHS: &[&str] =
+    &["m/44'/313'/0'/0/i", "m/44'/60'/0'/0/i", "m/44'/313'/i'/0'/0'", "m/44'/60'/i'/0/0"];
 pub(super) const EVM_SCHEME: Scheme = Scheme::EcdsaSecp256k1;
 
 const RETIRED: &str = "RETIRED: do not receive on it; it can pay only the escrow";
@@ -65,7 +66,12 @@ pub(super) fn parse_secret(text: &str, derivation: Derivation<'_>) -> Result<Key
     let key_at = |usual_path| crate::chains::evm::keys::parse_secret(text, derivation, usual_path);
     let usual = key_at(NATIVE_PATH)?;
     if phrase::is_phrase(text) && derivation.path.is_none() {
-        let caution = Warning::new(OTHER_PATHS).hinting(Setting::Path.set_to(LEDGER_PATH));
+        let caution = Warning::new(format!(
+            "these are the first accounts of most software wallets. Bearby (ZilPay) has the EVM \
+             account {} instead, at {NATIVE_PATH}. A Ledger's native account is at {LEDGER_PATH}",
+            EvmAddress::of(usual.public_key())
+        ));
+        let caution = caution.hinting(Setting::Path);
         let by_scheme = vec![(EVM_SCHEME, key_at(EVM_PATH)?)];
         return Ok(Keys { usual, by_scheme, caution: Some(caution) });
     }

@@ -57,6 +57,7 @@ use crate::transaction::document::{Envelope, Signed, Unsigned};
 use crate::transaction::request::BuildContext;
 use crate::transaction::review::{Account, Asset};
 use crate::values::amount::{Coin, Unit, coin};
+use crate::values::decimal::Decimal;
 use crate::values::entropy::Entropy;
 use crate::values::json::{Fields, Json};
 
@@ -95,7 +96,11 @@ const FACTS: Facts = Facts {
         if request::is_evm(kind) { &["nonce", "gas_limit"] } else { &["nonce"] }
     },
     signs_network: true,
-    fee_guard: Some(FeeGuard { coins: 1000, decimals: Zil::DECIMALS }),
+    fee_guard: Some(FeeGuard {
+        coins: 1000,
+        decimals: Zil::DECIMALS,
+        usual: Decimal::scaled(1, 1),
+    }),
     sequence: Sequence::Nonce { previous: None },
     sender_fields: &["from"],
     carried_fields: &[],
@@ -140,6 +145,10 @@ impl Chain for Zilliqa {
 
     fn shown_addresses(&self) -> &'static [ShownAddress] {
         keys::ADDRESSES
+    }
+
+    fn wallet_paths(&self) -> &'static [&'static str] {
+        keys::WALLET_PATHS
     }
 
     fn parse_secret(&self, text: &str, derivation: Derivation<'_>) -> Result<Keys> {

@@ -63,8 +63,10 @@ impl Batch {
         let (dialect, output) = (self.reading.dialect()?, self.output.open(inputs)?);
         let rows = Rows::read(input::open(&self.rows)?, &template, &dialect);
         let mut rows = rows.map_err(list)?.peekable();
-        let scheme = rows.peek().and_then(|first| template.scheme_of(first.as_ref().ok()?));
-        let key = self.key.load(template.chain(), |secret| secret.key(scheme))?;
+        let first = rows.peek().and_then(|first| first.as_ref().ok());
+        let scheme = first.and_then(|first| template.scheme_of(first));
+        let from = first.and_then(|first| template.sender_of(first));
+        let key = self.key.load(template.chain(), |secret| secret.key_for_sender(scheme, from))?;
         let password = self.payload_password.read()?;
         let context = || match &password {
             Some(password) => key.context().with_payload_password(password),

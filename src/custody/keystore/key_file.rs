@@ -96,7 +96,7 @@ impl KeyFile {
 }
 
 fn has_key(secret: &Secret, public_key: &str) -> bool {
-    secret.chain().public_key(public_key).is_ok_and(|wanted| secret.key_of(&wanted).is_ok())
+    secret.chain().public_key(public_key).is_ok_and(|wanted| secret.has_key(&wanted))
 }
 
 fn not_a_key(chain: AnyChain) -> Error {

@@ -17,6 +17,7 @@
 //! # Ok::<(), coldsign::Error>(())
 //! ```
 
+mod accounts;
 mod key_file;
 mod secret;
 

@@ -118,9 +118,11 @@ impl Secret {
     ///
     /// # Errors
     /// As [`Self::describe`], and when the request is of another chain or of no known type.
+    /// [`ErrorKind::WrongKey`] when `from` is an account that wallets derive at another path.
     pub fn key_for_request(&self, request: &Json) -> Result<SecretKey> {
         self.require_chain(AnyChain::of(request)?)?;
-        self.key(RequestType::of(self.chain.facts().requests, request)?.scheme)
+        let scheme = RequestType::of(self.chain.facts().requests, request)?.scheme;
+        self.key_for_sender(scheme, request.get("from"))
     }
 
     /// The key that signs by `scheme`.
@@ -136,7 +138,14 @@ impl Secret {
     /// # Errors
     /// As [`Self::describe`], and [`ErrorKind::WrongKey`] when it has no such key.
     pub fn key_of(&self, public_key: &PublicKey) -> Result<SecretKey> {
-        self.keys()?.into_key_of(public_key).ok_or_else(|| self.chain.built_for(public_key))
+        self.keys()?.into_key_of(public_key).ok_or_else(|| {
+            let elsewhere = self.at_another_path(|key| key == public_key);
+            elsewhere.map_or_else(|| self.chain.built_for(public_key), |it| it.at("public_key"))
+        })
+    }
+
+    pub(super) fn has_key(&self, public_key: &PublicKey) -> bool {
+        self.keys().is_ok_and(|keys| keys.identity(self.chain).has(public_key))
     }
 
     /// The key for a request type's own scheme, and otherwise the usual one.

@@ -57,6 +57,8 @@ pub(crate) struct FeeGuard {
     pub coins: u64,
     /// A fee that is paid in a token is held to as many base units as those coins have.
     pub decimals: u8,
+    /// About what a plain payment costs, in whole coins.
+    pub usual: Decimal,
 }
 
 impl FeeGuard {

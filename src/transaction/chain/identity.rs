@@ -40,7 +40,7 @@ impl Identity {
     /// Reads a description. Every member is derived again from the keys, so it holds nothing else,
     /// and no address that is not theirs.
     pub(crate) fn read(chain: AnyChain, description: &Json) -> Result<Self> {
-        const MEND: &str = "make it with `coldsign key show --out FILE`";
+        const MEND: &str = "save what `coldsign key show` prints, unchanged";
         let foreign = || {
             let problem = format!("the file is not what `key show` prints for a key of {chain}");
             Error::malformed(problem, MEND)
@@ -67,6 +67,13 @@ impl Identity {
             }
         }
         Ok(identity)
+    }
+
+    /// Whether `text` is one description, of any chain, and so holds no secret.
+    pub(crate) fn is_described_by(text: &str) -> bool {
+        // Each is a few hundred bytes, and a long file is not worth parsing.
+        let json = Some(text).filter(|text| text.len() < 4096).and_then(|text| text.parse().ok());
+        json.is_some_and(|json| AnyChain::all().iter().any(|it| Self::read(*it, &json).is_ok()))
     }
 
     pub(crate) fn with_key(mut self, scheme: Scheme, key: PublicKey) -> Self {

@@ -38,6 +38,11 @@ pub(crate) trait Chain: Sync {
     /// An address in any spelling that any of the chain's requests takes.
     fn parse_account(&self, text: &str) -> Result<Account>;
 
+    /// The owner that a request's `from` names, which may say less than an address does.
+    fn parse_sender(&self, text: &str) -> Result<Account> {
+        self.parse_account(text)
+    }
+
     /// A token or an asset, as a request names it.
     fn parse_asset(&self, _text: &str) -> Result<Asset> {
         Err(Error::unsupported("this chain has no tokens or assets", "leave it out"))
@@ -63,6 +68,11 @@ pub(crate) trait Chain: Sync {
 
     /// Reads a secret in any plain spelling of the chain's wallets. The text comes trimmed.
     fn parse_secret(&self, text: &str, derivation: Derivation<'_>) -> Result<Keys>;
+
+    /// The BIP-32 paths at which wallets keep account `i` of a phrase.
+    fn wallet_paths(&self) -> &'static [&'static str] {
+        &[]
+    }
 
     /// A new secret, spelt so that the chain's wallets can restore it.
     fn new_secret(&self, entropy: &mut dyn Entropy) -> Result<Zeroizing<String>>;

@@ -7,6 +7,7 @@ mod account;
 mod detail;
 mod json;
 mod quantity;
+mod slips;
 mod terminal;
 
 pub use self::account::Account;
@@ -203,6 +204,7 @@ impl Review {
         for details in of_operations.chain([&mut self.details]) {
             details.sort_by_key(|detail| !detail.is_shown);
         }
+        self.warn_of_slips(chain);
         self.earlier = self.earlier.into_iter().map(|earlier| earlier.finished(chain)).collect();
         self
     }

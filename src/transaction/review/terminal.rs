@@ -14,6 +14,8 @@ const LONGEST_SHOWN: usize = 1024;
 const SHOWN_OF_LONGER: usize = 128;
 const WIDEST_LABEL: usize = 24;
 const LINE_WIDTH: usize = 80;
+/// A blank line, and the question.
+const PROMPT_ROWS: usize = 2;
 
 /// Whether text may hold colour codes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,34 +40,70 @@ impl Style {
 enum Line {
     Blank,
     Heading(String),
-    Row { label: String, value: String, stressed: bool },
-    Note { label: &'static str, sentence: String, alarming: bool },
+    /// A value of several `parts` may be broken between them.
+    Row {
+        label: String,
+        parts: Vec<String>,
+        stressed: bool,
+    },
+    Note {
+        label: &'static str,
+        sentence: String,
+        alarming: bool,
+    },
 }
 
 /// Headings, labelled rows and notes, laid out in one column. All that goes in is escaped.
 #[derive(Default)]
-pub(crate) struct Sheet(Vec<Line>);
+pub(crate) struct Sheet {
+    lines: Vec<Line>,
+    /// What must be in sight at a prompt, to be said again where the rest does not fit.
+    gist: Option<Box<Sheet>>,
+}
 
 impl Sheet {
     /// Starts a new paragraph.
     pub(crate) fn gap(&mut self) {
-        if !matches!(self.0.last(), None | Some(Line::Blank)) {
-            self.0.push(Line::Blank);
+        if !matches!(self.lines.last(), None | Some(Line::Blank)) {
+            self.lines.push(Line::Blank);
         }
     }
 
     pub(crate) fn heading(&mut self, text: impl fmt::Display) {
         self.gap();
-        self.0.push(Line::Heading(escaped(text)));
+        self.lines.push(Line::Heading(escaped(text)));
     }
 
     pub(crate) fn row(&mut self, label: &str, value: impl fmt::Display) {
-        self.0.push(Line::Row { label: escaped(label), value: escaped(value), stressed: false });
+        self.phrases(label, [value], false);
     }
 
     /// A row that the reader must not skip.
     pub(crate) fn stress(&mut self, label: &str, value: impl fmt::Display) {
-        self.0.push(Line::Row { label: escaped(label), value: escaped(value), stressed: true });
+        self.phrases(label, [value], true);
+    }
+
+    /// A row that may be too long for a line. No part is broken, so an address stays whole.
+    pub(crate) fn phrases(
+        &mut self,
+        label: &str,
+        parts: impl IntoIterator<Item: fmt::Display>,
+        stressed: bool,
+    ) {
+        let parts = parts.into_iter().map(escaped).collect();
+        self.lines.push(Line::Row { label: escaped(label), parts, stressed });
+    }
+
+    pub(crate) fn with_gist(self, gist: Self) -> Self {
+        Self { gist: Some(Box::new(gist)), ..self }
+    }
+
+    /// The gist, if the top of the sheet would scroll off a screen of that size before a prompt.
+    pub(crate) fn gist_for(&self, columns: usize, rows: usize) -> Option<&Self> {
+        // A character outside ASCII can be two columns wide, and has at least two bytes.
+        let height = |line: &str| line.len().div_ceil(columns.max(1)).max(1);
+        let needed = self.render(Style::Plain).lines().map(height).sum::<usize>() + PROMPT_ROWS;
+        self.gist.as_deref().filter(|_| needed > rows)
     }
 
     /// A paragraph of sentences, wrapped.
@@ -74,7 +112,7 @@ impl Sheet {
             if index == 0 {
                 self.gap();
             }
-            self.0.push(Line::Note { label, sentence: escaped(sentence), alarming });
+            self.lines.push(Line::Note { label, sentence: escaped(sentence), alarming });
         }
     }
 
@@ -84,20 +122,21 @@ impl Sheet {
             Line::Note { label, .. } => label.len(),
             Line::Blank | Line::Heading(_) => 0,
         };
-        let width = self.0.iter().map(label_width).max().unwrap_or(0).min(WIDEST_LABEL);
+        let width = self.lines.iter().map(label_width).max().unwrap_or(0).min(WIDEST_LABEL);
         let mut text = String::new();
-        for line in &self.0 {
+        for line in &self.lines {
             let _infallible = match line {
                 Line::Blank => writeln!(text),
                 Line::Heading(heading) => writeln!(text, "{}", style.paint(Style::BOLD, heading)),
-                Line::Row { label, value, stressed } => {
+                Line::Row { label, parts, stressed } => {
                     let style = if *stressed { style } else { Style::Plain };
-                    writeln!(text, "  {label:width$}  {}", style.paint(Style::BOLD, value))
+                    let value = wrap(parts.iter().map(String::as_str), width + 4);
+                    writeln!(text, "  {label:width$}  {}", style.paint(Style::BOLD, &value))
                 }
                 Line::Note { label, sentence, alarming } => {
                     let style = if *alarming { style } else { Style::Plain };
                     let label = style.paint(Style::YELLOW, &format!("{label:width$}"));
-                    writeln!(text, "  {label}  {}", wrap(sentence, width + 4))
+                    writeln!(text, "  {label}  {}", wrap(sentence.split(' '), width + 4))
                 }
             };
         }
@@ -138,12 +177,43 @@ impl Sheet {
         self.details(&operation.details);
     }
 
-    /// One transaction, down to its fee.
-    fn transaction(&mut self, review: &Review) {
+    fn title(&mut self, review: &Review) {
+        let network = review.network.as_ref().map(|name| format!(" on {name}"));
+        self.heading(format_args!(
+            "{} {}{}",
+            review.chain,
+            review.kind,
+            network.unwrap_or_default()
+        ));
+    }
+
+    fn sender(&mut self, review: &Review) {
         match review.from {
             Some(from) => self.row("from", from),
             None => self.row("from", "the signing key's account"),
         }
+    }
+
+    fn totals(&mut self, review: &Review) {
+        let label = if review.earlier.is_empty() { "total" } else { "total of all" };
+        for total in review.totals() {
+            let has_fee = total.asset == review.fee.quantity.asset;
+            let hedge = if has_fee { hedge(review.fee.certainty) } else { "" };
+            self.stress(label, format_args!("{hedge}{total}"));
+        }
+    }
+
+    /// In a gist, points to the warnings that may have scrolled away.
+    pub(crate) fn count_warnings(&mut self, count: usize) {
+        if count > 0 {
+            let sentence = format!("{count} above: read before you answer");
+            self.lines.push(Line::Note { label: "WARNING", sentence, alarming: true });
+        }
+    }
+
+    /// One transaction, down to its fee.
+    fn transaction(&mut self, review: &Review) {
+        self.sender(review);
         match review.operations.as_slice() {
             [only] if only.kind == review.kind => self.operation(only),
             several => {
@@ -200,10 +270,10 @@ fn hedge(certainty: Certainty) -> &'static str {
     }
 }
 
-/// Breaks a sentence at spaces, for a column that starts at `indent`.
-fn wrap(sentence: &str, indent: usize) -> String {
+/// Joins words into lines, for a column that starts at `indent`.
+fn wrap<'a>(words: impl Iterator<Item = &'a str>, indent: usize) -> String {
     let (mut text, mut column) = (String::new(), indent);
-    for word in sentence.split(' ') {
+    for word in words {
         if column > indent && column + 1 + word.len() > LINE_WIDTH {
             text.push('\n');
             text.extend(core::iter::repeat_n(' ', indent));
@@ -227,24 +297,26 @@ impl Review {
             sheet.terms(earlier);
             sheet.notes("WARNING", &earlier.warnings, true);
         }
-        match &self.network {
-            Some(network) => {
-                sheet.heading(format_args!("{} {} on {network}", self.chain, self.kind));
-            }
-            None => sheet.heading(format_args!("{} {}", self.chain, self.kind)),
-        }
+        sheet.title(self);
         sheet.transaction(self);
-        let label = if self.earlier.is_empty() { "total" } else { "total of all" };
-        for total in self.totals() {
-            let has_fee = total.asset == self.fee.quantity.asset;
-            let hedge = if has_fee { hedge(self.fee.certainty) } else { "" };
-            sheet.stress(label, format_args!("{hedge}{total}"));
-        }
+        sheet.totals(self);
         sheet.terms(self);
         sheet.notes("not signed", &self.not_signed, false);
         sheet.notes("NOT READ", &self.unread, true);
         sheet.notes("WARNING", &self.warnings, true);
-        sheet
+        sheet.with_gist(self.gist())
+    }
+
+    fn gist(&self) -> Sheet {
+        let mut gist = Sheet::default();
+        gist.title(self);
+        gist.sender(self);
+        if let [Operation { to: Some(to), .. }] = self.operations.as_slice() {
+            gist.stress("to", to);
+        }
+        gist.totals(self);
+        gist.count_warnings(self.with_earlier().map(|review| review.warnings.len()).sum());
+        gist
     }
 }
 
