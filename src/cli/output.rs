@@ -29,6 +29,11 @@ pub(super) struct OutputOptions {
 }
 
 impl OutputOptions {
+    /// Whether the result goes elsewhere than to standard output.
+    pub(super) fn names_file(&self) -> bool {
+        self.out.as_deref().is_some_and(|path| !super::input::is_stdin(path))
+    }
+
     /// Opens the output early, so that a bad path shows before anything is signed. `keep` are
     /// files that must never be replaced, such as the key.
     pub(super) fn open<'a>(&self, keep: impl IntoIterator<Item = &'a Path>) -> Result<Output> {

@@ -10,7 +10,7 @@ use super::controls::{self, ControlOptions};
 use super::documents::{self, Stage};
 use super::key_options::{KeyOptions, required};
 use super::output::OutputOptions;
-use super::{input, terminal};
+use super::{input, qr, terminal};
 use crate::custody::gate::Admitted;
 use crate::keys::Signature;
 use crate::prelude::*;
@@ -65,7 +65,14 @@ pub(super) struct Consent {
 #[command(mut_arg("key", required))]
 pub(super) struct Sign {
     /// A request, or an unsigned document
-    file: PathBuf,
+    #[arg(required_unless_present = "scan")]
+    file: Option<PathBuf>,
+    /// Read it from QR codes instead: a camera, a video, images, or - for a scanner
+    #[arg(long, value_name = "SOURCE", conflicts_with = "file")]
+    scan: Option<PathBuf>,
+    /// Show the result as QR codes; `--out` saves it too
+    #[arg(long, conflicts_with = "json")]
+    qr: bool,
     #[command(flatten)]
     consent: Consent,
     #[command(flatten)]
@@ -80,9 +87,15 @@ pub(super) struct Sign {
 
 impl Sign {
     pub(super) fn run(self) -> Result<()> {
-        let json = documents::read(&self.file)?;
-        let keep = self.key.files().chain(self.payload_password.file());
+        let keep = self.key.files().chain(self.payload_password.file()).chain(self.scan.as_deref());
         let output = self.output.open(keep.chain(self.controls.files()))?;
+        if self.qr {
+            qr::check_screen()?;
+        }
+        let json = match &self.scan {
+            Some(source) => qr::scan(source)?,
+            None => documents::read(&self.file.unwrap_or_default())?,
+        };
         let (key, unsigned) = if Stage::of(&json) == Stage::Unsigned {
             let unsigned = Unsigned::from_document(&json)?;
             (
@@ -110,7 +123,11 @@ impl Sign {
         } else {
             unsigned.sign(key.signer())?
         };
-        output.finish_with(|out| out.json(&signed.to_document()))
+        let document = signed.to_document();
+        if !self.qr || self.output.names_file() {
+            output.finish_with(|out| out.json(&document))?;
+        }
+        if self.qr { qr::show(&document) } else { Ok(()) }
     }
 }
 

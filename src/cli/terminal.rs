@@ -91,19 +91,41 @@ pub(super) fn approve(review: &Sheet, question: &str, is_agreed: bool) -> Result
     let unseen: String = unseen.map(|sheet| sheet.render(style(true)) + "\n").collect();
     // A key pressed before the review appeared is no answer to it.
     drop_unread_keys();
-    let mut answer = String::new();
-    write!(screen, "{unseen}{question} [y/N] ")
-        .and_then(|()| BufReader::new(keyboard).take(1024).read_line(&mut answer))
-        .map_err(|cause| Error::io("ask on the terminal", cause))?;
+    let mut keys = BufReader::new(keyboard);
+    let answer = write!(screen, "{unseen}").and_then(|()| {
+        past_scanner(|| write!(screen, "{question} [y/N] ").and_then(|()| line_from(&mut keys)))
+    });
+    let answer = answer.map_err(|cause| Error::io("ask on the terminal", cause))?;
     match answer.trim().to_lowercase().as_str() {
         "y" | "yes" => Ok(()),
         _ => Err(Error::new(ErrorKind::Denied, "the answer was not yes", "nothing was signed")),
     }
 }
 
+/// A line with its ending, as long as a terminal lets one be.
+pub(super) fn line_from(keys: &mut impl BufRead) -> io::Result<Zeroizing<String>> {
+    let mut line = Zeroizing::new(String::new());
+    keys.take(4096).read_line(&mut line).map(|_| line)
+}
+
+/// Asks again while a scanner types frames, each of which may have an empty line behind it.
+pub(super) fn past_scanner(
+    mut ask: impl FnMut() -> io::Result<Zeroizing<String>>,
+) -> io::Result<Zeroizing<String>> {
+    let mut follows_frame = false;
+    loop {
+        let line = ask()?;
+        let is_frame = super::qr::is_frame(&line);
+        if !(is_frame || follows_frame && line.trim().is_empty()) {
+            return Ok(line);
+        }
+        follows_frame = is_frame;
+    }
+}
+
 /// Asks without echo. `option` is the way to do without a terminal.
 pub(super) fn password(prompt: &str, option: &str) -> Result<Zeroizing<String>> {
-    rpassword::prompt_password(prompt).map(Zeroizing::new).map_err(|_| {
+    past_scanner(|| rpassword::prompt_password(prompt).map(Zeroizing::new)).map_err(|_| {
         let problem = "a password is needed, and none came from a terminal";
         Error::missing(problem, format!("pass `{option} FILE`"))
     })

@@ -6,12 +6,21 @@ fn each_command_names_its_feature() {
     for command in ["show a", "write a --out b", "read a"] {
         crate::support::Desk::new().run(&format!("qr {command}")).refused("--features qr");
     }
+    for option in ["--scan a", "a --qr"] {
+        crate::support::Desk::new().run(&format!("sign {option} --key b")).refused("--features qr");
+    }
 }
 
+#[cfg(feature = "qr")]
+mod compression;
 #[cfg(feature = "qr")]
 mod images;
 #[cfg(feature = "qr")]
 mod lines;
+#[cfg(feature = "qr")]
+mod signing;
+#[cfg(feature = "qr")]
+mod streams;
 #[cfg(feature = "qr")]
 mod writing;
 

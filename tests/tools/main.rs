@@ -5,6 +5,8 @@
 #![cfg(all(target_os = "linux", feature = "cli", feature = "all-chains"))]
 #![allow(clippy::unwrap_used, clippy::panic, clippy::print_stdout)]
 
+#[cfg(feature = "qr")]
+mod ffmpeg;
 mod openssl;
 mod softhsm;
 #[path = "../cli/support.rs"]

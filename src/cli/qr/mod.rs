@@ -1,12 +1,30 @@
 //! `qr`: carrying a document across the air gap as QR codes.
 #![cfg_attr(not(feature = "qr"), allow(dead_code, reason = "the arguments are only parsed"))]
 
+#[cfg(not(feature = "qr"))]
+mod absent;
+#[cfg(feature = "qr")]
+mod backlog;
+#[cfg(feature = "qr")]
+mod ffmpeg;
+#[cfg(feature = "qr")]
+mod gap;
+#[cfg(all(feature = "qr", unix))]
+mod keyboard;
+#[cfg(feature = "qr")]
+mod outgoing;
 #[cfg(feature = "qr")]
 mod read;
+#[cfg(feature = "qr")]
+mod scan;
+#[cfg(feature = "qr")]
+mod screen;
 #[cfg(feature = "qr")]
 mod show;
 #[cfg(feature = "qr")]
 mod source;
+#[cfg(feature = "qr")]
+mod voice;
 #[cfg(feature = "qr")]
 mod write;
 
@@ -14,31 +32,48 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand, value_parser};
 
+#[cfg(not(feature = "qr"))]
+pub(super) use self::absent::*;
+#[cfg(feature = "qr")]
+pub(super) use self::gap::*;
 use super::output::OutputOptions;
 use crate::prelude::*;
 
 #[derive(Subcommand)]
 pub(super) enum Command {
     /// Animate a document on the terminal; into a pipe or a file, print its frames as lines
-    Show(Source),
+    Show(Outgoing),
     /// Write a document's frames as a folder of PNG files, or as a GIF
     Write(Write),
-    /// Get a document back from images of its frames, or from a scanner's lines
+    /// Get a document back from a camera, a video, images or a scanner
     Read(Read),
 }
 
 #[derive(Args)]
-pub(super) struct Source {
+pub(super) struct Outgoing {
     /// A request or a document, of at most 2 MiB
     file: PathBuf,
+    /// Make fewer frames, which only coldsign reads
+    #[arg(long)]
+    compress: bool,
+    #[command(flatten)]
+    pace: Pace,
+}
+
+#[derive(Args, Clone, Copy)]
+struct Pace {
     /// The bytes that one frame carries, 10 to 1000; fewer make coarser codes, and more of them
-    #[arg(long, value_name = "N", default_value_t = 200)]
+    #[arg(long, value_name = "N", default_value_t = Pace::USUAL.fragment_bytes)]
     #[arg(value_parser = value_parser!(u16).range(10..=1000))]
     fragment_bytes: u16,
     /// Frames a second on the terminal or in a GIF, 1 to 30
-    #[arg(long, value_name = "N", default_value_t = 5)]
+    #[arg(long, value_name = "N", default_value_t = Pace::USUAL.fps)]
     #[arg(value_parser = value_parser!(u32).range(1..=30))]
     fps: u32,
+}
+
+impl Pace {
+    const USUAL: Self = Self { fragment_bytes: 200, fps: 5 };
 }
 
 #[derive(Args)]
@@ -47,14 +82,15 @@ pub(super) struct Write {
     #[arg(long, value_name = "PATH")]
     out: PathBuf,
     #[command(flatten)]
-    source: Source,
+    outgoing: Outgoing,
 }
 
 #[derive(Args)]
 pub(super) struct Read {
-    /// PNG, JPEG or GIF images, folders of them, files of a scanner's lines, or - for a scanner
-    #[arg(required = true, value_name = "INPUT")]
-    inputs: Vec<PathBuf>,
+    /// A camera such as /dev/video0, a video, PNG, JPEG or GIF images, folders of them, files of a
+    /// scanner's lines, or - for a scanner or a stream of pictures
+    #[arg(required = true, value_name = "SOURCE")]
+    sources: Vec<PathBuf>,
     #[command(flatten)]
     output: OutputOptions,
 }
@@ -63,7 +99,7 @@ impl Command {
     #[cfg(feature = "qr")]
     pub(super) fn run(self) -> Result<()> {
         match self {
-            Self::Show(source) => show::run(&source),
+            Self::Show(outgoing) => show::run(&outgoing),
             Self::Write(command) => command.run(),
             Self::Read(command) => command.run(),
         }

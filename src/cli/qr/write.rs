@@ -15,8 +15,8 @@ use crate::values::file::{AtomicFile, Readers, cannot_write, sync_directory_of};
 
 impl Write {
     pub(super) fn run(self) -> Result<()> {
-        let document = self.source.load()?;
-        let animation = Animation::new(&document.bytes, self.source.fragment_bytes.into())?;
+        let document = self.outgoing.load()?;
+        let animation = Animation::cut(&document.parcel, self.outgoing.pace.fragment_bytes.into())?;
         let extension = self.out.extension().map(OsStr::to_ascii_lowercase);
         let written = match extension.as_ref().and_then(|extension| extension.to_str()) {
             _ if input::is_stdin(&self.out) => Err(neither_gif_nor_folder()),
@@ -36,11 +36,11 @@ impl Write {
     }
 
     fn write_gif(&self, animation: &Animation) -> Result<()> {
-        if is_same(&self.out, &self.source.file) {
+        if is_same(&self.out, &self.outgoing.file) {
             return Err(Error::conflict("names the file that is sent", "choose another name"));
         }
         let mut file = AtomicFile::new(&self.out, Readers::Usual)?;
-        let gif = animation.gif(self.source.fps)?;
+        let gif = animation.gif(self.outgoing.pace.fps)?;
         file.write_all(&gif).map_err(|cause| cannot_write(&self.out, cause))?;
         file.replace()
     }

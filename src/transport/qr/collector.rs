@@ -6,10 +6,11 @@ use core::fmt;
 use sha2::{Digest, Sha256};
 
 use super::fountain::{Fountain, contradiction};
-use super::frame::{self, Frame, Identity};
-use super::limits::FRAMES;
-use super::picture;
+use super::frame::{Frame, Identity};
+use super::limits::{FRAME_LENGTH, FRAMES};
+use super::parcel::{Packing, Parcel};
 use super::scan::scan;
+use super::{keymap, picture};
 use crate::prelude::*;
 use crate::values::setting::Warning;
 
@@ -19,34 +20,60 @@ const CUTS: usize = 8;
 /// Gathers frames, in any order, until they make a document.
 #[derive(Default)]
 pub struct Collector {
-    identity: Option<Identity>,
+    message: Option<(Packing, Identity)>,
+    /// The message that this machine is showing.
+    own: Option<Identity>,
     cuts: Vec<Fountain>,
     seen: BTreeSet<[u8; 32]>,
     misread: usize,
 }
 
 impl Collector {
-    /// Takes every frame in a line, whatever stands around it. A misread one is passed over.
+    /// One that passes over the frames of `shown`, which a camera may see in a reflection.
+    pub(crate) fn beside(shown: &Parcel) -> Self {
+        Self { own: Some(Identity::of(&shown.message)), ..Self::default() }
+    }
+
+    /// Takes every frame in a line, whatever stands around it. A misread one is passed over, and
+    /// one that a scanner typed on a common keyboard layout other than its own is put right.
     ///
     /// # Errors
     /// When a frame is of another document, of another kind, or past a limit.
     pub fn add_line(&mut self, line: &str) -> Result<()> {
+        self.take_line(line).map(drop)
+    }
+
+    /// [`Self::add_line`], which also tells whether the line has a frame that is sound.
+    pub(crate) fn take_line(&mut self, line: &str) -> Result<bool> {
+        let (mut has_frame, mut misread) = (false, 0);
         for rest in line.to_ascii_lowercase().split("ur:").skip(1) {
             let is_outside = |c: char| !c.is_ascii_alphanumeric() && !matches!(c, '/' | '-');
             let path = rest.split(is_outside).next().unwrap_or_default();
-            if !path.contains('/') {
-                continue;
-            }
-            let digest = Sha256::digest(path).into();
-            if self.seen.contains(&digest) {
-                continue;
-            }
-            match Frame::parse(&format!("ur:{path}"))? {
-                Some(frame) => self.add(frame, digest)?,
-                None => self.misread += 1,
+            if path.contains('/') {
+                let is_sound = self.take_frame(&format!("ur:{path}"))?;
+                has_frame |= is_sound;
+                misread += usize::from(!is_sound);
             }
         }
-        Ok(())
+        if !has_frame && line.len() >= FRAME_LENGTH {
+            for text in keymap::retyped(line) {
+                has_frame |= self.take_frame(&text)?;
+                misread = misread.saturating_sub(1);
+            }
+        }
+        self.misread += misread;
+        Ok(has_frame)
+    }
+
+    fn take_frame(&mut self, text: &str) -> Result<bool> {
+        let digest = Sha256::digest(text).into();
+        if !self.seen.contains(&digest) {
+            let Some(frame) = Frame::parse(text)? else { return Ok(false) };
+            if Some(frame.identity) != self.own {
+                self.add(frame, digest)?;
+            }
+        }
+        Ok(true)
     }
 
     /// Takes every frame in a PNG, JPEG or GIF file, and calls `after_each` after each picture.
@@ -83,8 +110,8 @@ impl Collector {
     }
 
     fn add(&mut self, frame: Frame, digest: [u8; 32]) -> Result<()> {
-        let first = *self.identity.get_or_insert(frame.identity);
-        if frame.identity != first {
+        let (packing, first) = *self.message.get_or_insert((frame.packing, frame.identity));
+        if (frame.packing, frame.identity) != (packing, first) {
             let problem = format!(
                 "the frames are of two different documents, with checksums {first} and {}",
                 frame.identity
@@ -123,14 +150,11 @@ impl Collector {
         let shortfall = self.shortfall();
         let complete = self.cuts.into_iter().filter(|cut| cut.missing() == 0);
         let messages = complete.map(Fountain::solve).collect::<Result<Vec<_>>>()?;
-        let message = messages.first().ok_or(shortfall)?;
+        let (message, (packing, _)) = messages.first().zip(self.message).ok_or(shortfall)?;
         if messages.iter().any(|other| other != message) {
             return Err(contradiction());
         }
-        frame::unwrap(message).map(<[u8]>::to_vec).ok_or_else(|| {
-            let problem = "the frames do not hold a CBOR byte string, as ur:bytes must";
-            Error::malformed(problem, "make the frames with `coldsign qr`, or wrap the document")
-        })
+        packing.unpack(message)
     }
 
     fn shortfall(&self) -> Error {
@@ -145,7 +169,8 @@ impl Collector {
             ),
             None => Error::missing(
                 format!("no frames were found{misread}"),
-                "give sharp PNG, JPEG or GIF images of the codes, or lines of UR:BYTES/ text",
+                "give sharp images or a video of the codes, or lines of UR: text from a scanner \
+                 that is set to this computer's keyboard layout",
             ),
         }
     }
@@ -162,7 +187,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::transport::qr::Animation;
+    use crate::transport::qr::{Animation, frame};
 
     fn collect<'a>(lines: impl IntoIterator<Item = &'a String>) -> Result<Vec<u8>> {
         let mut collector = Collector::default();
@@ -225,6 +250,16 @@ mod tests {
         let mut lines: Vec<_> = (10..60).map(|size| cut(size).remove(0)).collect();
         lines.extend([cut(10), cut(1000)].concat());
         assert_eq!(collect(&lines).unwrap(), document);
+    }
+
+    #[test]
+    fn the_frames_that_are_being_shown_are_passed_over() {
+        let shown = Parcel::smallest(&[7; 900]).unwrap();
+        let mut collector = Collector::beside(&shown);
+        for animation in [Animation::cut(&shown, 10), Animation::new(b"the answer", 10)] {
+            animation.unwrap().frames().iter().for_each(|line| collector.add_line(line).unwrap());
+        }
+        assert_eq!(collector.finish().unwrap(), b"the answer");
     }
 
     proptest! {

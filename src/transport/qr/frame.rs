@@ -8,6 +8,7 @@ use minicbor::bytes::ByteSlice;
 use ur::ur::Kind;
 
 use super::limits::{DOCUMENT_BYTES, FRAGMENTS};
+use super::parcel::Packing;
 use crate::prelude::*;
 use crate::values::limits::MIB;
 use crate::values::text::echo;
@@ -37,6 +38,7 @@ impl fmt::Display for Identity {
 }
 
 pub(super) struct Frame {
+    pub packing: Packing,
     pub identity: Identity,
     /// From 1. Up to `count` a frame holds that fragment, and past it a mix of several.
     pub sequence: u32,
@@ -51,13 +53,14 @@ impl Frame {
         let Ok((kind, payload)) = ur::decode(text) else { return Ok(None) };
         let mut path = text.split('/');
         let ur_type = path.next().unwrap_or_default();
-        if ur_type != "ur:bytes" {
+        let is_named = |packing: &Packing| ur_type.strip_prefix("ur:") == Some(packing.ur_type());
+        let Some(packing) = Packing::ALL.into_iter().find(is_named) else {
             let problem = format!("a frame is of another kind of document, {}", echo(ur_type));
             return Err(Error::unsupported(problem, "give only frames of ur:bytes"));
-        }
+        };
         let frame = match kind {
-            Kind::SinglePart => Some(Self::from_whole(payload)),
-            Kind::MultiPart => Self::from_part(&payload),
+            Kind::SinglePart => Some(Self::from_whole(packing, payload)),
+            Kind::MultiPart => Self::from_part(packing, &payload),
         };
         let frame = frame.ok_or_else(malformed)?;
         // The checksum does not cover the numbers in the path.
@@ -68,22 +71,22 @@ impl Frame {
         frame.check().map(|()| Some(frame))
     }
 
-    fn from_whole(data: Vec<u8>) -> Self {
-        Self { identity: Identity::of(&data), sequence: 1, count: 1, data }
+    fn from_whole(packing: Packing, data: Vec<u8>) -> Self {
+        Self { packing, identity: Identity::of(&data), sequence: 1, count: 1, data }
     }
 
-    fn from_part(cbor: &[u8]) -> Option<Self> {
+    fn from_part(packing: Packing, cbor: &[u8]) -> Option<Self> {
         let mut decoder = Decoder::new(cbor);
         decoder.array().ok()?.filter(|length| *length == 5)?;
         let mut number = || decoder.u32().ok();
         let (sequence, count, length, checksum) =
             (number()?, number()? as usize, number()? as usize, number()?);
         let data = unwrap(&cbor[decoder.position()..])?.to_vec();
-        Some(Self { identity: Identity { length, checksum }, sequence, count, data })
+        Some(Self { packing, identity: Identity { length, checksum }, sequence, count, data })
     }
 
     fn check(&self) -> Result<()> {
-        let Self { identity: Identity { length, .. }, sequence, count, ref data } = *self;
+        let Self { identity: Identity { length, .. }, sequence, count, ref data, .. } = *self;
         if count > FRAGMENTS {
             let problem = format!("a frame claims {count} parts, past the limit of {FRAGMENTS}");
             return Err(Error::too_large(problem, "send the document in larger fragments"));

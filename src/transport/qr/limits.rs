@@ -10,6 +10,8 @@ pub(crate) const DOCUMENT_BYTES: usize = 2 * MIB;
 pub(crate) const FRAGMENTS: usize = 4096;
 /// The different frames of one reading. Repeats are free.
 pub(crate) const FRAMES: usize = 32_768;
+/// The shortest frame, in characters.
+pub(crate) const FRAME_LENGTH: usize = 19;
 /// A line of text, in characters. It bounds a fragment too, at two characters a byte.
 pub(crate) const LINE_LENGTH: usize = 65_536;
 /// The lines of one file or stream.
@@ -28,3 +30,13 @@ pub(crate) const PICTURES: usize = 16_384;
 pub(crate) const GIF_PIXELS: u64 = 4_000_000_000;
 /// The search of one picture.
 pub(crate) const SCAN_TIME: Duration = Duration::from_mins(1);
+/// The pictures that are searched in one video, camera or stream: two hours, at 30 a second.
+pub(crate) const STREAM_PICTURES: usize = 216_000;
+/// Those of them that are searched again in full, when frames are missing at the end.
+pub(crate) const SECOND_LOOKS: usize = 32;
+/// The pictures from a pipe that wait to be searched, in bytes.
+pub(crate) const BACKLOG_BYTES: usize = 256 * MIB;
+/// A video's pictures are scaled down to this width and height, in pixels.
+pub(crate) const VIDEO_SIDE: u32 = 1920;
+/// The wait for a camera's next picture.
+pub(crate) const CAMERA_TIME: Duration = Duration::from_mins(1);

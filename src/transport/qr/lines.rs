@@ -7,7 +7,7 @@ use crate::values::limits::MIB;
 /// Frames are ASCII, so dropping zero bytes reads UTF-8 and both orders of UTF-16 alike.
 #[derive(Default)]
 pub(crate) struct Lines {
-    line: String,
+    line: Vec<u8>,
     count: usize,
     bytes: usize,
 }
@@ -32,14 +32,13 @@ impl Lines {
                 }
                 b'\r' | b'\n' | b'\t' => {
                     self.count += 1;
-                    visit(&self.line)?;
+                    visit(&String::from_utf8_lossy(&self.line))?;
                     self.line.clear();
                 }
                 _ if self.line.len() == LINE_LENGTH => {
                     return Err(too_much(&format!("a line of more than {LINE_LENGTH} characters")));
                 }
-                1..0x80 => self.line.push(char::from(*byte)),
-                _ => self.line.push(' '),
+                _ => self.line.push(*byte),
             }
         }
         Ok(())
@@ -47,6 +46,6 @@ impl Lines {
 }
 
 fn too_much(what: &str) -> Error {
-    let mend = "give a scanner's lines, or a PNG, JPEG or GIF image";
+    let mend = "give a scanner's lines, a PNG, JPEG or GIF image, or a video";
     Error::too_large(format!("holds {what}, which is the limit"), mend)
 }

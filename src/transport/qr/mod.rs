@@ -16,17 +16,23 @@
 //! ```
 
 mod collector;
+mod compression;
 mod fountain;
 mod frame;
+mod keymap;
 pub(crate) mod limits;
 mod lines;
 mod mixing;
+mod parcel;
 pub(crate) mod picture;
 mod scan;
 mod split;
+pub(crate) mod stream;
 mod symbol;
 
 pub use self::collector::Collector;
 pub(crate) use self::lines::Lines;
+pub(crate) use self::parcel::Parcel;
+pub(crate) use self::scan::Footage;
 pub use self::split::Animation;
 pub(crate) use self::symbol::{Size, Symbol};

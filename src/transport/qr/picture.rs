@@ -41,24 +41,16 @@ fn cannot_encode(cause: &ImageError) -> Error {
     Error::unsupported(format!("cannot encode an image: {cause}"), "use `qr show`")
 }
 
-/// Whether a file that starts so is an image of a kind that we read.
-pub(crate) fn is_image(start: &[u8]) -> bool {
-    use ImageFormat::{Gif, Jpeg, Png};
-    matches!(image::guess_format(start), Ok(Gif | Jpeg | Png))
+pub(crate) fn is_gif(start: &[u8]) -> bool {
+    matches!(image::guess_format(start), Ok(ImageFormat::Gif))
 }
 
 type Pictures<'a> = Box<dyn Iterator<Item = Result<GrayImage>> + 'a>;
 
 /// The picture in a file, or each frame of a GIF. Damage is [`ErrorKind::Malformed`]; stop there.
-pub(crate) fn read(file: &[u8]) -> Result<Pictures<'_>> {
-    let format = image::guess_format(file).map_err(unreadable)?;
-    if format != ImageFormat::Gif {
-        let mut reader = ImageReader::with_format(Cursor::new(file), format);
-        reader.limits(limits());
-        let decoder = reader.into_decoder().map_err(unreadable)?;
-        area(&decoder)?;
-        let image = DynamicImage::from_decoder(decoder).map_err(unreadable)?;
-        return Ok(Box::new(core::iter::once(Ok(on_white(image)))));
+pub(super) fn read(file: &[u8]) -> Result<Pictures<'_>> {
+    if !is_gif(file) {
+        return Ok(Box::new(core::iter::once(still(file))));
     }
     let mut decoder = GifDecoder::new(Cursor::new(file)).map_err(unreadable)?;
     decoder.set_limits(limits()).map_err(unreadable)?;
@@ -70,6 +62,16 @@ pub(crate) fn read(file: &[u8]) -> Result<Pictures<'_>> {
         }
         Ok(on_white(frame.map_err(unreadable)?.into_buffer().into()))
     })))
+}
+
+/// The picture in a PNG or JPEG file. Damage is [`ErrorKind::Malformed`].
+pub(crate) fn still(file: &[u8]) -> Result<GrayImage> {
+    let format = image::guess_format(file).map_err(unreadable)?;
+    let mut reader = ImageReader::with_format(Cursor::new(file), format);
+    reader.limits(limits());
+    let decoder = reader.into_decoder().map_err(unreadable)?;
+    area(&decoder)?;
+    DynamicImage::from_decoder(decoder).map(on_white).map_err(unreadable)
 }
 
 fn limits() -> Limits {

@@ -1,12 +1,13 @@
 //! Cutting a document into frames.
 
-use super::frame::{self, Identity};
-use super::limits::{DOCUMENT_BYTES, FRAGMENTS};
+use super::frame::Identity;
+use super::limits::FRAGMENTS;
 use super::mixing::Mixing;
+use super::parcel::Parcel;
 use super::picture;
 use super::symbol::{Size, Symbol};
 use crate::prelude::*;
-use crate::values::limits::{MIB, within};
+use crate::values::limits::within;
 
 /// The most characters that a frame spends beside its fragment: its path, and then 20 bytes of
 /// CBOR and 4 of checksum, at two characters a byte.
@@ -32,17 +33,26 @@ impl Animation {
     /// # Errors
     /// When the document is over 2 MiB, or a frame would not fit in a QR code.
     pub fn new(document: &[u8], fragment_bytes: usize) -> Result<Self> {
-        if document.len() > DOCUMENT_BYTES {
-            let problem = format!("QR codes carry at most {} MiB", DOCUMENT_BYTES / MIB);
-            return Err(Error::too_large(problem, "carry it as a file, or split a batch"));
-        }
-        let fragment_bytes = fragment_bytes.max(smallest_fragment(document));
-        let message = frame::wrap(document);
-        let needed = message.len().div_ceil(fragment_bytes);
+        Self::cut(&Parcel::plain(document)?, fragment_bytes)
+    }
+
+    /// As [`Self::new`], but compressed if that makes the document smaller. Such frames are of
+    /// our own type, `ur:x-csz`, which a [`Collector`](super::Collector) reads and other programs
+    /// do not.
+    ///
+    /// # Errors
+    /// As [`Self::new`]. The limit is on the document before it is compressed.
+    pub fn compressed(document: &[u8], fragment_bytes: usize) -> Result<Self> {
+        Self::cut(&Parcel::smallest(document)?, fragment_bytes)
+    }
+
+    pub(crate) fn cut(parcel: &Parcel, fragment_bytes: usize) -> Result<Self> {
+        let fragment_bytes = fragment_bytes.max(smallest_fragment(parcel));
+        let needed = parcel.message.len().div_ceil(fragment_bytes);
         let mut frames = if needed == 1 {
-            vec![ur::encode(&message, &ur::Type::Bytes)]
+            vec![ur::encode(&parcel.message, &ur::Type::Custom(parcel.packing.ur_type()))]
         } else {
-            fountain(&message, fragment_bytes).ok_or_else(does_not_fit)?
+            fountain(parcel, fragment_bytes).ok_or_else(does_not_fit)?
         };
         for frame in &mut frames {
             frame.make_ascii_uppercase();
@@ -75,9 +85,9 @@ impl Animation {
         picture::gif(self, frames_a_second)
     }
 
-    /// The smallest code that can carry `document`.
-    pub(crate) fn smallest_size(document: &[u8]) -> Result<Size> {
-        Size::holding(OVERHEAD + 2 * smallest_fragment(document)).ok_or_else(does_not_fit)
+    /// The smallest code that can carry `parcel`.
+    pub(crate) fn smallest_size(parcel: &Parcel) -> Result<Size> {
+        Size::holding(OVERHEAD + 2 * smallest_fragment(parcel)).ok_or_else(does_not_fit)
     }
 
     /// The largest fragment that is sure to fit in a code of that size.
@@ -94,13 +104,13 @@ impl Animation {
     }
 }
 
-fn smallest_fragment(document: &[u8]) -> usize {
-    frame::wrap(document).len().div_ceil(FRAGMENTS).max(SMALLEST_FRAGMENT)
+fn smallest_fragment(parcel: &Parcel) -> usize {
+    parcel.message.len().div_ceil(FRAGMENTS).max(SMALLEST_FRAGMENT)
 }
 
 /// Spares go on until each fragment is in one, so that any one frame may be lost.
-fn fountain(message: &[u8], fragment_bytes: usize) -> Option<Vec<String>> {
-    let mut encoder = ur::Encoder::bytes(message, fragment_bytes).ok()?;
+fn fountain(Parcel { message, packing }: &Parcel, fragment_bytes: usize) -> Option<Vec<String>> {
+    let mut encoder = ur::Encoder::new(message, fragment_bytes, packing.ur_type()).ok()?;
     let count = encoder.fragment_count();
     let mixing = Mixing::new(count, Identity::of(message).checksum);
     let (mut frames, mut has_spare) = (Vec::new(), vec![false; count]);
@@ -128,7 +138,7 @@ mod tests {
     fn frames_fit_the_size_that_they_were_cut_for() {
         for length in [1, 22, 23, 300, 5000, 70_000] {
             let document = vec![0xff; length];
-            let smallest = Animation::smallest_size(&document).unwrap();
+            let smallest = Animation::smallest_size(&Parcel::plain(&document).unwrap()).unwrap();
             for size in [smallest, Size::within(69).unwrap(), Size::within(133).unwrap()] {
                 let cut = Animation::new(&document, Animation::fragment_bytes_in(size)).unwrap();
                 assert!(cut.size <= size && cut.needed <= FRAGMENTS);

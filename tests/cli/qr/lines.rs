@@ -120,3 +120,24 @@ fn only_what_may_be_a_key_draws_a_warning() {
         assert!(stderr.contains("if it is a key file"), "{stderr}");
     }
 }
+
+#[test]
+fn a_scanner_may_type_on_another_keyboard_layout() {
+    let (desk, document) = desk_with_document();
+    let german =
+        fs::read(crate::support::project_file("tests/fixtures/qr/scanner-german-layout.txt"));
+    assert_eq!(desk.pipe("qr read -", german.unwrap()).json()["amount"], "1.5 ADM");
+    let layouts =
+        [("YZ:/-", "ZYÖ-ß"), ("AQWZM:/-1234567890", "QAZW?M!)&é\"'(-è_çà"), (":/-", "Ñ-'")];
+    for ((keys, typed), option) in layouts.into_iter().flat_map(|it| [(it, ""), (it, "--compress")])
+    {
+        let retype =
+            |key| keys.chars().zip(typed.chars()).find(|it| it.0 == key).map_or(key, |it| it.1);
+        let frames = frames(&desk, &format!("doc.json --fragment-bytes 30 {option}")).join("\n");
+        let text: String = frames.chars().map(retype).collect();
+        assert_eq!(desk.pipe("qr read -", text).done().stdout, document, "{typed}");
+    }
+    let unknown =
+        desk.pipe("qr read -", "ΘΡ¨ΒΥΤΕΣ/ΗΔΨΥΙΑΞΛΞΖΙΕΨΧ\n").refused("no frames were found");
+    assert!(unknown.stderr.contains("warning: that was no frame"), "{}", unknown.stderr);
+}

@@ -41,12 +41,15 @@ impl Bitmap {
     pub(super) fn by_nearby_shade(picture: &GrayImage) -> Self {
         let (width, height) = (picture.width() as usize, picture.height() as usize);
         let (columns, rows) = (width.div_ceil(TILE), height.div_ceil(TILE));
-        let tile_of = |pixel: usize| pixel / width / TILE * columns + pixel % width / TILE;
+        // Each row of each tile, with the tile's number.
+        let strips = || {
+            let rows = picture.chunks(width.max(1)).enumerate();
+            rows.flat_map(|(y, row)| (y / TILE * columns..).zip(row.chunks(TILE)))
+        };
         let widen = |a: (u8, u8), b: (u8, u8)| (a.0.min(b.0), a.1.max(b.1));
         let mut ranges = vec![(u8::MAX, 0); columns * rows];
-        for (pixel, shade) in picture.iter().enumerate() {
-            let range = &mut ranges[tile_of(pixel)];
-            *range = widen(*range, (*shade, *shade));
+        for (tile, strip) in strips() {
+            ranges[tile] = strip.iter().map(|shade| (*shade, *shade)).fold(ranges[tile], widen);
         }
         let threshold = |tile: usize| {
             let nearby = around(tile % columns, tile / columns, 2, (columns, rows));
@@ -55,8 +58,10 @@ impl Bitmap {
             if lightest - darkest < LEAST_CONTRAST { 0 } else { darkest.midpoint(lightest) }
         };
         let thresholds: Vec<u8> = (0..ranges.len()).map(threshold).collect();
-        let shades = picture.iter().enumerate();
-        let dark = shades.map(|(pixel, shade)| *shade < thresholds[tile_of(pixel)]).collect();
+        let mut dark = Vec::with_capacity(width * height);
+        for (tile, strip) in strips() {
+            dark.extend(strip.iter().map(|shade| *shade < thresholds[tile]));
+        }
         Self { width, height, dark }
     }
 

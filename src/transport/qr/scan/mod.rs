@@ -6,30 +6,48 @@
 
 mod bitmap;
 mod finders;
+mod footage;
 mod patches;
+mod treatment;
 
 use alloc::collections::BTreeSet;
+use alloc::sync::Arc;
 use std::sync::{Once, mpsc};
 use std::{panic, thread};
 
-use image::imageops::FilterType;
 use image::{DynamicImage, GrayImage};
 
 use self::bitmap::Bitmap;
+pub(crate) use self::footage::Footage;
+use self::treatment::{Treatment, versions};
 use super::limits::SCAN_TIME;
 use crate::prelude::*;
 
 const THREAD: &str = "qr-scan";
-/// The smallest code, at a pixel to a module.
-const SMALLEST_SIDE: u32 = 21;
-/// A larger picture is first tried at a smaller scale, and none is enlarged past this.
-const COMFORTABLE_PIXELS: u64 = 6_000_000;
+
+#[derive(Default)]
+struct Findings {
+    texts: BTreeSet<String>,
+    /// Whether anything looked like a code, read or not.
+    is_code_in_sight: bool,
+    /// The treatment after which no code in sight was left unread.
+    finished_by: Option<Treatment>,
+}
 
 /// The text of each code that can be read.
 pub(crate) fn scan(picture: GrayImage) -> Result<BTreeSet<String>> {
+    search_fully(&Arc::new(picture.into()))
+}
+
+fn search_fully(picture: &Arc<DynamicImage>) -> Result<BTreeSet<String>> {
+    Ok(search_aside(picture, Treatment::all_for(picture))?.texts)
+}
+
+/// [`search`], on a thread of its own.
+fn search_aside(picture: &Arc<DynamicImage>, treatments: Vec<Treatment>) -> Result<Findings> {
     hush_panics_of_the_search();
-    let (sender, receiver) = mpsc::channel();
-    let search = move || drop(sender.send(search(&picture.into())));
+    let ((sender, receiver), picture) = (mpsc::channel(), Arc::clone(picture));
+    let search = move || drop(sender.send(search(&picture, &treatments)));
     let started = thread::Builder::new().name(THREAD.into()).spawn(search);
     started.map_err(|cause| Error::io("start a thread", cause))?;
     receiver.recv_timeout(SCAN_TIME).map_err(|_| {
@@ -51,9 +69,9 @@ fn hush_panics_of_the_search() {
 }
 
 /// Tries one treatment after another, until as many codes are read as any of them has shown.
-fn search(picture: &DynamicImage) -> BTreeSet<String> {
-    let (mut texts, mut expected) = (BTreeSet::new(), 1);
-    for version in versions(picture) {
+fn search(picture: &DynamicImage, treatments: &[Treatment]) -> Findings {
+    let (mut findings, mut expected) = (Findings::default(), 1);
+    for (treatment, version) in versions(picture, treatments) {
         for threshold in [Bitmap::by_overall_shade, Bitmap::by_nearby_shade] {
             let bitmap = threshold(&version);
             let (mut shown, mut read) = (0, 0);
@@ -61,37 +79,17 @@ fn search(picture: &DynamicImage) -> BTreeSet<String> {
                 let found = decode(&patch);
                 shown += found.len().max(1);
                 read += found.len();
-                texts.extend(found);
+                findings.texts.extend(found);
             }
+            findings.is_code_in_sight |= shown > 0;
             expected = expected.max(shown);
             // The same code may be there twice.
-            if read.max(texts.len()) >= expected {
-                return texts;
+            if read.max(findings.texts.len()) >= expected {
+                return Findings { finished_by: Some(treatment), ..findings };
             }
         }
     }
-    texts
-}
-
-/// Shrinking evens out grain, enlarging helps tiny modules, and sharpening undoes some blur.
-fn versions(picture: &DynamicImage) -> impl Iterator<Item = GrayImage> {
-    let (width, height) = (picture.width(), picture.height());
-    let is_comfortable = move |eighths: u32| {
-        u64::from(width * eighths / 8) * u64::from(height * eighths / 8) <= COMFORTABLE_PIXELS
-    };
-    let mut scales = vec![8, 16, 4, 24, 6, 2, 1];
-    scales.retain(|eighths| width.min(height) * eighths / 8 >= SMALLEST_SIDE);
-    scales.retain(|eighths| *eighths <= 8 || is_comfortable(*eighths));
-    scales.sort_by_key(|eighths| !is_comfortable(*eighths));
-    scales.into_iter().flat_map(move |eighths| {
-        let resized =
-            picture.resize_exact(width * eighths / 8, height * eighths / 8, FilterType::CatmullRom);
-        let sharpenings = if is_comfortable(eighths) { &[2.0, 5.0][..] } else { &[] };
-        let plain = resized.to_luma8();
-        let sharpened =
-            sharpenings.iter().map(move |blur| resized.unsharpen(*blur, 0).into_luma8());
-        core::iter::once(plain).chain(sharpened)
-    })
+    findings
 }
 
 fn decode(patch: &Bitmap) -> Vec<String> {
