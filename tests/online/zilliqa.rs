@@ -1,64 +1,33 @@
 //! Zilliqa's calls.
 
+mod node;
+
 use serde_json::{Value, json};
 
-use crate::stand_in::{Answer, StandIn, checked_id};
+use self::node::{EVM, KEY, MODEL, NATIVE, account};
+use crate::ledger::{Entry, Ledger, Outcome};
+use crate::property;
+use crate::stand_in::{Answer, Asked, StandIn};
 use crate::support::{Desk, Run, example};
 
-const KEY: &str = "029ab7fad9560b8dd8c268dee5d2fbcee3c1f51a44aa5178936386729d7b50849f";
-const NATIVE: &str = "0xaaa208b8de61c4bca1a400cbab8dbc70083ecc48";
-const EVM: &str = "0xf15c53a026e41737c84c892792806827dead0f98";
 const OTHER_ID: &str = "0x741b86b06f65a0a16f42a7cd5981b32c68899a5719875658374e84cc0bf60c7e";
 
-/// A mainnet node on which both accounts of the key hold 100 ZIL, with six transactions in blocks
-/// and one in the pool. `instead` may answer a call first.
-fn node(mut instead: impl FnMut(&str, &Value) -> Option<Answer> + Send + 'static) -> StandIn {
-    let mut pool = Vec::new();
-    StandIn::start(move |asked| {
-        let (method, params) = asked.rpc();
-        instead(&method, &params).unwrap_or_else(|| answer(&method, &params, &mut pool))
-    })
-}
-
-fn answer(method: &str, params: &Value, pool: &mut Vec<String>) -> Answer {
-    let first = params[0].as_str().unwrap_or_default().to_lowercase();
-    let (is_pooled, is_ours) = (pool.contains(&first), [NATIVE, EVM].contains(&&*first));
-    Answer::result(match method {
-        "GetNetworkId" => json!("1"),
-        "eth_chainId" => json!("0x8001"),
-        "GetLatestTxBlock" => json!({"header": {"BlockNum": "1000"}}),
-        "GetMinimumGasPrice" => json!("2000000016"),
-        "eth_gasPrice" => json!("0x454b7a4e100"),
-        "GetBalance" if is_ours => json!({"balance": "100000000000000", "nonce": 6}),
-        "GetBalance" => return Answer::error(-5, "Account is not created"),
-        "eth_getBalance" => json!("0x56bc75e2d63100000"),
-        "eth_getTransactionCount" if !is_ours => json!("0x0"),
-        "eth_getTransactionCount" => json!(if params[1] == "pending" { "0x7" } else { "0x6" }),
-        "eth_estimateGas" => json!(if params[0]["data"] == "0x" { "0x5208" } else { "0xc350" }),
-        "GetTransactionStatus" if is_pooled => json!({"ID": first[2..], "status": 4}),
-        "GetTransactionStatus" => return Answer::error(-20, "Txn Hash not found"),
-        "eth_getTransactionByHash" if is_pooled => json!({"hash": first}),
-        "eth_getTransactionByHash" | "eth_getTransactionReceipt" => Value::Null,
-        "CreateTransaction" | "eth_sendRawTransaction" => return admit(&params[0], pool),
-        _ => return Answer::error(-32601, "Method not found"),
-    })
-}
-
-fn admit(payload: &Value, pool: &mut Vec<String>) -> Answer {
-    let document =
-        json!({"chain": "zilliqa", "network": "mainnet", "public_key": KEY, "payload": payload});
-    let Some(id) = checked_id(&document) else { return Answer::error(-26, "signature") };
-    if payload["toAddr"].as_str().is_some_and(|to| !to.starts_with("0x0000000000")) {
-        let words = "Zilliqa transactions are only accepted when addressed to the escrow contract";
-        return Answer::error(-26, words);
+/// Both accounts of the key hold 100 ZIL, with six transactions in blocks and one in the pool.
+fn ledger() -> Ledger {
+    let mut ledger = Ledger::new(MODEL);
+    let waiting = Entry::of(&Desk::new().sign(&(MODEL.payment)(6, 1), "").json()).unwrap();
+    for from in [NATIVE, EVM].map(account) {
+        ledger.balances.insert(from.clone(), 100_u64.into());
+        ledger.nonces.insert(from.clone(), 6);
+        ledger.pool.push(Entry { from, ..waiting.clone() });
     }
-    let info = if pool.contains(&id) { "Txn already present" } else { "Txn processed" };
-    pool.push(id.clone());
-    Answer::result(if payload.is_string() {
-        json!(id)
-    } else {
-        json!({"Info": info, "TranID": id})
-    })
+    ledger
+}
+
+/// A node of that ledger. `instead` may answer a call first.
+fn node(mut instead: impl FnMut(&str, &Value) -> Option<Answer> + Send + 'static) -> StandIn {
+    let answer = move |_: &mut Ledger, asked: &Asked| instead(&asked.rpc().0, &asked.rpc().1);
+    ledger().start_with(answer).0
 }
 
 fn honest() -> StandIn {
@@ -100,11 +69,16 @@ fn ask(command: &str, node: &StandIn, signed: &Value) -> Run {
 }
 
 #[test]
+fn what_is_reported_as_paid_was_paid_once() {
+    property::holds(MODEL);
+}
+
+#[test]
 fn both_kinds_go_from_prepare_to_pending() {
     for (kind, nonce, price, gas_limit) in [
         ("escrow_deposit", 8, "2000000016 Qa", Value::Null),
         ("evm_transfer", 7, "4761904800000 wei", json!(21_000)),
-        ("evm_call", 7, "4761904800000 wei", json!(50_000)),
+        ("evm_call", 7, "4761904800000 wei", json!(75_000)),
     ] {
         let node = honest();
         let run = prepare(&node, &blank(kind));
@@ -112,12 +86,10 @@ fn both_kinds_go_from_prepare_to_pending() {
         let request = run.json();
         assert_eq!((&request["nonce"], &request["gas_price"]), (&json!(nonce), &json!(price)));
         assert_eq!(request["gas_limit"], gas_limit);
+        assert!(request["from"].is_string());
         let signed = Desk::new().sign(&request, "").json();
         assert_eq!(ask("status", &node, &signed).json()["status"], "unknown");
-        assert_eq!(
-            ask("broadcast", &node, &signed).json(),
-            json!({"id": signed["id"], "status": "accepted"})
-        );
+        assert_eq!(ask("broadcast", &node, &signed).json()["status"], "accepted");
         assert_eq!(ask("broadcast", &node, &signed).json()["status"], "already_known");
         assert_eq!(ask("status", &node, &signed).json()["status"], "pending");
     }
@@ -131,7 +103,7 @@ fn prepare_keeps_what_is_given_and_warns() {
     let run = prepare(&honest(), &request);
     assert!(run.stderr.contains("balance is 100 ZIL, and this can take 100.15 ZIL"), "{run:?}");
     assert!(run.stderr.contains("nonce 0 is used"), "{run:?}");
-    assert_eq!(run.json(), request);
+    assert_eq!(run.json(), with(request, "from", account(EVM)));
 
     let tipped = with(blank("evm_transfer"), "max_priority_fee_per_gas", "1 wei");
     assert_eq!(prepare(&honest(), &tipped).json()["max_fee_per_gas"], "4761904800001 wei");
@@ -177,14 +149,74 @@ fn prepare_copes_with_what_a_node_refuses() {
     )
     .refused("`network`");
 
-    let reverting = refusing("eth_estimateGas", 3, "execution reverted");
-    prepare(&reverting, &blank("evm_call")).refused("would refuse the call");
-    assert!(
-        prepare(&reverting, &blank("evm_transfer"))
-            .done()
-            .stderr
-            .contains("expects this transfer to fail")
-    );
+    let no_code = refusing("eth_getCode", -32600, "eth_getCode is disabled");
+    assert!(prepare(&no_code, &blank("evm_call")).done().stderr.contains("does not tell whether"));
+    let no_estimate = refusing("eth_estimateGas", -32600, "eth_estimateGas is disabled");
+    prepare(&no_estimate, &blank("evm_call")).refused("turned this call off");
+    let untried = prepare(&no_estimate, &with(blank("evm_call"), "gas_limit", 50_000)).done();
+    assert!(untried.stderr.contains("was not tried"), "{untried:?}");
+}
+
+#[test]
+fn a_revert_is_the_contracts_refusal_whatever_it_says() {
+    let reverting = |message: String, data: Option<&'static str>| {
+        let reply = json!({"error": {"code": 3, "message": message, "data": data}});
+        node(move |method, _| (method == "eth_estimateGas").then(|| Answer::text(&reply)))
+    };
+    for reason in [
+        "Trading is disabled",
+        "Daily limit has been exceeded",
+        "Insufficient funds",
+        "caller has insufficient funds",
+        "Deposits are no longer accepted",
+        "RPC_RATE_LIMIT",
+    ] {
+        let node = reverting(format!("execution reverted: {reason}"), None);
+        prepare(&node, &blank("evm_call"))
+            .refused(&format!("the contract would refuse the call with the reason \"{reason}\""));
+        assert_eq!(node.asked().iter().filter(|it| it.rpc().0 == "eth_estimateGas").count(), 1);
+    }
+    let node = reverting("execution reverted".into(), Some("0x7640cbd7"));
+    prepare(&node, &blank("evm_call")).refused("0x7640cbd7");
+    let told = prepare(&node, &with(blank("evm_call"), "gas_limit", 50_000)).done();
+    assert!(told.stderr.contains("0x7640cbd7"), "{told:?}");
+}
+
+#[test]
+fn prepare_names_the_balance_that_a_call_lacks() {
+    let holding = |zil: &str| {
+        let mut ledger = ledger();
+        ledger.balances.insert(account(EVM), zil.parse().unwrap());
+        ledger.start().0
+    };
+    for zil in ["0", "0.15"] {
+        let short = prepare(&holding(zil), &blank("evm_call"));
+        assert!(short.stderr.contains(&format!("balance is {zil} ZIL")), "{short:?}");
+        assert_eq!(short.json()["gas_limit"], 75_000);
+    }
+    prepare(&holding("1"), &with(blank("evm_call"), "amount", "2 ZIL")).refused("balance is 1 ZIL");
+}
+
+#[test]
+fn prepare_checks_contracts_of_both_kinds() {
+    let (node, nobody) = (honest(), account(NATIVE));
+    let stake = with(with(blank("evm_call"), "to", nobody.as_str()), "amount", "10 ZIL");
+    prepare(&node, &stake).refused("`to`: there is no contract");
+    let tokens = with(blank("zrc2_transfer"), "gas_limit", 2000);
+    prepare(&node, &with(tokens.clone(), "token", nobody)).refused("`token`: there is no contract");
+    prepare(&node, &with(tokens.clone(), "decimals", 9)).refused("the contract has 6");
+    assert!(prepare(&node, &tokens).done().stderr.contains("balance is 10000000 base units"));
+}
+
+#[test]
+fn prepare_fills_in_the_template_of_a_batch() {
+    for (kind, nonce) in [("evm_transfer", 7), ("evm_call", 7), ("transfer", 8), ("call", 8)] {
+        let template = json!({"chain": "zilliqa", "network": "mainnet", "type": kind});
+        let filled = prepare(&honest(), &template);
+        assert!(filled.stderr.contains("not yet ready to sign"), "{filled:?}");
+        let filled = filled.json();
+        assert_eq!([&filled["nonce"], &filled["to"]], [&json!(nonce), &Value::Null]);
+    }
 }
 
 #[test]
@@ -249,27 +281,97 @@ fn a_refusal_is_explained_and_a_rate_limit_is_waited_out() {
 
 #[test]
 fn status_reads_each_outcome() {
+    for signed in [signed("escrow_deposit", 8), signed("evm_transfer", 7)] {
+        for (fate, expected) in [
+            (Outcome::Paid, "confirmed"),
+            (Outcome::Failed, "failed"),
+            (Outcome::Altered, "unknown"),
+        ] {
+            let mut ledger = ledger();
+            ledger.balances.clear();
+            ledger.fates.insert(signed["id"].as_str().unwrap().into(), fate);
+            let (node, books) = ledger.start();
+            ask("broadcast", &node, &signed).done();
+            books.lock().unwrap().mine();
+            let run = ask("status", &node, &signed);
+            let status: Value = serde_json::from_str(&run.stdout).unwrap();
+            assert_eq!(status["status"], expected);
+            let again = ask("broadcast", &node, &signed);
+            assert_eq!(again.stderr.contains("where it failed"), fate == Outcome::Failed);
+            if fate == Outcome::Altered {
+                assert!(run.stderr.contains("is not this transaction"), "{run:?}");
+                assert_eq!([run.status, again.status], [Some(1); 2]);
+            } else {
+                assert_eq!(status["block"], 1001);
+            }
+        }
+    }
     let (deposit, transfer) = (signed("escrow_deposit", 8), signed("evm_transfer", 7));
-    for (code, success, expected) in
-        [(1, true, "pending"), (3, true, "confirmed"), (3, false, "failed"), (255, false, "failed")]
-    {
-        let found =
-            json!({"ID": deposit["id"], "status": code, "success": success, "epochInserted": "42"});
-        let status = ask("status", &saying("GetTransactionStatus", found), &deposit).json();
-        assert_eq!(status["status"], expected);
-        assert_eq!(status["block"].as_u64(), (code != 1).then_some(42));
-    }
-    for (code, expected) in [("0x1", "confirmed"), ("0x0", "failed")] {
-        let receipt =
-            json!({"transactionHash": transfer["id"], "status": code, "blockNumber": "0x2a"});
-        let status = ask("status", &saying("eth_getTransactionReceipt", receipt), &transfer).json();
-        assert_eq!((&status["status"], &status["block"]), (&json!(expected), &json!(42)));
-    }
+    let failed = json!({"ID": deposit["id"], "status": 255, "success": false});
+    let status = ask("status", &saying("GetTransactionStatus", failed), &deposit).json();
+    assert_eq!(status["status"], "failed");
     let other = json!({"ID": OTHER_ID, "transactionHash": OTHER_ID, "status": 3, "success": true});
     ask("status", &saying("GetTransactionStatus", other.clone()), &deposit)
         .refused("another transaction");
     ask("status", &saying("eth_getTransactionReceipt", other), &transfer)
         .refused("another transaction");
+}
+
+#[test]
+fn a_scilla_token_payment_needs_its_event() {
+    let request = with(with(blank("zrc2_transfer"), "gas_limit", 2000), "nonce", 8);
+    let signed = Desk::new().sign(&request, "").json();
+    let data: Value = serde_json::from_str(signed["payload"]["data"].as_str().unwrap()).unwrap();
+    let status = |amount: Option<&str>| {
+        let event = |amount| {
+            json!({"_eventname": "TransferSuccess", "params": [
+                {"vname": "recipient", "type": "ByStr20", "value": data["params"][0]["value"]},
+                {"vname": "amount", "type": "Uint128", "value": amount},
+            ]})
+        };
+        let record = json!({"receipt": {"event_logs": Vec::from_iter(amount.map(event))}});
+        let node = node(move |method, _| match method {
+            "GetTransactionStatus" => Some(Answer::result(json!({"status": 3, "success": true}))),
+            "GetTransaction" => Some(Answer::result(record.clone())),
+            _ => None,
+        });
+        ask("status", &node, &signed)
+    };
+    assert_eq!(status(Some("12500000")).json()["status"], "confirmed");
+    assert_eq!(status(None).json()["status"], "failed");
+    assert!(status(Some("1")).stderr.contains("the token moved 1 base units"));
+}
+
+#[test]
+fn status_names_the_nonce_that_is_missing() {
+    for (kind, next) in [("escrow_deposit", 8), ("evm_transfer", 7)] {
+        let (node, stuck) = (honest(), signed(kind, next + 2));
+        ask("broadcast", &node, &stuck).done();
+        assert_eq!(ask("status", &node, &stuck).json()["waits_for_nonce"], next);
+        let waited = ask("status --wait --max-wait 0", &node, &stuck);
+        assert!(waited.stderr.contains(&format!("waits for nonce {next}")), "{waited:?}");
+    }
+}
+
+#[test]
+fn a_nodes_record_goes_into_verify() {
+    let (desk, (node, books)) = (Desk::new(), Ledger::new(MODEL).start());
+    for (signed, call, amount) in [
+        (signed("escrow_deposit", 1), "GetTransaction", "amount"),
+        (signed("evm_transfer", 0), "eth_getTransactionByHash", "value"),
+    ] {
+        ask("broadcast", &node, &signed).done();
+        books.lock().unwrap().mine();
+        let id = signed["id"].as_str().unwrap();
+        let record = desk.run(&format!("query zilliqa {call} {id} --node {}", node.url)).json();
+        assert_eq!(desk.pipe("verify -", record.to_string()).json()["id"], id);
+        let more = format!("{}0", record[amount].as_str().unwrap());
+        let altered = desk.pipe("verify -", with(record, amount, more).to_string());
+        assert!(
+            altered.status == Some(1) && altered.stdout.contains("do not trust"),
+            "{altered:?}"
+        );
+    }
 }
 
 #[test]
@@ -313,6 +415,8 @@ fn query_passes_read_calls_through() {
     assert_eq!(query("GetNetworkId").json()[1], json!([]));
     query(r#"GetBalance {"address":"a"}"#).refused("JSON list");
     query("GetDsBlock").refused("did you mean `GetDSBlock`?");
+    assert_eq!(query("eth_getCode 0xab").json()[1], json!(["0xab", "latest"]));
+    query(r#"eth_getLogs [{"address":"0xab"}]"#).refused("only the newest block");
     query("CreateTransaction").refused("not known here");
 
     let deposit = query(r#"escrow_balance ["zil1423q3wx7v8ztegdyqr96hrduwqyranzghfx55q"]"#).json();

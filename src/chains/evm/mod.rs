@@ -5,7 +5,9 @@ pub(crate) mod keys;
 #[cfg(feature = "keystore")]
 pub(crate) mod keystore;
 #[cfg(feature = "online")]
+pub(crate) mod node;
 mod quantity;
+mod record;
 pub(crate) mod rlp;
 mod seal;
 mod token;
@@ -13,8 +15,8 @@ mod token;
 use sha3::{Digest, Keccak256};
 
 pub(crate) use self::address::{address_of, eip55, with_capitals};
-#[cfg(feature = "online")]
 pub(crate) use self::quantity::quantity;
+pub(crate) use self::record::{confirm_rebuilt, signature_in};
 pub(crate) use self::seal::Seal;
 pub(crate) use self::token::TokenTransfer;
 use crate::values::bytes::strip_0x;

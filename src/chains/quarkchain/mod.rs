@@ -46,7 +46,7 @@ use crate::transaction::chain::{
 };
 #[cfg(feature = "keystore")]
 use crate::transaction::chain::{AskPassword, WalletEntry};
-use crate::transaction::document::{Envelope, Signed, Unsigned};
+use crate::transaction::document::{Envelope, Listed, Signed, Unsigned};
 use crate::transaction::request::BuildContext;
 use crate::transaction::review::{Account, Asset};
 use crate::values::amount::{Coin, coin};
@@ -159,5 +159,9 @@ impl Chain for QuarkChain {
 
     fn read_signed(&self, payload: &Json, _: &Envelope<'_>) -> Result<Signed> {
         signed::SignedTx::decode(Hex::from_json(payload)?.0).map(Signed::new)
+    }
+
+    fn listed_in(&self, answer: &Json) -> Option<Vec<Listed>> {
+        transaction::record::listed(answer).map(|one| vec![one])
     }
 }

@@ -53,7 +53,7 @@ use crate::transaction::chain::{
 };
 #[cfg(feature = "keystore")]
 use crate::transaction::chain::{AskPassword, WalletEntry};
-use crate::transaction::document::{Envelope, Signed, Unsigned};
+use crate::transaction::document::{Envelope, Listed, Signed, Unsigned};
 use crate::transaction::request::BuildContext;
 use crate::transaction::review::{Account, Asset};
 use crate::values::amount::{Coin, Unit, coin};
@@ -189,5 +189,9 @@ impl Chain for Zilliqa {
                 .map(Signed::new),
         };
         signed.at("payload")
+    }
+
+    fn listed_in(&self, answer: &Json) -> Option<Vec<Listed>> {
+        signed::record::listed(answer).map(|one| vec![one])
     }
 }

@@ -10,7 +10,7 @@ use super::{Failure, Node, Pool, Reply, funds};
 use crate::keys::PublicKey;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
-use crate::transaction::request::{Presence, RequestType, drop_placeholders, preview};
+use crate::transaction::request::{Presence, RequestType, Role, drop_placeholders, preview};
 use crate::transaction::review::{Account, Review};
 use crate::values::json::{Fields, FromJson, Json};
 use crate::values::setting::Warning;
@@ -103,6 +103,11 @@ impl Draft {
     /// The request's `type`.
     pub(crate) fn kind(&self) -> &'static str {
         self.definition.name
+    }
+
+    /// The request's type is a plain payment, whatever data goes with it.
+    pub(crate) fn is_payment(&self) -> bool {
+        self.definition.role == Role::Payment
     }
 
     pub(crate) fn has(&self, name: &str) -> bool {

@@ -21,7 +21,7 @@ pub(crate) enum Failure {
     Busy(Error),
     /// Its pool has no room until a block is made. A broadcast waits for that.
     Full(Error),
-    /// The nonce is too far past the account's. A broadcast waits if it sent the one before.
+    /// The nonce is too far past the account's, or may be. A broadcast waits if it sent the one before.
     TooFarAhead(Error),
     /// It is shown that no node can take this, so an earlier try that went unanswered was refused too.
     Impossible(Error),

@@ -109,12 +109,14 @@ fn find_uncovered(pool: &Pool<'_>, all: &[Signed]) -> Result<Option<(usize, Erro
     // The file may have been paid in part. The balances are read again before the states, so that a
     // block in between makes the rest look smaller, and never refuses a file that is covered.
     let found = ask()?;
-    let status = |signed| pool.ask(|node| pool.api.status(node, signed)).map(|it| it.state);
-    let states = all.iter().map(status).collect::<Result<Vec<State>>>()?;
+    let look_up = |signed| pool.ask(|node| pool.api.status(node, signed));
+    let states = all.iter().map(look_up).collect::<Result<Vec<_>>>()?;
     let uncovered = found.iter().filter_map(|short| {
         let (mut sums, mut first, mut total) = (Spent::new(), None, Decimal::ZERO);
-        let is_due = |index: &usize| match states[*index] {
+        let is_due = |index: &usize| match states[*index].state {
             State::Unknown => true,
+            // It is on its way to another chain, and has left the balance already.
+            State::Pending if states[*index].get("arrived").is_some() => false,
             State::Pending => !short.balance.is_net_of_pool,
             State::Confirmed | State::Failed | State::NonceUsed => false,
         };

@@ -1,12 +1,16 @@
 //! The node's JSON-RPC (pyquarkchain `cluster/jsonrpc.py`; goquarkchain `internal/qkcapi/api.go`).
 
-mod broadcast;
+mod machine;
 mod prepare;
 mod query;
 mod rpc;
+mod send;
+mod status;
 
+use self::machine::Route;
 use self::rpc::{Number, ask};
-use super::{Network, TokenAmount};
+use super::{Address, Network, TokenAmount};
+use crate::chains::evm::node::balance_of;
 use crate::transaction::document::Signed;
 use crate::transaction::review::{Account, Asset, Quantity};
 use crate::transport::node::{
@@ -33,20 +37,25 @@ impl Api for Calls {
     }
 
     fn balance(&self, node: &Node, account: Account, asset: &Asset) -> Reply<Option<Balance>> {
-        let Ok(amount) = TokenAmount::try_from(&Quantity::new(0_u8, asset.clone())) else {
+        let holder = Address::try_from(account).map_err(Failure::Final)?;
+        if let Asset::Contract(contract) = asset {
+            let Address { recipient, key } = (*contract).try_into().map_err(Failure::Final)?;
+            let held = balance_of(&Route::within(node, key), recipient.0, holder.recipient.0)?;
+            return Ok(held.map(Balance::confirmed));
+        }
+        let Ok(TokenAmount { token, .. }) = (&Quantity::new(0_u8, asset.clone())).try_into() else {
             return Ok(None);
         };
-        let held = rpc::Balances::read(node, account.try_into().map_err(Failure::Final)?)?
-            .of(amount.token);
-        Ok(Some(Balance::confirmed(amount.token.quantity(held.into()).value)))
+        let held = token.quantity(rpc::balance(node, holder, token)?.into());
+        Ok(Some(Balance::confirmed(held.value)))
     }
 
     fn send(&self, node: &Node, signed: &Signed) -> Reply<Sent> {
-        broadcast::send(node, typed(signed))
+        send::send(node, typed(signed))
     }
 
     fn status(&self, node: &Node, signed: &Signed) -> Reply<Status> {
-        broadcast::status(node, typed(signed))
+        status::status(node, typed(signed))
     }
 
     fn calls(&self) -> &'static [Call] {

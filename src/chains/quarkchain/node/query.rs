@@ -1,10 +1,12 @@
 //! Read calls.
 
-use super::rpc::{self, ask, present, refusal};
+use super::rpc::{self, ask, present};
+use crate::chains::evm::node::require_first_block;
+use crate::chains::evm::quantity;
 use crate::chains::quarkchain::address::CHAINS;
-use crate::chains::quarkchain::{FullShardKey, Recipient, request};
+use crate::chains::quarkchain::{Address, FullShardKey, Recipient, request};
 use crate::prelude::*;
-use crate::transport::node::{Call, Node, Query, Reply};
+use crate::transport::node::{Call, Failure, Node, Query, Reply};
 use crate::values::bytes::to_0x_hex;
 use crate::values::json::{Fields, FromJson, Json};
 
@@ -17,6 +19,7 @@ pub(super) const CALLS: &[Call] = &[
     Call::new("estimateGas", r#"{"from", "to", "value", "data" or "function" and "args"}"#, "the gas that a transaction needs"),
     Call::new("call", r#"{"to", "from", "value", "data" or "function" and "args"}"#, "the bytes that a contract returns"),
     Call::new("getCode", "[ADDRESS]", "a contract's code"),
+    Call::new("getLogs", r#"[{"address", "topics", "fromBlock", "toBlock"}, "0x30000"]"#, "the events on a shard key's chain; by default, the address's"),
     Call::new("getTransactionById", "[ID]", "a transaction; a blockHeight of 0x0 means pending"),
     Call::new("getTransactionReceipt", "[ID]", "its receipt"),
     Call::new("getTransactionConfirmedByNumberRootBlocks", "[ID]", "how many root blocks confirm it"),
@@ -33,7 +36,10 @@ pub(super) fn query(node: &Node, query: &Query<'_>) -> Reply<Json> {
         }
         // Where goquarkchain answers with an error, pyquarkchain answers null.
         ("call" | "estimateGas", _) => present(ask(node, method, params)?).ok_or_else(|| {
-            refusal("the call fails", "check its data, and that `from` is on the contract's chain")
+            Failure::verdict("the call fails", "check its data, and the balance of `from`")
+        }),
+        ("getLogs", _) => present(ask(node, method, params)?).ok_or_else(|| {
+            Failure::verdict("the node could not search those blocks", "check the two heights")
         }),
         _ => ask(node, method, params),
     }
@@ -51,10 +57,59 @@ fn params(query: &Query<'_>) -> Result<Vec<Json>> {
     if let ("call" | "estimateGas", [call, ..]) = (query.call.name, &mut params[..]) {
         encode_function(call)?;
     }
+    match (query.call.name, &params[..]) {
+        ("call", [call, ..]) => require_one_chain(&Fields::open(call)?)?,
+        ("getLogs", [filter, key @ ..]) => {
+            let key = chain_of_logs(&Fields::open(filter)?, key.first())?;
+            params = vec![filter.clone(), rpc::number(key.number())];
+        }
+        _ => {}
+    }
     if let ("call" | "getCode", [_]) = (query.call.name, &params[..]) {
         params.push("latest".into());
     }
     Ok(params)
+}
+
+/// pyquarkchain says only "Invalid params" of a call that crosses.
+fn require_one_chain(call: &Fields<'_>) -> Result<()> {
+    let chain = |name| call.get_with(name, |address: Address| Ok(address.key.chain()));
+    match (chain("from")?, chain("to")?) {
+        (Some(from), Some(to)) if from != to => {
+            let problem = format!("is on chain {from} and `to` on chain {to}, and no call crosses");
+            Err(Error::conflict(problem, "end it with the shard key of `to`").at("from"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The key of the chain to search. Refuses the filters that a node reads as other ones.
+fn chain_of_logs(filter: &Fields<'_>, key: Option<&Json>) -> Result<FullShardKey> {
+    filter.allow_only(["address", "topics", "fromBlock", "toBlock"].into_iter())?;
+    require_first_block(filter)?;
+    if filter.get_or_default::<Vec<&Json>>("topics")?.contains(&&Json::Null) {
+        let problem = "holds null, which pyquarkchain drops, so that the later topics move up";
+        return Err(Error::unsupported(problem, "write [] for any topic").at("topics"));
+    }
+    let addresses = filter.get_with("address", |given: &Json| match given {
+        Json::Array(_) => Vec::<Address>::from_json(given),
+        one => Address::from_json(one).map(|address| vec![address]),
+    });
+    let addresses = addresses?.unwrap_or_default();
+    let key = match (key, addresses.first()) {
+        (Some(key), _) => {
+            FullShardKey::from_bytes(quantity::<u32>(FromJson::from_json(key)?)?.to_be_bytes())?
+        }
+        (None, Some(address)) => address.key,
+        (None, None) => {
+            return Err(Error::missing("names no chain", "give an `address`, or a shard key"));
+        }
+    };
+    if addresses.iter().any(|address| address.key.chain() != key.chain()) {
+        let problem = format!("is not on chain {}, which is the one searched", key.chain());
+        return Err(Error::conflict(problem, "ask about one chain at a time").at("address"));
+    }
+    Ok(key)
 }
 
 /// Replaces `function` and `args` with the `data` that they encode to.

@@ -9,7 +9,7 @@ use crate::chains::quarkchain::{Address, Token};
 use crate::prelude::*;
 use crate::transport::node::{Failure, Node, Reply};
 use crate::values::bytes::to_0x_hex;
-use crate::values::json::{Fields, FromJson, Json, each};
+use crate::values::json::{Fields, FromJson, Hex, Json, each};
 
 pub(super) const FUND: &str = "fund the account on that chain, and send the same document again";
 pub(super) const RENUMBER: &str = "run `status`; unless it was this one, sign with the next nonce";
@@ -56,14 +56,14 @@ pub(super) fn ask(
     verdict.map_err(|error| Failure::explained(&error.message, REFUSALS))
 }
 
+pub(super) fn has_code(node: &Node, account: Address) -> Reply<bool> {
+    let code = ask(node, "getCode", [address(account), "latest".into()])?;
+    Ok(!Hex::from_json(&code)?.0.is_empty())
+}
+
 /// `None` for a result of `null`.
 pub(super) fn present(result: Json) -> Option<Json> {
     (result != Json::Null).then_some(result)
-}
-
-/// A refusal whose reason is ours, as the node gives none.
-pub(super) fn refusal(problem: impl Into<Text>, mend: impl Into<Text>) -> Failure {
-    Failure::Final(Error::new(ErrorKind::Node, problem, mend))
 }
 
 /// The next nonce on the account's chain. Pending transactions are not counted.
@@ -77,21 +77,14 @@ pub(super) fn gas_price(node: &Node, account: Address, token: Token) -> Reply<Op
     Ok(present(price).map(|price| Number::from_json(&price)).transpose()?.map(|Number(n)| n))
 }
 
-/// An account's native tokens on its chain.
-pub(super) struct Balances(Vec<(u64, U256)>);
-
-impl Balances {
-    pub(super) fn read(node: &Node, account: Address) -> Reply<Self> {
-        let reply = ask(node, "getBalances", [address(account)])?;
-        let entry = |entry| {
-            let entry = Fields::open(entry)?;
-            Ok((entry.require::<Number<_>>("tokenId")?.0, entry.require::<Number<_>>("balance")?.0))
-        };
-        let entries = Fields::open(&reply)?.get_with("balances", |list| each(list, entry))?;
-        Ok(Self(entries.unwrap_or_default()))
-    }
-
-    pub(super) fn of(&self, token: Token) -> U256 {
-        self.0.iter().find(|(id, _)| *id == token.id()).map_or(U256::ZERO, |(_, held)| *held)
-    }
+/// What an account has of a native token, on its chain.
+pub(super) fn balance(node: &Node, account: Address, token: Token) -> Reply<U256> {
+    let reply = ask(node, "getBalances", [address(account)])?;
+    let entry = |entry| -> Result<(u64, U256)> {
+        let entry = Fields::open(entry)?;
+        Ok((entry.require_with("tokenId", quantity)?, entry.require_with("balance", quantity)?))
+    };
+    let entries = Fields::open(&reply)?.get_with("balances", |list| each(list, entry))?;
+    let mut entries = entries.into_iter().flatten();
+    Ok(entries.find(|(id, _)| *id == token.id()).map_or(U256::ZERO, |(_, held)| held))
 }

@@ -1,5 +1,6 @@
 //! The transaction, and the bytes that are signed (pyquarkchain `evm/transactions.py`).
 
+pub(super) mod record;
 pub(super) mod typed_data;
 
 use super::signed::SignedTx;

@@ -1,13 +1,17 @@
 //! The node's JSON-RPC API (node `api/zilliqa.rs`, `api/eth.rs`).
 
+mod machine;
 mod prepare;
 mod query;
 mod rpc;
+mod scilla;
 mod send;
 mod status;
 
+use self::machine::Evm;
 use super::signed::{evm, native};
-use super::{Address, EvmAddress, EvmAmount, Network};
+use super::{Address, EvmAddress, Network};
+use crate::chains::evm::node::balance_of;
 use crate::transaction::document::Signed;
 use crate::transaction::review::{Account, Asset, Quantity};
 use crate::transport::node::{
@@ -47,7 +51,9 @@ impl Api for Calls {
             // An operator may serve the EVM calls alone.
             Err(_) => check_evm_id(node, network)?,
         }
-        Ok(Health { height: height(node).ok(), ..Health::default() })
+        let progress = rpc::ask(node, "eth_syncing", []);
+        let is_syncing = matches!(progress, Ok(Json::Object(_)));
+        Ok(Health { height: height(node).ok(), is_syncing, ..Health::default() })
     }
 
     fn prepare(&self, node: &Node, draft: &mut Draft) -> Reply<()> {
@@ -59,21 +65,24 @@ impl Api for Calls {
     }
 
     fn balance(&self, node: &Node, account: Account, asset: &Asset) -> Reply<Option<Balance>> {
+        let coins = |held: Quantity| Some(Balance::confirmed(held.value));
         Ok(match (asset, Address::try_from(account), EvmAddress::try_from(account)) {
             (Asset::Coin(_), Ok(native), _) => {
-                Some(Quantity::from(rpc::native_account(node, native)?.balance))
+                coins(rpc::native_account(node, native)?.balance.into())
             }
-            (Asset::Coin(_), _, Ok(evm)) => Some(
-                EvmAmount::from_base_units(rpc::ask_quantity(
-                    node,
-                    "eth_getBalance",
-                    rpc::account_at(evm.0, "latest"),
-                )?)
-                .into(),
-            ),
+            (Asset::Coin(_), _, Ok(evm)) => coins(rpc::evm_balance(node, evm)?.into()),
+            (Asset::Contract(token), Ok(native), _)
+                if let Ok(token) = Address::try_from(*token) =>
+            {
+                scilla::balance(node, token, native)?.map(Balance::confirmed)
+            }
+            (Asset::Contract(token), _, Ok(evm))
+                if let Ok(token) = EvmAddress::try_from(*token) =>
+            {
+                balance_of(&Evm(node), token.0, evm.0)?.map(Balance::confirmed)
+            }
             _ => None,
-        }
-        .map(|held| Balance::confirmed(held.value)))
+        })
     }
 
     fn send(&self, node: &Node, signed: &Signed) -> Reply<Sent> {
@@ -110,6 +119,8 @@ fn check_evm_id(node: &Node, network: Option<Network>) -> Reply<()> {
 }
 
 fn height(node: &Node) -> Reply<u64> {
-    let block = rpc::ask(node, "GetLatestTxBlock", [])?;
+    let Ok(block) = rpc::call(node, "GetLatestTxBlock", [])? else {
+        return rpc::ask_quantity(node, "eth_blockNumber", []);
+    };
     Ok(Fields::open(&block)?.require_with("header", Fields::open)?.require("BlockNum")?)
 }

@@ -1,15 +1,22 @@
 //! Filling in a request's nonce and gas.
-//!
-//! A token's `decimals` are never filled in: they scale the amount, and no review could show that
-//! a node had lied about them.
 
-use super::check_evm_id;
+use ruint::aliases::U256;
+
+use super::machine::Evm;
 use super::rpc::{self, FROZEN};
-use crate::chains::zilliqa::{Address, EvmAddress, EvmAmount};
+use super::{check_evm_id, scilla};
+use crate::chains::evm::node::{Gas, Machine, Message, Plan, rehearse};
+use crate::chains::zilliqa::transaction::escrow::ESCROW;
+use crate::chains::zilliqa::transaction::{evm, native};
+use crate::chains::zilliqa::{Address, EvmAddress, EvmAmount, keys, rules};
 use crate::prelude::*;
+use crate::transaction::document::Unsigned;
+use crate::transaction::request::BuildContext;
 use crate::transport::node::{Draft, Failure, Node, Reply};
-use crate::values::bytes::to_0x_hex;
-use crate::values::json::{FromJson, Hex, Json};
+use crate::values::json::{Fields, FromJson, Json};
+
+/// The curve's generator. What a transaction does is the same for any key.
+const ANY_KEY: &str = "0279be667ef9dcbbac55a06295ce870b07029bfcdb2dce28d959f2815b16f81798";
 
 pub(super) fn native(node: &Node, draft: &mut Draft) -> Reply<()> {
     let sender = draft.sender(Address::of)?;
@@ -17,62 +24,84 @@ pub(super) fn native(node: &Node, draft: &mut Draft) -> Reply<()> {
         let price = u128::from_json(&rpc::ask(node, "GetMinimumGasPrice", [])?)?;
         Ok(format!("{price} Qa"))
     })?;
-    let Some(sender) = sender else { return require_nonce(draft) };
-    let account = rpc::native_account(node, sender)?;
-    // `GetBalance` is blind to the pool. The EVM call sees it, where the node serves that.
-    let with_pool = match rpc::transaction_count(node, sender.0, "pending") {
-        Err(Failure::Final(_)) => account.nonce,
-        count => count?.max(account.nonce),
+    let count = sender.map(|sender| rpc::native_count_with_pool(node, sender)).transpose()?;
+    fill_nonce(draft, count, 1)?;
+
+    let built = build(draft, rules::native::TARIFF.most_gas, |unsigned, completed| {
+        let tx = native::Tx::decode(unsigned.signing_bytes(), None)?;
+        let plan = Plan::new(draft, completed, |text| text.parse() == Ok(tx.to))?;
+        Ok((tx, plan))
+    })?;
+    let Some((tx, plan)) = built else { return Ok(()) };
+    if tx.data.is_empty() || tx.is_deploy() || tx.to.0 == ESCROW || !plan.knows_destination {
+        return Ok(());
+    }
+    let Some(init) = scilla::parameters(node, tx.to)? else {
+        return Err(plan.at_destination(Evm(node).no_contract(tx.to.0)));
     };
-    fill_nonce(draft, with_pool, 1)?;
-    Ok(())
+    plan.compare_decimals(draft, || Ok(scilla::decimals(&init)))
 }
 
 pub(super) fn evm(node: &Node, draft: &mut Draft) -> Reply<()> {
     check_evm_id(node, draft.get("network")?)?;
-    let sender = draft.sender(EvmAddress::of)?;
-    let to: EvmAddress = draft.read(|request| request.require("to"))?;
+    let from = draft.sender(EvmAddress::of)?.map(|sender| sender.0);
     fill_evm_price(node, draft)?;
-    let Some(sender) = sender else { return require_nonce(draft) };
-    fill_nonce(draft, rpc::transaction_count(node, sender.0, "pending")?, 0)?;
-    match draft.fill("gas_limit", |draft| estimate_gas(node, draft, sender, to)) {
-        // A transfer has a default limit, and may be prepared before its sender is funded.
-        Err(Failure::Final(error)) if error.kind() == ErrorKind::Node && !draft.has("data") => {
-            draft.warn(format!("the node expects this transfer to fail: {}", error.problem()));
-        }
-        filled => filled?,
-    }
-    if rpc::transaction_count(node, to.0, "latest").is_ok_and(|count| count == FROZEN) {
+    let count = from.map(|from| rpc::transaction_count(node, from, "pending")).transpose()?;
+    fill_nonce(draft, count, 0)?;
+
+    let gas = Gas { least: rules::evm::TARIFF.transfer_gas, most: rules::evm::TARIFF.most_gas };
+    let built = build(draft, gas.most, |unsigned, completed| {
+        let body = evm::Tx::decode(unsigned.signing_bytes(), unsigned.public_key())?.body;
+        let is_destination = |text: &str| text.parse().is_ok_and(|it| Some(it) == body.to);
+        let plan = Plan::new(draft, completed, is_destination)?;
+        Ok((body, plan))
+    })?;
+    let Some((body, plan)) = built else { return Ok(()) };
+    let (to, value) = (body.to.map(|to| to.0), U256::from(body.amount.base_units()));
+    if let Some(to) = to.filter(|_| plan.knows_destination)
+        && rpc::transaction_count(node, to, "latest")? == FROZEN
+    {
         draft.warn("the recipient is frozen, so this will fail and still pay its fee");
     }
-    Ok(())
+    rehearse(&Evm(node), draft, &plan, Message { from, to, value, data: body.data }, gas)
 }
 
-/// For a request whose sender is not known.
-fn require_nonce(draft: &Draft) -> Reply<()> {
-    if draft.has("nonce") { Ok(()) } else { Err(Draft::unknown_sender()) }
+/// Reads the transaction of a request whose sender and gas may be unknown. `None` if it lacks too
+/// much, of which the user is told at the end.
+fn build<T>(
+    draft: &Draft,
+    most_gas: u64,
+    read: impl FnOnce(&Unsigned, &Fields<'_>) -> Result<T>,
+) -> Reply<Option<T>> {
+    draft.read_completed(|completed| {
+        let mut request = Json::Object(completed.members().to_vec());
+        request.remove("from");
+        if !draft.has("gas_limit") {
+            request.set("gas_limit", most_gas);
+        }
+        // The example amount may have more places than a template's token.
+        if completed.has("amount") && completed.has("decimals") && !draft.has("amount") {
+            request.set("amount", "1");
+        }
+        let key = keys::parse_public_key(ANY_KEY)?;
+        match Unsigned::from_request(&request, BuildContext::new(&key)) {
+            Err(error) if error.kind() == ErrorKind::Missing => Ok(None),
+            built => read(&built?, completed).map(Some),
+        }
+    })
 }
 
-/// For an account that has sent `count` transactions, the `first` of them with that nonce.
-fn fill_nonce(draft: &mut Draft, count: u64, first: u64) -> Reply<()> {
-    if count == FROZEN {
-        let mend = "no transaction can spend from it: ask Zilliqa";
-        return Err(Failure::Final(
-            Error::new(ErrorKind::Node, "the node says that the sender is frozen", mend).at("from"),
-        ));
-    }
-    let next = count + first;
-    match draft.get::<u64>("nonce")? {
-        Some(given) if given < next => {
-            draft
-                .warn(format!("nonce {given} is used, or waiting in the pool; the next is {next}"));
+/// For a sender, if one is known, that has sent `count` transactions, the `first` with that nonce.
+fn fill_nonce(draft: &mut Draft, count: Option<u64>, first: u64) -> Reply<()> {
+    match count {
+        Some(FROZEN) => {
+            let mend = "no transaction can spend from it: ask Zilliqa";
+            Err(Failure::verdict("the node says that the sender is frozen", mend).at("from"))
         }
-        Some(given) if given > next => {
-            draft.warn(format!("nonce {given} will wait for the earlier ones; the next is {next}"));
-        }
-        _ => {}
+        Some(count) => draft.fill_nonce(count.saturating_add(first)),
+        None if draft.has("nonce") => Ok(()),
+        None => Err(Draft::unknown_sender()),
     }
-    draft.fill("nonce", |_| Ok(next))
 }
 
 /// The node's own suggestion for a priority fee is the floor again, so it is never asked for.
@@ -83,16 +112,4 @@ fn fill_evm_price(node: &Node, draft: &mut Draft) -> Reply<()> {
         let floor: u128 = rpc::ask_quantity(node, "eth_gasPrice", [])?;
         Ok(format!("{} wei", floor.saturating_add(tip.unwrap_or_default().base_units())))
     })
-}
-
-fn estimate_gas(node: &Node, draft: &Draft, from: EvmAddress, to: EvmAddress) -> Reply<u64> {
-    let amount: EvmAmount = draft.get("amount")?.unwrap_or_default();
-    let Hex(data) = draft.get("data")?.unwrap_or_default();
-    let call = Json::object([
-        ("from", to_0x_hex(from.0).into()),
-        ("to", to_0x_hex(to.0).into()),
-        ("value", format!("{:#x}", amount.base_units()).into()),
-        ("data", to_0x_hex(data).into()),
-    ]);
-    rpc::ask_quantity(node, "eth_estimateGas", [call])
 }

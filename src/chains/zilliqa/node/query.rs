@@ -1,18 +1,18 @@
 //! The read calls.
 
+use super::machine::Evm;
 use super::rpc;
+use crate::chains::evm::node::{balance_of, require_first_block};
 use crate::chains::zilliqa::address::is_bech32;
 use crate::chains::zilliqa::transaction::escrow::ESCROW;
 use crate::chains::zilliqa::{Address, EvmAmount};
 use crate::prelude::*;
-use crate::transport::node::{Call, Node, Query, Reply};
-use crate::values::bytes::{array_from_hex, to_0x_hex};
-use crate::values::json::Json;
+use crate::transport::node::{Call, Failure, Node, Query, Reply};
+use crate::values::bytes::array_from_hex;
+use crate::values::json::{Fields, Json};
 
 /// The one call that is ours and not the node's.
 const ESCROW_BALANCE: &str = "escrow_balance";
-/// The selector of `balanceOf(address)`.
-const BALANCE_OF: [u8; 4] = [0x70, 0xa0, 0x82, 0x31];
 
 #[rustfmt::skip]
 pub(super) const CALLS: &[Call] = &[
@@ -39,26 +39,39 @@ pub(super) const CALLS: &[Call] = &[
     Call::new("eth_getTransactionCount", r#"[HEX_ADDRESS, "pending"]"#, "the next EVM nonce; add one for a native account"),
     Call::new("eth_estimateGas", r#"[{"from", "to", "value", "data"}]"#, "the gas that a call would use"),
     Call::new("eth_call", r#"[{"to", "data"}, "latest"]"#, "what a call would return"),
+    Call::new("eth_getCode", "[HEX_ADDRESS]", "a contract's code, or 0x where there is none"),
+    Call::new("eth_blockNumber", "", "the height of the newest block"),
+    Call::new("eth_getLogs", r#"[{"address", "topics", "fromBlock", "toBlock"}]"#, "the events in those blocks"),
     Call::new("eth_getTransactionByHash", "[ID]", "a transaction in the pool or in a block"),
     Call::new("eth_getTransactionReceipt", "[ID]", "its receipt, or null before it is in a block"),
 ];
 
 pub(super) fn answer(node: &Node, query: &Query<'_>) -> Reply<Json> {
-    let params = match &query.params {
-        None => Some(&[][..]),
-        Some(params) => params.as_array(),
-    };
-    let params = params.filter(|_| query.path.is_empty()).ok_or_else(|| {
-        query.misuse(Error::malformed(
-            "its parameters are not a JSON list",
-            "give them between [ and ]",
-        ))
-    })?;
+    let params = params(query).map_err(|error| query.misuse(error))?;
     if query.call.name == ESCROW_BALANCE {
-        escrow_balance(node, only_address(params).map_err(|error| query.misuse(error))?)
+        escrow_balance(node, only_address(&params).map_err(|error| query.misuse(error))?)
     } else {
-        rpc::ask(node, query.call.name, params.iter().cloned())
+        rpc::ask(node, query.call.name, params)
     }
+}
+
+/// The node's list of parameters. A single word needs no brackets.
+fn params(query: &Query<'_>) -> Result<Vec<Json>> {
+    let mut params = match (query.params.clone(), &query.path[..]) {
+        (None, []) => Vec::new(),
+        (Some(Json::Array(list)), []) => list,
+        (Some(word @ Json::String(_)), []) => vec![word],
+        _ => {
+            let problem = "its parameters are not a JSON list";
+            return Err(Error::malformed(problem, "give them between [ and ]"));
+        }
+    };
+    match (query.call.name, &params[..]) {
+        ("eth_getCode" | "eth_getBalance", [_]) => params.push("latest".into()),
+        ("eth_getLogs", [filter]) => require_first_block(&Fields::open(filter)?)?,
+        _ => {}
+    }
+    Ok(params)
 }
 
 /// As in the node's own read calls, hex needs no checksum.
@@ -71,9 +84,13 @@ fn only_address(params: &[Json]) -> Result<Address> {
 }
 
 fn escrow_balance(node: &Node, address: Address) -> Reply<Json> {
-    let data = [&BALANCE_OF[..], &[0; 12], &address.0].concat();
-    let call = Json::object([("to", to_0x_hex(ESCROW).into()), ("data", to_0x_hex(data).into())]);
-    let wei: u128 = rpc::ask_quantity(node, "eth_call", [call, "latest".into()])?;
+    let wei = balance_of(&Evm(node), ESCROW, address.0)?.and_then(|wei| u128::try_from(wei).ok());
+    let wei = wei.ok_or_else(|| {
+        Failure::verdict(
+            "the escrow gives no balance",
+            "name a node that has reached the escrow fork",
+        )
+    })?;
     Ok(Json::object([
         ("address", address.to_string().into()),
         ("balance", EvmAmount::from_base_units(wei).to_string().into()),

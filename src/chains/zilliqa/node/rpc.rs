@@ -2,8 +2,9 @@
 
 use ruint::aliases::U256;
 
+use crate::chains::evm::node::{if_told, revert_in};
 use crate::chains::evm::quantity;
-use crate::chains::zilliqa::{Address, Amount};
+use crate::chains::zilliqa::{Address, Amount, EvmAddress, EvmAmount};
 use crate::prelude::*;
 use crate::transport::node::{Failure, Node, Reply, RpcError};
 use crate::values::bytes::to_0x_hex;
@@ -12,8 +13,7 @@ use crate::values::json::{Fields, FromJson, Json};
 /// The nonce that the node gives to an account that it has frozen.
 pub(super) const FROZEN: u64 = u64::MAX;
 
-/// A rate limit, and the three limits of the pool.
-const TRY_LATER: [&str; 2] = ["RPC_RATE_LIMIT", "has been exceeded"];
+const RATE_LIMIT: &str = "RPC_RATE_LIMIT";
 
 const NONCE_USED: &str = "run `status` before you sign it again with a new nonce";
 const USE_EVM: &str = "pay with evm_transfer; native ZIL gets to an EVM account by escrow_deposit";
@@ -33,7 +33,6 @@ const REFUSALS: &[(&str, &str, &str)] = &[
     ("Invalid amount", "the amount is more than an account can hold", "check `amount`"),
     ("unexpected chain ID", "the node is on another network", "name a node of the transaction's network"),
     ("expected chain", "the node is on another network", "name a node of the transaction's network"),
-    ("revert", "the contract would refuse the call", "check `to`, `data` and `amount`"),
     ("signature", "the node rejects the signature", "check that it is a Zilliqa node"),
     ("not finalized", "the block is not final yet", "ask again in a few seconds"),
     ("Txn Hash not", "the node knows no such transaction", "check the id and the network"),
@@ -44,6 +43,16 @@ pub(super) fn refusal(words: &str) -> Failure {
     Failure::explained(words, REFUSALS)
 }
 
+pub(super) fn failure(error: &RpcError) -> Failure {
+    match revert_in(error) {
+        Some(reason) => Failure::verdict(
+            format_args!("the contract would refuse the call {reason}"),
+            "check `to`, `data` and the value",
+        ),
+        None => refusal(&error.message),
+    }
+}
+
 /// The result, or an error that trying again would not change.
 pub(super) fn call(
     node: &Node,
@@ -51,9 +60,7 @@ pub(super) fn call(
     params: impl IntoIterator<Item = Json>,
 ) -> Reply<Result<Json, RpcError>> {
     match node.rpc(method, Json::array(params))? {
-        Err(error) if TRY_LATER.iter().any(|words| error.message.contains(words)) => {
-            Err(Failure::busy(&error.message))
-        }
+        Err(error) if error.message.starts_with(RATE_LIMIT) => Err(Failure::busy(&error.message)),
         verdict => Ok(verdict),
     }
 }
@@ -63,7 +70,7 @@ pub(super) fn ask(
     method: &str,
     params: impl IntoIterator<Item = Json>,
 ) -> Reply<Json> {
-    call(node, method, params)?.map_err(|error| refusal(&error.message))
+    call(node, method, params)?.map_err(|error| failure(&error))
 }
 
 pub(super) fn ask_quantity<T: TryFrom<U256>>(
@@ -82,6 +89,19 @@ pub(super) fn account_at(address: [u8; 20], block: &str) -> [Json; 2] {
 /// How many transactions an account of either kind has sent.
 pub(super) fn transaction_count(node: &Node, address: [u8; 20], block: &str) -> Reply<u64> {
     ask_quantity(node, "eth_getTransactionCount", account_at(address, block))
+}
+
+/// How many transactions a native account has in blocks and, with no gap, in the pool.
+pub(super) fn native_count_with_pool(node: &Node, address: Address) -> Reply<u64> {
+    let in_blocks = native_account(node, address)?.nonce;
+    // `GetBalance` is blind to the pool. The EVM call sees it, where the node serves that.
+    let with_pool = if_told(transaction_count(node, address.0, "pending"))?;
+    Ok(in_blocks.max(with_pool.unwrap_or_default()))
+}
+
+pub(super) fn evm_balance(node: &Node, address: EvmAddress) -> Reply<EvmAmount> {
+    let wei = ask_quantity(node, "eth_getBalance", account_at(address.0, "latest"))?;
+    Ok(EvmAmount::from_base_units(wei))
 }
 
 /// A native account at the finalized block.

@@ -1,15 +1,18 @@
 //! Handing a transaction over. Both calls answer with a result for some that they drop.
 
 use super::{rpc, status};
+use crate::chains::evm::node::{if_told, revert_in};
 use crate::chains::zilliqa::EvmAddress;
 use crate::chains::zilliqa::signed::{evm, native};
-use crate::prelude::*;
 use crate::transaction::chain::SignedTransaction;
 use crate::transport::node::{Failure, Node, Reply, Sent};
-use crate::values::json::{Fields, FromJson};
+use crate::values::json::{Fields, FromJson, Json};
+
+/// The node's words for each of the three limits of its pool.
+const POOL_IS_FULL: &str = "has been exceeded";
 
 pub(super) fn native(node: &Node, signed: &native::SignedTx) -> Reply<Sent> {
-    let reply = rpc::ask(node, "CreateTransaction", [signed.payload()])?;
+    let reply = submit(node, "CreateTransaction", signed)?;
     let reply = Fields::open(&reply)?;
     let sent = match reply.require::<&str>("Info")? {
         "Txn processed" => Sent::Accepted,
@@ -23,26 +26,44 @@ pub(super) fn native(node: &Node, signed: &native::SignedTx) -> Reply<Sent> {
 }
 
 /// The call gives the id of a duplicate and of a dropped transaction too, so the pool is looked at
-/// before and after. A node that does not tell of its pool is taken at its word.
+/// first. A node that does not tell of its pool is taken at its word.
 pub(super) fn evm(node: &Node, signed: &evm::SignedTx) -> Reply<Sent> {
-    let was_known = status::knows_evm(node, signed).unwrap_or(false);
-    let id = rpc::ask(node, "eth_sendRawTransaction", [signed.payload()])?;
+    let (sender, nonce) = (EvmAddress::of(&signed.tx.sender).0, signed.tx.body.nonce);
+    let is_known = || if_told(status::evm_record(node, signed).map(|record| record.is_some()));
+    let free_nonce = || if_told(rpc::transaction_count(node, sender, "pending"));
+    let before_sending = |failure| match failure {
+        Failure::Unclear(error) => Failure::Unreached(error),
+        other => other,
+    };
+    let was_known = is_known().map_err(before_sending)? == Some(true);
+    let may_be_held =
+        !was_known && free_nonce().map_err(before_sending)?.is_some_and(|free| free != nonce);
+
+    let id = submit(node, "eth_sendRawTransaction", signed)?;
     check_id(signed, FromJson::from_json(&id)?)?;
     if was_known {
         return Ok(Sent::AlreadyKnown);
     }
-    // Absence alone proves nothing: behind a load balancer, another node may be the one asked.
-    if !status::knows_evm(node, signed).unwrap_or(true) && is_nonce_taken(node, signed) {
+    if !may_be_held || is_known().map_err(Failure::after_sending)? != Some(false) {
+        return Ok(Sent::Accepted);
+    }
+    if free_nonce().map_err(Failure::after_sending)?.is_some_and(|free| free > nonce) {
         let problem = "the node gave the id but dropped the transaction: another holds its nonce";
         let mend = "run `status`; to replace one that is waiting, sign at a higher gas price";
-        return Err(Failure::Final(Error::new(ErrorKind::Node, problem, mend)));
+        return Err(Failure::verdict(problem, mend));
     }
-    Ok(Sent::Accepted)
+    // Behind a load balancer another node may have been asked, and the next try will show that.
+    Err(Failure::unclear("it gave the id, and then did not have the transaction"))
 }
 
-fn is_nonce_taken(node: &Node, signed: &evm::SignedTx) -> bool {
-    let count = rpc::transaction_count(node, EvmAddress::of(&signed.tx.sender).0, "pending");
-    count.is_ok_and(|count| count > signed.tx.body.nonce)
+fn submit(node: &Node, method: &str, signed: &dyn SignedTransaction) -> Reply<Json> {
+    rpc::call(node, method, [signed.payload()])?.map_err(|error| {
+        if error.message.contains(POOL_IS_FULL) && revert_in(&error).is_none() {
+            Failure::full(&error.message)
+        } else {
+            rpc::failure(&error)
+        }
+    })
 }
 
 fn check_id(signed: &dyn SignedTransaction, id: &str) -> Reply<()> {

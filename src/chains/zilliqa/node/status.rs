@@ -1,9 +1,14 @@
 //! How far a transaction has come.
 
+use ruint::aliases::U256;
+
 use super::rpc::{self, FROZEN};
+use super::scilla;
+use crate::chains::evm::node::{Message, Part, difference, outcome};
 use crate::chains::evm::quantity;
 use crate::chains::zilliqa::signed::{evm, native};
-use crate::chains::zilliqa::{Address, EvmAddress};
+use crate::chains::zilliqa::{Address, EvmAddress, keys};
+use crate::prelude::*;
 use crate::transaction::chain::SignedTransaction;
 use crate::transport::node::{Failure, Node, Reply, State, Status};
 use crate::values::json::{Fields, Json};
@@ -52,36 +57,72 @@ fn find_native(node: &Node, signed: &native::SignedTx) -> Reply<Option<Status>> 
         Err(error) => return Err(rpc::refusal(&error.message)),
     };
     let found = about(signed, &reply, "ID")?;
-    let state = match found.require("status")? {
-        code::PENDING | code::BEHIND_A_GAP => return Ok(Some(Status::new(State::Pending))),
-        code::FINAL if found.require("success")? => State::Confirmed,
-        code::FINAL | code::FAILED => State::Failed,
+    let tx = &signed.tx;
+    let (amount, nonce) = (tx.amount.base_units().to_string(), tx.nonce.to_string());
+    let key = keys::compress(&tx.sender);
+    let parts = [
+        ("senderAddr", Part::Bytes(&key)),
+        ("toAddr", Part::Bytes(&tx.to.0)),
+        ("amount", Part::Text(&amount)),
+        ("nonce", Part::Text(&nonce)),
+        ("data", Part::Text(&tx.data)),
+    ];
+    if let Some(difference) = difference(&reply, &parts)? {
+        return Ok(Some(Status::mismatch(difference)));
+    }
+    let status = match found.require("status")? {
+        code::PENDING => return Ok(Some(Status::new(State::Pending))),
+        code::BEHIND_A_GAP => {
+            let count = rpc::native_count_with_pool(node, Address::of(&tx.sender))?;
+            return Ok(Some(pending(tx.nonce, count.saturating_add(1))));
+        }
+        code::FINAL if found.require("success")? => scilla::outcome(node, signed)?,
+        code::FINAL | code::FAILED => Status::failed("its receipt says so; GetTransaction has it"),
         other => return Err(Failure::unclear(format_args!("it gave the unknown status {other}"))),
     };
     let block = found.get::<&str>("epochInserted")?.and_then(|block| block.parse::<u64>().ok());
-    Ok(Some(Status::new(state).with("block", block)))
+    Ok(Some(status.with("block", block)))
 }
 
 fn find_evm(node: &Node, signed: &evm::SignedTx) -> Reply<Option<Status>> {
+    let (sender, body) = (EvmAddress::of(&signed.tx.sender).0, &signed.tx.body);
+    let (to, value) = (body.to.map(|to| to.0), U256::from(body.amount.base_units()));
+    let message = Message { from: Some(sender), to, value, data: body.data.clone() };
     let receipt = rpc::ask(node, "eth_getTransactionReceipt", [signed.id().into()])?;
+    let record = evm_record(node, signed)?;
+    let mut parts = message.parts("input");
+    parts.push(("nonce", Part::Quantity(U256::from(body.nonce))));
+    if let Some(record) = &record
+        && let Some(difference) = difference(record, &parts)?
+    {
+        return Ok(Some(Status::mismatch(difference)));
+    }
     if receipt == Json::Null {
-        return Ok(knows_evm(node, signed)?.then(|| Status::new(State::Pending)));
+        let free = record.map(|_| rpc::transaction_count(node, sender, "pending")).transpose()?;
+        return Ok(free.map(|free| pending(body.nonce, free)));
     }
     let receipt = about(signed, &receipt, "transactionHash")?;
-    let state = match receipt.require_with("status", quantity::<u8>)? {
-        0 => State::Failed,
-        1 => State::Confirmed,
-        other => return Err(Failure::unclear(format_args!("it gave the unknown status {other}"))),
-    };
-    Ok(Some(Status::new(state).with("block", receipt.get_with("blockNumber", quantity::<u64>)?)))
+    let mut status = outcome(&receipt, &message)?;
+    if status.state == State::Confirmed {
+        status.extras.extend(signed.extras());
+    }
+    Ok(Some(status.with("block", receipt.get_with("blockNumber", quantity::<u64>)?)))
 }
 
-/// Whether the transaction is in the pool or in a block.
-pub(super) fn knows_evm(node: &Node, signed: &evm::SignedTx) -> Reply<bool> {
-    match rpc::ask(node, "eth_getTransactionByHash", [signed.id().into()])? {
-        Json::Null => Ok(false),
-        found => about(signed, &found, "hash").map(|_| true),
+/// `free` is the first nonce that neither a block nor the pool has.
+fn pending(nonce: u64, free: u64) -> Status {
+    let status = Status::new(State::Pending);
+    if free < nonce { status.behind(free) } else { status }
+}
+
+/// The transaction with our id, in the pool or in a block.
+pub(super) fn evm_record(node: &Node, signed: &evm::SignedTx) -> Reply<Option<Json>> {
+    let record = rpc::ask(node, "eth_getTransactionByHash", [signed.id().into()])?;
+    if record == Json::Null {
+        return Ok(None);
     }
+    about(signed, &record, "hash")?;
+    Ok(Some(record))
 }
 
 /// Opens a reply, unless its id is another transaction's.

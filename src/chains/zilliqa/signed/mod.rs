@@ -3,3 +3,4 @@
 pub(super) mod evm;
 pub(super) mod native;
 pub(super) mod payload;
+pub(super) mod record;

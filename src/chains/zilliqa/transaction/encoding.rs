@@ -10,7 +10,7 @@ use crate::values::bytes::undecodable;
 const EIP_2930: u8 = 1;
 const EIP_1559: u8 = 2;
 /// A signed legacy transaction's v is this, plus twice the chain id, plus the recovery bit.
-const LEAST_V: u64 = 35;
+pub(crate) const LEAST_V: u64 = 35;
 
 /// The bytes that a node takes or, with no `seal`, those that are signed.
 pub(crate) fn encode(body: &Body, seal: Option<&Seal>) -> Vec<u8> {

@@ -1,0 +1,117 @@
+//! Comparing what a node says was done with what was signed.
+
+use ruint::aliases::U256;
+
+use super::Message;
+use crate::chains::evm::{TokenTransfer, eip55, keccak, quantity};
+use crate::prelude::*;
+use crate::transport::node::{State, Status};
+use crate::values::bytes::{array_from_hex, from_hex};
+use crate::values::json::{Fields, FromJson, Hex, Json, each};
+
+/// What a member of a node's record must be, however the node spells it.
+#[derive(Clone, Copy)]
+pub(crate) enum Part<'a> {
+    Bytes(&'a [u8]),
+    Quantity(U256),
+    Text(&'a str),
+}
+
+impl Message {
+    /// Its members in a node's record, which has its own name for the data.
+    pub(crate) fn parts(&self, data_name: &'static str) -> Vec<(&'static str, Part<'_>)> {
+        let from = self.from.as_ref().map(|from| ("from", Part::Bytes(from)));
+        let others = [
+            ("to", Part::Bytes(self.to.as_ref().map_or(&[], |to| to))),
+            ("value", Part::Quantity(self.value)),
+            (data_name, Part::Bytes(&self.data)),
+        ];
+        from.into_iter().chain(others).collect()
+    }
+}
+
+/// The first of `parts` that the record has otherwise, in words.
+pub(crate) fn difference(record: &Json, parts: &[(&str, Part<'_>)]) -> Result<Option<String>> {
+    for (name, part) in parts {
+        let text = match record.get(name) {
+            None => continue,
+            Some(Json::Null) => "",
+            Some(value) => <&str>::from_json(value).at(name)?,
+        };
+        let is_same = match *part {
+            Part::Bytes(bytes) => from_hex(text).at(name)? == bytes,
+            Part::Quantity(number) => quantity::<U256>(text).at(name)? == number,
+            Part::Text(expected) => text == expected,
+        };
+        if !is_same {
+            return Ok(Some(format!("its `{name}` is \"{text}\"")));
+        }
+    }
+    Ok(None)
+}
+
+/// What a receipt shows of `message`. A token may decline to pay and still succeed, so there only
+/// its event counts.
+pub(crate) fn outcome(receipt: &Fields<'_>, message: &Message) -> Result<Status> {
+    if receipt.require_with("status", quantity::<u8>)? != 1 {
+        return Ok(Status::failed("it reverted, or ran out of gas"));
+    }
+    let (Some(token), Some(paid)) = (message.to, TokenTransfer::decode(&message.data)) else {
+        return Ok(Status::new(State::Confirmed));
+    };
+    let logs =
+        receipt.require_with("logs", |logs| each(logs, |log| Transfer::in_log(log, token)))?;
+    let mut transfers = logs.iter().flatten();
+    let is_ours = |it: &Transfer| {
+        (Some(it.from), it.to, it.base_units) == (message.from, paid.to, paid.base_units)
+    };
+    if transfers.clone().any(is_ours) {
+        return Ok(Status::new(State::Confirmed));
+    }
+    let nearest = transfers.clone().find(|it| it.to == paid.to).or_else(|| transfers.next());
+    let other = nearest.map(|it| {
+        let (from, to) = (eip55(&it.from), eip55(&it.to));
+        format!("{} base units from 0x{from} to 0x{to}", it.base_units)
+    });
+    Ok(token_outcome(other, !logs.is_empty()))
+}
+
+/// For a token payment that succeeded without its event. `other` is what the token moved instead.
+pub(crate) fn token_outcome(other: Option<String>, has_events: bool) -> Status {
+    if let Some(other) = other {
+        return Status::mismatch(format_args!("the token moved {other}"));
+    }
+    let status = Status::failed("the call succeeded, but the token logged no Transfer event");
+    if has_events {
+        let doubt = "it logged other events: look at the token's balances before you pay again";
+        return status.doubting(doubt);
+    }
+    status
+}
+
+/// ERC-20's event.
+struct Transfer {
+    from: [u8; 20],
+    to: [u8; 20],
+    base_units: U256,
+}
+
+impl Transfer {
+    /// `None` for any other event, and for one of another contract.
+    fn in_log(log: &Json, token: [u8; 20]) -> Result<Option<Self>> {
+        let log = Fields::open(log)?;
+        let topics: Vec<Hex> = log.require("topics")?;
+        // Early tokens index neither address, and have them in the data.
+        let words: Vec<u8> =
+            topics.into_iter().chain([log.require("data")?]).flat_map(|Hex(bytes)| bytes).collect();
+        let ([name, from, to, amount], []) = words.as_chunks::<32>() else { return Ok(None) };
+        let is_transfer = *name == keccak(b"Transfer(address,address,uint256)")
+            && log.require_with("address", array_from_hex)? == token;
+        let address = |word: &[u8; 32]| core::array::from_fn(|index| word[12 + index]);
+        Ok(is_transfer.then(|| Self {
+            from: address(from),
+            to: address(to),
+            base_units: U256::from_be_bytes(*amount),
+        }))
+    }
+}
