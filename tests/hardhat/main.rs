@@ -1,0 +1,10 @@
+//! Zilliqa's EVM transactions, run by a real EVM: Hardhat's, on loopback.
+//!
+//! They need `npm install --prefix tests/hardhat --no-package-lock`.
+#![cfg(all(unix, feature = "broadcast", feature = "all-chains"))]
+#![allow(clippy::unwrap_used, clippy::panic)]
+
+mod node;
+mod payments;
+#[path = "../cli/support.rs"]
+mod support;
