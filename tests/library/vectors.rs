@@ -73,6 +73,19 @@ fn verify() {
 }
 
 #[test]
+fn shows() {
+    each_case("verify", |_, case| {
+        let Some(wanted) = case.get("shows").and_then(Json::as_array) else { return };
+        let review = Signed::from_document(case.get("signed").unwrap()).unwrap().review();
+        let text = review.to_string();
+        assert!(review.unread.is_empty(), "{text}");
+        for words in wanted {
+            assert!(text.contains(words.as_str().unwrap()), "no {words} in\n{text}");
+        }
+    });
+}
+
+#[test]
 fn decrypt() {
     each_case("decrypt", |chain, case| {
         let key = case.get("secret").map(|_| key_of(chain, case).unwrap());

@@ -78,6 +78,16 @@ impl Amount {
     }
 }
 
+/// `value` × 10<sup>`exponent`</sup>.
+pub(super) fn shift(value: Decimal, exponent: i8) -> Option<Decimal> {
+    let places = exponent.unsigned_abs();
+    if exponent < 0 {
+        value.shift_down(places)
+    } else {
+        value.checked_mul(10_u128.checked_pow(places.into())?.into())
+    }
+}
+
 pub(super) fn asset(key: u64) -> Asset {
     match key {
         ERA => Asset::Coin("ERA"),

@@ -2,12 +2,16 @@
 
 use super::transaction::Tx;
 use super::transaction::body::Body;
-use super::transaction::item::{Class, Issue, MARKED, Supply};
+use super::transaction::item::{Class, Issue, MARKED, Series, Supply};
+use super::transaction::order::OrderChange;
 use super::transaction::send::Parcel;
-use super::{Action, Address, Amount, Id, Item, Message, Network, Note, Person, Record, Status};
+use super::{
+    Action, Address, Amount, Id, Item, Message, Network, Note, OrderSide, Person, Record, Status,
+};
 use crate::keys::{PublicKey, ed25519};
 use crate::prelude::*;
 use crate::transaction::document::Unsigned;
+use crate::values::decimal::Decimal;
 use crate::values::time::Timestamp;
 
 /// An Erachain transaction that lacks only its network, its creator and its time.
@@ -52,9 +56,18 @@ impl Builder {
         Self::new(Body::CreateOrder { have, want })
     }
 
-    /// Withdraws the order that the transaction with this id created.
+    /// Withdraws the order that the transaction with this id created, or last changed.
     pub fn cancel_order(order: Id) -> Self {
         Self::new(Body::CancelOrder(order))
+    }
+
+    /// Gives one side of an open order a new `total`, which counts what is already filled. The
+    /// other side stays, so the price changes. The order then has this transaction's id.
+    ///
+    /// # Errors
+    /// When `total` has over 23 decimals, or its digits make a number above 2<sup>63</sup> - 1.
+    pub fn change_order(order: Id, side: OrderSide, total: Decimal) -> Result<Self> {
+        OrderChange::new(order, side, total).map(Body::ChangeOrder).map(Self::new)
     }
 
     /// Puts one's name to a confirmed transaction.
@@ -106,6 +119,12 @@ impl Builder {
     pub fn issue_asset(item: Item, asset_type: u8, quantity: u64, decimals: u8) -> Self {
         let supply = ((quantity, decimals) != (1, 0)).then_some(Supply { quantity, decimals });
         Self::issue(item, Class::Asset { asset_type, supply }, 0)
+    }
+
+    /// Issues 5 to 100 numbered `copies`, each a unique NFT. `original` is the id of the transaction
+    /// that issued the NFT which they are copies of, if there is one.
+    pub fn issue_asset_series(item: Item, copies: u64, original: Option<Id>) -> Self {
+        Self::issue(item, Class::Series(Series { copies, ignored: Series::USUAL, original }), 0)
     }
 
     /// Issues an imprint, whose name is by custom a hash in Base58, of 20 to 40 bytes.

@@ -19,10 +19,27 @@ pub(super) fn encrypt(text: &[u8], own: &dyn KeyAgreement, other: &PublicKey) ->
 
 /// Like the node, this does not read the version.
 pub(super) fn decrypt(data: &[u8], own: &dyn KeyAgreement, other: &PublicKey) -> Result<Vec<u8>> {
-    let cipher = cbc::Decryptor::<Aes256>::new((&*key(own, other)?).into(), &IV.into());
-    cipher.decrypt_padded_vec::<Pkcs7>(data.get(1..).unwrap_or_default()).map_err(|_| {
-        Error::wrong_key("the message does not open with these keys", "ask for it again")
-    })
+    decrypt_under(&*key(own, other)?, data.get(1..).unwrap_or_default())
+}
+
+/// A note's content has a key of its own, which each reader gets as a message: `secret`.
+pub(super) fn decrypt_note(
+    secret: &[u8],
+    ciphertext: &[u8],
+    own: &dyn KeyAgreement,
+    creator: &PublicKey,
+) -> Result<Vec<u8>> {
+    let key = Zeroizing::new(decrypt(secret, own, creator)?);
+    decrypt_under(key.as_slice().try_into().map_err(|_| does_not_open())?, ciphertext)
+}
+
+fn decrypt_under(key: &[u8; 32], ciphertext: &[u8]) -> Result<Vec<u8>> {
+    let cipher = cbc::Decryptor::<Aes256>::new(key.into(), &IV.into());
+    cipher.decrypt_padded_vec::<Pkcs7>(ciphertext).map_err(|_| does_not_open())
+}
+
+fn does_not_open() -> Error {
+    Error::wrong_key("the message does not open with these keys", "ask for it again")
 }
 
 /// Whether [`encrypt`] could have made `data`.

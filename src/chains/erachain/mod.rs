@@ -40,6 +40,7 @@ pub use self::transaction::invoice::{Invoice, PaymentNotice};
 pub use self::transaction::item::Item;
 pub use self::transaction::message::Message;
 pub use self::transaction::note::Note;
+pub use self::transaction::order::OrderSide;
 pub use self::transaction::person::Person;
 pub use self::transaction::reference::{Id, Record};
 pub use self::transaction::send::Action;

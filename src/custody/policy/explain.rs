@@ -48,6 +48,10 @@ fn paragraph(rule: &Rule) -> String {
     if rule.types.iter().any(|kind| rule.is(kind, Role::Call)) {
         sentences.push("A call may do whatever its contract lets it, beyond these limits.".into());
     }
+    let unbounded = rule.types.iter().filter(|kind| rule.is(kind, Role::Unbounded));
+    sentences.extend(
+        unbounded.map(|kind| format!("A {kind} can put any amount at stake, beyond these limits.")),
+    );
     sentences.join("\n  ")
 }
 

@@ -24,6 +24,8 @@ pub(crate) enum Role {
     Payment,
     /// It runs a contract, which may do more than any amount shows.
     Call,
+    /// It puts an amount at stake that its bytes do not tell, so no cap bounds it.
+    Unbounded,
     /// It holds several operations. A rule that names it allows the payments among them.
     Bundle,
     /// Its bytes are those of this other type, so no review names it.

@@ -45,6 +45,7 @@ fn what_names_a_missing_item_is_a_plain_failure() {
     for (kind, changes, words) in [
         ("transfer", json!({"asset": 777_777}), "knows no asset 777777"),
         ("cancel_order", json!({"order_id": MAINNET}), "knows no order"),
+        ("change_order", json!({"order_id": MAINNET}), "knows no order"),
         ("vote", json!({"poll": 77_777}), "knows no poll 77777"),
     ] {
         let scene = Scene::new();

@@ -18,6 +18,11 @@ pub(super) const MAINNET: &str =
 /// The sender's open order of 100 ERA for 0.57 COMPU, of which 40 are filled.
 pub(super) const ORDER: &str =
     "2L9squhwWHkw5wTkBTA2Lbh6WbV577cQx6WcwEKpjNzbYosVB5srch9wJBHFUYkpeSQ8GYPXhgjpaJVD3D1kTNZK";
+/// The transactions that issued [`ETCHING`] and [`GRAIN`].
+pub(super) const ISSUES: [&str; 2] = [
+    "2sefcrQ95tJGjsZSFWXeUZ4HoWHwZAjDAqvTN2fw8tJzkoUsg2dKYJ6v97XTaEXKywhqU9utg4BfXfJJm8TnAqJq",
+    "AbzgWncmunY6fPGBtUAXN2wZ7nJ5E9ZoymBnaLKS7LACNQ9qBFrVEBdT3vHNb6HruNDbeW6skPVnxNNcfMSZrhG",
+];
 /// An asset of one decimal, one that the sender made with no limit, and a unique NFT.
 pub(super) const GRAIN: u64 = 1_048_600;
 pub(super) const POINTS: u64 = 1_048_601;
@@ -104,7 +109,7 @@ pub(super) fn in_block(signed: &Signed, height: u64, confirmations: u64) -> Valu
     record
 }
 
-pub(super) fn asset(key: &str) -> Option<Value> {
+fn asset(key: &str) -> Option<Value> {
     let (scale, quantity) = match key.parse().ok()? {
         1 | 2 => (8, 10_000_000),
         GRAIN => (1, 5000),
@@ -156,13 +161,13 @@ fn answer(ledger: &mut Ledger, asked: &Asked) -> Answer {
         ["apiexchange", "order", ORDER] => Answer::text(order()),
         ["apiexchange", "order", _] => refusal(36, "Order does not exist"),
         ["api", "tx", "unconfirmed"] => {
-            Answer::text(Value::from_iter(ledger.pool.iter().map(|entry| describe(&entry.signed))))
+            Answer::text(ledger.pool.iter().map(|entry| describe(&entry.signed)).collect::<Value>())
         }
         ["api", "tx", "lastbyaddress", _] => {
             let before: u64 = parameter(asked, "timestamp").unwrap().parse().unwrap();
             let earlier = ledger.mined.iter().rev().filter(|(entry, ..)| entry.nonce < before);
             let records = earlier.map(|(entry, height, _)| in_block(&entry.signed, *height, 1));
-            Answer::text(Value::from_iter((0..20).map(|n| n.to_string()).zip(records)))
+            Answer::text((0..20).map(|n| n.to_string()).zip(records).collect::<Value>())
         }
         ["api", "tx", "raw", id] => match ledger.find(id) {
             Place::Nowhere => recorded("the payload of an unknown id").answer(),
@@ -170,6 +175,10 @@ fn answer(ledger: &mut Ledger, asked: &Asked) -> Answer {
                 Answer::text(entry.signed.payload().as_str().unwrap())
             }
         },
+        ["api", "tx", id] if ISSUES.contains(&id) => {
+            let item = asset(&if id == ISSUES[0] { ETCHING } else { GRAIN }.to_string());
+            Answer::text(json!({"type": 21, "confirmations": 9, "item": item}))
+        }
         ["api", "tx", id] => match ledger.find(id) {
             Place::Nowhere => recorded("an unknown id").answer(),
             Place::Pool(entry) => Answer::text(describe(&entry.signed)),
@@ -196,6 +205,7 @@ fn admit(ledger: &mut Ledger, asked: &Asked) -> Answer {
     let field = |name| review.field(name).as_ref().map(Field::to_string);
     if field("asset").is_some_and(|key| asset(&key).is_none())
         || field("order_id").is_some_and(|id| id != ORDER)
+        || field("original_id").is_some_and(|id| matches!(ledger.find(&id), Place::Block { .. }))
         || field("poll").is_some_and(|key| key != "1048580")
     {
         return recorded("the node throws").answer();

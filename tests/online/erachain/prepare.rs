@@ -1,7 +1,7 @@
 use coldsign::Timestamp;
 use serde_json::{Value, json};
 
-use super::node::{ETCHING, GRAIN, MAINNET, POINTS, order};
+use super::node::{ETCHING, GRAIN, ISSUES, MAINNET, POINTS, order};
 use super::{RECIPIENTS_KEY, SENDER, SENDERS_KEY, STRANGER, Scene, in_millis};
 use crate::stand_in::Answer;
 
@@ -14,7 +14,9 @@ fn assert_warns(scene: &Scene, kind: &str, changes: &Value, words: &str) {
 #[test]
 fn what_is_in_order_draws_no_warning() {
     let scene = Scene::new();
-    for kind in ["transfer", "message", "invoice", "create_order", "cancel_order", "vote"] {
+    for kind in
+        ["transfer", "message", "invoice", "create_order", "cancel_order", "change_order", "vote"]
+    {
         assert_eq!(scene.warnings(kind, &json!({})), "", "{kind}");
     }
     assert_eq!(scene.warnings("vouch", &json!({"record": "7-1"})), "");
@@ -93,6 +95,42 @@ fn what_the_chain_would_refuse_is_warned_of() {
     }
     let scene = Scene::answering("/apipoll", Answer::hang_up);
     assert_warns(&scene, "vote", &json!({}), "not everything was checked");
+}
+
+#[test]
+fn a_change_is_compared_with_its_order() {
+    let (scene, have) = (Scene::new(), |total| json!({"want_amount": null, "have_amount": total}));
+    assert_eq!(scene.warnings("change_order", &have("9864.475")), "");
+    for (changes, words) in [
+        (json!({"order_id": MAINNET}), "knows no order"),
+        (json!({"from": STRANGER}), "not the sender's"),
+        (json!({"want_amount": "0.570"}), "`want_amount`: the order has that amount already"),
+        (have("100"), "`have_amount`: the order has that amount already"),
+        (have("40"), "above the 40 ERA that are filled"),
+        (have("50.000000001"), "more decimals than the 8 of asset 2"),
+        (have("9865"), "balance is 9764.475 ERA, and this offers 9765 ERA more"),
+    ] {
+        assert_warns(&scene, "change_order", &changes, words);
+    }
+}
+
+#[test]
+fn an_original_must_be_the_senders_unique_nft() {
+    let (scene, of) = (Scene::new(), |id: &str| json!({"original_id": id}));
+    assert!(!scene.warnings("issue_asset_series", &of(ISSUES[0])).contains("original_id"));
+    assert_warns(&scene, "issue_asset_series", &json!({}), "as a person, and 7PPq");
+    assert_warns(&scene, "issue_asset_series", &of(ISSUES[1]), "1048600 is not a unique NFT");
+    assert_warns(&scene, "issue_asset_series", &of(MAINNET), "knows no transaction");
+
+    let transfer = scene.signed("transfer", &json!({}));
+    scene.ask("broadcast", &transfer).done();
+    scene.ledger().mine();
+    let series = scene.signed("issue_asset_series", &of(transfer["id"].as_str().unwrap()));
+    scene.ask("broadcast", &series).refused("is not an `issue_asset`");
+
+    let sold = || Answer::text("[[1,0],[0,0],[0,0],[0,0],[0,0]]");
+    let scene = Scene::answering("/api/addressassetbalance", sold);
+    assert_warns(&scene, "issue_asset_series", &of(ISSUES[0]), "does not own asset 1048602");
 }
 
 #[test]

@@ -51,17 +51,17 @@ impl Relay {
             }
             ["apitelegrams", "timestamp", from] => {
                 let limit = if self.is_local || (1..=100).contains(&limit) { limit } else { 100 };
-                self.since(from, parameter(asked, "address"), asked, limit)
+                self.since(from, parameter(asked, "address").as_deref(), asked, limit)
             }
             ["telegrams", "timestamp", from] => {
-                self.since(from, parameter(asked, "recipient"), asked, limit)
+                self.since(from, parameter(asked, "recipient").as_deref(), asked, limit)
             }
-            ["telegrams", "address", to] => self.since("0", Some(to.to_owned()), asked, limit),
+            ["telegrams", "address", to] => self.since("0", Some(to), asked, limit),
             ["telegrams", "delete"] => {
                 let ids = asked.json()["list"].as_array().unwrap().clone();
                 self.listed.retain(|record| !ids.contains(&record["signature"]));
                 let unknown = ids.into_iter().filter(|id| !self.ids.remove(id.as_str().unwrap()));
-                Answer::text(json!({"signature": Value::from_iter(unknown)}))
+                Answer::text(json!({"signature": unknown.collect::<Value>()}))
             }
             // Whatever it is narrowed to, all of them are no longer listed.
             ["telegrams", "deleteToTimestamp" | "deleteForRecipient", _] => {
@@ -72,21 +72,19 @@ impl Relay {
     }
 
     /// Past the limit, the node gives only the first telegram of each millisecond.
-    fn since(&self, from: &str, to: Option<String>, asked: &Asked, limit: usize) -> Answer {
+    fn since(&self, from: &str, to: Option<&str>, asked: &Asked, limit: usize) -> Answer {
         let (from, title) = (from.parse().ok(), parameter(asked, "filter"));
         let mut found: Vec<&Value> = Vec::new();
         for record in self.listed.iter().filter(|record| record["timestamp"].as_i64() >= from) {
-            let has = |name, wanted: &Option<String>| {
-                wanted.as_ref().is_none_or(|it| record[name] == *it)
-            };
+            let has = |name, wanted: Option<&str>| wanted.is_none_or(|it| record[name] == it);
             let is_tie = found.last().is_some_and(|last| last["timestamp"] == record["timestamp"]);
-            if has("recipient", &to)
-                && has("title", &title)
+            if has("recipient", to)
+                && has("title", title.as_deref())
                 && (limit == 0 || found.len() < limit || !is_tie)
             {
                 found.push(record);
             }
         }
-        Answer::text(Value::from_iter(found.iter().map(|record| json!({"transaction": record}))))
+        Answer::text(found.iter().map(|record| json!({"transaction": record})).collect::<Value>())
     }
 }

@@ -36,6 +36,25 @@ fn every_action_and_other_types_are_confirmed() {
     }
 }
 
+#[test]
+fn rows_of_changes_and_series_are_confirmed() {
+    let scene = Scene::new();
+    for (kind, rows) in [
+        ("change_order", "have_amount,want_amount\n250,\n,0.61\n"),
+        ("issue_asset_series", "name,quantity\nDawn,5\nDusk,100\n"),
+    ] {
+        let blank = json!({"want_amount": null, "name": null, "quantity": null});
+        let template = scene.ask("prepare", &scene.request(kind, &blank)).json();
+        scene.desk.write_json("template.json", &template).write("rows.csv", rows);
+        let batch = "batch rows.csv --template template.json --key erachain.key --yes";
+        let signed = scene.desk.run(batch).done().stdout;
+        scene.ask("broadcast", &signed).done();
+        scene.ledger().mine();
+        let statuses = scene.ask("status", &signed).json_lines();
+        assert!(statuses.iter().map(|it| &it["status"]).eq(["confirmed"; 2]), "{statuses:?}");
+    }
+}
+
 /// The real node's test network, which gives `record` and `raw` for any id.
 fn status_of_recorded(record: Value, raw: &'static str) -> crate::support::Run {
     let scene = Scene::with(move |asked| match asked.path() {

@@ -6,10 +6,10 @@ use super::reply::{NO_SUCH_ASSET, find};
 use crate::chains::erachain::review::THAT_IT_IS_A_TELEGRAM;
 use crate::chains::erachain::signed::described::big_decimal;
 use crate::chains::erachain::transaction::item::FIRST_ACCOUNTING_TYPE;
-use crate::chains::erachain::{Address, Amount, COMPU, ERA, keys};
+use crate::chains::erachain::{Address, COMPU, ERA, keys};
 use crate::prelude::*;
-use crate::transaction::review::{Account, Asset, Quantity, Review};
-use crate::transport::node::{Balance, Failure, Node, Reply, Spend};
+use crate::transaction::review::{Account, Review};
+use crate::transport::node::{Node, Reply, Spend};
 use crate::values::decimal::Decimal;
 use crate::values::json::{Fields, Json};
 
@@ -28,8 +28,7 @@ pub(super) fn spending(review: &Review) -> Vec<Spend> {
 }
 
 /// What it owns and has not lent. `None` where the asset is unknown, or has no limit for it.
-pub(super) fn balance(node: &Node, account: Account, asset: &Asset) -> Reply<Option<Balance>> {
-    let key = Amount::try_from(&Quantity::new(0_u8, asset.clone())).map_err(Failure::Final)?.asset;
+pub(super) fn free(node: &Node, account: Account, key: u64) -> Reply<Option<Decimal>> {
     if !matches!(key, ERA | COMPU) {
         match Referent::Asset(key).look_up(node)? {
             Ok(asset) if !is_unlimited(&asset, account)? => {}
@@ -43,9 +42,9 @@ pub(super) fn balance(node: &Node, account: Account, asset: &Asset) -> Reply<Opt
         let balance = pairs.as_array().and_then(|pairs| pairs.get(place)?.as_array()?.get(1));
         big_decimal(balance.unwrap_or(&Json::Null))
     };
-    let ((is_overdrawn, owned), (has_lent, owed)) = (at(OWNED)?, at(OWED)?);
-    let free = owned.checked_sub(if has_lent { owed } else { Decimal::ZERO });
-    Ok(Some(Balance::confirmed(free.filter(|_| !is_overdrawn).unwrap_or_default())))
+    let ((is_overdrawn, owned), (has_lent, debt)) = (at(OWNED)?, at(OWED)?);
+    let free = owned.checked_sub(if has_lent { debt } else { Decimal::ZERO });
+    Ok(Some(free.filter(|_| !is_overdrawn).unwrap_or_default()))
 }
 
 /// Anybody may overdraw an accounting asset, and its maker one that has no set quantity.

@@ -1,6 +1,7 @@
 //! The node's web API, and the telegram calls of its RPC port (node `webserver/`, `api/`).
 
 mod funds;
+mod orders;
 mod prepare;
 mod query;
 mod referent;
@@ -10,10 +11,10 @@ mod status;
 mod telegrams;
 
 use self::reply::{get, granted};
-use super::Network;
+use super::{Amount, Network};
 use crate::prelude::*;
 use crate::transaction::document::Signed;
-use crate::transaction::review::{Account, Asset, Review};
+use crate::transaction::review::{Account, Asset, Quantity, Review};
 use crate::transport::node::{
     Api, Balance, Call, Draft, Failure, Health, Node, Page, Query, Reply, Sent, Spend, Status,
     typed,
@@ -45,7 +46,8 @@ impl Api for Calls {
     }
 
     fn balance(&self, node: &Node, account: Account, asset: &Asset) -> Reply<Option<Balance>> {
-        funds::balance(node, account, asset)
+        let zero = Amount::try_from(&Quantity::new(0_u8, asset.clone())).map_err(Failure::Final)?;
+        Ok(funds::free(node, account, zero.asset)?.map(Balance::confirmed))
     }
 
     fn spending(&self, review: &Review) -> Vec<Spend> {

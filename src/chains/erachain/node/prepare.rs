@@ -3,7 +3,9 @@
 use super::referent::Referent;
 use super::reply::{NOT_A_PERSON, find, get, granted};
 use super::status::{last_timestamp, timestamp_if_by};
+use super::{funds, orders};
 use crate::chains::erachain::review::ONLY_FROM_A_PERSON;
+use crate::chains::erachain::transaction::item::NFT;
 use crate::chains::erachain::{Address, COMPU, ERA, keys};
 use crate::prelude::*;
 use crate::transport::node::{Draft, Failure, Node, Reply};
@@ -33,7 +35,8 @@ pub(super) fn prepare(node: &Node, draft: &mut Draft) -> Reply<()> {
         check_assets(node, draft),
         check_vote(node, draft),
         check_subject(node, draft),
-        check_order(node, draft, payer),
+        orders::check(node, draft, payer),
+        check_original(node, draft, payer),
         payer.map_or(Ok(()), |payer| check_payer(node, draft, payer)),
     ];
     if let Some(failure) = checks.into_iter().find_map(Result::err) {
@@ -174,18 +177,20 @@ fn check_payer(node: &Node, draft: &mut Draft, payer: Address) -> Reply<()> {
     Ok(())
 }
 
-fn check_order(node: &Node, draft: &mut Draft, payer: Option<Address>) -> Reply<()> {
-    let Some(id) = draft.get("order_id")? else { return Ok(()) };
-    let Some(order) = record_of(node, draft, "order_id", Referent::Order(id))? else {
+/// A series can copy only a unique NFT that its creator owns.
+fn check_original(node: &Node, draft: &mut Draft, payer: Option<Address>) -> Reply<()> {
+    let Some(id) = draft.get("original_id")? else { return Ok(()) };
+    let Some(issue) = record_of(node, draft, "original_id", Referent::Original(id))? else {
         return Ok(());
     };
-    let order = Fields::open(&order)?;
-    let creator: Address = order.require("creator")?;
-    if payer.is_some_and(|payer| payer != creator) {
-        draft.warn(format!("`order_id`: the order is not the sender's, but that of {creator}"));
-    }
-    if !order.get_or_default::<bool>("active")? {
-        draft.warn("`order_id`: the order is filled, cancelled, or changed and so under a new id");
+    let asset = Fields::open(&issue)?.require_with("item", Fields::open)?;
+    let key: u64 = asset.require("key")?;
+    if asset.require::<u8>("assetTypeKey")? != NFT || !asset.require::<bool>("isUnique")? {
+        draft.warn(format!("`original_id`: asset {key} is not a unique NFT"));
+    } else if let Some(payer) = payer
+        && funds::free(node, payer.into(), key)?.is_some_and(Decimal::is_zero)
+    {
+        draft.warn(format!("`original_id`: the sender does not own asset {key}, or has lent it"));
     }
     Ok(())
 }

@@ -3,7 +3,9 @@
 use super::reply::{
     NO_SUCH_ASSET, NO_SUCH_ORDER, NO_SUCH_PERSON, NO_SUCH_POLL, NO_SUCH_STATUS, NOT_FOUND, find,
 };
-use crate::chains::erachain::transaction::body::Body;
+use crate::chains::erachain::transaction::body::{Body, code};
+use crate::chains::erachain::transaction::item::{Class, Series};
+use crate::chains::erachain::transaction::order::OrderChange;
 use crate::chains::erachain::transaction::send::Parcel;
 use crate::chains::erachain::{Id, Record};
 use crate::prelude::*;
@@ -14,6 +16,8 @@ use crate::values::json::Json;
 pub(super) enum Referent {
     Asset(u64),
     Order(Id),
+    /// The transaction that issued an asset.
+    Original(Id),
     Person(u64),
     Poll(u64),
     Record(Record),
@@ -31,7 +35,15 @@ impl Referent {
                 ("have_asset", Self::Asset(have.asset)),
                 ("want_asset", Self::Asset(want.asset)),
             ],
-            Body::CancelOrder(order) => vec![("order_id", Self::Order(*order))],
+            Body::CancelOrder(order) | Body::ChangeOrder(OrderChange { order, .. }) => {
+                vec![("order_id", Self::Order(*order))]
+            }
+            Body::Issue(issue) => match issue.class {
+                Class::Series(Series { original: Some(id), .. }) => {
+                    vec![("original_id", Self::Original(id))]
+                }
+                _ => Vec::new(),
+            },
             Body::Vote { poll, .. } => vec![("poll", Self::Poll(*poll))],
             _ => Vec::new(),
         }
@@ -46,6 +58,7 @@ impl Referent {
             Self::Order(id) => {
                 (format!("/apiexchange/order/{id}"), NO_SUCH_ORDER, format!("order {id}"))
             }
+            Self::Original(id) => (format!("/api/tx/{id}"), NOT_FOUND, format!("transaction {id}")),
             Self::Poll(key) => (format!("/apipoll/{key}"), NO_SUCH_POLL, format!("poll {key}")),
             Self::Person(key) => {
                 (format!("/apiperson/{key}"), NO_SUCH_PERSON, format!("person {key}"))
@@ -57,12 +70,18 @@ impl Referent {
                 (format!("/api/tx/bynumber/{record}"), NOT_FOUND, format!("record {record}"))
             }
         };
-        Ok(match find(node, &path, absent)? {
-            None => Err(format!("the node knows no {name}")),
-            Some(record) if record.get("unconfirmed").is_some() => {
+        let Some(record) = find(node, &path, absent)? else {
+            return Ok(Err(format!("the node knows no {name}")));
+        };
+        let has = |member, value: u8| record.get(member) == Some(&value.into());
+        Ok(match self {
+            Self::Original(_) if !has("type", code::ISSUE_ASSET) => {
+                Err(format!("{name} is not an `issue_asset`"))
+            }
+            _ if record.get("unconfirmed").is_some() || has("confirmations", 0) => {
                 Err(format!("{name} is not in a block yet"))
             }
-            Some(record) => Ok(record),
+            _ => Ok(record),
         })
     }
 }

@@ -19,6 +19,11 @@ pub(super) fn read(request: &Fields<'_>) -> Result<Builder> {
             };
             Builder::issue_asset(item, request.require("asset_type")?, quantity, decimals)
         }
+        "issue_asset_series" => Builder::issue_asset_series(
+            item,
+            request.require("quantity")?,
+            request.get("original_id")?,
+        ),
         "issue_imprint" => Builder::issue_imprint(item),
         "issue_template" => Builder::issue_template(item),
         "issue_status" => Builder::issue_status(item, request.get_or_default("unique")?),

@@ -7,10 +7,11 @@ mod types;
 pub(super) use self::types::{ACTIONS, TYPES};
 use super::address::base58;
 use super::transaction::body::CERTIFIED_DAYS;
-use super::{Address, Amount, Builder, ItemType, Note, Record, Status, keys, rules};
+use super::{Address, Amount, Builder, ItemType, Note, OrderSide, Record, Status, keys, rules};
 use crate::prelude::*;
 use crate::transaction::document::Unsigned;
 use crate::transaction::request::BuildContext;
+use crate::values::decimal::Decimal;
 use crate::values::json::{Fields, FromJson, Json, each};
 use crate::values::text::choose;
 
@@ -29,6 +30,7 @@ pub(super) fn build(request: &Fields<'_>, context: &mut BuildContext<'_>) -> Res
             amount(request, "want_asset", "want_amount")?,
         ),
         "cancel_order" => Builder::cancel_order(request.require("order_id")?),
+        "change_order" => change_order(request)?,
         "vouch" => Builder::vouch(request.require("record")?),
         "vote" => Builder::vote(request.require("poll")?, request.require("option")?),
         "hashes" => Builder::hashes(
@@ -49,15 +51,23 @@ pub(super) fn build(request: &Fields<'_>, context: &mut BuildContext<'_>) -> Res
 }
 
 fn amount(request: &Fields<'_>, asset: &str, value: &str) -> Result<Amount> {
-    let asset = request.require(asset)?;
-    request.require_with(value, |text: &Json| {
-        let plain = text.as_str().filter(|text| !text.ends_with(char::is_alphabetic));
-        let plain = plain.ok_or_else(|| {
-            let mend = "write it as in \"1.5\", in quotes: the asset's key says what it counts";
-            Error::malformed("not a decimal string without a unit", mend)
-        })?;
-        Amount::new(asset, plain.parse()?)
-    })
+    Amount::new(request.require(asset)?, request.require_with(value, plain_decimal)?).at(value)
+}
+
+fn plain_decimal(text: &Json) -> Result<Decimal> {
+    let plain = text.as_str().filter(|text| !text.ends_with(char::is_alphabetic));
+    let mend = "write it as in \"1.5\", in quotes: the asset's key says what it counts";
+    plain.ok_or_else(|| Error::malformed("not a decimal string without a unit", mend))?.parse()
+}
+
+fn change_order(request: &Fields<'_>) -> Result<Builder> {
+    let (order, sides) = (request.require("order_id")?, [OrderSide::Have, OrderSide::Want]);
+    request.at_most_one(&sides.map(OrderSide::field))?;
+    let side = sides.into_iter().find(|side| request.has(side.field())).ok_or_else(|| {
+        Error::missing("missing", "add it or `want_amount`, as that side's new total")
+            .at("have_amount")
+    })?;
+    Builder::change_order(order, side, request.require_with(side.field(), plain_decimal)?)
 }
 
 fn list<T>(request: &Fields<'_>, name: &str, parse: fn(&str) -> Result<T>) -> Result<Vec<T>> {

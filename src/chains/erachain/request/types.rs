@@ -82,7 +82,12 @@ pub(crate) const TYPES: &[RequestType] = &[
         Field::required("want_amount", Kind::Decimal, "how much is wanted for all of it", r#""0.57""#),
     ], COMMON]),
     RequestType::new("cancel_order", Role::Other, "Withdraw an order.", &[&[
-        Field::required("order_id", Kind::Token, "the id of the transaction that created it", ID),
+        Field::required("order_id", Kind::Token, "the id of the transaction that created it, or last changed it", ID),
+    ], COMMON]),
+    RequestType::new("change_order", Role::Unbounded, "Change what an order offers, or what it asks for.", &[&[
+        Field::required("order_id", Kind::Token, "the id of the transaction that created it, or last changed it", ID),
+        Field::optional("have_amount", Kind::Decimal, "the new total that is offered, in place of `want_amount`", r#""250""#),
+        Field::suggested("want_amount", Kind::Decimal, "the new total that is wanted, counting what is already filled", r#""0.61""#),
     ], COMMON]),
     RequestType::new("vouch", Role::Other, "Put your name to a confirmed transaction.", &[&[
         Field::required("record", Kind::Token, "its height and sequence", r#""5840001-3""#),
@@ -126,6 +131,11 @@ pub(crate) const TYPES: &[RequestType] = &[
         Field::required("asset_type", Kind::Integer, "the node's number, such as 0 for goods, 1 for a digital asset or 65 for an NFT", "1"),
         Field::required("quantity", Kind::Integer, "whole units; 0 is unlimited", "1000000"),
         Field::suggested("decimals", Kind::Integer, "0 to 23; needed unless the quantity is 1", "3"),
+    ], ITEM, COMMON]),
+    RequestType::new("issue_asset_series", Role::Other, "Issue numbered copies, each a unique NFT.", &[&[
+        Field::required("name", Kind::Text, "1 to 254 bytes; each copy's number is added to it", r#""Harbour print""#),
+        Field::required("quantity", Kind::Integer, "how many copies, 5 to 100", "5"),
+        Field::optional("original_id", Kind::Token, "the id of the transaction that issued the NFT which is copied, if any", ID),
     ], ITEM, COMMON]),
     RequestType::new("issue_imprint", Role::Other, "Issue an imprint, a name that can be registered only once.", &[&[
         Field::required("name", Kind::Text, "20 to 40 bytes, by custom a hash in Base58", r#""32T1SaMjAXPwmhV3ESPK8rGLBzwe""#),

@@ -1,13 +1,15 @@
 //! Issued items.
 
 use super::{Lesser, spelt};
-use crate::chains::erachain::Person;
 use crate::chains::erachain::address::base58;
-use crate::chains::erachain::transaction::item::{Class, Issue, MARKED, Supply};
+use crate::chains::erachain::rules::LONGEST_LINE;
+use crate::chains::erachain::transaction::item::{Class, Issue, MARKED, Series, Supply};
 use crate::chains::erachain::transaction::person::NOT_DEAD;
+use crate::chains::erachain::transaction::settings::{Medium, Royalty, Settings};
 use crate::chains::erachain::transaction::wire::Header;
+use crate::chains::erachain::{Item, Person};
 use crate::prelude::*;
-use crate::transaction::review::{Detail, Operation, Review, Value};
+use crate::transaction::review::{Account, Detail, Operation, Review, Value};
 
 /// The types of asset that stand for one thing, such as a bill or an NFT.
 const UNIQUE_ASSET_TYPES: [u8; 4] = [14, 15, 60, 65];
@@ -25,6 +27,7 @@ pub(super) fn issue(issue: &Issue, header: Header, review: &mut Review) -> Opera
             }
             asset(named("issue_asset").detail("asset_type", "asset type", *asset_type), *supply)
         }
+        Class::Series(facts) => series(named("issue_asset_series"), facts, &item.name, review),
         Class::Imprint => named("issue_imprint"),
         Class::Template => named("issue_template"),
         Class::Person(facts) => person(named("issue_person"), facts),
@@ -54,15 +57,21 @@ pub(super) fn issue(issue: &Issue, header: Header, review: &mut Review) -> Opera
         operation.implies.push("certify_keys");
         operation = operation.detail("also_certifies", "also certifies", "the maker's key");
     }
-    if !settings.is_empty() {
+    let read = Settings::read(settings, class.is_asset());
+    let is_unread = read.is_none() && !settings.is_empty();
+    if is_unread {
         review.unread.push("the item's settings, which may set royalties or dates".into());
     }
     let says_unique = matches!(class, Class::Status) && *subtype == MARKED;
-    operation
+    operation = operation
         .text("description", "description", &item.description)
         .bytes("icon", "icon", &item.icon)
-        .bytes("image", "image", &item.image)
-        .bytes("settings", "settings", settings)
+        .bytes("image", "image", &item.image);
+    if let Some(read) = read {
+        operation = with_settings(operation, read, item);
+    }
+    operation
+        .detail_if(is_unread, "settings", "settings", Value::bytes(&**settings))
         .detail_if(*kind != class.kind(), "kind", "kind", *kind)
         .detail_if(*subtype != 0 && !says_unique, "subtype", "subtype", *subtype)
 }
@@ -76,6 +85,60 @@ fn asset(operation: Operation, supply: Option<Supply>) -> Operation {
     operation
         .with(Detail::new("quantity", "quantity", shown).with_data(quantity))
         .detail("decimals", "decimals", decimals)
+}
+
+fn series(operation: Operation, series: &Series, name: &str, review: &mut Review) -> Operation {
+    let Series { copies, ignored, original } = *series;
+    if name.len() + format!(" #{copies}/{copies}").len() > LONGEST_LINE {
+        review.warn(
+            "with its number, a copy's name is longer than the 254 bytes that a name may have",
+        );
+    }
+    let operation = operation.detail("quantity", "numbered copies", copies);
+    let operation = match original {
+        Some(id) => operation.detail("original_id", "of the original", spelt(id)),
+        None => operation.detail("original", "original", "none"),
+    };
+    operation.detail_if(
+        ignored != Series::USUAL,
+        "ignored",
+        "ignored by nodes",
+        Value::bytes(ignored),
+    )
+}
+
+fn with_settings(mut operation: Operation, settings: Settings, item: &Item) -> Operation {
+    for (Medium { name, is_url }, bytes, (kind, kind_label), (url, url_label)) in [
+        (settings.icon, &item.icon, ("icon_type", "the icon is"), ("icon_url", "icon's URL")),
+        (settings.image, &item.image, ("image_type", "the image is"), ("image_url", "image's URL")),
+    ] {
+        operation = operation.detail_if(name != Medium::PICTURE, kind, kind_label, name).if_any(
+            url,
+            url_label,
+            is_url.then(|| Value::text_or_bytes(bytes)),
+        );
+    }
+    for Royalty { to, percent, memo } in settings.royalties {
+        let share = spelt(format_args!("{percent}% of each trade"));
+        operation = operation
+            .detail("royalties", "royalty to", Account::from(to))
+            .with(Detail::new("royalty_percent", "its share", share).with_data(percent))
+            .text("royalty_memo", "its memo", memo);
+    }
+    operation
+        .if_any("start", "start", settings.start)
+        .if_any("end", "end", settings.end)
+        .text("tags", "tags", settings.tags)
+        .if_any(
+            "untransferable",
+            "transferable",
+            settings.is_untransferable.then_some("only by its maker"),
+        )
+        .if_any(
+            "persons_only",
+            "holders",
+            settings.is_for_persons_only.then_some("only certified persons"),
+        )
 }
 
 fn person(operation: Operation, person: &Person) -> Operation {

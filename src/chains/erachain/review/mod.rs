@@ -2,6 +2,7 @@
 
 mod bank;
 mod items;
+mod notes;
 mod records;
 mod transfers;
 
@@ -25,7 +26,7 @@ pub(super) fn review(tx: &Tx) -> Review {
     let mut review = Review::new(&FACTS, "", tx.from.into(), fee);
     let operation = operation(tx, &mut review);
     review.kind = operation.kind;
-    review.operations.push(operation);
+    review.operations.insert(0, operation);
     review.network = Some(tx.network.name());
     let value = tx.timestamp.unix_millis().unsigned_abs();
     review.nonces.push(Nonce { account: tx.from.into(), value });
@@ -35,7 +36,7 @@ pub(super) fn review(tx: &Tx) -> Review {
     review
 }
 
-/// The one thing that `tx` does. Its warnings go to `review`.
+/// What `tx` does. Its warnings, and the payments of a note, go to `review`.
 fn operation(tx: &Tx, review: &mut Review) -> Operation {
     match &tx.body {
         Body::Send(send) => transfers::send(send, tx.network, review),
@@ -43,6 +44,7 @@ fn operation(tx: &Tx, review: &mut Review) -> Operation {
         Body::CancelOrder(order) => {
             Operation::new("cancel_order").detail("order_id", "order", spelt(order))
         }
+        Body::ChangeOrder(change) => transfers::order_change(change, review),
         Body::Vouch(record) => Operation::new("vouch").detail("record", "record", spelt(record)),
         Body::Vote { poll, option } => Operation::new("vote").detail("poll", "poll", *poll).detail(
             "option",
@@ -52,8 +54,8 @@ fn operation(tx: &Tx, review: &mut Review) -> Operation {
         Body::Hashes { hashes, url, description } => records::hashes(hashes, url, description),
         Body::CertifyKeys { person, keys, days } => records::certify(*person, keys, *days, review),
         Body::SetStatus(status) => records::status(status),
-        Body::Note(note) => records::note(note, review),
-        Body::ForeignNote(bytes) => records::foreign_note(bytes, review),
+        Body::Note(note) => notes::note(note),
+        Body::ForeignNote(note) => notes::foreign(note, review),
         Body::Issue(issue) => items::issue(issue, tx.header, review),
     }
 }
@@ -61,17 +63,8 @@ fn operation(tx: &Tx, review: &mut Review) -> Operation {
 fn envelope(tx: &Tx, review: &mut Review) {
     review.detail("timestamp", "timestamp", tx.timestamp);
     review.add(Detail::new("fee_power", "fee power", tx.fee_power).shown_if(tx.fee_power != 0));
-    if let Some(Link { kind, settings, record }) = tx.link {
-        let (name, label) = if kind == Link::APPENDIX {
-            ("appendix_to", "appendix to")
-        } else {
-            ("reply_to", "reply to")
-        };
-        review.detail(name, label, spelt(record));
-        review.add(
-            Detail::new("link_settings", "link settings", Value::bytes(settings))
-                .shown_if(settings != [0; 3]),
-        );
+    if let Some(to) = tx.link {
+        link(to, review);
     }
     let (Header { version, p1, p2 }, is_odd) = (tx.header, tx.header != tx.usual_header());
     review.add(Detail::new("version", "version", version).shown_if(is_odd));
@@ -79,6 +72,19 @@ fn envelope(tx: &Tx, review: &mut Review) {
         Detail::new("property_bytes", "property bytes", Value::bytes([p1, p2])).shown_if(is_odd),
     );
     review.add(Detail::new("flags", "flags", tx.flags).shown_if(tx.flags != 0));
+}
+
+fn link(Link { kind, settings, record }: Link, review: &mut Review) {
+    let (name, label) = if kind == Link::APPENDIX {
+        ("appendix_to", "appendix to")
+    } else {
+        ("reply_to", "reply to")
+    };
+    review.detail(name, label, spelt(record));
+    review.add(
+        Detail::new("link_settings", "link settings", Value::bytes(settings))
+            .shown_if(settings != [0; 3]),
+    );
 }
 
 fn cautions(tx: &Tx, review: &mut Review) {
@@ -127,6 +133,18 @@ trait Lesser: Sized {
     /// A detail whose default is to have no value, though the bytes hold one for that.
     fn optional(self, is_set: bool, name: &'static str, value: impl Into<Value>) -> Self {
         if is_set { self.detail_if(true, name, name, value) } else { self }
+    }
+
+    fn if_any(
+        self,
+        name: &'static str,
+        label: &'static str,
+        value: Option<impl Into<Value>>,
+    ) -> Self {
+        match value {
+            Some(value) => self.detail_if(true, name, label, value),
+            None => self,
+        }
     }
 }
 

@@ -3,10 +3,9 @@
 use super::{Lesser, spelt};
 use crate::chains::erachain::address::base58;
 use crate::chains::erachain::transaction::body::CERTIFIED_DAYS;
-use crate::chains::erachain::transaction::note;
 use crate::chains::erachain::transaction::status::{NO_END, NO_START};
-use crate::chains::erachain::{Address, Note, Record, Status};
-use crate::transaction::review::{Account, Detail, Operation, Review, Value};
+use crate::chains::erachain::{Address, Record, Status};
+use crate::transaction::review::{Account, Operation, Review, Value};
 
 pub(super) fn hashes(hashes: &[[u8; 32]], url: &[u8], description: &[u8]) -> Operation {
     let operation = Operation::new("hashes").text("url", "url", url).text(
@@ -53,34 +52,4 @@ pub(super) fn status(status: &Status) -> Operation {
         .text("text2", "text 2", text2)
         .optional(*record != Record::NONE, "record", spelt(record))
         .text("description", "description", &status.description)
-}
-
-pub(super) fn note(note: &Note, review: &mut Review) -> Operation {
-    let operation = Operation::new("sign_note").text("title", "title", &note.title);
-    let operation = if let Some(message) = note.message() {
-        operation.text("message", "public message", message)
-    } else {
-        review.unread.push("the note's JSON, which may name a template or hashes".into());
-        operation.detail("json", "JSON", Value::text(&note.json))
-    };
-    let is_limited = note.only_recipients_vouch;
-    let who = if is_limited { "only the recipients" } else { "anyone" };
-    let vouchers = Detail::new("only_recipients_vouch", "who may vouch", who);
-    let recipients = note.recipients.iter().map(|hash| Account::from(Address::from_hash(*hash)));
-    recipients
-        .fold(operation, |all, recipient| all.detail("recipients", "recipient", recipient))
-        .with(vouchers.with_data(Value::Boolean(is_limited)).shown_if(is_limited))
-        .text("tags", "tags", &note.tags)
-}
-
-pub(super) fn foreign_note(bytes: &[u8], review: &mut Review) -> Operation {
-    let (title, has_payouts) = note::glance(bytes);
-    review.unread.push("the note's content, which may hold files, links or encryption".into());
-    if has_payouts {
-        review.unread.push("the note's mass payouts".into());
-        review.warn("this note moves assets to many accounts, and the totals leave that out");
-    }
-    Operation::new("sign_note")
-        .text("title", "title", title.unwrap_or_default())
-        .bytes("content", "content", bytes)
 }

@@ -1,8 +1,9 @@
 //! Transfers, messages and orders.
 
 use super::{BankText, Lesser, spelt};
+use crate::chains::erachain::transaction::order::OrderChange;
 use crate::chains::erachain::transaction::send::{Parcel, Signs};
-use crate::chains::erachain::{Action, Amount, Message, Network};
+use crate::chains::erachain::{Action, Amount, Message, Network, OrderSide};
 use crate::transaction::review::{Detail, Operation, Quantity, Review, Value};
 
 const TAXED_ON_TESTNET: [u64; 4] = [1, 12, 18, 95];
@@ -18,7 +19,8 @@ pub(super) fn send(send: &Parcel, network: Network, review: &mut Review) -> Oper
             if bank_text.is_some() {
                 review.warn("the amount is not part of the bank's message: it really moves");
             }
-            transfer(amount, signs, review)
+            let operation = transfer(amount.asset, signs, review).amount(amount);
+            with_scale(operation, "scale", "scale", amount)
         }
         None => Operation::new(bank_text.as_ref().map_or("message", |text| text.kind)),
     };
@@ -47,10 +49,10 @@ pub(super) fn send(send: &Parcel, network: Network, review: &mut Review) -> Oper
         )
 }
 
-fn transfer(amount: Amount, signs: Signs, review: &mut Review) -> Operation {
-    let operation =
-        Operation::new("transfer").amount(amount).with(Detail::unshown("asset", amount.asset));
-    let operation = match signs.action() {
+/// A movement of an asset, still without its amount and its recipient.
+pub(super) fn transfer(asset: u64, signs: Signs, review: &mut Review) -> Operation {
+    let operation = Operation::new("transfer").with(Detail::unshown("asset", asset));
+    match signs.action() {
         Some((name, Action::Send)) => operation.detail("action", "action", name),
         Some((name, action)) => Operation { action: Some(name), ..operation }
             .detail("meaning", "meaning", meaning(action))
@@ -65,8 +67,7 @@ fn transfer(amount: Amount, signs: Signs, review: &mut Review) -> Operation {
                 .detail("sign_of_amount", "sign of amount", sign(signs.negative_amount))
                 .with(Detail::flag("backward", "backward", signs.backward))
         }
-    };
-    with_scale(operation, "scale", "scale", amount)
+    }
 }
 
 fn meaning(action: Action) -> &'static str {
@@ -111,4 +112,22 @@ pub(super) fn order(have: Amount, want: Amount) -> Operation {
         .with(Detail::unshown("want_asset", want.asset));
     let operation = with_scale(operation, "have_scale", "scale of have", have);
     with_scale(operation, "want_scale", "scale of want", want)
+}
+
+pub(super) fn order_change(change: &OrderChange, review: &mut Review) -> Operation {
+    let OrderChange { order, side, total } = *change;
+    review.warn(
+        "the order's assets and its new price cannot be known offline, so no total or cap counts \
+         what this puts at stake, and it may trade at once",
+    );
+    let (label, other) = match side {
+        OrderSide::Have => ("new total offered", "what it wants stays, so its price changes"),
+        OrderSide::Want => ("new total wanted", "what it offers stays, so its price changes"),
+    };
+    let operation = Operation::new("change_order")
+        .detail("order_id", "order", spelt(order))
+        .detail(side.field(), label, total.value())
+        .detail("meaning", "meaning", other)
+        .detail("new_order_id", "its id from then on", "that of this transaction");
+    with_scale(operation, "scale", "scale", total)
 }

@@ -4,6 +4,9 @@ use crate::chains::erachain::amount::COIN_DECIMALS;
 use crate::chains::erachain::transaction::Tx;
 use crate::chains::erachain::transaction::body::Body;
 use crate::chains::erachain::transaction::item::{Class, FIRST_ACCOUNTING_TYPE};
+use crate::chains::erachain::transaction::note::content::Content;
+use crate::chains::erachain::transaction::note::foreign::Parts;
+use crate::chains::erachain::transaction::note::payout::{Payees, Payout};
 use crate::chains::erachain::{Amount, COMPU};
 
 /// In hundred-millionths of a COMPU.
@@ -16,8 +19,12 @@ pub(crate) fn fee(tx: &Tx) -> Amount {
     let base = match &tx.body {
         Body::CreateOrder { have, want } if have.asset.min(want.asset) < FIRST_PAID_ASSET => 0,
         Body::CreateOrder { .. } => 1000 * PER_BYTE,
+        Body::ChangeOrder(_) => 250 * PER_BYTE,
+        Body::ForeignNote(note) => (size + note.parts.as_ref().map_or(0, surcharge)) * PER_BYTE,
         Body::Issue(issue) => match &issue.class {
             Class::Asset { asset_type: FIRST_ACCOUNTING_TYPE.., .. } => size.max(20_000) * PER_BYTE,
+            // Others' bytes can hold any count, and no node takes one that is near this bound.
+            Class::Series(series) => (size + 5000 * series.copies.min(u32::MAX.into())) * PER_BYTE,
             Class::Imprint => size.max(5000) * PER_BYTE,
             Class::Person(person) if person.is_alive(tx.timestamp) => {
                 size.max(100_000) * PER_BYTE / 2
@@ -29,4 +36,20 @@ pub(crate) fn fee(tx: &Tx) -> Amount {
     // Times 1.5 to the power, which is at most 6.
     let mantissa = (base * 3_u64.pow(tx.fee_power.into())).div_ceil(1 << tx.fee_power);
     Amount { asset: COMPU, mantissa, scale: COIN_DECIMALS.cast_signed() }
+}
+
+/// What a note's parts count as, in bytes. Payees whom the chain picks cost more, and are left out.
+fn surcharge(Parts { link, payout, authors, sources, content, .. }: &Parts) -> u64 {
+    let (hashes, templates) = match content {
+        Content::Clear(clear) => {
+            (clear.registered.iter().map(|(_, count)| count).sum(), clear.template.iter().len())
+        }
+        Content::Sealed { .. } | Content::Unread => (0, 0),
+    };
+    let payees = match payout {
+        Some(Payout { payees: Payees::Listed(payees), .. }) => payees.len(),
+        _ => 0,
+    };
+    let entries = link.iter().len() + authors.len() + sources.len() + hashes;
+    (100 * entries + 25 * payees + 2000 * templates) as u64
 }

@@ -4,12 +4,13 @@ use super::{LONGEST_LINE, check_date, check_range, check_size, longest_data, nev
 use crate::chains::erachain::amount::{LARGEST, MOST_DECIMALS};
 use crate::chains::erachain::transaction::Tx;
 use crate::chains::erachain::transaction::item::{
-    Class, FIRST_ACCOUNTING_TYPE, Issue, MARKED, Supply,
+    Class, FIRST_ACCOUNTING_TYPE, Issue, MARKED, Series, Supply,
 };
 use crate::chains::erachain::{Item, Network, Person};
 use crate::prelude::*;
 use crate::values::limits::{MIB, within};
 
+const COPIES: core::ops::RangeInclusive<u64> = 5..=100;
 const LONGEST_ICON: usize = 65_535;
 /// Of a poll's option, and each of a person's texts.
 const LONGEST_WORDS: usize = 255;
@@ -25,6 +26,10 @@ pub(super) fn check(issue: &Issue, tx: &Tx) -> Result<()> {
     check_name(item, class).at("name")?;
     match class {
         Class::Asset { asset_type, supply } => check_asset(*asset_type, *supply)?,
+        Class::Series(Series { copies, ignored: Series::USUAL, .. }) => {
+            check_range(*copies, COPIES).at("quantity")?;
+        }
+        Class::Series(_) => return Err(never_built("a series of another type or with decimals")),
         Class::Imprint | Class::Template | Class::Status => {}
         Class::Person(person) => check_person(person, item, tx)?,
         Class::Union { founded, parent } => {
@@ -34,7 +39,7 @@ pub(super) fn check(issue: &Issue, tx: &Tx) -> Result<()> {
         Class::Poll(options) => check_options(options).at("options")?,
     }
     let longest_image = match (tx.network, class) {
-        (_, Class::Asset { .. }) => 5 * MIB,
+        (_, Class::Asset { .. } | Class::Series(_)) => 5 * MIB,
         (Network::Mainnet, _) => 1_500_000,
         _ => longest_data(tx.network) / 2,
     };
@@ -50,7 +55,7 @@ fn check_name(item: &Item, class: &Class) -> Result<()> {
     }
     let least = match class {
         Class::Imprint => return within(item.name.len(), 20..=40, "bytes"),
-        Class::Asset { .. } | Class::Union { .. } => 1,
+        Class::Asset { .. } | Class::Series(_) | Class::Union { .. } => 1,
         Class::Person(_) => 5,
         Class::Template | Class::Status | Class::Poll(_) => 12,
     };

@@ -21,7 +21,7 @@ use crate::values::limits::{MIB, within};
 use crate::values::time::Timestamp;
 
 /// Of a title, a name or a URL.
-const LONGEST_LINE: usize = 254;
+pub(super) const LONGEST_LINE: usize = 254;
 /// Readers tell Base64 from Base58 by the two zero bytes that a timestamp starts with.
 const TIMESTAMPS: RangeInclusive<i64> = 0..=(1 << 48) - 1;
 /// Between blocks, on mainnet and the demo network. Others choose their own.
@@ -56,6 +56,9 @@ pub(super) fn check(tx: &Tx) -> Result<()> {
         Body::Send(send) => transfers::check_send(send, tx)?,
         Body::CreateOrder { have, want } => transfers::check_order(*have, *want)?,
         Body::CancelOrder(_) => {}
+        Body::ChangeOrder(change) => {
+            transfers::check_amount(change.total).at(change.side.field())?;
+        }
         Body::Vouch(record) => records::check_record(*record, 2).at("record")?,
         Body::Vote { poll, option } => records::check_vote(*poll, *option)?,
         Body::Hashes { hashes, url, description } => {
@@ -64,7 +67,7 @@ pub(super) fn check(tx: &Tx) -> Result<()> {
         Body::CertifyKeys { person, keys, .. } => records::check_certificate(*person, keys)?,
         Body::SetStatus(status) => records::check_status(status, tx.network)?,
         Body::Note(note) => records::check_note(note, tx.network)?,
-        Body::ForeignNote(_) => return Err(records::unreadable_note()),
+        Body::ForeignNote(_) => return Err(records::foreign_note()),
         Body::Issue(issue) => items::check(issue, tx)?,
     }
     if tx.header != tx.body.header() || tx.flags != 0 || tx.link.is_some() {

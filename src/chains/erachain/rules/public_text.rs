@@ -1,9 +1,11 @@
 //! What only a certified person may publish (node `Transaction.hasPublicText`). Who is one cannot
 //! be known offline, so this is a warning and not a refusal.
 
+use crate::chains::erachain::Note;
 use crate::chains::erachain::address::base58::is_base58;
 use crate::chains::erachain::transaction::Tx;
 use crate::chains::erachain::transaction::body::Body;
+use crate::chains::erachain::transaction::note::content::Content;
 
 /// In UTF-16 units.
 const LONGEST_ANONYMOUS: usize = 100;
@@ -14,11 +16,20 @@ pub(crate) fn needs_certified_person(tx: &Tx) -> bool {
         Body::Send(send) => {
             is_wordy(&send.message.title) || send.message.clear_text().is_some_and(is_prose)
         }
-        Body::Note(note) => is_wordy(&note.title) || note.message().is_some_and(|m| is_prose(&m)),
+        Body::Note(note) => has_prose(note),
+        Body::ForeignNote(note) => note.parts.as_ref().is_some_and(|parts| {
+            let encloses = matches!(&parts.content, Content::Clear(clear)
+                if clear.parameters.is_some() || !clear.files.is_empty());
+            encloses || !parts.authors.is_empty() || has_prose(&parts.basic)
+        }),
         Body::Hashes { url, .. } => !url.is_empty(),
         Body::CertifyKeys { .. } | Body::SetStatus(_) | Body::Issue(_) => true,
         _ => false,
     }
+}
+
+fn has_prose(note: &Note) -> bool {
+    is_wordy(&note.title) || is_prose(&note.message)
 }
 
 fn is_prose(text: &str) -> bool {

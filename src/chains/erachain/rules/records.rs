@@ -4,7 +4,7 @@ use super::{
     LONGEST_LINE, check_date, check_key, check_range, check_size, check_text, longest_data,
     never_built,
 };
-use crate::chains::erachain::transaction::wire::Length;
+use crate::chains::erachain::transaction::wire::{LONGEST_SHORT, Length};
 use crate::chains::erachain::{Network, Note, Record, Status};
 use crate::keys::{Curve, PublicKey};
 use crate::prelude::*;
@@ -15,8 +15,6 @@ const LARGEST_INT: u64 = i32::MAX.unsigned_abs() as u64;
 const MOST_HASHES: usize = 4094;
 const MOST_KEYS: usize = 3;
 const LONGEST_STATUS_TEXT: usize = 255;
-/// The node reads this length as a signed byte.
-const LONGEST_TAGS: usize = 127;
 
 pub(super) fn check_record(Record { height, sequence }: Record, lowest: u64) -> Result<()> {
     let parts = check_range(height.into(), lowest..=LARGEST_INT)
@@ -76,10 +74,10 @@ pub(super) fn check_status(status: &Status, network: Network) -> Result<()> {
 
 pub(super) fn check_note(note: &Note, network: Network) -> Result<()> {
     check_size(&note.title, LONGEST_LINE).at("title")?;
-    check_size(&note.tags, LONGEST_TAGS).at("tags")?;
+    check_size(&note.tags, LONGEST_SHORT).at("tags")?;
     within(Length::of(|sink| note.write(sink)), 0..=longest_data(network), "bytes as a note")
         .at("message")?;
-    if note.message().ok_or_else(unreadable_note)?.is_empty() && note.title.is_empty() {
+    if note.message.is_empty() && note.title.is_empty() {
         return Err(
             Error::missing("the note is empty", "add a `title` or a `message`").at("message")
         );
@@ -91,7 +89,8 @@ pub(super) fn check_note(note: &Note, network: Network) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn unreadable_note() -> Error {
-    let problem = "the note has parts that cannot be reviewed, such as files or payouts";
+pub(super) fn foreign_note() -> Error {
+    let problem =
+        "the note is not as coldsign writes one: files, payouts and the like are not signed";
     Error::new(ErrorKind::Unreviewable, problem, "build it again from a request")
 }

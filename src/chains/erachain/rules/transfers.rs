@@ -53,7 +53,7 @@ pub(super) fn check_order(have: Amount, want: Amount) -> Result<()> {
     Ok(())
 }
 
-fn check_amount(amount: Amount) -> Result<()> {
+pub(super) fn check_amount(amount: Amount) -> Result<()> {
     if amount.mantissa == 0 {
         return Err(Error::out_of_range("is zero", "give more than that"));
     }

@@ -5,6 +5,7 @@ use base64::engine::general_purpose::STANDARD as BASE64;
 
 use super::payload;
 use crate::chains::erachain::address::base58;
+use crate::chains::erachain::amount::shift;
 use crate::chains::erachain::transaction::body::code;
 use crate::chains::erachain::transaction::send::{NO_AMOUNT, NO_DATA, scale_property};
 use crate::chains::erachain::transaction::wire::Sink;
@@ -106,14 +107,4 @@ pub(crate) fn big_decimal(value: &Json) -> Result<(bool, Decimal)> {
     let scaled = exponent.parse().ok().and_then(|exponent| shift(digits, exponent));
     let scaled = scaled.ok_or_else(|| Error::malformed("not an amount", "name another node"))?;
     Ok((text.starts_with('-'), scaled))
-}
-
-/// `value` × 10<sup>`exponent`</sup>.
-fn shift(value: Decimal, exponent: i8) -> Option<Decimal> {
-    let places = exponent.unsigned_abs();
-    if exponent < 0 {
-        value.shift_down(places)
-    } else {
-        value.checked_mul(10_u128.checked_pow(places.into())?.into())
-    }
 }

@@ -6,6 +6,8 @@ pub(super) mod payload;
 use super::address::base58;
 use super::transaction::Tx;
 use super::transaction::body::Body;
+use super::transaction::note::content::Content;
+use super::transaction::note::foreign::Parts;
 use super::{Address, CHAIN, Id, encryption};
 use crate::keys::{PublicKey, Scheme};
 use crate::prelude::*;
@@ -28,6 +30,11 @@ pub(super) struct SignedTx {
 impl SignedTx {
     pub(super) fn check_signature(&self) -> Result<()> {
         self.tx.creator.verify(Scheme::Ed25519, &self.tx.signing_bytes(), &self.signature.0)
+    }
+
+    /// The cipher has no tag of its own, so only the signature shows that nothing was altered.
+    fn require_unaltered(&self) -> Result<()> {
+        self.check_signature().at("payload")
     }
 }
 
@@ -81,6 +88,22 @@ impl SignedTransaction for SignedTx {
     }
 
     fn decrypt(&self, with: &Decryption<'_>) -> Result<Vec<u8>> {
+        if let Body::ForeignNote(note) = &self.tx.body
+            && let Some(Parts { basic, content: Content::Sealed { secrets, ciphertext }, .. }) =
+                &note.parts
+        {
+            self.require_unaltered()?;
+            let readers = basic.recipients.iter().copied().chain([self.tx.from.key_hash()]);
+            let secret_of = |key: &PublicKey| {
+                let own = Address::of(key.as_bytes()).key_hash();
+                Some(readers.clone().zip(secrets).find(|(reader, _)| *reader == own)?.1.as_slice())
+            };
+            let (own, creator) = with.parties(&self.tx.creator, |key| secret_of(key).is_some())?;
+            let secret = secret_of(own.own_key()).unwrap_or_default();
+            let content = encryption::decrypt_note(secret, ciphertext, own, &creator)?;
+            // Without its length in front the JSON is text, and still shows where it ends.
+            return Ok(content.get(size_of::<u32>()..).unwrap_or_default().to_vec());
+        }
         let send = match &self.tx.body {
             Body::Send(send) if send.message.is_encrypted() => send,
             _ => {
@@ -88,8 +111,7 @@ impl SignedTransaction for SignedTx {
                 return Err(error.at("payload"));
             }
         };
-        // The cipher has no tag of its own, so only the signature shows that it was not altered.
-        self.check_signature().at("payload")?;
+        self.require_unaltered()?;
         let is_recipient = |key: &PublicKey| Address::of(key.as_bytes()) == send.to;
         let (own, other) = with.parties(&self.tx.creator, is_recipient)?;
         encryption::decrypt(&send.message.data, own, &other)

@@ -1,12 +1,14 @@
 //! What follows the signature, for each type (node `core/transaction/`, one class each).
 
 use super::item::Issue;
+use super::note::ForeignNote;
+use super::order::{self, OrderChange};
 use super::send::Parcel;
 use super::wire::{Header, Length, Sink, Source, arrays, unsupported};
 use crate::chains::erachain::{Amount, Id, Note, Record, Status};
 use crate::keys::PublicKey;
 use crate::prelude::*;
-use crate::values::bytes::{Reader, undecodable};
+use crate::values::bytes::Reader;
 
 /// How long the node certifies a key for, whatever it is asked.
 pub(crate) const CERTIFIED_DAYS: i32 = 1825;
@@ -27,38 +29,26 @@ pub(crate) mod code {
     pub(crate) const SET_STATUS: u8 = 37;
     pub(crate) const VOUCH: u8 = 40;
     pub(crate) const HASHES: u8 = 41;
+    pub(crate) const ISSUE_ASSET_SERIES: u8 = 42;
     pub(crate) const CREATE_ORDER: u8 = 50;
     pub(crate) const CANCEL_ORDER: u8 = 51;
+    pub(crate) const CHANGE_ORDER: u8 = 52;
     pub(crate) const VOTE: u8 = 63;
 }
 
 #[derive(Clone, Debug)]
 pub(crate) enum Body {
     Send(Parcel),
-    CreateOrder {
-        have: Amount,
-        want: Amount,
-    },
+    CreateOrder { have: Amount, want: Amount },
     CancelOrder(Id),
+    ChangeOrder(OrderChange),
     Vouch(Record),
-    Vote {
-        poll: u64,
-        option: u32,
-    },
-    Hashes {
-        hashes: Vec<[u8; 32]>,
-        url: Vec<u8>,
-        description: Vec<u8>,
-    },
-    CertifyKeys {
-        person: u64,
-        keys: Vec<[u8; 32]>,
-        days: i32,
-    },
+    Vote { poll: u64, option: u32 },
+    Hashes { hashes: Vec<[u8; 32]>, url: Vec<u8>, description: Vec<u8> },
+    CertifyKeys { person: u64, keys: Vec<[u8; 32]>, days: i32 },
     SetStatus(Box<Status>),
     Note(Note),
-    /// A note with parts that are not read, such as files or payouts. Never built.
-    ForeignNote(Vec<u8>),
+    ForeignNote(Box<ForeignNote>),
     Issue(Box<Issue>),
 }
 
@@ -68,6 +58,7 @@ impl Body {
             Self::Send(_) => code::SEND,
             Self::CreateOrder { .. } => code::CREATE_ORDER,
             Self::CancelOrder(_) => code::CANCEL_ORDER,
+            Self::ChangeOrder(_) => code::CHANGE_ORDER,
             Self::Vouch(_) => code::VOUCH,
             Self::Vote { .. } => code::VOTE,
             Self::Hashes { .. } => code::HASHES,
@@ -91,9 +82,9 @@ impl Body {
             Self::CertifyKeys { keys, .. } => properties(keys.len().to_le_bytes()[0], 0),
             Self::SetStatus(status) => properties(0, status.parts()),
             Self::Note(_) | Self::ForeignNote(_) => NOTE_HEADER,
-            Self::CancelOrder(_) | Self::Vouch(_) | Self::Vote { .. } | Self::Issue(_) => {
-                Header::default()
-            }
+            Self::ChangeOrder(change) => change.header(),
+            Self::Issue(issue) => issue.header(),
+            Self::CancelOrder(_) | Self::Vouch(_) | Self::Vote { .. } => Header::default(),
         }
     }
 
@@ -106,6 +97,7 @@ impl Body {
                 }
             }
             Self::CancelOrder(Id(order)) => sink.put(order),
+            Self::ChangeOrder(change) => change.write(sink),
             Self::Vouch(record) => sink.put(&record.to_wire()),
             Self::Vote { poll, option } => {
                 sink.long(*poll);
@@ -126,7 +118,7 @@ impl Body {
                 sink.count::<4>(Length::of(|length| note.write(length)));
                 note.write(sink);
             }
-            Self::ForeignNote(bytes) => sink.sized::<4>(bytes),
+            Self::ForeignNote(note) => sink.sized::<4>(&note.bytes),
             Self::Issue(issue) => issue.write(sink, creator),
         }
     }
@@ -142,11 +134,12 @@ impl Body {
             code::SEND => Self::Send(Parcel::decode(header, reader)?),
             code::CREATE_ORDER => {
                 let (have_asset, want_asset) = (reader.long()?, reader.long()?);
-                let have = Amount::from_wire(have_asset, order_mantissa(reader)?, p1);
-                let want = Amount::from_wire(want_asset, order_mantissa(reader)?, p2);
+                let have = order::amount(have_asset, p1, reader)?;
+                let want = order::amount(want_asset, p2, reader)?;
                 Self::CreateOrder { have, want }
             }
             code::CANCEL_ORDER => Self::CancelOrder(Id(reader.array()?)),
+            code::CHANGE_ORDER => Self::ChangeOrder(OrderChange::decode(p2, reader)?),
             code::VOUCH => Self::Vouch(Record::from_wire(reader.array()?)),
             code::VOTE => {
                 Self::Vote { poll: reader.long()?, option: u32::from_be_bytes(reader.array()?) }
@@ -163,18 +156,13 @@ impl Body {
             },
             code::SET_STATUS => Self::SetStatus(Box::new(Status::decode(p2, reader)?)),
             code::SIGN_NOTE if version == NOTE_HEADER.version && p2 & NOTE_HEADER.p2 != 0 => {
-                let bytes = reader.sized::<4>()?;
-                Note::decode(bytes).map_or_else(|| Self::ForeignNote(bytes.to_vec()), Self::Note)
+                let note = ForeignNote::read(reader.sized::<4>()?);
+                note.as_own().cloned().map_or_else(|| Self::ForeignNote(Box::new(note)), Self::Note)
             }
-            code::ISSUE_ASSET..=code::ISSUE_UNION | code::ISSUE_POLL => {
-                Self::Issue(Box::new(Issue::decode(code, creator, reader)?))
+            code::ISSUE_ASSET..=code::ISSUE_UNION | code::ISSUE_POLL | code::ISSUE_ASSET_SERIES => {
+                Self::Issue(Box::new(Issue::decode(code, p2, creator, reader)?))
             }
             _ => return Err(unsupported(format_args!("type {code}, version {version},"))),
         })
     }
-}
-
-fn order_mantissa(reader: &mut Reader<'_>) -> Result<u64> {
-    u64::try_from(reader.long()?.cast_signed())
-        .map_err(|_| undecodable("the order has a negative amount"))
 }

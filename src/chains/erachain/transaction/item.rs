@@ -1,8 +1,8 @@
 //! Issuing items (node `core/item/ItemCls.java` and its subclasses).
 
 use super::body::code;
-use super::wire::{Sink, Source, rewritten, unsupported};
-use crate::chains::erachain::Person;
+use super::wire::{Header, Sink, Source, rewritten, unsupported};
+use crate::chains::erachain::{Id, Person};
 use crate::keys::PublicKey;
 use crate::prelude::*;
 use crate::values::bytes::Reader;
@@ -17,6 +17,10 @@ const HAS_SETTINGS: usize = 1 << 31;
 pub(crate) const MARKED: u8 = 1;
 /// From this type up, assets only keep accounts.
 pub(crate) const FIRST_ACCOUNTING_TYPE: u8 = 123;
+/// The type of asset that a series makes, and that its original must have.
+pub(crate) const NFT: u8 = 65;
+/// In the second property byte of a series.
+const NO_ORIGINAL: u8 = 1;
 
 /// What everything that is issued has: a name, a description and pictures.
 #[derive(Clone, Debug)]
@@ -75,6 +79,7 @@ pub(crate) enum Class {
         asset_type: u8,
         supply: Option<Supply>,
     },
+    Series(Series),
     Imprint,
     Template,
     Person(Person),
@@ -93,6 +98,21 @@ pub(crate) struct Supply {
     pub decimals: u8,
 }
 
+/// Numbered copies, each of which is a unique asset.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Series {
+    pub copies: u64,
+    /// Where an asset has its decimals and its type. The node ignores them.
+    pub ignored: [u8; 2],
+    /// The id of the transaction that issued what is copied.
+    pub original: Option<Id>,
+}
+
+impl Series {
+    /// What the node's wallet writes for [`Self::ignored`].
+    pub(crate) const USUAL: [u8; 2] = [0, NFT];
+}
+
 impl Issue {
     pub(crate) fn new(item: Item, class: Class, subtype: u8) -> Self {
         Self {
@@ -109,6 +129,7 @@ impl Issue {
     pub(crate) fn code(&self) -> u8 {
         match self.class {
             Class::Asset { .. } => code::ISSUE_ASSET,
+            Class::Series(_) => code::ISSUE_ASSET_SERIES,
             Class::Imprint => code::ISSUE_IMPRINT,
             Class::Template => code::ISSUE_TEMPLATE,
             Class::Person(_) => code::ISSUE_PERSON,
@@ -116,6 +137,11 @@ impl Issue {
             Class::Union { .. } => code::ISSUE_UNION,
             Class::Poll(_) => code::ISSUE_POLL,
         }
+    }
+
+    pub(crate) fn header(&self) -> Header {
+        let lacks_original = matches!(self.class, Class::Series(Series { original: None, .. }));
+        Header { p2: if lacks_original { NO_ORIGINAL } else { 0 }, ..Header::default() }
     }
 
     pub(crate) fn write(&self, sink: &mut impl Sink, creator: &PublicKey) {
@@ -138,7 +164,12 @@ impl Issue {
         }
     }
 
-    pub(crate) fn decode(code: u8, creator: &PublicKey, reader: &mut Reader<'_>) -> Result<Self> {
+    pub(crate) fn decode(
+        code: u8,
+        p2: u8,
+        creator: &PublicKey,
+        reader: &mut Reader<'_>,
+    ) -> Result<Self> {
         let [kind, subtype] = reader.array()?;
         let other_maker = Some(reader.array()?).filter(|maker| maker != creator.as_bytes());
         let (name, icon) = (reader.text::<1>()?, reader.sized::<2>()?.to_vec());
@@ -155,7 +186,7 @@ impl Issue {
         if item.name.is_empty() || !item.is_name_trimmed() {
             return Err(rewritten("a name that is empty or has white space at an end"));
         }
-        let class = Class::decode(code, kind, reader)?;
+        let class = Class::decode(code, p2, kind, reader)?;
         let is_countersigned = code == code::ISSUE_PERSON && subtype == MARKED;
         let maker_signature = is_countersigned.then(|| reader.array()).transpose()?;
         Ok(Self { item, class, kind, subtype, other_maker, settings, maker_signature })
@@ -165,7 +196,14 @@ impl Issue {
 impl Class {
     /// The kind that coldsign writes for it.
     pub(crate) fn kind(&self) -> u8 {
-        if matches!(self, Self::Asset { supply: Some(_), .. }) { WITH_QUANTITY } else { PLAIN }
+        match self {
+            Self::Asset { supply: Some(_), .. } | Self::Series(_) => WITH_QUANTITY,
+            _ => PLAIN,
+        }
+    }
+
+    pub(crate) fn is_asset(&self) -> bool {
+        matches!(self, Self::Asset { .. } | Self::Series(_))
     }
 
     fn write(&self, sink: &mut impl Sink) {
@@ -176,6 +214,13 @@ impl Class {
                     sink.put(&[decimals]);
                 }
                 sink.put(&[*asset_type]);
+            }
+            Self::Series(Series { copies, ignored, original }) => {
+                sink.long(*copies);
+                sink.put(ignored);
+                if let Some(Id(original)) = original {
+                    sink.put(original);
+                }
             }
             Self::Imprint | Self::Template | Self::Status => {}
             Self::Person(person) => person.write(sink),
@@ -192,13 +237,18 @@ impl Class {
         }
     }
 
-    fn decode(code: u8, kind: u8, reader: &mut Reader<'_>) -> Result<Self> {
+    fn decode(code: u8, p2: u8, kind: u8, reader: &mut Reader<'_>) -> Result<Self> {
         Ok(match (code, kind) {
             (code::ISSUE_ASSET, PLAIN) => Self::Asset { asset_type: reader.byte()?, supply: None },
             (code::ISSUE_ASSET, WITH_QUANTITY) => {
                 let supply = Some(Supply { quantity: reader.long()?, decimals: reader.byte()? });
                 Self::Asset { asset_type: reader.byte()?, supply }
             }
+            (code::ISSUE_ASSET_SERIES, WITH_QUANTITY) => Self::Series(Series {
+                copies: reader.long()?,
+                ignored: reader.array()?,
+                original: (p2 & NO_ORIGINAL == 0).then(|| reader.array().map(Id)).transpose()?,
+            }),
             (code::ISSUE_IMPRINT, _) => Self::Imprint,
             (code::ISSUE_TEMPLATE, PLAIN) => Self::Template,
             (code::ISSUE_PERSON, PLAIN) => Self::Person(Person::decode(reader)?),

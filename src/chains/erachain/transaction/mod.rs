@@ -5,9 +5,11 @@ pub(super) mod invoice;
 pub(super) mod item;
 pub(super) mod message;
 pub(super) mod note;
+pub(super) mod order;
 pub(super) mod person;
 pub(super) mod reference;
 pub(super) mod send;
+pub(super) mod settings;
 pub(super) mod status;
 pub(super) mod wire;
 
@@ -50,7 +52,7 @@ pub(super) struct Tx {
 }
 
 /// Makes a transaction an appendix or a reply to another. Read, never built.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Link {
     pub kind: u8,
     pub settings: [u8; 3],
@@ -167,10 +169,12 @@ fn check_header(code: u8, Header { version, p1, p2 }: Header) -> Result<()> {
     if code != code::SEND && [version, p1, p2].contains(&0xff) {
         return Err(undecodable("its header has a byte of 255, which the node rejects"));
     }
-    if p1 & if code == code::CREATE_ORDER { ORDER_HAS_CONTRACT } else { HAS_CONTRACT } != 0 {
+    let is_order = matches!(code, code::CREATE_ORDER | code::CHANGE_ORDER);
+    if p1 & if is_order { ORDER_HAS_CONTRACT } else { HAS_CONTRACT } != 0 {
         return Err(unsupported("a call to a contract"));
     }
-    if p1 & HAS_LINK != 0 && matches!(code, code::SIGN_NOTE | code::SET_STATUS) {
+    if p1 & HAS_LINK != 0 && matches!(code, code::SIGN_NOTE | code::SET_STATUS | code::CHANGE_ORDER)
+    {
         return Err(rewritten("a link"));
     }
     Ok(())

@@ -2,7 +2,11 @@
 
 use crate::prelude::*;
 use crate::values::bytes::{Reader, undecodable, utf8};
+use crate::values::limits::within;
 use crate::values::time::Timestamp;
+
+/// Of bytes whose length the node reads as a signed byte.
+pub(crate) const LONGEST_SHORT: usize = 127;
 
 /// The version and the two property bytes that follow a transaction's type.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -68,6 +72,12 @@ pub(crate) trait Source<'a> {
         utf8(self.sized::<WIDTH>()?).map(str::to_owned)
     }
 
+    /// Text whose one byte of length the node reads as signed.
+    fn short_text(&mut self) -> Result<String> {
+        let text = self.text::<1>()?;
+        within(text.len(), 0..=LONGEST_SHORT, "bytes").map(|()| text)
+    }
+
     fn date(&mut self) -> Result<Timestamp> {
         Ok(Timestamp::from_unix_millis(self.long()?.cast_signed()))
     }
@@ -94,6 +104,12 @@ pub(crate) fn arrays<const N: usize>(
     count: usize,
 ) -> Result<Vec<[u8; N]>> {
     Ok(reader.take(count.saturating_mul(N))?.as_chunks().0.to_vec())
+}
+
+/// The part that `read` gives, if `is_there`. `None` if it is there and cannot be read.
+#[expect(clippy::option_option, reason = "the outer one is for `?`")]
+pub(crate) fn part<T>(is_there: bool, read: impl FnOnce() -> Option<T>) -> Option<Option<T>> {
+    if is_there { read().map(Some) } else { Some(None) }
 }
 
 /// The node checks a signature against its own encoding of what it parsed, so bytes that it would

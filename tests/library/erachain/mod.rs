@@ -1,5 +1,8 @@
 //! Erachain's rules that no vector covers.
 
+mod orders_and_series;
+mod wallet_notes;
+
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
 use coldsign::erachain::{Action, Address, Amount, Builder, CHAIN, Message, Network};
@@ -59,6 +62,34 @@ fn foreign(request: &Json, edit: Edit) -> (Result<Unsigned>, Result<Signed>) {
     (Unsigned::from_document(&without(&document, "to_sign")), read(None, &BASE64.encode(payload)))
 }
 
+/// The signed transaction of the `verify` vector with this name.
+fn vector(name: &str) -> Signed {
+    let case = cases(CHAIN, "verify").into_iter().find(|case| text(case, "name") == name);
+    Signed::from_document(case.unwrap().get("signed").unwrap()).unwrap()
+}
+
+/// The review of a mainnet transaction of the demo key with this header and body. The same bytes
+/// must not be signed.
+fn read_only(header: [u8; 4], body: &[u8]) -> Review {
+    let original = unsigned(&request("vote", "{}"));
+    let start = [&header, &original.signing_bytes()[4..BODY]].concat();
+    let bytes = [&start, body, &9046_u32.to_be_bytes()].concat();
+    let document = with(&original.to_document(), "signing_bytes", hex::encode(&bytes));
+    assert!(Unsigned::from_document(&without(&document, "to_sign")).is_err());
+    let signature = key(CHAIN).sign(original.scheme(), &bytes).unwrap();
+    let signed = read(None, &BASE64.encode([&start, signature.as_bytes(), body].concat())).unwrap();
+    assert!(signed.verify().is_ok());
+    signed.review()
+}
+
+#[track_caller]
+fn assert_shows(review: &Review, rows: &[&str]) {
+    let text = review.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
+    for row in rows {
+        assert!(text.contains(row), "no {row:?} in\n{review}");
+    }
+}
+
 #[test]
 fn addresses_are_those_of_the_vectors() {
     for case in cases(CHAIN, "keys") {
@@ -89,6 +120,8 @@ fn fees_follow_the_nodes_measure() {
         ("transfer", r#"{"fee_power":6}"#, "0.00181111"),
         ("create_order", "{}", "0"),
         ("create_order", r#"{"have_asset":100,"want_asset":101}"#, "0.001"),
+        ("change_order", "{}", "0.00025"),
+        ("issue_asset_series", "{}", "0.025185"),
         ("issue_asset", "{}", "0.1"),
         ("issue_asset", r#"{"asset_type":123,"quantity":0}"#, "0.02"),
         ("issue_imprint", "{}", "0.005"),
@@ -125,6 +158,13 @@ fn each_rule_names_its_field() {
         ("invoice", "user", r#""""#),
         ("create_order", "want_amount", r#""0.000000001""#),
         ("create_order", "have_amount", r#""0""#),
+        ("change_order", "want_amount", r#""0""#),
+        ("change_order", "want_amount", r#""9223372036854775808""#),
+        ("change_order", "want_amount", r#""1 ERA""#),
+        ("issue_asset_series", "quantity", "101"),
+        ("issue_asset_series", "name", &long(255)),
+        ("issue_asset_series", "original_id", r#""1048602""#),
+        ("issue_asset_series", "decimals", "0"),
         ("vouch", "record", r#""2-0""#),
         ("vouch", "record", r#""2147483648-1""#),
         ("vote", "option", "2147483648"),
@@ -255,12 +295,15 @@ fn a_signature_holds_over_a_bad_recipient_which_is_never_signed() {
 
 #[test]
 fn what_the_node_would_rewrite_or_we_cannot_show_is_not_read() {
-    let edits: [(&str, Edit); 7] = [
+    let edits: [(&str, Edit); 10] = [
         ("transfer", |bytes| bytes[FEE_POWER] = 7),
         ("transfer", |bytes| bytes[BODY + 40] = 0),
         ("transfer", |bytes| bytes[12] = 0x80),
         ("transfer", |bytes| bytes[2] = 0x10),
         ("create_order", |bytes| bytes[2] |= 0x40),
+        ("change_order", |bytes| bytes[2] |= 0x40),
+        ("change_order", |bytes| bytes[BODY + 64] = 0x80),
+        ("issue_asset_series", |bytes| bytes[BODY] = 1),
         ("vouch", |bytes| bytes[3] = 0xff),
         ("set_status", |bytes| bytes[3] = 32),
     ];
@@ -271,7 +314,7 @@ fn what_the_node_would_rewrite_or_we_cannot_show_is_not_read() {
 }
 
 #[test]
-fn a_note_with_payouts_says_so_and_is_not_signed() {
+fn a_note_with_an_unknown_payout_says_so_and_is_not_signed() {
     let (unsigned, signed) = foreign(&request("sign_note", "{}"), |bytes| bytes[BODY + 5] = 0x02);
     assert_eq!(unsigned.unwrap_err().kind(), ErrorKind::Unreviewable);
     let review = signed.unwrap().review();
@@ -305,14 +348,25 @@ fn the_largest_message_signs_and_a_long_base58_payload_is_refused() {
 
 #[test]
 fn every_changed_byte_changes_the_review() {
-    for case in cases(CHAIN, "sign").iter().filter(|case| text(case, "payload").len() < 800) {
-        let network = Some(text(case.get("request").unwrap(), "network"));
-        let bytes = BASE64.decode(text(case, "payload")).unwrap();
-        let original = read(network, text(case, "payload")).unwrap().review();
+    let ours = cases(CHAIN, "sign").into_iter().map(|case| {
+        let network = text(case.get("request").unwrap(), "network").to_owned();
+        with(&case, "network", network)
+    });
+    let theirs =
+        cases(CHAIN, "verify").into_iter().filter(|it| it.get("valid") == Some(&true.into()));
+    let theirs = theirs.map(|case| with(case.get("signed").unwrap(), "name", text(&case, "name")));
+    for case in
+        &ours.chain(theirs).filter(|case| text(case, "payload").len() < 900).collect::<Vec<_>>()
+    {
+        let network = case.get("network").and_then(Json::as_str);
+        let original = read(network, text(case, "payload")).unwrap();
+        let (bytes, original) =
+            (BASE64.decode(original.payload().as_str().unwrap()).unwrap(), original.review());
         // The creator's key and the signature are no part of what this tests.
-        let signature_end = if bytes[0] == 22 { 109 } else { 117 };
+        let key_start = if bytes[0] == 22 { 12 } else { 20 };
+        let fee_power = key_start + if bytes[2] & 0x20 == 0 { 32 } else { 44 };
         for index in
-            (0..signature_end - 97).chain([signature_end - 65]).chain(signature_end..bytes.len())
+            (0..key_start).chain(key_start + 32..=fee_power).chain(fee_power + 65..bytes.len())
         {
             let mut changed = bytes.clone();
             changed[index] ^= 1 << (index % 8);
