@@ -91,12 +91,10 @@ impl Sending<'_> {
             // Nodes say the same of one that failed in its block.
             Ok(_) => self.known().map(|known| known.unwrap_or(Sent::AlreadyKnown)),
             Err(Failure::Final(error)) if error.kind() == ErrorKind::OutcomeUnknown => Err(error),
-            Err(Failure::Unreached(error) | Failure::Unfit(error) | Failure::HalfTaken(error))
-                if !may_have_arrived =>
-            {
+            Err(Failure::Unreached(error) | Failure::Unfit(error)) if !may_have_arrived => {
                 Err(error)
             }
-            Err(Failure::HalfTaken(error) | Failure::Impossible(error)) => Err(error),
+            Err(Failure::HalfTaken(error)) => Err(error),
             Err(failure) => self.after_refusal(failure.into_error(), may_have_arrived),
         }
     }

@@ -23,8 +23,6 @@ pub(crate) enum Failure {
     Full(Error),
     /// The nonce is too far past the account's, or may be. A broadcast waits if it sent the one before.
     TooFarAhead(Error),
-    /// It is shown that no node can take this, so an earlier try that went unanswered was refused too.
-    Impossible(Error),
     /// The node says that it has the transaction, and is shown not to pass it on.
     HalfTaken(Error),
     /// The node said no, or the user's input is at fault. Trying again cannot help.
@@ -138,7 +136,6 @@ impl Failure {
             | Self::Busy(error)
             | Self::Full(error)
             | Self::TooFarAhead(error)
-            | Self::Impossible(error)
             | Self::HalfTaken(error)
             | Self::Final(error)
             | Self::WrongNetwork(error) => error,
@@ -156,7 +153,6 @@ impl Failure {
         | Self::Busy(error)
         | Self::Full(error)
         | Self::TooFarAhead(error)
-        | Self::Impossible(error)
         | Self::HalfTaken(error)
         | Self::Final(error)
         | Self::WrongNetwork(error)) = &mut self;

@@ -132,10 +132,7 @@ impl<'a> Pool<'a> {
                 }
                 // Asking the same node again at once would change nothing.
                 Failure::Unfit(_) | Failure::Full(_) | Failure::HalfTaken(_) => self.nodes.len(),
-                Failure::TooFarAhead(_)
-                | Failure::Impossible(_)
-                | Failure::Final(_)
-                | Failure::WrongNetwork(_) => 0,
+                Failure::TooFarAhead(_) | Failure::Final(_) | Failure::WrongNetwork(_) => 0,
             };
             if tried >= allowed {
                 return Err(failure);
