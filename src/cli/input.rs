@@ -70,6 +70,22 @@ pub(super) fn secret_text(path: &Path) -> Result<Zeroizing<String>> {
     decode(&secret_bytes(path)?).ok_or_else(|| not_text("the file"))
 }
 
+/// For a file that holds a secret in clear.
+pub(super) fn warn_if_exposed(path: &Path) {
+    #[cfg(unix)]
+    if let Ok(file) = std::fs::metadata(path)
+        && file.is_file()
+        && std::os::unix::fs::MetadataExt::mode(&file) & 0o044 != 0
+    {
+        super::terminal::warning(format_args!(
+            "{} is not encrypted and is readable by others; chmod 600 it",
+            path.display()
+        ));
+    }
+    #[cfg(not(unix))]
+    let _ = path;
+}
+
 /// A password: the file's text, less one final line ending.
 pub(super) fn password(path: &Path) -> Result<Zeroizing<String>> {
     let mut text = secret_text(path)?;

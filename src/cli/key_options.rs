@@ -199,7 +199,7 @@ impl KeyOptions {
             })
             .map_err(blame_key)?;
         if !file.was_locked() {
-            warn_if_exposed(path);
+            input::warn_if_exposed(path);
         }
         Ok(file)
     }
@@ -236,19 +236,4 @@ fn blame_key(error: Error) -> Error {
         Some(field) => error.blame(format_args!("--key: {field}")),
         None => error.at_setting(Setting::Key),
     }
-}
-
-fn warn_if_exposed(path: &Path) {
-    #[cfg(unix)]
-    if let Ok(file) = std::fs::metadata(path)
-        && file.is_file()
-        && std::os::unix::fs::MetadataExt::mode(&file) & 0o044 != 0
-    {
-        terminal::warning(format_args!(
-            "{} is not encrypted and is readable by others; chmod 600 it",
-            path.display()
-        ));
-    }
-    #[cfg(not(unix))]
-    let _ = path;
 }

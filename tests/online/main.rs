@@ -5,10 +5,11 @@
 mod adamant;
 mod erachain;
 mod faults;
+mod https;
 mod ledger;
 mod parallelchain;
 mod pascalcoin;
-#[allow(dead_code)]
+mod private;
 mod property;
 mod quarkchain;
 mod replies;

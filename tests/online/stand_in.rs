@@ -93,7 +93,7 @@ impl StandIn {
     }
 }
 
-fn read_request(stream: &TcpStream) -> Option<Asked> {
+pub(crate) fn read_request(stream: impl Read) -> Option<Asked> {
     let mut reader = BufReader::new(stream);
     let head: Vec<String> =
         reader.by_ref().lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();

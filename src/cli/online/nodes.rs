@@ -6,80 +6,112 @@ use clap::CommandFactory;
 
 use super::Nodes;
 use super::report::Reporter;
+use crate::cli::output::{Output, OutputOptions};
 use crate::cli::{Cli, input};
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::transport::node::{Client, Endpoint};
 use crate::values::json::{Fields, FromJson, Json};
 use crate::values::limits::KEY_FILE_BYTES;
+use crate::values::text::decode;
 
 const VARIABLE: &str = "COLDSIGN_NODE";
 
 impl Nodes {
+    /// Each is a URL, or the path of a file that describes a node.
+    fn named(&self) -> Vec<String> {
+        match std::env::var(VARIABLE) {
+            Ok(text) if self.nodes.is_empty() && is_file(&text) => vec![text],
+            Ok(text) if self.nodes.is_empty() => {
+                text.split_whitespace().map(str::to_owned).collect()
+            }
+            _ => self.nodes.clone(),
+        }
+    }
+
+    /// Opens an output that replaces neither the nodes' files nor `input`.
+    pub(super) fn open(&self, output: &OutputOptions, input: Option<&Path>) -> Result<Output> {
+        let named = self.named();
+        let files = named.iter().filter(|node| is_file(node)).map(Path::new);
+        output.open(files.chain(self.ca.as_deref()).chain(input))
+    }
+
     pub(super) fn client(&self, chain: AnyChain) -> Result<Client> {
-        let of_environment = std::env::var(VARIABLE).unwrap_or_default();
-        let named: Vec<&str> = match self.nodes.as_slice() {
-            [] => of_environment.split_whitespace().collect(),
-            given => given.iter().map(String::as_str).collect(),
-        };
+        let named = self.named();
         if named.is_empty() {
             let kind = clap::error::ErrorKind::MissingRequiredArgument;
             let words =
                 format!("there is no default node: name one with `--node URL` or {VARIABLE}");
             Cli::command().error(kind, words).exit();
         }
-        let ca = self.ca.as_deref().map(|path| input::bytes(path, KEY_FILE_BYTES));
-        let ca = ca.transpose().at_setting(Setting::Ca)?;
-        let endpoints =
-            named.into_iter().map(|node| endpoint(node, ca.as_deref().map(Vec::as_slice)));
-        let client =
-            Client::new(chain, endpoints.collect::<Result<Vec<_>>>()?, Reporter::default())?;
+        let ca = self.ca.as_deref().map(read_pem).transpose().at_setting(Setting::Ca)?;
+        let endpoint = |node: &String| {
+            let (endpoint, has_own_ca) = if is_file(node) {
+                from_file(Path::new(node)).map_err(|error| error.about(node.clone()))?
+            } else {
+                (self.parse_url(node)?, false)
+            };
+            match &ca {
+                Some(pem) if !has_own_ca => endpoint.with_ca(pem),
+                _ => Ok(endpoint),
+            }
+        };
+        let endpoints = named.iter().map(endpoint).collect::<Result<Vec<_>>>()?;
+        let client = Client::new(chain, endpoints, Reporter::default())?;
         Ok(client.with_timeout(self.timeout).with_retries(self.retries))
     }
+
+    fn parse_url(&self, url: &str) -> Result<Endpoint> {
+        let is_argument = !self.nodes.is_empty();
+        let endpoint: Endpoint = url.parse().map_err(|error: Error| {
+            let mend = "write it as in https://host:port, or name a node file that exists, which \
+                        can also hold a password";
+            if is_argument { error } else { error.blame(VARIABLE) }.with_mend(mend)
+        })?;
+        if is_argument && endpoint.has_query() {
+            let problem = "has a query, and other users of this machine can see an argument";
+            let error = Error::unsupported(problem, "put the URL in a node file");
+            return Err(error.at_setting(Setting::Node));
+        }
+        Ok(endpoint)
+    }
 }
 
-/// `node` is a URL, or the path of a file that describes a node.
-fn endpoint(node: &str, ca: Option<&[u8]>) -> Result<Endpoint> {
-    let trusting = |endpoint: Endpoint| match ca {
-        Some(pem) => endpoint.with_ca(pem),
-        None => Ok(endpoint),
-    };
-    if !node.contains("://") && Path::new(node).exists() {
-        return from_file(Path::new(node), trusting).map_err(|error| match error.place() {
-            Some(place) => error.clone().blame(format_args!("--node: {place}")),
-            None => error.at_setting(Setting::Node),
-        });
-    }
-    let endpoint: Endpoint = node.parse().map_err(|error: Error| {
-        error.with_mend(
-            "write it as in https://host:port, or name a node file, which can hold a password",
-        )
-    })?;
-    if endpoint.has_query() {
-        let problem = "has a query, and other users of this machine can see an argument";
-        return Err(
-            Error::unsupported(problem, "put the URL in a node file").at_setting(Setting::Node)
-        );
-    }
-    trusting(endpoint)
+fn is_file(node: &str) -> bool {
+    !node.contains("://") && Path::new(node).exists()
 }
 
-fn from_file(path: &Path, trusting: impl Fn(Endpoint) -> Result<Endpoint>) -> Result<Endpoint> {
-    let mut json: Json = input::secret_text(path)?.parse()?;
-    let endpoint = describe(&json, path, trusting);
+/// What is no text is passed on as it is, to be refused for holding no certificate.
+fn read_pem(path: &Path) -> Result<Vec<u8>> {
+    let bytes = input::bytes(path, KEY_FILE_BYTES)?;
+    Ok(decode(&bytes).map_or_else(|| bytes.to_vec(), |text| text.as_bytes().to_vec()))
+}
+
+/// Also tells whether the file names a CA.
+fn from_file(path: &Path) -> Result<(Endpoint, bool)> {
+    let text = input::secret_text(path)?;
+    if !text.trim_start().starts_with('{') {
+        let mend = r#"a node file holds {"url": "https://host:port"} and any credentials"#;
+        return Err(Error::malformed("not a JSON object", mend));
+    }
+    let mut json: Json = text.parse()?;
+    let endpoint = Fields::open(&json).and_then(|fields| describe(&fields.strict(""), path));
+    let has_ca = json.get("ca").is_some();
     json.wipe();
-    endpoint
+    let endpoint = endpoint?;
+    if endpoint.has_credentials() {
+        input::warn_if_exposed(path);
+    }
+    Ok((endpoint, has_ca))
 }
 
-fn describe(
-    json: &Json,
-    path: &Path,
-    trusting: impl Fn(Endpoint) -> Result<Endpoint>,
-) -> Result<Endpoint> {
-    let fields = Fields::open(json)?;
+fn describe(fields: &Fields<'_>, path: &Path) -> Result<Endpoint> {
     fields.allow_only(["url", "user", "password", "headers", "ca"].into_iter())?;
     let url: &str = fields.require("url")?;
-    let mut endpoint = trusting(url.parse().map_err(|error: Error| error.blame("url"))?)?;
+    let mut endpoint: Endpoint = url.trim().parse().map_err(|error: Error| {
+        let mend = "write it as in https://host:port, and give `user` and `password` beside it";
+        error.blame("url").with_mend(mend)
+    })?;
     if fields.has("user") || fields.has("password") {
         endpoint =
             endpoint.with_basic_auth(fields.require("user")?, fields.require("password")?)?;
@@ -88,9 +120,7 @@ fn describe(
     {
         endpoint = endpoint.with_header(name, FromJson::from_json(value).at("headers")?)?;
     }
-    match fields.get::<&str>("ca")? {
-        Some(ca) => endpoint
-            .with_ca(&input::bytes(&path.with_file_name("").join(ca), KEY_FILE_BYTES).at("ca")?),
-        None => Ok(endpoint),
-    }
+    let Some(ca) = fields.get::<&str>("ca")? else { return Ok(endpoint) };
+    let pem = read_pem(&path.parent().unwrap_or(path).join(ca));
+    pem.and_then(|pem| endpoint.with_ca(&pem)).map_err(|error| error.blame("ca"))
 }

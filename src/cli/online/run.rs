@@ -27,7 +27,7 @@ impl Command {
 impl Prepare {
     fn run(self) -> Result<()> {
         let request = documents::read_at(&self.request, Stage::Request)?;
-        let (chain, output) = (AnyChain::of(&request)?, self.output.open([])?);
+        let (chain, output) = (AnyChain::of(&request)?, self.nodes.open(&self.output, None)?);
         let mut preparation = Preparation::default().with_delay(self.delay);
         if let Some(key) = &self.public_key {
             preparation = preparation.with_public_key(&public_key::for_request(&request, key)?);
@@ -69,7 +69,7 @@ impl Broadcast {
         let (all, client) = self.following.read(&self.signed, &self.nodes)?;
         let client = if self.allow_short_balance { client.allow_short_balance() } else { client };
         let (mut output, mut sent) =
-            (self.output.open([self.signed.as_path()])?.streaming(), 0_usize);
+            (self.nodes.open(&self.output, Some(&self.signed))?.streaming(), 0_usize);
         let outcome = client
             .broadcast_all(&all, |signed, result| {
                 sent += 1;
@@ -92,7 +92,7 @@ impl Broadcast {
 impl Status {
     fn run(self) -> Result<()> {
         let (all, client) = self.following.read(&self.signed, &self.nodes)?;
-        let mut output = self.output.open([self.signed.as_path()])?.streaming();
+        let mut output = self.nodes.open(&self.output, Some(&self.signed))?.streaming();
         let mut printed = 0;
         let outcome = client.status_all(&all, self.wait, |signed, status| {
             printed += 1;
@@ -108,7 +108,7 @@ impl Status {
 
 impl Query {
     fn run(self) -> Result<()> {
-        let (calls, mut output) = (Client::calls(self.chain), self.output.open([])?);
+        let (calls, mut output) = (Client::calls(self.chain), self.nodes.open(&self.output, None)?);
         let Some(name) = &self.call else { return output.finish_with(|out| list(calls, out)) };
         let params = self.params.as_deref().map(parameters).transpose().at("PARAMS_JSON")?;
         let call = node::Query::new(calls, name, None).at("CALL")?.call;

@@ -277,9 +277,8 @@ pub(super) fn prepare(pool: Pool<'_>, blank: &Draft) -> Result<Prepared> {
     if let Some(moment) = draft.hold_until {
         std::thread::sleep(moment.saturating_duration_since(Instant::now()));
     }
-    let redacted = |warning: Warning| warning.map_text(|text| pool.node().endpoint.redact(text));
     Ok(Prepared {
         request: draft.request,
-        warnings: draft.warnings.into_iter().map(redacted).collect(),
+        warnings: draft.warnings.into_iter().map(|warning| pool.redacted(warning)).collect(),
     })
 }

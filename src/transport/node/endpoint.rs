@@ -5,16 +5,19 @@ use core::fmt;
 use core::str::FromStr;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use percent_encoding::percent_decode_str;
 use ureq::http::uri::Authority;
 use ureq::http::{HeaderName, HeaderValue, Uri};
 use ureq::tls::{Certificate, PemItem, RootCerts, parse_pem};
 use zeroize::Zeroizing;
 
+use super::failure::CUT;
 use crate::prelude::*;
 use crate::values::text::debug_as_display;
 
 /// A shorter text would be found in a message by chance.
 const SHORTEST_SECRET: usize = 4;
+const BLOT: &str = "(secret)";
 
 /// One node: its URL, and the credentials that go to it and to no other.
 ///
@@ -27,7 +30,8 @@ pub struct Endpoint {
     path: Zeroizing<String>,
     query: Option<Zeroizing<String>>,
     headers: Vec<(HeaderName, Zeroizing<String>)>,
-    /// What a node might quote back, and no message may repeat.
+    /// What a node might quote back, and no message may repeat. The longest comes first, as it may
+    /// hold another.
     secrets: Vec<Zeroizing<String>>,
     authorities: Vec<Certificate<'static>>,
 }
@@ -45,17 +49,23 @@ impl FromStr for Endpoint {
         };
         let owned = |text: &str| Zeroizing::new(text.to_owned());
         let values = uri.query().into_iter().flat_map(|query| query.split('&'));
-        let values = values.filter_map(|pair| pair.rsplit('=').next());
+        let values = values.map(|pair| pair.split_once('=').map_or(pair, |(_, value)| value));
         // A word of a path, such as `api`, is no token.
         let tokens = uri.path().split('/').filter(|segment| segment.len() >= 16);
-        Ok(Self {
+        let mut endpoint = Self {
             origin: format!("{scheme}://{host}"),
             path: owned(uri.path()),
             query: uri.query().map(owned),
             headers: Vec::new(),
-            secrets: values.chain(tokens).map(owned).collect(),
+            secrets: Vec::new(),
             authorities: Vec::new(),
-        })
+        };
+        for secret in values.chain(tokens) {
+            endpoint.hide(secret);
+            endpoint
+                .hide(&Zeroizing::new(percent_decode_str(secret).decode_utf8_lossy().into_owned()));
+        }
+        Ok(endpoint)
     }
 }
 
@@ -69,36 +79,58 @@ impl Endpoint {
     /// Sends HTTP's basic authentication with each call.
     ///
     /// # Errors
-    /// When `user` has a colon, which that scheme cannot carry.
+    /// When `user` has a colon or either has a control character, which that scheme cannot carry,
+    /// or when `Authorization` is set already.
     pub fn with_basic_auth(mut self, user: &str, password: &str) -> Result<Self> {
         if user.contains(':') {
             return Err(Error::malformed("has a colon", "give the name alone").at("user"));
         }
+        for (name, text) in [("user", user), ("password", password)] {
+            if text.contains(char::is_control) {
+                let problem = "has a line break or another control character";
+                return Err(Error::malformed(problem, "take it out").at(name));
+            }
+        }
         let pair = Zeroizing::new([user, ":", password].concat());
         let encoded = Zeroizing::new(BASE64_STANDARD.encode(pair.as_bytes()));
-        self.secrets.push(Zeroizing::new(password.to_owned()));
+        // Some providers take their key as the user, with no password.
+        self.hide(if password.is_empty() { user } else { password });
         self.with_header("Authorization", &Zeroizing::new(["Basic ", &encoded].concat()))
     }
 
     /// Sends a header with each call, such as an API key. Its value is treated as a secret.
     ///
     /// # Errors
-    /// When the name or the value cannot be sent in a header, or the header is one that coldsign
-    /// sets itself.
+    /// When the name or the value cannot be sent in a header, or the header is set already, by you
+    /// or by coldsign.
     pub fn with_header(mut self, name: &str, value: &str) -> Result<Self> {
-        let is_ours = |name: &HeaderName| {
-            ["content-length", "content-type", "transfer-encoding"].contains(&name.as_str())
-        };
-        let name = HeaderName::from_str(name).ok().filter(|name| !is_ours(name));
-        let name = name.filter(|_| HeaderValue::from_str(value).is_ok()).ok_or_else(|| {
-            let mend = "give a header's name, and a value of one line";
-            Error::malformed("cannot be sent as a header", mend).at("headers")
-        })?;
-        // The last word is the token of `Bearer TOKEN`.
-        self.secrets.extend(value.rsplit(' ').next().map(|word| Zeroizing::new(word.to_owned())));
-        self.headers.retain(|(known, _)| *known != name);
+        let value = value.trim();
+        let is_sendable = value.is_ascii() && HeaderValue::from_str(value).is_ok();
+        let name =
+            HeaderName::from_str(name.trim()).ok().filter(|_| is_sendable).ok_or_else(|| {
+                let mend = "give a header's name with no colon, and a value of one line of ASCII";
+                Error::malformed("cannot be sent as a header", mend).at("headers")
+            })?;
+        let is_ours =
+            ["content-length", "content-type", "transfer-encoding"].contains(&name.as_str());
+        if is_ours || self.headers.iter().any(|(known, _)| *known == name) {
+            let problem = format!("`{name}` is set already");
+            return Err(Error::conflict(problem, "leave it out").at("headers"));
+        }
+        // A node may quote the token alone of `Bearer TOKEN`, or one value of `a=1; b=2`.
+        for part in value.split([';', ',']) {
+            self.hide(part.trim().split_once([' ', '=']).map_or(part, |(_, rest)| rest).trim());
+        }
+        self.hide(value.trim_end_matches('='));
         self.headers.push((name, Zeroizing::new(value.to_owned())));
         Ok(self)
+    }
+
+    fn hide(&mut self, secret: &str) {
+        if secret.len() >= SHORTEST_SECRET {
+            let place = self.secrets.partition_point(|known| known.len() > secret.len());
+            self.secrets.insert(place, Zeroizing::new(secret.to_owned()));
+        }
     }
 
     /// Trusts the certificate authorities in `pem` for this node, in place of the public ones.
@@ -120,6 +152,10 @@ impl Endpoint {
     /// Whether its URL has a query, which is most often a key.
     pub(crate) fn has_query(&self) -> bool {
         self.query.is_some()
+    }
+
+    pub(crate) fn has_credentials(&self) -> bool {
+        !self.secrets.is_empty() || !self.headers.is_empty()
     }
 
     /// Whether credentials would cross a network in clear.
@@ -159,10 +195,21 @@ impl Endpoint {
         }
     }
 
-    /// Blots its credentials out of a reply that refuses, since some servers quote them.
+    /// Blots its credentials out of a message, since some servers quote them. A quotation may have
+    /// been cut in the middle of one.
     pub(super) fn redact(&self, text: &str) -> String {
-        let secrets = self.secrets.iter().filter(|secret| secret.len() >= SHORTEST_SECRET);
-        secrets.fold(text.to_owned(), |text, secret| text.replace(secret.as_str(), "(secret)"))
+        let blot = |text: String, secret: &Zeroizing<String>| {
+            let blot_end = |piece: &str| {
+                let before = piece.strip_suffix(CUT)?;
+                let mut starts =
+                    (SHORTEST_SECRET..secret.len()).rev().filter_map(|end| secret.get(..end));
+                Some([starts.find_map(|start| before.strip_suffix(start))?, BLOT, CUT].concat())
+            };
+            let text = text.replace(secret.as_str(), BLOT);
+            let pieces = text.split_inclusive(CUT);
+            pieces.map(|piece| blot_end(piece).unwrap_or_else(|| piece.to_owned())).collect()
+        };
+        self.secrets.iter().fold(text.to_owned(), blot)
     }
 }
 

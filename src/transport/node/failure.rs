@@ -6,6 +6,8 @@ use crate::prelude::*;
 
 /// A node's words are cut to this many characters.
 const LONGEST_QUOTE: usize = 300;
+/// Marks where they were cut.
+pub(super) const CUT: &str = "...";
 
 pub(crate) type Reply<T> = core::result::Result<T, Failure>;
 
@@ -41,7 +43,7 @@ impl From<Error> for Failure {
 pub(crate) fn clip(words: impl fmt::Display) -> String {
     let mut words = words.to_string();
     if let Some((end, _)) = words.char_indices().nth(LONGEST_QUOTE) {
-        words.replace_range(end.., "...");
+        words.replace_range(end.., CUT);
     }
     words
 }

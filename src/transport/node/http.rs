@@ -9,9 +9,9 @@ use ureq::http::{Method, Request, request};
 use ureq::tls::TlsConfig;
 use ureq::{Agent, AsSendBody, SendBody, Timeout};
 
-use super::Endpoint;
 use super::clock::Clock;
-use super::failure::{Failure, Reply, clip, node_error};
+use super::failure::{CUT, Failure, Reply, clip};
+use super::{Endpoint, tls};
 use crate::prelude::*;
 use crate::values::json::{Fields, Json};
 use crate::values::limits::{MIB, REPLY_BYTES};
@@ -139,12 +139,13 @@ impl Node {
         let status = response.status().as_u16();
         turned_away(status)?;
         let body = response.body_mut().with_config().limit(REPLY_BYTES as u64).read_to_vec();
-        let mut body = body.map_err(failure)?;
-        // The start of such a body is quoted, and a cut could leave half of a secret.
-        if let (Ok(text), 400..) = (core::str::from_utf8(&body), status) {
-            body = self.endpoint.redact(text).into_bytes();
+        let response = Response { status, body: body.map_err(failure)? };
+        // This is how a web server answers clear text at its port for TLS.
+        if status == 400 && response.is_web_page() {
+            let mend = "check the URL, and whether it needs https";
+            return Err(Failure::unfit("it gave HTTP 400 with a web page (HTML)", mend));
         }
-        Ok(Response { status, body })
+        Ok(response)
     }
 }
 
@@ -167,17 +168,18 @@ fn turned_away(status: u16) -> Reply<()> {
 /// Only a fault that surely came before the request left counts as unreached.
 fn failure(cause: ureq::Error) -> Failure {
     use io::ErrorKind::{ConnectionRefused, HostUnreachable, NetworkUnreachable};
+    if let Some(cause) = tls::error_in(&cause) {
+        return tls::failure(cause);
+    }
     match cause {
         ureq::Error::Io(cause)
             if matches!(cause.kind(), ConnectionRefused | HostUnreachable | NetworkUnreachable) =>
         {
             Failure::unreached(cause)
         }
-        // These are how the TLS library refuses a certificate, or what is not TLS at all.
-        ureq::Error::Io(cause) if is_of_tls(&cause) => tls_failure(cause),
-        ureq::Error::Rustls(_) | ureq::Error::Tls(_) => tls_failure(cause),
         ureq::Error::HostNotFound
         | ureq::Error::ConnectionFailed
+        | ureq::Error::Tls(_)
         | ureq::Error::Timeout(Timeout::Resolve | Timeout::Connect) => Failure::unreached(cause),
         ureq::Error::Timeout(_) => Failure::unclear("it timed out"),
         ureq::Error::BodyExceedsLimit(_) => Failure::unclear(format_args!(
@@ -186,16 +188,6 @@ fn failure(cause: ureq::Error) -> Failure {
         )),
         other => Failure::unclear(other),
     }
-}
-
-fn is_of_tls(cause: &io::Error) -> bool {
-    cause.kind() == io::ErrorKind::InvalidData && cause.get_ref().is_some()
-}
-
-fn tls_failure(cause: impl core::fmt::Display) -> Failure {
-    let mend =
-        "check that the URL is of an https node; for a private one, give its CA's certificate";
-    Failure::Unclear(node_error(format!("TLS failed: {}", clip(cause)), mend).hinting(Setting::Ca))
 }
 
 impl Response {
@@ -210,18 +202,23 @@ impl Response {
         if self.status == 200 { Ok(&self.body) } else { Err(self.unexpected()) }
     }
 
+    fn is_web_page(&self) -> bool {
+        self.body.trim_ascii_start().starts_with(b"<")
+    }
+
     /// For a reply that is not of the form that the call has.
     pub(crate) fn unexpected(&self) -> Failure {
-        let start = String::from_utf8_lossy(&self.body[..self.body.len().min(80)]);
+        let (start, rest) = self.body.split_at(self.body.len().min(80));
+        let (start, cut) = (String::from_utf8_lossy(start), if rest.is_empty() { "" } else { CUT });
         let what = match start.trim() {
             "" => "an empty answer".to_owned(),
-            page if page.starts_with('<') => "a web page (HTML)".to_owned(),
-            other => format!("\"{}\"", clip(other)),
+            _ if self.is_web_page() => "a web page (HTML)".to_owned(),
+            other => format!("\"{other}{cut}\""),
         };
         let problem = format!("it gave HTTP {} with {what}", self.status);
         match self.status {
             // No handler ran, so nothing was taken.
-            404 | 405 | 410 | 411 | 413 | 415 => Failure::unfit(
+            404 | 405 | 410 | 411 | 413 | 414 | 415 | 421 | 431 => Failure::unfit(
                 problem,
                 "check that the URL is of this chain's node, with its port and its path",
             ),

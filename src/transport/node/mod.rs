@@ -17,6 +17,7 @@ mod http;
 mod pool;
 mod query;
 mod status;
+mod tls;
 
 use core::time::Duration;
 

@@ -105,7 +105,14 @@ impl<'a> Pool<'a> {
     }
 
     pub(super) fn warn(&self, warning: impl Into<Warning>) {
-        self.observer.warn(&warning.into());
+        self.observer.warn(&self.redacted(warning.into()));
+    }
+
+    /// A warning may quote any of the nodes.
+    pub(super) fn redacted(&self, warning: Warning) -> Warning {
+        let redact =
+            |warning: Warning, node: &Node| warning.map_text(|text| node.endpoint.redact(text));
+        self.nodes.iter().fold(warning, redact)
     }
 
     pub(super) fn has_choice(&self) -> bool {
