@@ -3,6 +3,8 @@
 use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
+use serde::de::IgnoredAny;
+
 use super::input;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
@@ -101,12 +103,17 @@ impl Documents {
         let Some((number, mut first)) = self.next_line()? else {
             return Err(Error::missing(format!("{} is empty", self.name), "check the path"));
         };
-        if serde_json::from_str::<serde::de::IgnoredAny>(&first).is_ok() {
+        if serde_json::from_str::<IgnoredAny>(&first).is_ok() {
             self.ahead = self.next_line()?.into_iter().collect();
             self.is_many = !self.ahead.is_empty();
         } else {
             let rest = input::read_to_limit(&mut self.source, &self.name, DOCUMENT_BYTES)?;
             first.push_str(core::str::from_utf8(&rest).map_err(|_| input::not_text(&self.name))?);
+            let values = serde_json::Deserializer::from_str(&first).into_iter::<IgnoredAny>();
+            if first.starts_with(['{', '[']) && values.take(2).flatten().count() == 2 {
+                let problem = format!("{} holds several values of many lines each", self.name);
+                return Err(Error::malformed(problem, "put each on one line, as `jq -c` does"));
+            }
         }
         self.ahead.push((number, first));
         Ok(())

@@ -75,13 +75,13 @@ impl Inspect {
                 let mend = "check that it is the right file; a bare payload needs `--chain`";
                 return Err(Error::malformed("not a JSON object", mend));
             }
-            return Ok(Item::of(text.parse()?, None));
+            return Item::of(text.parse()?, None);
         };
         let json: Json =
             if text.starts_with(['{', '[', '"']) { text.parse()? } else { text.into() };
         // A bare payload may look like a node's record, and the options are for the payload.
         let is_payload = self.network.is_some() || self.key.names_a_signer();
-        let json = match Item::of(json.clone(), self.chain) {
+        let json = match Item::of(json.clone(), self.chain)? {
             Item::Document(_) if json.get("chain").is_some() => {
                 return require_chain(&json, self.chain).map(|()| Item::Document(json));
             }

@@ -25,15 +25,22 @@ pub(super) enum Item {
 
 impl Item {
     /// With a `chain`, a value that is neither may be a bare payload.
-    pub(super) fn of(json: Json, chain: Option<AnyChain>) -> Self {
+    pub(super) fn of(json: Json, chain: Option<AnyChain>) -> Result<Self> {
         if json.get("chain").is_some() {
-            return Self::Document(json);
+            return Ok(Self::Document(json));
         }
-        Listed::in_answer(&json, chain).map_or(Self::Document(json), Self::Answer)
+        match Listed::in_answer(&json, chain) {
+            Some(list) => Ok(Self::Answer(list)),
+            None if json.as_array().is_some() => Err(Error::malformed(
+                "the list holds no transactions",
+                "give a document, or what `query` printed for a call that lists transactions",
+            )),
+            None => Ok(Self::Document(json)),
+        }
     }
 
     fn read_signed(text: &str, chain: Option<AnyChain>) -> Result<Self> {
-        let document = match (Self::of(text.parse()?, chain), chain) {
+        let document = match (Self::of(text.parse()?, chain)?, chain) {
             (Self::Document(bare), Some(chain)) if bare.get("chain").is_none() => {
                 Json::object([("chain", chain.name().into()), ("payload", bare)])
             }

@@ -33,15 +33,30 @@ impl Listed {
     pub fn in_answer(answer: &Json, chain: Option<AnyChain>) -> Option<Vec<Self>> {
         answer.check_members().ok()?;
         if let Some(items) = answer.as_array() {
-            let lists = items.iter().map(|item| match item.get("payload").and(item.get("chain")) {
-                Some(_) => Some(vec![Self::of_document(item).ok()?]),
-                None => Self::in_answer(item, chain),
-            });
-            return lists.collect::<Option<Vec<_>>>().map(|lists| lists.concat());
+            return Self::in_list(items, chain);
         }
         let mut chains =
             AnyChain::all().iter().filter(|it| chain.is_none_or(|chain| chain == **it));
         chains.find_map(|chain| chain.0.listed_in(answer))
+    }
+
+    /// One transaction among the items shows what the list is, and the rest are then its misses.
+    fn in_list(items: &[Json], chain: Option<AnyChain>) -> Option<Vec<Self>> {
+        let read = |item: &Json| match item.get("payload").and(item.get("chain")) {
+            Some(_) => Some(vec![Self::of_document(item).ok()?]),
+            None => Self::in_answer(item, chain),
+        };
+        let lists: Vec<Option<Vec<Self>>> = items.iter().map(read).collect();
+        let found = lists.iter().flatten().flatten().next().map(|listed| listed.chain);
+        let stranger = |(index, item): (usize, &Json)| {
+            let error =
+                Error::malformed("not a transaction as a node lists it", "look at that item");
+            let id = item.get("id").and_then(Json::as_str);
+            Some(vec![Self::new(found?, id, Err(error.at_index(index)))])
+        };
+        let all = lists.into_iter().zip(items.iter().enumerate());
+        let all = all.map(|(list, item)| list.or_else(|| stranger(item)));
+        Some(all.collect::<Option<Vec<_>>>()?.into_iter().flatten().collect())
     }
 
     /// A signed document, as one item among others.

@@ -211,3 +211,23 @@ fn a_history_goes_into_decrypt_and_is_not_called_verified() {
         (Some(1), 3)
     );
 }
+
+#[test]
+fn a_saved_list_is_read_item_by_item_or_refused_with_its_cause() {
+    let (desk, mined) = (Desk::new(), result_of("mined"));
+    let decrypt = |text: &[u8]| desk.pipe("decrypt - --key pascalcoin.key", text);
+    let text = format!("\u{feff}{:#}", json!([mined, mined])).replace('\n', "\r\n");
+    let wide: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for saved in [text.as_bytes(), &wide, format!("{mined}\n{mined}").as_bytes()] {
+        assert_eq!(decrypt(saved).json_lines().len(), 2);
+    }
+    let odd = decrypt(json!([null, mined, {"id": "7"}]).to_string().as_bytes());
+    let results: Vec<Value> = odd.stdout.lines().map(|it| it.parse().unwrap()).collect();
+    assert!(results.iter().map(|it| it["error"].is_string()).eq([true, false, true]), "{odd:?}");
+    assert!(odd.status == Some(1) && odd.stderr.contains("2 of the 3"), "{odd:?}");
+    for command in ["verify -", "inspect -", "decrypt - --chain pascalcoin"] {
+        let accounts = result_of("`statustype` finds sales");
+        desk.pipe(command, accounts.to_string()).refused("the list holds no transactions");
+        desk.pipe(command, format!("{mined:#}\n{mined:#}")).refused("`jq -c`");
+    }
+}
