@@ -23,7 +23,6 @@ mod address;
 mod builder;
 mod encryption;
 mod keys;
-mod listed;
 #[cfg(feature = "online")]
 pub(crate) mod node;
 mod request;
@@ -148,11 +147,11 @@ impl Chain for PascalCoin {
     }
 
     fn listed_in(&self, answer: &Json) -> Option<Vec<Listed>> {
-        listed::read(answer).map(|operation| vec![operation])
+        signed::listed::read(answer).map(|operation| vec![operation])
     }
 
     fn open_message(&self, sealed: &[u8], with: &Decryption<'_>) -> Result<Vec<u8>> {
-        listed::open(sealed, with)
+        signed::listed::open(sealed, with)
     }
 
     fn pack(&self, transactions: &[Signed]) -> Result<Signed> {

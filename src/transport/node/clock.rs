@@ -10,10 +10,10 @@ const SECOND: i64 = 1000;
 const TOLERANCE: i64 = 2 * SECOND;
 
 #[derive(Default)]
-pub(super) struct Clock(Cell<Reading>);
+pub(super) struct Clock(Cell<Timekeeping>);
 
 #[derive(Clone, Copy, Default)]
-enum Reading {
+enum Timekeeping {
     #[default]
     Untold,
     /// HTTP's latest `Date`, which has whole seconds, and our own time when it came.
@@ -28,30 +28,30 @@ fn own_millis() -> i64 {
 
 impl Clock {
     pub(super) fn is_told(&self) -> bool {
-        !matches!(self.0.get(), Reading::Untold)
+        !matches!(self.0.get(), Timekeeping::Untold)
     }
 
     pub(super) fn set(&self, time: Timestamp) {
-        self.0.set(Reading::Ahead(time.unix_millis().saturating_sub(own_millis())));
+        self.0.set(Timekeeping::Ahead(time.unix_millis().saturating_sub(own_millis())));
     }
 
     pub(super) fn note_date(&self, date: Timestamp) {
-        if !matches!(self.0.get(), Reading::Ahead(_)) {
-            self.0.set(Reading::Date { theirs: date.unix_millis(), ours: own_millis() });
+        if !matches!(self.0.get(), Timekeeping::Ahead(_)) {
+            self.0.set(Timekeeping::Date { theirs: date.unix_millis(), ours: own_millis() });
         }
     }
 
     /// The node's time, or ours if it has told none or agrees with ours.
     pub(super) fn now(&self) -> Timestamp {
         let ahead = match self.0.get() {
-            Reading::Untold => 0,
-            Reading::Date { theirs, ours }
+            Timekeeping::Untold => 0,
+            Timekeeping::Date { theirs, ours }
                 if (0..SECOND).contains(&ours.saturating_sub(theirs)) =>
             {
                 0
             }
-            Reading::Date { theirs, ours } => theirs.saturating_sub(ours),
-            Reading::Ahead(ahead) => ahead,
+            Timekeeping::Date { theirs, ours } => theirs.saturating_sub(ours),
+            Timekeeping::Ahead(ahead) => ahead,
         };
         Timestamp::now().saturating_add_millis(ahead)
     }
@@ -60,8 +60,8 @@ impl Clock {
     /// another run of the program would get a later one.
     pub(super) fn stamp(&self, step: i64) -> (i64, Duration) {
         let (millis, unchanged_for) = match self.0.get() {
-            Reading::Date { theirs, .. } => near_date(own_millis(), theirs),
-            Reading::Untold | Reading::Ahead(_) => (self.now().unix_millis(), 0),
+            Timekeeping::Date { theirs, .. } => near_date(own_millis(), theirs),
+            Timekeeping::Untold | Timekeeping::Ahead(_) => (self.now().unix_millis(), 0),
         };
         let into_step = millis.rem_euclid(step);
         let hold = unchanged_for + step - into_step;

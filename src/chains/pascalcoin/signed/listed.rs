@@ -1,13 +1,13 @@
 //! An operation as a node lists it: with its messages, and without its signatures.
 
-use super::transaction::decode::Wire;
-use super::{CHAIN, encryption};
+use crate::chains::pascalcoin::transaction::decode::Wire;
+use crate::chains::pascalcoin::{CHAIN, encryption};
 use crate::prelude::*;
 use crate::transaction::document::{Decryption, Listed};
 use crate::values::bytes::{Reader, from_hex};
 use crate::values::json::Json;
 
-pub(super) fn read(record: &Json) -> Option<Listed> {
+pub(crate) fn read(record: &Json) -> Option<Listed> {
     record.get("optype")?;
     let (senders, receivers) =
         (record.get("senders")?.as_array()?, record.get("receivers")?.as_array()?);
@@ -30,7 +30,7 @@ pub(super) fn read(record: &Json) -> Option<Listed> {
 }
 
 /// Opens the first that will open of the messages that [`read`] kept.
-pub(super) fn open(sealed: &[u8], with: &Decryption<'_>) -> Result<Vec<u8>> {
+pub(crate) fn open(sealed: &[u8], with: &Decryption<'_>) -> Result<Vec<u8>> {
     let mut reader = Reader::new(sealed);
     encryption::open_any(core::iter::from_fn(|| reader.blob().ok()), with)
 }

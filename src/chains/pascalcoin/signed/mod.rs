@@ -1,5 +1,7 @@
 //! Operations with their signatures, of which a multi-operation may still lack some.
 
+pub(super) mod listed;
+
 use super::transaction::operation::{Op, is_same_id};
 use super::transaction::payload::{Nonces, Payload, PublicKeys};
 use super::{CHAIN, encryption, review};
