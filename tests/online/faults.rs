@@ -1,8 +1,10 @@
 //! Nodes that time out, hang up, return HTML, fall behind and lie.
 
+use coldsign::Timestamp;
 use serde_json::json;
 
-use crate::adamant::{Ledger, refusal};
+use crate::adamant::node::{MAINNET, MODEL, answering, refusal, sound, status_at};
+use crate::ledger::Ledger;
 use crate::stand_in::{Answer, Asked, StandIn};
 use crate::support::{Desk, Run, example};
 
@@ -23,11 +25,11 @@ fn posts(node: &StandIn) -> Vec<Vec<u8>> {
 }
 
 /// A sound node, but for what it does with a transaction.
-fn on_post(mut answer: impl FnMut(&Ledger, &Asked) -> Answer + Send + 'static) -> StandIn {
-    let ledger = Ledger::new();
-    StandIn::start(move |asked| {
-        if asked.method == "POST" { answer(&ledger, asked) } else { ledger.answer(asked) }
-    })
+fn on_post(mut answer: impl FnMut(&mut Ledger, &Asked) -> Answer + Send + 'static) -> StandIn {
+    let posted = move |ledger: &mut Ledger, asked: &Asked| {
+        (asked.method == "POST").then(|| answer(ledger, asked))
+    };
+    Ledger::new(MODEL).start_with(posted).0
 }
 
 #[test]
@@ -65,10 +67,8 @@ fn with_no_usable_reply_the_outcome_is_unknown() {
 
 #[test]
 fn a_refusal_is_explained_and_not_retried() {
-    let (node, spare) = (
-        on_post(|_, _| refusal("Account does not have enough ADM: \u{1b}[2J")),
-        Ledger::new().start(),
-    );
+    let (node, spare) =
+        (on_post(|_, _| refusal("Account does not have enough ADM: \u{1b}[2J")), sound());
     let run = broadcast(&[&node, &spare], "").refused("the balance does not cover");
     assert!(!run.stderr.contains('\u{1b}') && !run.stderr.contains("unknown"));
     assert_eq!((posts(&node).len(), posts(&spare).len()), (1, 0));
@@ -94,7 +94,7 @@ fn a_refusal_that_may_hide_an_earlier_success_says_so() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_result_that_cannot_be_written_still_says_what_was_sent() {
-    broadcast(&[&Ledger::new().start()], "--out /dev/full")
+    broadcast(&[&sound()], "--out /dev/full")
         .refused("cannot write")
         .refused("1 of 1 reached a node");
 }
@@ -107,13 +107,18 @@ fn another_id_is_no_success() {
 
 #[test]
 fn only_nodes_in_step_on_the_right_network_are_used() {
+    let reporting = |height, nethash| {
+        answering("/api/node/status", move |_| {
+            status_at(height, nethash, Timestamp::now().unix_millis())
+        })
+    };
     let unfit = [
-        Ledger { height: 900, ..Ledger::new() }.start(),
-        Ledger { height: u64::MAX, ..Ledger::new() }.start(),
-        Ledger { nethash: "00", ..Ledger::new() }.start(),
+        reporting(900, MAINNET),
+        reporting(u64::MAX, MAINNET),
+        reporting(1000, "00"),
         StandIn::start(|_| Answer::hang_up()),
     ];
-    let sound = Ledger::new().start();
+    let sound = sound();
     let nodes: Vec<_> = unfit.iter().chain([&sound]).collect();
     assert_eq!(broadcast(&nodes, "").json()["status"], "accepted");
     broadcast(&[&unfit[2]], "").refused("not on mainnet");
@@ -122,7 +127,7 @@ fn only_nodes_in_step_on_the_right_network_are_used() {
 
 #[test]
 fn a_redirect_is_not_followed() {
-    let elsewhere = Ledger::new().start();
+    let elsewhere = sound();
     let redirect =
         format!("HTTP/1.1 307 Moved\r\nLocation: {}/\r\nContent-Length: 0\r\n\r\n", elsewhere.url);
     let node = StandIn::start(move |_| Answer::Raw(redirect.clone().into_bytes()));

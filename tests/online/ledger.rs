@@ -121,7 +121,7 @@ pub(crate) struct Ledger {
     pub taken: Vec<String>,
     /// A block is made after every this many requests; never, at zero.
     pub requests_per_block: usize,
-    requests: usize,
+    pub requests: usize,
 }
 
 impl Ledger {

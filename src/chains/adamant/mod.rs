@@ -38,7 +38,7 @@ use crate::prelude::*;
 use crate::transaction::chain::{
     AnyChain, Chain, Derivation, Extras, Facts, Keys, Sequence, unsigned_network,
 };
-use crate::transaction::document::{Envelope, Signed, Unsigned};
+use crate::transaction::document::{Decryption, Envelope, Listed, Signed, Unsigned};
 use crate::transaction::request::BuildContext;
 use crate::transaction::review::Account;
 use crate::values::amount::{Coin, coin};
@@ -119,5 +119,13 @@ impl Chain for Adamant {
 
     fn read_signed(&self, payload: &Json, envelope: &Envelope<'_>) -> Result<Signed> {
         signed::payload::read(payload, envelope).map(Signed::new)
+    }
+
+    fn listed_in(&self, answer: &Json) -> Option<Vec<Listed>> {
+        signed::listed::in_answer(answer)
+    }
+
+    fn open_message(&self, sealed: &[u8], with: &Decryption<'_>) -> Result<Vec<u8>> {
+        signed::listed::open_message(sealed, with)
     }
 }

@@ -12,6 +12,8 @@ use crate::values::time::Timestamp;
 const EPOCH_MILLIS: i64 = 1_504_371_600_000;
 const LAST_SECOND: u32 = i32::MAX.unsigned_abs();
 pub(super) const SLOT_SECONDS: u32 = 5;
+/// The request types that nodes take for [`WINDOW_MILLIS`] only.
+pub(super) const EXPIRING_TYPES: &[&str] = &["message", "state"];
 const WINDOW_MILLIS: i64 = 10_000;
 const ADM: u64 = 100_000_000;
 const LARGEST_AMOUNT: u64 = 98_000_000 * ADM;

@@ -1,12 +1,13 @@
 //! A transaction with its signature.
 
+pub(super) mod listed;
 pub(super) mod payload;
 
 use sha2::{Digest, Sha256};
 
 use super::address::short_hash;
 use super::transaction::{Body, Tx};
-use super::{Address, CHAIN, review};
+use super::{Address, CHAIN, SealedMessage, review};
 use crate::keys::{PublicKey, Scheme};
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, SignedTransaction};
@@ -70,7 +71,11 @@ impl SignedTransaction for SignedTx {
             return Err(Error::unsupported("it holds no message", "use `inspect`").at("payload"));
         };
         self.verify(true).at("payload")?;
-        let (own, other) = with.parties(&self.tx.sender, |key| Address::of(key) == message.to)?;
-        message.open(own, &other)
+        open(message, &self.tx.sender, with)
     }
+}
+
+fn open(message: &SealedMessage, sender: &PublicKey, with: &Decryption<'_>) -> Result<Vec<u8>> {
+    let (own, other) = with.parties(sender, |key| Address::of(key) == message.to)?;
+    message.open(own, &other)
 }
