@@ -19,6 +19,7 @@
 mod address;
 mod builder;
 mod keys;
+mod listed;
 #[cfg(feature = "online")]
 pub(crate) mod node;
 mod request;
@@ -41,7 +42,7 @@ use crate::transaction::chain::{
     AnyChain, AskPassword, Chain, Derivation, Extras, Facts, FeeGuard, Keys, Sequence, WalletEntry,
     unsigned_network,
 };
-use crate::transaction::document::{Envelope, Signed, Unsigned};
+use crate::transaction::document::{Envelope, Listed, Signed, Unsigned};
 use crate::transaction::request::BuildContext;
 use crate::transaction::review::Account;
 use crate::values::amount::{Coin, coin};
@@ -142,5 +143,9 @@ impl Chain for ParallelChain {
 
     fn read_signed(&self, payload: &Json, envelope: &Envelope<'_>) -> Result<Signed> {
         signed::SignedTx::read(payload, envelope).map(Signed::new)
+    }
+
+    fn listed_in(&self, answer: &Json) -> Option<Vec<Listed>> {
+        listed::in_answer(answer)
     }
 }

@@ -14,7 +14,7 @@ use crate::values::bytes::{Reader, to_hex, undecodable};
 use crate::values::json::{FromJson, Hex, Json};
 
 /// What a version 2 payload begins with.
-const PAYLOAD_TAG_V2: u8 = 1;
+pub(super) const PAYLOAD_TAG_V2: u8 = 1;
 
 pub(super) struct SignedTx {
     pub tx: Tx,

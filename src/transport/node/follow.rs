@@ -55,7 +55,7 @@ fn obstacle(status: &Status) -> String {
 fn stalled(status: &Status) -> Error {
     let (problem, mend) = match (status.waits_for_nonce(), status.state) {
         (Some(nonce), State::Unknown) => (
-            format!("the node does not have it, and takes it only once nonce {nonce} is used"),
+            format!("no block has it, and one takes it only once nonce {nonce} is used"),
             "send a transaction with each missing nonce, then broadcast this same document",
         ),
         (Some(nonce), _) => (

@@ -38,7 +38,7 @@ fn set<T: Ord>(list: &Json, read: fn(&Json) -> Result<T>) -> Result<BTreeSet<T>>
     each(list, read).map(BTreeSet::from_iter)
 }
 
-fn pair(value: &Json) -> Result<(&Json, &Json)> {
+pub(super) fn pair(value: &Json) -> Result<(&Json, &Json)> {
     match value.as_array() {
         Some([first, second]) => Ok((first, second)),
         _ => Err(Error::malformed("not a pair", "give a list of two items")),
@@ -53,8 +53,27 @@ pub(super) fn number(fields: &Fields<'_>, name: &str) -> Result<Vec<u8>> {
     fields.require::<u64>(name).map(borsh)
 }
 
-pub(super) fn bytes(fields: &Fields<'_>, name: &str) -> Result<Vec<u8>> {
-    fields.require_with(name, hex).map(borsh)
+/// A method's name as text, or any bytes in `method_hex`.
+pub(super) fn method(fields: &Fields<'_>, name: &str) -> Result<Vec<u8>> {
+    fields.at_most_one(&[name, "method_hex"])?;
+    if let Some(bytes) = fields.get_with("method_hex", hex)? {
+        return Ok(borsh(bytes));
+    }
+    let text: &str = fields.require(name)?;
+    // The first release took a name in hex. That begins with a digit, as no name does.
+    let in_hex = fields.require_with(name, hex).ok().filter(|bytes| is_identifier(bytes));
+    Ok(borsh(in_hex.unwrap_or_else(|| text.into())))
+}
+
+fn is_identifier(bytes: &[u8]) -> bool {
+    bytes.first().is_some_and(|first| !first.is_ascii_digit())
+        && bytes.iter().all(|byte| byte.is_ascii_alphanumeric() || *byte == b'_')
+}
+
+/// For a member that stands in place of the one before it.
+#[expect(clippy::unnecessary_wraps, reason = "it is a `Parameter`")]
+pub(super) fn read_already(_: &Fields<'_>, _: &str) -> Result<Vec<u8>> {
+    Ok(Vec::new())
 }
 
 /// False if left out.

@@ -1,7 +1,8 @@
 //! The node's paths, and how each is asked (types `src/rpc.rs`, client `src/client.rs`).
 
 use super::parameters::{
-    self, Parameter, address_pairs, addresses, arguments, bytes, flag, id, number, storage_keys,
+    self, Parameter, address_pairs, addresses, arguments, flag, id, method, number, read_already,
+    storage_keys,
 };
 use super::replies;
 use super::shape::Shape;
@@ -46,9 +47,9 @@ reads! {
         r#"{"accounts": [ADDRESS], "include_contract", "storage_keys": [[ADDRESS, [HEX]]]}"#,
         "accounts' nonces and balances, in gray, and contracts' storage",
         [("accounts", addresses), ("include_contract", flag), ("storage_keys", storage_keys)];
-    VIEW "view" and VIEW_V2, r#"{"target", "method": HEX, "arguments": [HEX or typed]}"#,
+    VIEW "view" and VIEW_V2, r#"{"target", "method": NAME or "method_hex", "arguments": [HEX or typed]}"#,
         "what a contract's method returns, with nothing changed",
-        [("target", id), ("method", bytes), ("arguments", arguments)];
+        [("target", id), ("method", method), ("method_hex", read_already), ("arguments", arguments)];
     TRANSACTION "transaction" and TRANSACTION_V2, r#"{"transaction_hash", "include_receipt"}"#,
         "a committed transaction", [("transaction_hash", id), ("include_receipt", flag)];
     TRANSACTION_POSITION "transaction_position", r#"{"transaction_hash"}"#,
@@ -91,19 +92,14 @@ impl Read {
     }
 
     /// The reply at the first of its paths that the node serves.
-    pub(super) fn ask(&self, node: &Node, body: &[u8], v2_first: bool) -> Reply<Json> {
-        self.search(node, body, v2_first, |_| true)
+    pub(super) fn call(&self, node: &Node, parameters: &Json) -> Reply<Json> {
+        self.search(node, &self.encode(parameters)?, false)
     }
 
-    /// As [`Self::ask`], but goes on to the other path unless the reply `is_found`: the old paths
-    /// have no way to give what is in the form of protocol 0.5.
-    pub(super) fn search(
-        &self,
-        node: &Node,
-        body: &[u8],
-        v2_first: bool,
-        is_found: impl Fn(&Json) -> bool,
-    ) -> Reply<Json> {
+    /// Goes on to the other path if one is not served, or has null under the read's name: the old
+    /// paths have no way to give what is in the form of protocol 0.5.
+    pub(super) fn search(&self, node: &Node, body: &[u8], v2_first: bool) -> Reply<Json> {
+        let is_found = |reply: &Json| reply.get(self.name) != Some(&Json::Null);
         let mut paths = vec![(format!("/{}", self.name), self.reply)];
         paths.extend(self.reply_v2.map(|reply| (format!("/{}/v2", self.name), reply)));
         if v2_first {
@@ -144,6 +140,5 @@ pub(super) fn exchange(node: &Node, path: &str, body: &[u8], reply: Shape) -> Re
 
 /// Nothing was taken in, so another node may be tried.
 pub(super) fn unserved(name: &str) -> Failure {
-    let (problem, mend) = (format!("the node does not serve /{name}"), "check its URL");
-    Failure::Unreached(Error::new(ErrorKind::Node, problem, mend).hinting(Setting::Node))
+    Failure::unfit(format_args!("the node does not serve /{name}"), "check its URL")
 }

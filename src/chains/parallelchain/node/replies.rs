@@ -58,7 +58,7 @@ shapes! {
         ("UnstakeDeposit", UP_TO),
         ("NextEpoch", Unit),
     ]);
-    TX = Struct(&[
+    pub(super) TX = Struct(&[
         ("signer", ADDRESS), ("nonce", U64), ("commands", List(&COMMAND)), ("gas_limit", U64),
         ("max_base_fee_per_gas", U64), ("priority_fee_per_gas", U64), ("signature", SIGNATURE),
         ("hash", HASH),
