@@ -86,6 +86,55 @@ fn a_rich_amount_is_any_number_in_a_string() {
     assert!(!["", "one", "NaN", "inf", "1 ETH"].into_iter().any(builds));
 }
 
+fn rich(text: &str) -> Json {
+    let message = with(&CHAIN.example_request("message").unwrap(), "message_type", "rich");
+    with(&message, "message", text)
+}
+
+#[test]
+fn replies_reactions_and_files_are_sealed_as_typed_and_put_in_words() {
+    let files = r#"{"files":[{"id":"f1","name":"a.png","size":9,"nonce":"00","resolution":[1.5,2]}],"storage":{"id":"ipfs"}}"#;
+    let reply = |with: &str| format!(r#"{{"replyto_id":"42","reply_message":{with}}}"#);
+    for (text, words) in [
+        (reply(r#""Agreed""#), r#"replies to "42""#),
+        (r#"{"reactto_id":"42","react_message":"👍"}"#.into(), r#"reacts to "42""#),
+        (r#"{"reactto_id":"42","react_message":""}"#.into(), r#"ends its reaction to "42""#),
+        (files.into(), r#"links to the file "a.png" which must be stored in "ipfs""#),
+        (reply(files), r#"replies to "42" links to the file "a.png""#),
+        (reply(r#"{"type":"eth_transaction","amount":"1"}"#), r#"not make "eth_transaction""#),
+        (r#"{"type":7}"#.into(), "message type rich"),
+    ] {
+        let (key, own) = (key(CHAIN), hex::encode(key(CHAIN).public_key().as_bytes()));
+        let unsigned = build(&with(&rich(&text), "to_public_key", own), &key).unwrap();
+        let review = unsigned.review();
+        let shown = review.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
+        assert!(shown.contains(words) && review.warnings.len() == 1, "{shown}");
+        let signed = unsigned.sign(&key).unwrap();
+        assert!(signed.payload().to_string().contains(r#""type":2"#));
+        assert_eq!(signed.decrypt(&Decryption::default().with_key(&key)).unwrap(), text.as_bytes());
+    }
+}
+
+#[test]
+fn a_rich_message_is_any_object_and_a_faulty_form_draws_a_warning() {
+    let nested = r#"{"replyto_id":"4","reply_message":{"type":"ETH_transaction"}}"#;
+    for text in ["[]", r#""hi""#, r#"{"a":1,"a":2}"#, nested] {
+        assert_refused(&rich(text), &key(CHAIN), "message");
+    }
+    let reaction = rich(r#"{"reactto_id":"42","react_message":"x"}"#);
+    for (request, words) in [
+        (rich(r#"{"replyto_id":42,"reply_message":"x"}"#), "a reply needs"),
+        (rich(r#"{"reactto_id":"42"}"#), "a reaction needs"),
+        (rich(r#"{"files":[{"id":"f1"}],"storage":{"id":"ipfs"}}"#), "files need"),
+        (with(&reaction, "amount", "1 ADM"), "should carry no coins"),
+    ] {
+        let warnings = build(&request, &key(CHAIN)).unwrap().review().warnings;
+        assert!(warnings.iter().any(|warning| warning.contains(words)), "{warnings:?}");
+    }
+    let basic = build(&with(&reaction, "message_type", "basic"), &key(CHAIN)).unwrap();
+    assert_eq!(basic.review().field("reactto_id"), None);
+}
+
 #[test]
 fn coins_in_a_message_get_the_warning_about_the_address() {
     let warns = |amount| {

@@ -4,11 +4,10 @@ use crypto_secretbox::aead::{Aead, KeyInit};
 use crypto_secretbox::{Kdf, Key, XSalsa20Poly1305};
 use zeroize::Zeroizing;
 
-use super::Address;
+use super::{Address, rich};
 use crate::keys::{KeyAgreement, PublicKey};
 use crate::prelude::*;
 use crate::values::entropy::Entropy;
-use crate::values::json::Json;
 
 pub(super) const TAG_BYTES: usize = 16;
 pub(super) const NONCE_BYTES: usize = 24;
@@ -21,7 +20,7 @@ pub enum MessageType {
     /// Text for a chat.
     #[default]
     Basic,
-    /// A JSON object with a `type` (AIP-5).
+    /// A JSON object (AIP-5), such as a reply, a reaction or a link to files.
     Rich,
     /// For programs, and hidden from chats.
     Signal,
@@ -56,7 +55,7 @@ impl SealedMessage {
     /// Encrypts `plaintext` from `sender` to `recipient`.
     ///
     /// # Errors
-    /// When it is over 10,224 bytes, a rich message is not as AIP-5 and AIP-12 ask, or the key
+    /// When it is over 10,224 bytes, a rich message is no JSON object or breaks AIP-12, or the key
     /// agreement or the randomness fails.
     pub fn seal(
         plaintext: &[u8],
@@ -68,7 +67,7 @@ impl SealedMessage {
         let to = Address::from_public_key(recipient).at("to_public_key")?;
         check_length(plaintext).at("message")?;
         if message_type == MessageType::Rich {
-            check_rich(plaintext).at("message")?;
+            rich::check(plaintext).at("message")?;
         }
         let nonce = entropy.array()?;
         let sealed = cipher(sender, recipient)?.encrypt(&nonce.into(), plaintext);
@@ -123,32 +122,4 @@ pub(super) fn check_length(plaintext: &[u8]) -> Result<()> {
         return Err(Error::out_of_range(problem, "shorten it"));
     }
     Ok(())
-}
-
-fn check_rich(plaintext: &[u8]) -> Result<()> {
-    let json = core::str::from_utf8(plaintext).ok().and_then(|text| text.parse::<Json>().ok());
-    let json = json.unwrap_or(Json::Null);
-    let Some(kind) = json.get("type").and_then(Json::as_str) else {
-        let mend = "give a JSON object with a string \"type\", or send it as basic";
-        return Err(Error::malformed("not a rich message", mend));
-    };
-    let lower_case = kind.to_lowercase();
-    if !lower_case.ends_with("_transaction") {
-        return Ok(());
-    }
-    if kind != lower_case {
-        return Err(Error::malformed("its \"type\" has capitals", "write it in lower case"));
-    }
-    match json.get("amount") {
-        Some(amount) if !amount.as_str().is_some_and(is_number) => Err(Error::malformed(
-            "its \"amount\" is not a string that holds a number",
-            "write it as in \"amount\":\"1.5\"",
-        )),
-        _ => Ok(()),
-    }
-}
-
-/// In any form that a JavaScript wallet prints. The value is not used.
-fn is_number(text: &str) -> bool {
-    text.parse().is_ok_and(f64::is_finite)
 }

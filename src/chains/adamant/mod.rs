@@ -23,6 +23,7 @@ mod keys;
 pub(crate) mod node;
 mod request;
 mod review;
+mod rich;
 mod rules;
 mod signed;
 mod transaction;

@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 
 use super::encryption::NONCE_BYTES;
 use super::signed::SignedTx;
-use super::{Address, Amount, CHAIN, SealedMessage, review, rules};
+use super::{Address, Amount, CHAIN, MessageType, SealedMessage, review, rich, rules};
 use crate::keys::{Canonical, PublicKey, Scheme, ed25519};
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Extras, Transaction, unsigned_network};
@@ -242,6 +242,14 @@ impl Transaction for Tx {
 
     fn review(&self) -> Review {
         review::review(self)
+    }
+
+    fn explain_plaintext(&self, plaintext: &[u8], review: &mut Review) {
+        if let Body::Message { message, .. } = &self.body
+            && message.type_code == MessageType::Rich.code()
+        {
+            rich::explain(plaintext, review);
+        }
     }
 
     fn extras(&self) -> Extras {

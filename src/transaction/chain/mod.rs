@@ -138,6 +138,9 @@ pub(crate) trait Transaction: Any + Send + Sync {
 
     fn review(&self) -> Review;
 
+    /// Adds what a wallet will make of a message that was encrypted into this transaction.
+    fn explain_plaintext(&self, _plaintext: &[u8], _review: &mut Review) {}
+
     /// The chain's own members of the unsigned document.
     fn extras(&self) -> Extras {
         Vec::new()

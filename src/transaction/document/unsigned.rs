@@ -126,6 +126,7 @@ impl Unsigned {
         let mut review = self.transaction.review();
         for plaintext in &self.plaintexts {
             review.detail("plaintext", "before encryption", Value::text_or_bytes(plaintext));
+            self.transaction.explain_plaintext(plaintext, &mut review);
         }
         review.finished(self.chain().facts())
     }
