@@ -4,6 +4,7 @@
 
 mod adamant;
 mod erachain;
+mod every_chain;
 mod faults;
 mod https;
 mod ledger;
