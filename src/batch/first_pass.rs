@@ -3,6 +3,7 @@
 use core::num::NonZeroUsize;
 
 use super::limits::{self, ROWS};
+use super::pace::Schedule;
 use super::pack::Pack;
 use super::repeats::Repeats;
 use super::spool::{Block, Spool};
@@ -107,12 +108,14 @@ struct Progress {
     first: Option<(Series, Summary)>,
     /// Finds two rows with one nonce or, on a chain that has none, with the same bytes.
     twins: Repeats,
+    schedule: Schedule,
     spool: Spool,
 }
 
 impl Progress {
     fn new() -> Self {
-        Self { faults: Faults::none(), first: None, twins: Repeats::default(), spool: Spool::new() }
+        let (twins, schedule) = (Repeats::default(), Schedule::default());
+        Self { faults: Faults::none(), first: None, twins, schedule, spool: Spool::new() }
     }
 
     fn enter(
@@ -134,10 +137,14 @@ impl Progress {
                 let summary = Summary::new(&series);
                 (series, summary)
             });
-            let verdict = series.require_same(unsigned).and_then(|()| review.check_complete());
+            let mut verdict = series.require_same(unsigned).and_then(|()| review.check_complete());
             if verdict.is_ok() {
                 summary.add(*row, review, cautions)?;
                 note_twins(&mut self.twins, *row, unsigned, review);
+                if let Some(pace) = series.chain().facts().pace {
+                    let lateness = self.schedule.enter(pace, review.validity);
+                    verdict = lateness.map(|warning| summary.warn(*row, warning));
+                }
             }
             if let Err(fault) = verdict.and_then(|()| admit(unsigned, review)) {
                 self.faults.push(fault.in_row((*row).into()));
@@ -151,7 +158,7 @@ impl Progress {
     }
 
     fn close(self, jobs: NonZeroUsize) -> Result<Reviewed, Faults> {
-        let Self { mut faults, first, mut twins, mut spool } = self;
+        let Self { mut faults, first, mut twins, mut spool, .. } = self;
         let Some((series, mut summary)) = first else {
             faults.check()?;
             return Err(Error::missing("there are no rows", "give at least one").into());

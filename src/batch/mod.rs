@@ -35,6 +35,7 @@ mod first_pass;
 #[cfg(feature = "journal")]
 mod gated;
 pub mod limits;
+mod pace;
 mod pack;
 mod pipeline;
 mod repeats;
@@ -49,6 +50,7 @@ use core::num::NonZeroUsize;
 
 pub use self::faults::Faults;
 use self::first_pass::Built;
+use self::pace::Spread;
 pub use self::reviewed::Reviewed;
 pub use self::rows::{Dialect, Rows};
 use self::sequence::Counters;
@@ -100,7 +102,7 @@ impl Batch {
     ///
     /// # Errors
     /// Every transaction that `admit` refuses, that is unlike the first, or that shares a nonce or
-    /// an id with an earlier one. Rows count from 1.
+    /// an id with an earlier one; and the first that its window has no room for. Rows count from 1.
     pub fn review(
         &self,
         transactions: impl IntoIterator<Item = Unsigned, IntoIter: Send>,
@@ -117,8 +119,9 @@ impl Batch {
     /// Builds each row, an object of request fields, over `template`, and goes on as
     /// [`Self::review`] does.
     ///
-    /// Each account's nonces, or Erachain's milliseconds, count up from the template's. `context`
-    /// gives the key. The batch adds the system's randomness, and its clock, which is read once.
+    /// Each account's nonces, or Erachain's milliseconds, count up from the template's, and
+    /// ADAMANT's messages and states are spread over later slots. `context` gives the key. The
+    /// batch adds the system's randomness, and its clock, which is read once.
     ///
     /// # Errors
     /// A fault of the template; or those of [`Self::review`], and every row that does not build.
@@ -151,10 +154,11 @@ impl Batch {
             let context = context().reborrow().with_clock(template.now).with_entropy(&mut entropy);
             Unsigned::from_request(request, context)
         };
-        let mut counters = Counters::new(template);
+        let (mut counters, mut spread) = (Counters::new(template), Spread::new(template));
         let items = rows.map(|row| {
             let mut row = row?;
             counters.place(&mut row, build)?;
+            spread.place(&mut row);
             let weight = template.weight(&row);
             Ok((row, weight))
         });

@@ -142,13 +142,12 @@ impl Summary {
         }
         self.count += 1;
         self.types.note(row, |kind| *kind == review.kind, || review.kind);
-        for caution in cautions {
-            self.warnings.note(row, |known| known == caution, || (*caution).into());
-        }
+        self.warn(row, cautions.iter().copied());
         if !review.earlier.is_empty() {
-            let warning =
-                "the payload holds operations signed earlier, which these figures include";
-            self.warnings.note(row, |known| known == warning, || warning.into());
+            self.warn(
+                row,
+                ["the payload holds operations signed earlier, which these figures include"],
+            );
         }
         for transaction in review.with_earlier() {
             self.add_transaction(row, transaction);
@@ -157,6 +156,12 @@ impl Summary {
             (senders, _) if senders > SENDERS => Err(limits::exceeded(SENDERS, "sending accounts")),
             (_, assets) if assets > ASSETS => Err(limits::exceeded(ASSETS, "assets")),
             _ => Ok(()),
+        }
+    }
+
+    pub(super) fn warn(&mut self, row: u32, warnings: impl IntoIterator<Item = &'static str>) {
+        for warning in warnings {
+            self.warnings.note(row, |known| known == warning, || warning.into());
         }
     }
 

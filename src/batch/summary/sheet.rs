@@ -82,10 +82,13 @@ impl Summary {
             self.rest(sheet, &label, "other values", &values.others.rest);
         }
         self.rest(sheet, "", "other fields", &self.details.rest);
+        // Rows that are spread have no moment at which all are valid.
+        let is_spread = self.valid_until.is_some_and(|until| self.valid_from >= Some(until));
         if let Some(from) = self.valid_from {
-            sheet.row("all valid from", from);
+            sheet.row(if is_spread { "last valid from" } else { "all valid from" }, from);
         }
         match self.valid_until {
+            Some(until) if is_spread => sheet.stress("first valid until", until),
             Some(until) => sheet.stress("all valid until", until),
             None if self.senders.values().all(|places| places.count == 0) => {
                 sheet.row("valid until", "for ever: they cannot be cancelled");

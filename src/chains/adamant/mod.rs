@@ -37,7 +37,7 @@ pub use self::transaction::Vote;
 use crate::keys::{Curve, PublicKey, phrase};
 use crate::prelude::*;
 use crate::transaction::chain::{
-    AnyChain, Chain, Derivation, Extras, Facts, Keys, Sequence, unsigned_network,
+    AnyChain, Chain, Derivation, Extras, Facts, Keys, Pace, Sequence, unsigned_network,
 };
 use crate::transaction::document::{Decryption, Envelope, Listed, Signed, Unsigned};
 use crate::transaction::request::BuildContext;
@@ -69,6 +69,8 @@ const FACTS: Facts = Facts {
     signs_network: false,
     fee_guard: None,
     sequence: Sequence::Unordered,
+    // A block takes 25.
+    pace: Some(Pace { rows: 25, millis: 5000, spread_types: rules::EXPIRING_TYPES }),
     sender_fields: &["from"],
     carried_fields: &[],
     packs: false,

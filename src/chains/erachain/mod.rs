@@ -47,7 +47,7 @@ pub use self::transaction::send::Action;
 pub use self::transaction::status::{ItemType, Status};
 use crate::keys::{Curve, PublicKey};
 use crate::prelude::*;
-use crate::transaction::chain::{AnyChain, Chain, Derivation, Extras, Facts, Keys, Sequence};
+use crate::transaction::chain::{AnyChain, Chain, Derivation, Extras, Facts, Keys, Pace, Sequence};
 use crate::transaction::document::{Envelope, Listed, Signed, Unsigned};
 use crate::transaction::request::BuildContext;
 use crate::transaction::review::{Account, Asset};
@@ -69,6 +69,8 @@ const FACTS: Facts = Facts {
     signs_network: true,
     fee_guard: None,
     sequence: Sequence::Millisecond,
+    // One call at a time, over an ordinary link.
+    pace: Some(Pace { rows: 10, millis: 1000, spread_types: &[] }),
     sender_fields: &["from"],
     carried_fields: &[transaction::TELEGRAM],
     packs: false,

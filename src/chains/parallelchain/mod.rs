@@ -80,6 +80,7 @@ const FACTS: Facts = Facts {
         usual: Decimal::scaled(15, 3),
     }),
     sequence: Sequence::Nonce { previous: None },
+    pace: None,
     sender_fields: &["from"],
     carried_fields: &[],
     packs: false,

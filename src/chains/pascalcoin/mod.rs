@@ -81,6 +81,7 @@ const FACTS: Facts = Facts {
     signs_network: false,
     fee_guard: Some(FeeGuard { coins: 1, decimals: Pasc::DECIMALS, usual: Decimal::scaled(1, 4) }),
     sequence: Sequence::Nonce { previous: Some("last_n_operation") },
+    pace: None,
     sender_fields: &["from"],
     carried_fields: &["unsigned_payload", "public_keys"],
     packs: true,

@@ -77,6 +77,7 @@ const FACTS: Facts = Facts {
     signs_network: true,
     fee_guard: Some(FeeGuard { coins: 10, decimals: Qkc::DECIMALS, usual: Decimal::scaled(3, 5) }),
     sequence: Sequence::Nonce { previous: None },
+    pace: None,
     sender_fields: &["from", "from_full_shard_key"],
     carried_fields: &[],
     packs: false,

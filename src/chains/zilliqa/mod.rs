@@ -102,6 +102,7 @@ const FACTS: Facts = Facts {
         usual: Decimal::scaled(1, 1),
     }),
     sequence: Sequence::Nonce { previous: None },
+    pace: None,
     sender_fields: &["from"],
     carried_fields: &[],
     packs: false,

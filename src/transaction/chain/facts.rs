@@ -29,6 +29,8 @@ pub(crate) struct Facts {
     /// `None` where the node sets the fee, and no request can raise it by a slip.
     pub fee_guard: Option<FeeGuard>,
     pub sequence: Sequence,
+    /// `None` where no transaction expires within minutes.
+    pub pace: Option<Pace>,
     /// The request fields by which one key sends from several accounts.
     pub sender_fields: &'static [&'static str],
     /// Its members of a document that are read rather than derived. It checks them itself.
@@ -80,4 +82,13 @@ pub(crate) enum Sequence {
     Millisecond,
     /// Nothing: equal transactions are one transaction.
     Unordered,
+}
+
+/// How fast a file of transactions can be counted on to get through: `rows` in each `millis`.
+#[derive(Clone, Copy)]
+pub(crate) struct Pace {
+    pub rows: i64,
+    pub millis: i64,
+    /// The types whose `timestamp` a batch moves on, so that no window gets more than that.
+    pub spread_types: &'static [&'static str],
 }

@@ -11,7 +11,7 @@ use core::any::Any;
 use zeroize::Zeroizing;
 
 pub use self::any::AnyChain;
-pub(crate) use self::facts::{Facts, FeeGuard, Sequence};
+pub(crate) use self::facts::{Facts, FeeGuard, Pace, Sequence};
 pub(crate) use self::identity::{Identity, ShownAddress};
 pub use self::keys::Derivation;
 pub(crate) use self::keys::{AskPassword, Keys, WalletEntry};

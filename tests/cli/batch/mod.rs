@@ -1,4 +1,5 @@
 mod library;
+mod pace;
 mod reading;
 mod signing;
 

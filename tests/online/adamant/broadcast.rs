@@ -7,7 +7,7 @@ use super::node::{MODEL, answer_at, answering, recorded, sound};
 use super::{payouts, run, sign, statuses};
 use crate::ledger::Ledger;
 use crate::stand_in::Answer;
-use crate::support::example;
+use crate::support::{Desk, example};
 
 #[test]
 fn a_file_that_the_balance_does_not_cover_is_not_sent() {
@@ -107,4 +107,26 @@ fn a_node_that_rebuilds_its_accounts_is_catching_up() {
     let sent = run(&format!("broadcast --node {}", node.url), &well, &signed).done();
     assert!(sent.stderr.contains("leaving out"), "{sent:?}");
     assert!(node.asked().iter().all(|asked| asked.method == "GET"));
+}
+
+#[test]
+fn a_hundred_payments_with_a_comment_get_through_a_slow_link() {
+    let desk = Desk::new();
+    let mut template = desk.run("template adamant message --example").json();
+    template["timestamp"] = "2026-03-14T09:26:55Z".into();
+    desk.write_json("template.json", &template);
+    let rows = "amount\n".to_owned() + &"1 ADM\n".repeat(100);
+    let file = desk.pipe("batch - --template template.json --key adamant.key --yes", rows).done();
+
+    // The node's clock moves by 200 ms a call, and does not depend on how fast the test runs.
+    let mut now = "2026-03-14T09:26:55.500Z".parse::<Timestamp>().unwrap().unix_millis();
+    let (node, books) = Ledger::new(MODEL).start_with(move |ledger, asked| {
+        let answer = answer_at(ledger, asked, now);
+        now += if asked.method == "POST" { 200 } else { 0 };
+        Some(answer)
+    });
+    for line in file.stdout.lines() {
+        assert_eq!(run("broadcast --max-wait 0", &node, line).json()["status"], "accepted");
+    }
+    assert_eq!(books.lock().unwrap().taken.len(), 100);
 }

@@ -1,0 +1,83 @@
+//! Rows that nodes take for a short time only, and that are sent one after another.
+
+use super::template::{Row, Template};
+use crate::prelude::*;
+use crate::transaction::chain::Pace;
+use crate::transaction::review::Validity;
+use crate::values::json::{FromJson, Json};
+use crate::values::time::Timestamp;
+
+const SPREAD: &str = "its `timestamp` is later than the template's, as one window cannot carry \
+                      all the rows; `broadcast` waits for each";
+const TOO_LATE: &str = "it may expire before the rows above it are sent: order the rows by time, \
+                        or give it a later `timestamp` in a batch of its own";
+
+/// Moves the template's time on by a period for each period's worth of rows.
+pub(super) struct Spread<'a> {
+    template: &'a Template,
+    /// `None` where there is nothing to spread, or the chain will say what is wrong with the time.
+    plan: Option<(Pace, Timestamp)>,
+    rows: i64,
+}
+
+impl<'a> Spread<'a> {
+    pub(super) fn new(template: &'a Template) -> Self {
+        let start = template.get("timestamp").and_then(|time| match time.as_str() {
+            Some("now") => Some(template.now),
+            _ => Timestamp::from_json(time).ok(),
+        });
+        Self { template, plan: template.chain.facts().pace.zip(start), rows: 0 }
+    }
+
+    /// Every row takes its turn, also one that keeps its time.
+    pub(super) fn place(&mut self, row: &mut Row) {
+        let Some((pace, start)) = self.plan else { return };
+        let periods = self.rows / pace.rows;
+        self.rows += 1;
+        let is_spread = |kind: &str| pace.spread_types.contains(&kind);
+        if periods > 0
+            && self.template.type_of(row).is_some_and(|known| is_spread(known.name))
+            && row.get("timestamp").is_none()
+        {
+            let time = start.saturating_add_millis(periods.saturating_mul(pace.millis));
+            row.members.push(("timestamp".into(), Json::from(time.to_string())));
+            row.cautions.push(SPREAD);
+        }
+    }
+}
+
+/// Follows a sender that starts as early as it can, and keeps the chain's pace.
+#[derive(Default)]
+pub(super) struct Schedule {
+    /// When the next row's turn comes, in Unix milliseconds.
+    turn: Option<i64>,
+    /// The end of the latest window, and how many rows running have had it.
+    run: Option<(Timestamp, i64)>,
+}
+
+impl Schedule {
+    /// Takes the next row, and gives a warning if its turn comes too late. Whether it does depends
+    /// on the order of sending, so only a window that no order can empty is refused.
+    pub(super) fn enter(&mut self, pace: Pace, window: Validity) -> Result<Option<&'static str>> {
+        let Some(from) = window.from.map(Timestamp::unix_millis) else { return Ok(None) };
+        let turn = self.turn.map_or(from, |turn| turn.max(from));
+        self.turn = Some(turn.saturating_add(pace.millis / pace.rows));
+        let Some(until) = window.until else { return Ok(None) };
+
+        let before = self.run.filter(|(end, _)| *end == until).map_or(0, |(_, rows)| rows);
+        self.run = Some((until, before + 1));
+        let most = (until.unix_millis().saturating_sub(from) / pace.millis).max(1) * pace.rows;
+        if before == most {
+            let problem = format!(
+                "{most} rows before it expire at {until} too, and no more can be sent by then"
+            );
+            let mend = format!(
+                "give every {} rows a time {} s later, or leave the rows' times to the template",
+                pace.rows,
+                pace.millis / 1000
+            );
+            return Err(Error::out_of_range(problem, mend).at("timestamp"));
+        }
+        Ok((turn >= until.unix_millis()).then_some(TOO_LATE))
+    }
+}

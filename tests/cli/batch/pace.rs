@@ -1,0 +1,67 @@
+//! Rows that nodes take for a short time only.
+
+use serde_json::{Value, json};
+
+use super::with;
+use crate::support::{Desk, example};
+
+/// Payments with a comment, from the start of a slot.
+fn comments(desk: &Desk) -> Value {
+    let message = desk.run("template adamant message --example").json();
+    with(&message, &json!({"timestamp": "2026-03-14T09:26:55Z"}))
+}
+
+fn amounts(count: u32) -> String {
+    (1..=count).fold("amount (sat)\n".to_owned(), |rows, n| rows + &n.to_string() + "\n")
+}
+
+/// Each row's time, in seconds after the first's.
+fn delays(lines: &[Value]) -> Vec<u64> {
+    let time = |line: &Value| line["payload"]["timestamp"].as_u64().unwrap();
+    lines.iter().map(|line| time(line) - time(&lines[0])).collect()
+}
+
+#[test]
+fn messages_are_spread_over_slots_and_the_review_says_so() {
+    let desk = Desk::new();
+    for time in ["2026-03-14T09:26:59Z", "now"] {
+        let template = with(&comments(&desk), &json!({"timestamp": time}));
+        let run = desk.batch(&template, amounts(100), "");
+        let run = run.says(&["waits for each (rows 27, 28, 29 and 72 more)", "first valid until"]);
+        assert!(!run.stderr.contains("may expire"), "{run:?}");
+        assert_eq!(delays(&run.json_lines()), [[0; 25], [5; 25], [10; 25], [15; 25]].concat());
+    }
+    let few = desk.batch(&comments(&desk), amounts(25), "").says(&["all valid until"]);
+    assert_eq!(delays(&few.json_lines()), [0; 25]);
+}
+
+#[test]
+fn transfers_keep_their_time_and_take_their_turns() {
+    let desk = Desk::new();
+    let transfers = (1..=60).map(|n| format!("{{\"type\":\"transfer\",\"amount\":\"{n} sat\"}}\n"));
+    let rows = transfers.collect::<String>() + "{}";
+    let lines = desk.batch(&comments(&desk), rows, "").json_lines();
+    assert_eq!(delays(&lines), [&[0; 60][..], &[10]].concat());
+}
+
+#[test]
+fn rows_that_state_one_time_are_refused_once_its_window_is_full() {
+    let desk = Desk::new();
+    let rows = |count| "timestamp\n".to_owned() + &"2026-03-14T10:00:00Z\n".repeat(count);
+    assert_eq!(delays(&desk.batch(&comments(&desk), rows(50), "").json_lines()), [0; 50]);
+    desk.batch(&comments(&desk), rows(100), "")
+        .refused("row 52, `timestamp`: 50 rows before it expire at 2026-03-14T10:00:10Z");
+}
+
+#[test]
+fn a_row_whose_turn_comes_too_late_is_named() {
+    let desk = Desk::new();
+    let rows = "timestamp\n2026-03-14T10:00:15Z\n2026-03-14T10:00:10Z\n2026-03-14T10:00:00Z";
+    desk.batch(&comments(&desk), rows, "").done().says(&["in a batch of its own (row 4)"]);
+
+    let warns = |count| {
+        let rows = "amount\n".to_owned() + &"1\n".repeat(count);
+        desk.batch(&example("erachain"), rows, "--no-self-check").done().stderr.contains("expire")
+    };
+    assert!(!warns(1000) && warns(2000));
+}
