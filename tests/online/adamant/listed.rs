@@ -8,10 +8,10 @@ use super::node::{all_recorded, answering, recorded};
 use crate::support::{Desk, Run};
 
 /// Opens `input` with the key of [`RECORDED`].
-fn decrypt(input: impl ToString) -> Run {
+fn decrypt(input: impl std::fmt::Display) -> Run {
     let desk = Desk::new();
     desk.write("own.key", hex::encode(Sha256::digest("public test u")));
-    desk.pipe("decrypt - --key own.key", input.to_string())
+    desk.pipe("decrypt - --key own.key", format!("{input}"))
 }
 
 fn lines(run: &Run) -> Vec<Value> {

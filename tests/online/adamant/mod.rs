@@ -21,8 +21,8 @@ const PAYEE: &str = "U15915297755869803838";
 /// The account that most of the recorded exchanges are about, which is the delegate `my.pool`.
 const RECORDED: &str = "U11525783051055310828";
 
-fn run(command: &str, node: &StandIn, input: impl ToString) -> Run {
-    Desk::new().pipe(&format!("{command} - --node {}", node.url), input.to_string())
+fn run(command: &str, node: &StandIn, input: impl std::fmt::Display) -> Run {
+    Desk::new().pipe(&format!("{command} - --node {}", node.url), format!("{input}"))
 }
 
 fn sign(request: &Value) -> Value {

@@ -17,8 +17,8 @@ use crate::support::{Desk, Run};
 const SENDER: &str = "7zC41PBx1ScHmXohocrdJ1ZtGTP4fnt68CdjwTfHI6I";
 const OTHER: &str = "dX0Ucf9vOFXfTM61EA3SV_Gog29eyMrHSzLk5u6ba-g";
 
-fn run(command: &str, node: &StandIn, document: impl ToString) -> Run {
-    Desk::new().pipe(&format!("{command} - --node {} --retries 0", node.url), document.to_string())
+fn run(command: &str, node: &StandIn, document: impl std::fmt::Display) -> Run {
+    Desk::new().pipe(&format!("{command} - --node {} --retries 0", node.url), format!("{document}"))
 }
 
 fn sign(request: &Value) -> Value {
@@ -51,7 +51,7 @@ fn a_transfer_goes_from_prepare_to_confirmed_on_either_protocol() {
             let is_served = if asked.path().ends_with("/v2") { serves_v2 } else { serves_old };
             (asked.method == "POST" && !is_served).then(no_such_path)
         });
-        let request = run("prepare", &node, &with(bare_transfer(), "version", version)).json();
+        let request = run("prepare", &node, with(bare_transfer(), "version", version)).json();
         assert_eq!((&request["nonce"], &request["gas_limit"]), (&json!(7), &json!(gas)));
         assert_eq!(request["max_base_fee_per_gas"], "18 gray");
 

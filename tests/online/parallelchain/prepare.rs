@@ -19,11 +19,8 @@ fn prepare_keeps_what_is_given_and_says_what_is_wrong_with_it() {
     }
     assert_eq!(prepared.json(), request);
 
-    let prepared = run(
-        "prepare",
-        &node,
-        &json!({"chain": "parallelchain", "type": "delete_pool", "nonce": 0}),
-    );
+    let prepared =
+        run("prepare", &node, json!({"chain": "parallelchain", "type": "delete_pool", "nonce": 0}));
     assert!(prepared.stderr.contains("do not estimate gas"), "{prepared:?}");
     assert_eq!(prepared.json().get("gas_limit"), None);
 }
@@ -32,10 +29,10 @@ fn prepare_keeps_what_is_given_and_says_what_is_wrong_with_it() {
 fn prepare_needs_the_right_sender_and_network() {
     let node = sound();
     let mut request = bare_transfer();
-    run("prepare", &node, &with(request.clone(), "network", "mainnet")).done();
-    run("prepare", &node, &with(request.clone(), "network", "testnet")).refused("chain id 0");
+    run("prepare", &node, with(request.clone(), "network", "mainnet")).done();
+    run("prepare", &node, with(request.clone(), "network", "testnet")).refused("chain id 0");
     let with_key = format!("prepare --public-key {SENDER}");
-    run(&with_key, &node, &with(request.clone(), "from", OTHER)).refused("`from`");
+    run(&with_key, &node, with(request.clone(), "from", OTHER)).refused("`from`");
     request.as_object_mut().unwrap().remove("from");
     run("prepare", &node, &request).refused("`from`");
     let prepared = run(&with_key, &node, &request).json();
@@ -45,9 +42,9 @@ fn prepare_needs_the_right_sender_and_network() {
 #[test]
 fn an_account_that_the_node_leaves_out_is_new_and_another_is_a_lie() {
     let node = node_with("/state", |_| ok(&[&[0; 4 + 4 + 32]]));
-    assert_eq!(run("prepare", &node, &bare_transfer()).json()["nonce"], 0);
+    assert_eq!(run("prepare", &node, bare_transfer()).json()["nonce"], 0);
     let node = node_with("/state", |_| ok(&[&[1, 0, 0, 0], &[9; 32], &[1], &[0; 18 + 4 + 32]]));
-    run("prepare", &node, &bare_transfer()).refused("another account");
+    run("prepare", &node, bare_transfer()).refused("another account");
 }
 
 #[test]
