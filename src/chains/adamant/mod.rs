@@ -23,7 +23,6 @@ mod keys;
 pub(crate) mod node;
 mod request;
 mod review;
-mod rich;
 mod rules;
 mod signed;
 mod transaction;

@@ -6,8 +6,9 @@ use core::str::FromStr;
 use sha2::{Digest, Sha256};
 
 use super::encryption::NONCE_BYTES;
+use super::encryption::rich;
 use super::signed::SignedTx;
-use super::{Address, Amount, CHAIN, MessageType, SealedMessage, review, rich, rules};
+use super::{Address, Amount, CHAIN, MessageType, SealedMessage, review, rules};
 use crate::keys::{Canonical, PublicKey, Scheme, ed25519};
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Extras, Transaction, unsigned_network};

@@ -19,7 +19,6 @@
 mod address;
 mod builder;
 mod keys;
-mod listed;
 #[cfg(feature = "online")]
 pub(crate) mod node;
 mod request;
@@ -147,6 +146,6 @@ impl Chain for ParallelChain {
     }
 
     fn listed_in(&self, answer: &Json) -> Option<Vec<Listed>> {
-        listed::in_answer(answer)
+        signed::listed::in_answer(answer)
     }
 }

@@ -1,5 +1,7 @@
 //! A transaction with its signature, and its payload (types `src/rpc.rs`).
 
+pub(super) mod listed;
+
 use sha2::{Digest, Sha256};
 
 use super::transaction::command::Step;
@@ -14,7 +16,7 @@ use crate::values::bytes::{Reader, to_hex, undecodable};
 use crate::values::json::{FromJson, Hex, Json};
 
 /// What a version 2 payload begins with.
-pub(super) const PAYLOAD_TAG_V2: u8 = 1;
+const PAYLOAD_TAG_V2: u8 = 1;
 
 pub(super) struct SignedTx {
     pub tx: Tx,

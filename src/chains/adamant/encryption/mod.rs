@@ -1,10 +1,12 @@
 //! Messages, sealed with NaCl's `crypto_box` (AIP-4).
 
+pub(super) mod rich;
+
 use crypto_secretbox::aead::{Aead, KeyInit};
 use crypto_secretbox::{Kdf, Key, XSalsa20Poly1305};
 use zeroize::Zeroizing;
 
-use super::{Address, rich};
+use super::Address;
 use crate::keys::{KeyAgreement, PublicKey};
 use crate::prelude::*;
 use crate::values::entropy::Entropy;

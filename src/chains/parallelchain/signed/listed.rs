@@ -1,15 +1,16 @@
 //! Transactions as `query` prints them: Borsh read as JSON, under the names of `pchain-types`.
 
-use super::transaction::Body;
-use super::transaction::command::Step;
-use super::{Address, CHAIN, address, signed};
+use super::PAYLOAD_TAG_V2;
+use crate::chains::parallelchain::transaction::Body;
+use crate::chains::parallelchain::transaction::command::Step;
+use crate::chains::parallelchain::{Address, CHAIN, address};
 use crate::prelude::*;
 use crate::transaction::document::{Listed, Signed};
 use crate::values::bytes::{to_hex, undecodable};
 use crate::values::json::{Fields, Hex, Json, each};
 
 /// The transactions in an answer to `transaction` or to `block`, of either protocol.
-pub(super) fn in_answer(answer: &Json) -> Option<Vec<Listed>> {
+pub(crate) fn in_answer(answer: &Json) -> Option<Vec<Listed>> {
     let is_of_one = ["receipt", "block_hash", "position"].iter().all(|it| answer.get(it).is_some());
     let is_of_block = matches!(answer, Json::Object(members) if members.len() == 1);
     let name = if is_of_one { "transaction" } else { is_of_block.then_some("block")? };
@@ -48,7 +49,7 @@ fn rebuild(record: &Json, is_v2: bool) -> Result<Signed> {
     if !address::read_into(fields.require("signature")?, &mut signature) {
         return Err(undecodable("not 64 bytes in base64url").at("signature"));
     }
-    let tag: &[u8] = if is_v2 { &[signed::PAYLOAD_TAG_V2] } else { &[] };
+    let tag: &[u8] = if is_v2 { &[PAYLOAD_TAG_V2] } else { &[] };
     let body = borsh::to_vec(&body).expect("JSON holds nothing too long for a u32 to count");
     let payload = [tag, &body, &signature, &fields.require::<Address>("hash")?.0].concat();
     let document = [("chain", CHAIN.name().into()), ("payload", to_hex(payload).into())];

@@ -51,7 +51,7 @@ fn is_number(text: &str) -> bool {
 }
 
 /// Adds what a wallet will make of it. New forms keep coming, so none is refused.
-pub(super) fn explain(plaintext: &[u8], review: &mut Review) {
+pub(crate) fn explain(plaintext: &[u8], review: &mut Review) {
     let Some(message) = parse(plaintext) else { return };
     explain_reply(&message, review);
     explain_reaction(&message, review);
