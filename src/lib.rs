@@ -51,10 +51,11 @@ pub use crate::keys::{
 };
 pub use crate::transaction::chain::{AnyChain, Derivation, UnsignedNetwork};
 pub use crate::transaction::document::{Decryption, Listed, Signed, Unsigned, Verified};
+pub use crate::transaction::legend::Abi;
 pub use crate::transaction::request::BuildContext;
-pub use crate::transaction::review;
 #[doc(no_inline)]
 pub use crate::transaction::review::Review;
+pub use crate::transaction::{message, review};
 #[cfg(feature = "online")]
 pub use crate::transport::node as online;
 #[cfg(feature = "qr-codes")]

@@ -91,7 +91,7 @@ fn no_chain_imports_another_and_all_have_one_layout() {
         "signed",
         "transaction",
     ];
-    let where_needed = ["amount", "encryption", "network", "wallet"];
+    let where_needed = ["amount", "encryption", "message", "network", "wallet"];
     for chain in CHAINS {
         let folder = format!("chains/{chain}");
         let names = entries(&folder);

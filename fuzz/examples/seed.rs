@@ -129,6 +129,9 @@ fn main() {
         (0..30).for_each(|call| add("replies", &[example.try_into().unwrap(), call], &replies));
     }
     add("requests", &[], fs::read(project("tests/fixtures/policy-v1.toml")).unwrap());
+    for file in files_under(&project("examples/messages")) {
+        add("requests", &[], fs::read(file).unwrap());
+    }
     add("wallets", &[], fs::read(project("tests/fixtures/keystore-v1.json")).unwrap());
     add_journal();
     write_dictionary();

@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use coldsign::journal::Journal;
+use coldsign::message::{Form, Message, SignedMessage};
 use coldsign::{
     AnyChain, BuildContext, Decryption, Derivation, Entropy, Json, SecretKey, Signed, Unsigned,
 };
@@ -131,11 +132,19 @@ pub fn decoder(chain: AnyChain, data: &[u8]) {
     }
 }
 
-/// Also reads the bytes as a document and as a policy.
+/// Also reads the bytes as a document, a policy, an ABI and typed data.
 pub fn requests(data: &[u8]) {
     if let Ok(Ok(policy)) = str::from_utf8(data).map(str::parse::<coldsign::policy::Policy>) {
         policy.explain();
         EXAMPLES.iter().for_each(|(_, signed)| drop(policy.check(&signed.review())));
+    }
+    if let Ok(Ok(abi)) = str::from_utf8(data).map(str::parse::<coldsign::Abi>) {
+        EXAMPLES.iter().for_each(|(_, signed)| drop(signed.clone().with_abi(&abi).review()));
+    }
+    let (zilliqa, key) = (coldsign::zilliqa::CHAIN, key(coldsign::zilliqa::CHAIN));
+    if let Ok(message) = Message::new(zilliqa, Form::TypedData, data, key.public_key()) {
+        let verified = SignedMessage::verify(&message.sign(key).unwrap().to_document()).unwrap();
+        assert_eq!(verified.message().review(), message.review());
     }
     let Some(json) = parse(data) else { return };
     let Some(Ok(chain)) = json.get("chain").and_then(Json::as_str).map(str::parse) else { return };

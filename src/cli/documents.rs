@@ -33,6 +33,9 @@ impl Stage {
     pub(super) fn require(self, json: &Json) -> Result<()> {
         AnyChain::of(json)?;
         match Self::of(json) {
+            _ if json.get("form").is_some() && json.get("signature").is_some() => {
+                Err(Error::conflict("the file holds a signed message", "use `message verify`"))
+            }
             found if found == self => Ok(()),
             found => Err(Error::conflict(
                 format!("the file holds {}", found.description()),

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::abi::AbiOption;
 use super::documents::{Documents, Stage};
 use super::key_options::KeyOptions;
 use super::listed::{Item, Misses, require_chain};
@@ -12,6 +13,7 @@ use super::sign::{PayloadPassword, build_for};
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::transaction::document::{Signed, Unsigned};
+use crate::transaction::legend::Abi;
 use crate::transaction::request::preview;
 use crate::transaction::review::Review;
 use crate::values::json::Json;
@@ -30,6 +32,8 @@ pub(super) struct Inspect {
     #[command(flatten)]
     payload_password: PayloadPassword,
     #[command(flatten)]
+    abi: AbiOption,
+    #[command(flatten)]
     key: KeyOptions,
     #[command(flatten)]
     output: OutputOptions,
@@ -38,7 +42,9 @@ pub(super) struct Inspect {
 impl Inspect {
     pub(super) fn run(self) -> Result<()> {
         let documents = Documents::open(&self.file)?;
-        let keep = self.key.files().chain(self.payload_password.file());
+        let keep = self.key.files().chain(self.payload_password.file()).chain(self.abi.file());
+        let abi = self.abi.read()?;
+        let named = |signed: Signed| abi.iter().fold(signed, Signed::with_abi);
         let mut output = self.output.open(keep.chain([&*self.file]))?;
         let (mut misses, mut is_first) = (Misses::default(), true);
         let mut gap = |output: &mut Output| {
@@ -49,18 +55,27 @@ impl Inspect {
             Item::Document(json) => {
                 gap(&mut output)?;
                 match Stage::of(&json) {
-                    Stage::Request => write(&mut output, &self.review_request(&json)?, None),
-                    Stage::Unsigned => {
-                        write(&mut output, &Unsigned::from_document(&json)?.review(), None)
+                    Stage::Request => {
+                        write(&mut output, &self.review_request(&json, abi.as_ref())?, None)
                     }
-                    Stage::Signed => write_signed(&mut output, &Signed::from_document(&json)?),
+                    Stage::Unsigned => {
+                        let unsigned = Unsigned::from_document(&json)?;
+                        write(
+                            &mut output,
+                            &abi.iter().fold(unsigned, Unsigned::with_abi).review(),
+                            None,
+                        )
+                    }
+                    Stage::Signed => {
+                        write_signed(&mut output, &named(Signed::from_document(&json)?))
+                    }
                 }
             }
             Item::Answer(list) => list.iter().try_for_each(|listed| {
                 gap(&mut output)?;
                 let missed = misses.note(listed, listed.signed.clone().map(|_| Json::Null));
                 match &listed.signed {
-                    Ok(signed) => write_signed(&mut output, signed),
+                    Ok(signed) => write_signed(&mut output, &named(signed.clone())),
                     Err(_) => output.record(&missed),
                 }
             }),
@@ -105,11 +120,11 @@ impl Inspect {
     }
 
     /// A request's review: for its key where one is named, and otherwise for nobody's.
-    fn review_request(&self, request: &Json) -> Result<Review> {
+    fn review_request(&self, request: &Json, abi: Option<&Abi>) -> Result<Review> {
         if self.key.names_a_signer() {
-            return Ok(build_for(&self.key, request, &self.payload_password)?.review());
+            return Ok(build_for(&self.key, request, &self.payload_password, abi)?.review());
         }
-        preview(request, Timestamp::now())
+        preview(request, Timestamp::now(), abi)
     }
 }
 

@@ -1,5 +1,6 @@
 //! The command line. It is public only for the binary's sake, and is no part of the API.
 
+mod abi;
 mod batch;
 mod controls;
 mod documents;
@@ -12,6 +13,7 @@ mod journal;
 mod key;
 mod key_options;
 mod listed;
+mod message;
 mod online;
 mod output;
 mod policy;
@@ -59,6 +61,9 @@ enum Command {
     Decrypt(listed::Decrypt),
     /// Sign the rows of a spreadsheet or of JSON Lines, after one review
     Batch(batch::Batch),
+    /// Sign a text or typed data, and check one that is signed
+    #[command(subcommand)]
+    Message(message::Command),
     /// Make, import, export and show keys
     #[command(subcommand)]
     Key(key::Command),
@@ -88,6 +93,7 @@ impl Command {
             Self::Verify(command) => command.run(),
             Self::Decrypt(command) => command.run(),
             Self::Batch(command) => command.run(),
+            Self::Message(command) => command.run(),
             Self::Key(command) => command.run(),
             Self::Policy(command) => command.run(),
             Self::Journal(command) => command.run(),

@@ -6,6 +6,7 @@ use base64::prelude::{BASE64_STANDARD_NO_PAD, BASE64_URL_SAFE_NO_PAD, Engine};
 use clap::{ArgGroup, Args};
 use zeroize::Zeroizing;
 
+use super::abi::AbiOption;
 use super::controls::{self, ControlOptions};
 use super::documents::{self, Stage};
 use super::key_options::{KeyOptions, required};
@@ -15,6 +16,7 @@ use crate::custody::gate::Admitted;
 use crate::keys::Signature;
 use crate::prelude::*;
 use crate::transaction::document::{Signed, Unsigned};
+use crate::transaction::legend::Abi;
 use crate::transaction::request::BuildContext;
 use crate::values::bytes::from_hex;
 use crate::values::entropy::OsEntropy;
@@ -40,10 +42,16 @@ impl PayloadPassword {
     }
 
     /// Builds a request with this machine's clock and randomness.
-    pub(super) fn build(&self, request: &Json, context: BuildContext<'_>) -> Result<Unsigned> {
+    pub(super) fn build(
+        &self,
+        request: &Json,
+        context: BuildContext<'_>,
+        abi: Option<&Abi>,
+    ) -> Result<Unsigned> {
         let (password, mut entropy) = (self.read()?, OsEntropy);
         let mut context =
             context.reborrow().with_clock(Timestamp::now()).with_entropy(&mut entropy);
+        context.abi = abi;
         if let Some(password) = &password {
             context = context.with_payload_password(password);
         }
@@ -78,6 +86,8 @@ pub(super) struct Sign {
     #[command(flatten)]
     payload_password: PayloadPassword,
     #[command(flatten)]
+    abi: AbiOption,
+    #[command(flatten)]
     key: KeyOptions,
     #[command(flatten)]
     controls: ControlOptions,
@@ -88,6 +98,7 @@ pub(super) struct Sign {
 impl Sign {
     pub(super) fn run(self) -> Result<()> {
         let keep = self.key.files().chain(self.payload_password.file()).chain(self.scan.as_deref());
+        let (keep, abi) = (keep.chain(self.abi.file()), self.abi.read()?);
         let output = self.output.open(keep.chain(self.controls.files()))?;
         if self.qr {
             qr::check_screen()?;
@@ -97,7 +108,7 @@ impl Sign {
             None => documents::read(&self.file.unwrap_or_default())?,
         };
         let (key, unsigned) = if Stage::of(&json) == Stage::Unsigned {
-            let unsigned = Unsigned::from_document(&json)?;
+            let unsigned = abi.iter().fold(Unsigned::from_document(&json)?, Unsigned::with_abi);
             (
                 self.key.load(unsigned.chain(), |secret| secret.key_of(unsigned.public_key()))?,
                 unsigned,
@@ -105,7 +116,7 @@ impl Sign {
         } else {
             Stage::Request.require(&json)?;
             let key = self.key.for_request(&json)?;
-            let unsigned = self.payload_password.build(&json, key.context())?;
+            let unsigned = self.payload_password.build(&json, key.context(), abi.as_ref())?;
             (key, unsigned)
         };
         drop(json);
@@ -139,6 +150,8 @@ pub(super) struct Build {
     #[command(flatten)]
     payload_password: PayloadPassword,
     #[command(flatten)]
+    abi: AbiOption,
+    #[command(flatten)]
     key: KeyOptions,
     #[command(flatten)]
     controls: ControlOptions,
@@ -149,9 +162,10 @@ pub(super) struct Build {
 impl Build {
     pub(super) fn run(self) -> Result<()> {
         let request = documents::read_at(&self.request, Stage::Request)?;
-        let keep = self.key.files().chain(self.payload_password.file());
+        let keep = self.key.files().chain(self.payload_password.file()).chain(self.abi.file());
+        let abi = self.abi.read()?;
         let output = self.output.open(keep.chain(self.controls.files()))?;
-        let unsigned = build_for(&self.key, &request, &self.payload_password)?;
+        let unsigned = build_for(&self.key, &request, &self.payload_password, abi.as_ref())?;
         // The signature will be made out of our sight, so this is the moment to record it.
         let show = |admitted: &Admitted<'_, Unsigned>| {
             terminal::show(&admitted.review().to_sheet());
@@ -167,13 +181,14 @@ pub(super) fn build_for(
     key: &KeyOptions,
     request: &Json,
     password: &PayloadPassword,
+    abi: Option<&Abi>,
 ) -> Result<Unsigned> {
     if key.key.is_none()
         && let Some(public_key) = key.public_key_for(request)?
     {
-        return password.build(request, BuildContext::new(&public_key));
+        return password.build(request, BuildContext::new(&public_key), abi);
     }
-    password.build(request, key.for_request(request)?.context())
+    password.build(request, key.for_request(request)?.context(), abi)
 }
 
 #[derive(Args)]

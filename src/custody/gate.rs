@@ -39,6 +39,7 @@ use super::policy::Policy;
 use crate::keys::Signer;
 use crate::prelude::*;
 use crate::transaction::document::{Signed, Unsigned};
+use crate::transaction::message::Message;
 use crate::transaction::review::Review;
 use crate::values::setting::Warning;
 
@@ -171,6 +172,17 @@ impl Gate {
         self.admit_with(|admit| admit(&unsigned, &unsigned.review()).map(|()| unsigned))
     }
 
+    /// Judges a message. A policy refuses it unless a rule names its type.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Denied`], or [`ErrorKind::Journal`] for damage.
+    pub fn admit_message(&mut self, message: Message) -> Result<Admitted<'_, Message>> {
+        self.discard();
+        let turn = Turn(self);
+        turn.0.judge(&message.identity(), message.review())?;
+        Ok(Admitted { turn, held: message })
+    }
+
     /// Has `gather` put transactions to the gate, and holds its result until they are committed.
     pub(crate) fn admit_with<T, E>(
         &mut self,
@@ -179,7 +191,7 @@ impl Gate {
         // An `Admitted` that was leaked has left its transactions behind.
         self.discard();
         let turn = Turn(self);
-        let held = gather(&mut |unsigned, review| turn.0.judge(unsigned, review))?;
+        let held = gather(&mut |unsigned, review| turn.0.judge(unsigned.signing_bytes(), review))?;
         Ok(Admitted { turn, held })
     }
 
@@ -189,7 +201,7 @@ impl Gate {
         core::mem::take(&mut self.warnings)
     }
 
-    fn judge(&mut self, unsigned: &Unsigned, review: &Review) -> Result<()> {
+    fn judge(&mut self, signing_bytes: &[u8], review: &Review) -> Result<()> {
         if !self.allows_high_fee {
             review.check_fee()?;
         }
@@ -199,7 +211,7 @@ impl Gate {
             Judge::Nobody => Admission::New,
             Judge::Policy(policy) => policy.check(review).map(|()| Admission::New)?,
             Judge::Journal(journal) => {
-                let admission = journal.admit_reviewed(unsigned, review);
+                let admission = journal.admit_reviewed(signing_bytes, review);
                 if self.admissions.is_empty() {
                     for warning in journal.warnings() {
                         warn_once(&mut self.warnings, warning);
@@ -289,6 +301,13 @@ impl<T> Admitted<'_, T> {
 impl Admitted<'_, Unsigned> {
     /// What signing it would mean.
     pub fn review(&self) -> Review {
+        self.held.review()
+    }
+}
+
+impl Admitted<'_, Message> {
+    /// What signing it would mean.
+    pub fn review(&self) -> &Review {
         self.held.review()
     }
 }

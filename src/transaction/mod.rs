@@ -3,5 +3,7 @@
 
 pub(crate) mod chain;
 pub(crate) mod document;
+pub(crate) mod legend;
+pub mod message;
 pub(crate) mod request;
 pub mod review;

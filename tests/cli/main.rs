@@ -3,10 +3,12 @@
 #![allow(clippy::unwrap_used, clippy::panic, clippy::print_stdout)]
 
 mod batch;
+mod contracts;
 mod docs;
 mod files;
 mod journal;
 mod keys;
+mod messages;
 mod policy;
 mod qr;
 mod request;

@@ -17,13 +17,13 @@ pub(crate) fn varied(chain: &str, changes: &Value) -> Value {
     request
 }
 
-fn sample(chain: &str, kind: &str) -> Value {
+pub(crate) fn sample(chain: &str, kind: &str) -> Value {
     let request = chain.parse::<coldsign::AnyChain>().unwrap().example_request(kind).unwrap();
     serde_json::from_str(&request.to_string()).unwrap()
 }
 
 /// Signs under a policy of one rule, for the request's chain.
-fn sign_under(rule: &str, request: &Value) -> Run {
+pub(crate) fn sign_under(rule: &str, request: &Value) -> Run {
     let policy = format!("[[allow]]\nchain = {}\n{rule}\n", request["chain"]);
     Desk::new().write("policy.toml", policy).sign(request, "--policy policy.toml")
 }

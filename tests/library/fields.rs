@@ -72,11 +72,13 @@ fn what_a_request_gives_is_in_its_review_and_builds_the_same_bytes_again() {
             let review = unsigned.review();
             // Another type's fields, or several operations' own, do not map back one to one.
             if is_sealed(&review)
-                || review.kind != text(&request, "type")
+                || ![Some(review.kind), review.reads_as()].contains(&Some(text(&request, "type")))
                 || review.operations.len() > 1
             {
                 continue;
             }
+            let narrower = review.operations[0].reads_as.as_ref();
+            let narrower = narrower.filter(|it| it.kind == text(&request, "type"));
             for (name, property) in declared(*chain, &request) {
                 let (name, given) = (name.as_str(), request.get(&name));
                 let is_empty =
@@ -85,7 +87,7 @@ fn what_a_request_gives_is_in_its_review_and_builds_the_same_bytes_again() {
                     _ if NOT_FIELDS.contains(&name) || is_empty => continue,
                     "message_hex" => review.field(name).or(review.field("message")),
                     "encrypt" => continue,
-                    _ => review.field(name),
+                    _ => narrower.and_then(|it| it.field(name)).or(review.field(name)),
                 };
                 let Some(value) = value else {
                     faults.insert(format!("{chain} {}: no {name}", review.kind));

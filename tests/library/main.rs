@@ -4,6 +4,7 @@
 
 mod adamant;
 mod api;
+mod contracts;
 mod erachain;
 mod fields;
 mod gate;

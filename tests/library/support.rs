@@ -86,12 +86,14 @@ pub(crate) fn round_trip(unsigned: &Unsigned, key: &SecretKey) -> Signed {
     let read = Unsigned::from_document(&unsigned.to_document()).unwrap();
     assert_eq!(read.to_document(), unsigned.to_document());
     let mut review = unsigned.review();
-    review.details.retain(|detail| detail.label != "before encryption");
+    review.details.retain(|detail| detail.is_signed);
     assert_eq!(read.review().to_json(), review.to_json());
 
     let document = read.sign(key).unwrap().to_document();
     let signed = Signed::from_document(&document).unwrap();
     assert_eq!(signed.to_document(), document);
+    // A signed document has no names or decimals beside its bytes.
+    review.operations.iter_mut().for_each(|it| it.details.retain(|detail| detail.is_signed));
     assert_eq!(signed.review().operations, review.operations);
     if document.get("missing").is_none() {
         assert!(signed.verify().unwrap().unchecked.is_empty());

@@ -58,6 +58,9 @@ fn bare(document: &Json) -> Json {
         "contract_address",
         "contract_addresses",
         "missing",
+        "function",
+        "code_length",
+        "decimals",
     ];
     derived.iter().fold(document.clone(), |document, name| without(&document, name))
 }

@@ -74,7 +74,10 @@ pub(super) fn is_blank(bytes: &[u8]) -> bool {
 }
 
 pub(super) fn is_numeric(kind: Kind) -> bool {
-    matches!(kind, Kind::Integer | Kind::Coins | Kind::Decimal | Kind::CoinsOrDecimal)
+    matches!(
+        kind,
+        Kind::Integer | Kind::Coins | Kind::Decimal | Kind::DecimalOr(_) | Kind::CoinsOrDecimal
+    )
 }
 
 /// How one column's cells are read.
@@ -109,6 +112,11 @@ impl Reading {
         let text = word(bytes)?;
         if text.starts_with('#') && FORMULA_ERRORS.contains(&text.as_ref()) {
             return Err(Error::malformed("holds a spreadsheet's error", "mend the formula"));
+        }
+        if let Kind::DecimalOr(other) = kind
+            && text.eq_ignore_ascii_case(other)
+        {
+            return Ok(other.into());
         }
         if is_numeric(kind) {
             return self.number(&number::folded(&text), kind, measures, cautions).map(Json::from);
@@ -170,15 +178,15 @@ impl Reading {
             (Kind::Coins | Kind::CoinsOrDecimal, Some(unit)) if is_of_coin(unit) => {
                 number.extend([" ", unit]);
             }
-            (Kind::Decimal | Kind::CoinsOrDecimal, Some(unit)) if (measures.is_the_asset)(unit) => {
-            }
+            (Kind::Decimal | Kind::DecimalOr(_) | Kind::CoinsOrDecimal, Some(unit))
+                if (measures.is_the_asset)(unit) => {}
             (_, Some(unit)) => {
                 let problem = format!("\"{}\" is not known as the unit of this field", echo(unit));
                 let names: Vec<&str> = measures.units.iter().map(|unit| unit.name).collect();
                 return Err(Error::malformed(
                     problem,
                     match kind {
-                        Kind::Integer | Kind::Decimal => {
+                        Kind::Integer | Kind::Decimal | Kind::DecimalOr(_) => {
                             "check what is meant, and leave it out".to_owned()
                         }
                         _ => format!("use one of: {}", names.join(", ")),

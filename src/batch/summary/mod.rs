@@ -13,6 +13,7 @@ use super::repeats::{Repeats, Sighting};
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::transaction::document::Series;
+use crate::transaction::legend::Legend;
 use crate::transaction::request::Role;
 use crate::transaction::review::{
     Account, Asset, Certainty, Detail, Operation, Quantity, Review, Style, Value,
@@ -72,6 +73,8 @@ impl<T: Copy + Ord> Span<T> {
 struct Sums {
     amounts: Option<Decimal>,
     fees: Option<Decimal>,
+    /// What the rows say of a token's decimals.
+    decimals: Span<u8>,
     /// Greatest first.
     largest: Vec<(Decimal, Option<Account>, u32)>,
 }
@@ -183,7 +186,7 @@ impl Summary {
         if self.fee_certainty != Certainty::Estimate && fee.certainty != Certainty::Exact {
             self.fee_certainty = fee.certainty;
         }
-        self.add_details(row, "", &review.details);
+        self.add_details(row, "", review.details.iter());
         self.valid_from = self.valid_from.max(review.validity.from);
         self.valid_until = self.valid_until.into_iter().chain(review.validity.until).min();
         for sentence in &review.not_signed {
@@ -195,9 +198,14 @@ impl Summary {
     }
 
     fn add_operation(&mut self, row: u32, operation: &Operation) {
-        let Operation { kind, implies, action, to, amounts, details } = operation;
+        let Operation { kind, implies, action, to, amounts, details, .. } = operation;
+        let decimals = Legend::decimals_of(operation);
         for Quantity { value, asset } in amounts {
-            let Sums { amounts, largest, .. } = self.assets.entry(asset.clone()).or_default();
+            let sums = self.assets.entry(asset.clone()).or_default();
+            if let Some(decimals) = decimals.filter(|_| asset.is_in_base_units()) {
+                sums.decimals.add(decimals);
+            }
+            let Sums { amounts, largest, .. } = sums;
             add_to(amounts, *value);
             if largest.get(LARGEST_SHOWN - 1).is_none_or(|(least, ..)| value > least) {
                 largest.insert(largest.partition_point(|(v, ..)| v >= value), (*value, *to, row));
@@ -209,6 +217,7 @@ impl Summary {
         }
         let is_payment = self.chain.facts().role_of(kind) == Some(Role::Payment);
         if !is_payment || !implies.is_empty() || action.is_some() {
+            let kind = operation.narrowest().kind;
             let is_act =
                 |act: &Act| (act.kind, &act.implies, act.action) == (kind, implies, *action);
             let act = || Act { kind, implies: implies.clone(), action: *action };
@@ -216,11 +225,18 @@ impl Summary {
                 targets.note(row, |known| known == to, || *to);
             }
         }
-        self.add_details(row, kind, details);
+        // The sum is given in tokens, in place of each row's amount.
+        let is_summed = |detail: &Detail| detail.name == "decimals" && !amounts.is_empty();
+        self.add_details(row, kind, details.iter().filter(|detail| !is_summed(detail)));
     }
 
-    fn add_details(&mut self, row: u32, kind: &'static str, details: &[Detail]) {
-        for Detail { label, value, .. } in details.iter().filter(|detail| detail.is_shown) {
+    fn add_details<'a>(
+        &mut self,
+        row: u32,
+        kind: &'static str,
+        details: impl Iterator<Item = &'a Detail>,
+    ) {
+        for Detail { label, value, .. } in details.filter(|detail| detail.is_shown) {
             let is_label = |known: &(&str, Text)| known.1 == *label && known.0 == kind;
             match (self.details.note(row, is_label, || (kind, label.clone())), value) {
                 (Some(values), Value::Time(time)) => values.times.add(*time),

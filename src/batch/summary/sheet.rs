@@ -6,6 +6,7 @@ use super::tally::{self, RowList, RowsByKey};
 use super::{Act, Span, Summary};
 use crate::prelude::*;
 use crate::transaction::chain::Sequence;
+use crate::transaction::legend::in_tokens;
 use crate::transaction::review::{Account, Certainty, Quantity, Sheet};
 use crate::values::time::Timestamp;
 
@@ -164,6 +165,16 @@ impl Summary {
         warnings
     }
 
+    /// A sum of base units, by the decimals that its rows agree on.
+    fn in_tokens(&self, sum: &Quantity) -> Option<String> {
+        match self.assets.get(&sum.asset)?.decimals.ends? {
+            (least, most) if least == most => in_tokens(sum.value, least),
+            (least, most) => {
+                Some(format!("UNKNOWN: the rows give it from {least} to {most} decimals"))
+            }
+        }
+    }
+
     fn totals(&self, sheet: &mut Sheet) {
         let hedge = match self.fee_certainty {
             Certainty::Exact => "",
@@ -175,6 +186,9 @@ impl Summary {
         let (amounts, fees) = (self.amounts(), self.fees());
         for amount in &amounts {
             sheet.stress("amounts", amount);
+            if let Some(whole) = self.in_tokens(amount) {
+                sheet.stress("in tokens", whole);
+            }
         }
         for fee in &fees {
             sheet.row("fees", format_args!("{hedge}{fee}"));

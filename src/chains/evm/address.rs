@@ -3,6 +3,7 @@
 use super::keccak;
 use crate::keys::PublicKey;
 use crate::prelude::*;
+use crate::values::bytes::{array_from_hex, strip_0x};
 
 /// The address of a secp256k1 key.
 pub(crate) fn address_of(key: &PublicKey) -> [u8; 20] {
@@ -13,6 +14,16 @@ pub(crate) fn address_of(key: &PublicKey) -> [u8; 20] {
 pub(crate) fn eip55(address: &[u8; 20]) -> String {
     let hash = keccak(&lower_case(address));
     with_capitals(address, |digit| hash[digit / 2] << (4 * (digit % 2)) >= 0x80)
+}
+
+/// Reads 40 digits, which must pass EIP-55 if they mix letter cases.
+pub(crate) fn parse_any_case(text: &str) -> Result<[u8; 20]> {
+    let (bytes, digits) = (array_from_hex(text)?, strip_0x(text));
+    let has = |is_in_case: fn(&u8) -> bool| digits.as_bytes().iter().any(is_in_case);
+    if has(u8::is_ascii_lowercase) && has(u8::is_ascii_uppercase) && eip55(&bytes) != digits {
+        return Err(Error::checksum("the address fails its checksum", "copy it again, whole"));
+    }
+    Ok(bytes)
 }
 
 /// The 40 digits, with a capital at each place that a checksum picks.

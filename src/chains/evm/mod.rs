@@ -1,9 +1,11 @@
 //! What QuarkChain and Zilliqa both take from Ethereum.
 
 mod address;
+pub(crate) mod contract;
 pub(crate) mod keys;
 #[cfg(feature = "keystore")]
 pub(crate) mod keystore;
+pub(crate) mod message;
 #[cfg(feature = "online")]
 pub(crate) mod node;
 mod quantity;
@@ -14,7 +16,7 @@ mod token;
 
 use sha3::{Digest, Keccak256};
 
-pub(crate) use self::address::{address_of, eip55, with_capitals};
+pub(crate) use self::address::{address_of, eip55, parse_any_case, with_capitals};
 pub(crate) use self::quantity::quantity;
 pub(crate) use self::record::{confirm_rebuilt, signature_in};
 pub(crate) use self::seal::Seal;

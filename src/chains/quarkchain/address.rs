@@ -144,11 +144,7 @@ pub(super) fn parse_either(text: &str) -> Result<(Recipient, Option<FullShardKey
         return Err(not_an_address());
     }
     let (digits, key) = all_digits.split_at(40);
-    let bytes = array_from_hex(digits)?;
-    let has = |is_in_case: fn(&u8) -> bool| digits.as_bytes().iter().any(is_in_case);
-    if has(u8::is_ascii_lowercase) && has(u8::is_ascii_uppercase) && evm::eip55(&bytes) != digits {
-        return Err(Error::checksum("the address fails its checksum", "copy it again, whole"));
-    }
+    let bytes = evm::parse_any_case(digits)?;
     Ok((Recipient(bytes), (!key.is_empty()).then(|| key.parse()).transpose()?))
 }
 

@@ -22,6 +22,7 @@ mod address;
 mod amount;
 mod builder;
 mod keys;
+mod message;
 mod network;
 #[cfg(feature = "online")]
 pub(crate) mod node;
@@ -39,6 +40,7 @@ pub use self::amount::{Token, TokenAmount};
 pub use self::builder::Builder;
 pub use self::network::Network;
 pub use self::transaction::Version;
+use crate::chains::evm::contract;
 use crate::keys::{Curve, PublicKey, phrase};
 use crate::prelude::*;
 use crate::transaction::chain::{
@@ -47,6 +49,7 @@ use crate::transaction::chain::{
 #[cfg(feature = "keystore")]
 use crate::transaction::chain::{AskPassword, WalletEntry};
 use crate::transaction::document::{Envelope, Listed, Signed, Unsigned};
+use crate::transaction::message::MessageRules;
 use crate::transaction::request::BuildContext;
 use crate::transaction::review::{Account, Asset};
 use crate::values::amount::{Coin, coin};
@@ -155,7 +158,17 @@ impl Chain for QuarkChain {
 
     fn read_unsigned(&self, signing_bytes: &[u8], envelope: &Envelope<'_>) -> Result<Unsigned> {
         let sender = envelope.require_public_key()?;
-        Unsigned::new(transaction::Tx::new(sender, transaction::Body::decode(signing_bytes)?))
+        let body = transaction::Body::decode(signing_bytes)?;
+        let legend = contract::legend_of(&envelope.fields, body.to.is_none(), &body.data)?;
+        Ok(Unsigned::new(transaction::Tx::new(sender, body))?.with_legend(legend))
+    }
+
+    fn messages(&self) -> Option<&'static dyn MessageRules> {
+        Some(&message::Messages)
+    }
+
+    fn parse_function(&self, signature: &str) -> Result<[u8; 4]> {
+        contract::selector_of(signature)
     }
 
     fn read_signed(&self, payload: &Json, _: &Envelope<'_>) -> Result<Signed> {

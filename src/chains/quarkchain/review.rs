@@ -1,36 +1,45 @@
 //! What a transaction does.
 
 use super::transaction::{Body, Tx};
-use super::{FACTS, FullShardKey, Recipient, Token, TokenAmount, Version, rules};
+use super::{FACTS, FullShardKey, Qkc, Recipient, Token, TokenAmount, Version, rules};
 use crate::chains::evm::TokenTransfer;
+use crate::chains::evm::contract::{Explanation, Scope, with_selector};
 use crate::prelude::*;
+use crate::transaction::legend::Legend;
 use crate::transaction::review::{
     Account, Asset, Detail, Nonce, Operation, Quantity, Review, Value,
 };
+use crate::values::amount::Coin;
 
-/// QRC-20 calls that move tokens or let another do so, by selector.
-const TOKEN_CALLS: [([u8; 4], &str); 3] = [
-    ([0xa9, 0x05, 0x9c, 0xbb], "transfer(address,uint256)"),
-    ([0x09, 0x5e, 0xa7, 0xb3], "approve(address,uint256)"),
-    ([0x23, 0xb8, 0x72, 0xdd], "transferFrom(address,address,uint256)"),
-];
-
-pub(super) fn review(tx: &Tx) -> Review {
+pub(super) fn review(tx: &Tx, legend: &Legend) -> Review {
     let body = &tx.body;
     let tokens = body.to.and_then(|_| TokenTransfer::decode(&body.data));
-    let operations = operations(tx, tokens.as_ref());
-    let mut review = Review::new(&FACTS, operations[0].kind, tx.from.into(), rules::fee(body));
+    let mut review = Review::new(&FACTS, "", tx.from.into(), rules::fee(body));
+    let account = |bytes| Recipient(bytes).at(body.to_key).into();
+    let mut told = Explanation::new(Scope { account: &account, coin: Qkc::SYMBOL, legend });
+    match body.to {
+        None => told.constructor(&body.data),
+        Some(to) if tokens.is_none() => _ = told.call(to.0, &body.data),
+        Some(_) => {}
+    }
+    let mut payees = core::mem::take(&mut told.payees);
+    payees.extend(tokens.as_ref().map(|tokens| tokens.to));
+    review.operations = operations(tx, tokens.as_ref(), |first| told.finish(first, &mut review));
+    review.kind = review.operations[0].kind;
     review.network = Some(body.network.name().into());
-    review.operations = operations;
     review.nonces.push(Nonce { account: tx.from.into(), value: body.nonce });
     terms(&mut review, body);
-    warn_of_destination(&mut review, body, tokens.as_ref());
+    warn_of_destination(&mut review, body, tokens.as_ref(), &payees);
     warn_of_tokens(&mut review, body, tokens.is_some());
     review
 }
 
 /// The first is what the transaction amounts to.
-fn operations(tx: &Tx, tokens: Option<&TokenTransfer>) -> Vec<Operation> {
+fn operations(
+    tx: &Tx,
+    tokens: Option<&TokenTransfer>,
+    explained: impl FnOnce(Operation) -> Operation,
+) -> Vec<Operation> {
     let body = &tx.body;
     let with_data = |operation: Operation, label: &'static str| {
         let data = Detail::new("data", label, Value::bytes(body.data.as_slice()));
@@ -47,7 +56,7 @@ fn operations(tx: &Tx, tokens: Option<&TokenTransfer>) -> Vec<Operation> {
         }
     };
     let Some(to) = body.to.map(|to| to.at(body.to_key)) else {
-        let mut deploy = with_data(with_value(Operation::new("deploy")), "code");
+        let mut deploy = with_data(explained(with_value(Operation::new("deploy"))), "code");
         let address = tx.contract_address().map(|address| Value::Account(address.into()));
         deploy.details.extend(
             address.map(|at| Detail::new("contract_address", "contract address", at).of_signer()),
@@ -57,9 +66,10 @@ fn operations(tx: &Tx, tokens: Option<&TokenTransfer>) -> Vec<Operation> {
     if body.data.is_empty() {
         return vec![with_data(with_value(Operation::new("transfer").to(to)), "data")];
     }
-    let call = || with_data(with_value(Operation::new("call").to(to)), "data");
+    let calling = |kind| with_selector(Operation::new(kind), &body.data);
+    let call = || with_data(explained(with_value(calling("call").to(to))), "data");
     let Some(tokens) = tokens else { return vec![call()] };
-    let transfer = Operation::new("qrc20_transfer")
+    let transfer = calling("qrc20_transfer")
         .to(Recipient(tokens.to).at(body.to_key))
         .amount(Quantity::new(tokens.base_units, Asset::Contract(to.into())))
         .with(Detail::unshown("contract", Account::from(to)));
@@ -104,7 +114,12 @@ fn terms(review: &mut Review, body: &Body) {
     }
 }
 
-fn warn_of_destination(review: &mut Review, body: &Body, tokens: Option<&TokenTransfer>) {
+fn warn_of_destination(
+    review: &mut Review,
+    body: &Body,
+    tokens: Option<&TokenTransfer>,
+    payees: &[[u8; 20]],
+) {
     if body.is_cross_shard() {
         review.warn(format!(
             "this crosses from chain {} to chain {}, where unused gas comes back; no checksum \
@@ -114,7 +129,7 @@ fn warn_of_destination(review: &mut Review, body: &Body, tokens: Option<&TokenTr
         ));
     }
     let token_recipient = tokens.map(|tokens| Recipient(tokens.to));
-    if [body.to, token_recipient].contains(&Some(Recipient::ZERO)) {
+    if body.to == Some(Recipient::ZERO) || payees.contains(&Recipient::ZERO.0) {
         review.warn("nobody holds the key of the zero address: what is sent there is lost");
     } else if token_recipient.is_some() && token_recipient == body.to {
         review.warn("the tokens go to their own contract, where they are almost surely lost");
@@ -147,11 +162,5 @@ fn warn_of_tokens(review: &mut Review, body: &Body, is_token_transfer: bool) {
     }
     if is_native_token || is_token_transfer {
         review.not_signed.push("the token's decimals: its amount is shown in base units".into());
-    }
-    let known = TOKEN_CALLS.iter().find(|(selector, _)| body.data.starts_with(selector));
-    if let Some((_, function)) = known.filter(|_| body.to.is_some() && !is_token_transfer) {
-        review.warn(format!(
-            "the data calls {function}, which can give away tokens that no amount here counts"
-        ));
     }
 }

@@ -9,6 +9,7 @@ use crate::chains::evm::{Seal, is_same_id};
 use crate::keys::PublicKey;
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Extras, SignedTransaction};
+use crate::transaction::legend::Legend;
 use crate::transaction::review::Review;
 use crate::values::bytes::{to_0x_hex, undecodable};
 use crate::values::json::Json;
@@ -120,7 +121,11 @@ impl SignedTransaction for SignedTx {
     }
 
     fn review(&self) -> Review {
-        let mut review = review::review(&self.tx);
+        self.review_with(&Legend::default())
+    }
+
+    fn review_with(&self, legend: &Legend) -> Review {
+        let mut review = review::review(&self.tx, legend);
         if self.seal.has_high_s() {
             review.warn("the signature has a high S, which only one of the two nodes takes");
         }

@@ -28,6 +28,7 @@
 mod address;
 mod builder;
 mod keys;
+mod message;
 mod network;
 #[cfg(feature = "online")]
 pub(crate) mod node;
@@ -46,6 +47,7 @@ pub use self::builder::evm::EvmBuilder;
 pub use self::builder::native::Builder;
 pub use self::network::Network;
 pub use self::transaction::scilla::{Param, ScillaValue};
+use crate::chains::evm::contract;
 use crate::keys::{Curve, PublicKey, phrase};
 use crate::prelude::*;
 use crate::transaction::chain::{
@@ -54,6 +56,8 @@ use crate::transaction::chain::{
 #[cfg(feature = "keystore")]
 use crate::transaction::chain::{AskPassword, WalletEntry};
 use crate::transaction::document::{Envelope, Listed, Signed, Unsigned};
+use crate::transaction::legend::Legend;
+use crate::transaction::message::MessageRules;
 use crate::transaction::request::BuildContext;
 use crate::transaction::review::{Account, Asset};
 use crate::values::amount::{Coin, Unit, coin};
@@ -84,12 +88,15 @@ pub const CHAIN: AnyChain = AnyChain(&Zilliqa);
 const UNITS: &[Unit] =
     &[Zil::UNITS[0], Zil::UNITS[1], Zil::UNITS[2], EvmZil::UNITS[1], EvmZil::UNITS[2]];
 
+/// Of the token of every liquid pool. They are as many as the coin has.
+const SHARE_DECIMALS: u8 = 18;
+
 const FACTS: Facts = Facts {
     name: "zilliqa",
     curves: &[Curve::Secp256k1],
     units: UNITS,
     requests: request::TYPES,
-    read_only_types: &["evm_deploy"],
+    read_only_types: &[],
     actions: &[],
     payment: "evm_transfer",
     prepared_fields: |kind| {
@@ -170,17 +177,23 @@ impl Chain for Zilliqa {
     }
 
     fn read_unsigned(&self, signing_bytes: &[u8], envelope: &Envelope<'_>) -> Result<Unsigned> {
+        let fields = &envelope.fields;
         if transaction::native::Tx::begins(signing_bytes) {
-            Unsigned::new(transaction::native::Tx::decode(
-                signing_bytes,
-                envelope.public_key.as_ref(),
-            )?)
-        } else {
-            Unsigned::new(transaction::evm::Tx::decode(
-                signing_bytes,
-                envelope.require_public_key()?,
-            )?)
+            let tx = transaction::native::Tx::decode(signing_bytes, envelope.public_key.as_ref())?;
+            let legend = Legend { decimals: Legend::decimals_in(fields)?, ..Legend::default() };
+            return Ok(Unsigned::new(tx)?.with_legend(legend));
         }
+        let tx = transaction::evm::Tx::decode(signing_bytes, envelope.require_public_key()?)?;
+        let legend = contract::legend_of(fields, tx.body.to.is_none(), &tx.body.data)?;
+        Ok(Unsigned::new(tx)?.with_legend(legend))
+    }
+
+    fn messages(&self) -> Option<&'static dyn MessageRules> {
+        Some(&message::Messages)
+    }
+
+    fn parse_function(&self, signature: &str) -> Result<[u8; 4]> {
+        contract::selector_of(signature)
     }
 
     fn read_signed(&self, payload: &Json, envelope: &Envelope<'_>) -> Result<Signed> {

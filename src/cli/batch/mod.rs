@@ -12,6 +12,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use self::lines::Lines;
 use self::reading::ReadingOptions;
+use super::abi::AbiOption;
 use super::controls::{self, ControlOptions};
 use super::documents::{self, Stage};
 use super::key_options::{Key, KeyOptions, required};
@@ -21,6 +22,7 @@ use super::{input, terminal};
 use crate::batch::{self, Faults, Reviewed, Rows, Template};
 use crate::prelude::*;
 use crate::transaction::document::{Signed, Unsigned};
+use crate::transaction::request::BuildContext;
 
 #[derive(Args)]
 #[command(mut_arg("key", required))]
@@ -40,6 +42,8 @@ pub(super) struct Batch {
     consent: Consent,
     #[command(flatten)]
     payload_password: PayloadPassword,
+    #[command(flatten)]
+    abi: AbiOption,
     #[command(flatten)]
     reading: ReadingOptions,
     #[command(flatten)]
@@ -67,10 +71,12 @@ impl Batch {
         let scheme = first.and_then(|first| template.scheme_of(first));
         let from = first.and_then(|first| template.sender_of(first));
         let key = self.key.load(template.chain(), |secret| secret.key_for_sender(scheme, from))?;
-        let password = self.payload_password.read()?;
-        let context = || match &password {
-            Some(password) => key.context().with_payload_password(password),
-            None => key.context(),
+        let (password, abi) = (self.payload_password.read()?, self.abi.read()?);
+        let context = || {
+            let password = password.as_deref().map(String::as_str);
+            let context =
+                password.into_iter().fold(key.context(), BuildContext::with_payload_password);
+            abi.iter().fold(context, BuildContext::with_abi)
         };
         let reviewed = controls::pass(
             self.controls.open()?,

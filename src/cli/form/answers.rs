@@ -140,7 +140,7 @@ impl Answers {
                 let is_now = field.name == "timestamp";
                 trial.set(field.name, if is_now { "now".into() } else { field.example_value() });
             }
-            let Err(error) = preview(&trial, Timestamp::now()) else { break };
+            let Err(error) = preview(&trial, Timestamp::now(), None) else { break };
             let is_in_doubt = matches!(error.kind(), ErrorKind::Conflict | ErrorKind::Missing)
                 && gaps.iter().any(|gap| !self.is_prepared(gap.field));
             match self.field_of(&error) {

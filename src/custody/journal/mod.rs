@@ -160,13 +160,13 @@ impl Journal {
     /// # Errors
     /// [`ErrorKind::NonceReused`], the policy's refusal, or [`ErrorKind::Journal`] for damage.
     pub fn admit(&mut self, unsigned: &Unsigned) -> Result<Admission> {
-        self.admit_reviewed(unsigned, &unsigned.review())
+        self.admit_reviewed(unsigned.signing_bytes(), &unsigned.review())
     }
 
     /// [`Self::admit`], for a caller that has the review at hand.
     pub(crate) fn admit_reviewed(
         &mut self,
-        unsigned: &Unsigned,
+        signing_bytes: &[u8],
         review: &Review,
     ) -> Result<Admission> {
         let Self { store, terms, ledger, recorder, pending, clock } = self;
@@ -174,7 +174,7 @@ impl Journal {
             terms.now = terms.now.max(clock());
             ledger.iter_mut().flatten().for_each(|ledger| ledger.move_on(terms.now));
         }
-        let mut record = recorder.record(unsigned.signing_bytes(), review, terms.now);
+        let mut record = recorder.record(signing_bytes, review, terms.now);
         // One transaction needs only the few records that bear on it. More need an index of all.
         let ledger = match ledger {
             Some(Err(error)) => return Err(error.clone()),

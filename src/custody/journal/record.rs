@@ -1,6 +1,7 @@
 //! A record's body, read in place. docs/journal.md gives the layout, which never changes.
 
 use crate::prelude::*;
+use crate::transaction::review::ALLOW;
 use crate::values::bytes::{Reader, undecodable};
 use crate::values::time::Timestamp;
 
@@ -123,6 +124,7 @@ impl<'a> Record<'a> {
     pub(super) fn each_value_of(
         &self,
         asset_key: &[u8],
+        counts_allowances: bool,
         mut visit: impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
         let mut visit = |amount: &RawAmount<'_>| {
@@ -130,9 +132,10 @@ impl<'a> Record<'a> {
         };
         let effects = self.effects()?;
         visit(&effects.fee)?;
-        effects
-            .operations()
-            .try_for_each(|operation| operation?.amounts().try_for_each(|amount| visit(&amount?)))
+        effects.operations().try_for_each(|operation| match operation? {
+            it if it.action == ALLOW.as_bytes() && !counts_allowances => Ok(()),
+            it => it.amounts().try_for_each(|amount| visit(&amount?)),
+        })
     }
 }
 

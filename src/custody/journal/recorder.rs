@@ -4,7 +4,7 @@ use sha2::{Digest, Sha256};
 
 use super::record::{CONTRACT, Fingerprint, NAMED, NUMBERED, Record, put_field, put_number};
 use crate::prelude::*;
-use crate::transaction::review::{Account, Asset, Quantity, Review};
+use crate::transaction::review::{ALLOW, Account, Asset, Operation, Quantity, Review};
 use crate::values::time::Timestamp;
 
 /// The parts of the latest record. They are kept, so that a batch spells its sender once.
@@ -52,12 +52,17 @@ impl Recorder {
         }
     }
 
-    fn write_effects(&mut self, review: &Review) {
+    fn write_effects<'r>(&mut self, review: &'r Review) {
         let Self { effects, amounts, .. } = self;
         effects.clear();
         put_field(effects, review.kind);
         put_amount(effects, &review.fee.quantity);
-        for operation in &review.operations {
+        // An allowance follows its call, as the call's own amounts do not hold it.
+        let with_allowance = |call: &'r Operation| {
+            let narrower = call.reads_as.as_deref().filter(|it| it.action == Some(ALLOW));
+            [call].into_iter().chain(narrower)
+        };
+        for operation in review.operations.iter().flat_map(with_allowance) {
             put_field(effects, if operation.kind == review.kind { "" } else { operation.kind });
             put_field(effects, operation.action.unwrap_or_default());
             put_field(effects, spelling(operation.to));

@@ -19,6 +19,7 @@ pub(super) struct Tally {
     from: Option<BTreeSet<Vec<u8>>>,
     asset_key: Cow<'static, [u8]>,
     period_millis: i64,
+    counts_allowances: bool,
     /// The last moment that has left the period. There is no end: the future counts.
     after: Timestamp,
     used: Sum,
@@ -35,6 +36,7 @@ impl Tally {
             from: from.map(|from| from.iter().map(|account| account.identity().into()).collect()),
             asset_key: asset_key(&budget.asset),
             period_millis: budget.period_millis,
+            counts_allowances: budget.counts_allowances,
             after: now.saturating_add_millis(-budget.period_millis),
             used: Sum::default(),
             window: Window::default(),
@@ -60,7 +62,9 @@ impl Tally {
 
     fn taken_by(&self, record: &Record<'_>) -> Result<Decimal> {
         let mut sum = Decimal::ZERO;
-        record.each_value_of(&self.asset_key, |value| add(&mut sum, utf8(value)?.parse()?))?;
+        record.each_value_of(&self.asset_key, self.counts_allowances, |value| {
+            add(&mut sum, utf8(value)?.parse()?)
+        })?;
         Ok(sum)
     }
 
@@ -86,7 +90,9 @@ impl Tally {
         if !self.concerns(record)? {
             return Ok(());
         }
-        record.each_value_of(&self.asset_key, |value| self.used.add_text(value))
+        record.each_value_of(&self.asset_key, self.counts_allowances, |value| {
+            self.used.add_text(value)
+        })
     }
 
     /// Lets go of what has left the period by `now`.

@@ -350,7 +350,14 @@ fn a_budget_is_charged_for_its_own_chain_network_and_asset() {
     review.operations[0].amounts.extend(amounts);
     let charged = |chain, network: Option<&'static str>, asset| {
         let network = network.map(Text::from);
-        let budget = Budget { chain, network, from: None, asset, period_millis: HOUR };
+        let budget = Budget {
+            chain,
+            network,
+            from: None,
+            asset,
+            period_millis: HOUR,
+            counts_allowances: false,
+        };
         let mut recorder = Recorder::default();
         let charge = Tally::new(&budget, 0, now).charge(&recorder.record(&[], &review, now), None);
         charge.unwrap().map(|charge| u8::try_from(charge.after).unwrap())
@@ -389,7 +396,7 @@ fn a_reused_nonce_is_named_as_its_chain_names_it() {
         let book = Book::new("");
         let mut journal = Journal::open(&book.path).unwrap();
         let mut admit = |unsigned: Unsigned| {
-            journal.admit_reviewed(&unsigned, &Review { chain, ..unsigned.review() })
+            journal.admit_reviewed(unsigned.signing_bytes(), &Review { chain, ..unsigned.review() })
         };
         admit(pay(1, 2)).unwrap();
         assert_eq!(admit(pay(1, 3)).unwrap_err().field(), Some(field));

@@ -19,6 +19,8 @@ pub(crate) struct Budget {
     pub from: Option<BTreeSet<Account>>,
     pub asset: Asset,
     pub period_millis: i64,
+    /// Only where a rule names their type, so that no older policy counts more than it did.
+    pub counts_allowances: bool,
 }
 
 /// Where a budget would stand if a transaction were signed.

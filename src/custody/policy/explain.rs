@@ -5,7 +5,8 @@ use core::fmt::Display;
 
 use super::rule::{Caps, Network, Rule, plain_action};
 use crate::prelude::*;
-use crate::transaction::request::Role;
+use crate::transaction::message::Form;
+use crate::transaction::request::{RequestType, Role};
 use crate::transaction::review::{Asset, Quantity};
 
 pub(super) fn paragraphs(rules: &[Rule]) -> Vec<String> {
@@ -25,6 +26,27 @@ pub(super) fn warning(rule: &Rule) -> Option<String> {
     })
 }
 
+/// A cap on a token counts its plain transfers, and there are other ways to move it.
+pub(super) fn way_round(rule: &Rule) -> Option<String> {
+    let mut capped = rule.caps.iter().filter(|(_, caps)| caps.bound_amounts());
+    capped.find(|(asset, _)| matches!(asset, Asset::Contract(_)))?;
+    let requests = rule.chain.facts().requests;
+    let is_bare_call = |it: &&RequestType| it.role == Role::Call && rule.types.contains(it.name);
+    let Some(call) = requests.iter().find(is_bare_call).filter(|_| rule.functions.is_none()) else {
+        let kind = Form::TypedData.kind();
+        return rule.types.contains(kind).then(|| format!(
+            "{rule} caps a token, but {kind} lets a permit give all of it away; allow that in a \
+             rule whose `to` lists other contracts"
+        ));
+    };
+    let is_narrower = |it: &&RequestType| it.role == Role::TokenPayment && it.scheme == call.scheme;
+    let (call, narrower) = (call.name, requests.iter().find(is_narrower)?.name);
+    Some(format!(
+        "{rule} caps a token, but the cap can be walked round: {call} also allows an approval or \
+         any other call of it. Name {narrower} in `types` instead of {call}, or add `functions`"
+    ))
+}
+
 fn paragraph(rule: &Rule) -> String {
     let mut sentences = vec![opening(rule)];
     if let Network::NotSigned(Some(name)) = &rule.network {
@@ -33,6 +55,9 @@ fn paragraph(rule: &Rule) -> String {
     }
     if rule.actions.iter().ne(&plain_action(rule.chain)) {
         sentences.push(format!("The action must be {}.", list(&rule.actions, "or")));
+    }
+    if let Some(functions) = &rule.functions {
+        sentences.push(format!("The function must be {}.", list(functions.values(), "or")));
     }
     sentences.push(match &rule.from {
         Some(from) => format!("The sender must be {}.", list(from, "or")),
@@ -45,13 +70,24 @@ fn paragraph(rule: &Rule) -> String {
     sentences.push(amounts(rule));
     sentences.push(fees(rule));
     sentences.extend(totals(rule));
-    if rule.types.iter().any(|kind| rule.is(kind, Role::Call)) {
+    if rule.names_a(Role::Allowance) {
+        sentences
+            .push("An allowance counts as an amount, and its spender as the recipient.".into());
+    }
+    if rule.types.contains(Form::TypedData.kind()) {
+        sentences.push(
+            "Typed data may do whatever its contract, which counts as the recipient, lets it."
+                .into(),
+        );
+    }
+    if rule.names_a(Role::Call) {
         sentences.push("A call may do whatever its contract lets it, beyond these limits.".into());
     }
     let unbounded = rule.types.iter().filter(|kind| rule.is(kind, Role::Unbounded));
     sentences.extend(
         unbounded.map(|kind| format!("A {kind} can put any amount at stake, beyond these limits.")),
     );
+    sentences.extend(way_round(rule).map(|warning| format!("Warning: {warning}.")));
     sentences.join("\n  ")
 }
 

@@ -4,13 +4,16 @@ use super::Charge;
 use super::rule::{Rule, Total, is_coin};
 use crate::prelude::*;
 use crate::transaction::review::{Account, Asset, Quantity};
+use crate::values::bytes::to_0x_hex;
 use crate::values::decimal::Decimal;
 
 pub(super) enum Fault<'a> {
     /// With the network that the rule is for.
     Network(&'a str),
     Signer(Option<&'a Account>),
-    Type(&'static str),
+    /// With the narrower type that would do too.
+    Type(&'static str, Option<&'static str>),
+    Function(Option<[u8; 4]>),
     Action(&'static str),
     Recipient(Option<&'a Account>),
     Asset(&'a Asset),
@@ -36,8 +39,8 @@ impl Fault<'_> {
         match self {
             Self::Network(_) => 8,
             Self::Signer(_) => 7,
-            Self::Type(_) => 6,
-            Self::Action(_) => 5,
+            Self::Type(..) => 6,
+            Self::Function(_) | Self::Action(_) => 5,
             Self::Recipient(_) => 4,
             Self::Asset(_) => 3,
             Self::Amount { .. } => 2,
@@ -62,7 +65,8 @@ impl Fault<'_> {
         match self {
             Self::Network(_) => "network",
             Self::Signer(_) => "from",
-            Self::Type(_) => "type",
+            Self::Type(..) => "type",
+            Self::Function(_) => "function",
             Self::Action(_) => "action",
             Self::Recipient(_) => "to",
             Self::Asset(Asset::Named(_) | Asset::Contract(_)) => "token",
@@ -78,7 +82,14 @@ impl Fault<'_> {
             Self::Network(only) => format!("it is for {only} only"),
             Self::Signer(Some(from)) => format!("its `from` does not list {from}"),
             Self::Signer(None) => "it has a `from`, and the signer is not known".into(),
-            Self::Type(kind) => format!("its `types` do not name {kind}"),
+            Self::Type(kind, None) => format!("its `types` do not name {kind}"),
+            Self::Type(kind, Some(narrower)) => {
+                format!("its `types` do not name {kind} or {narrower}")
+            }
+            Self::Function(Some(selector)) => {
+                format!("its `functions` have none with the selector {}", to_0x_hex(selector))
+            }
+            Self::Function(None) => "it has `functions`, and this calls none".into(),
             Self::Action(action) => format!("its `actions` do not name {action}"),
             Self::Recipient(Some(to)) => format!("its `to` does not list {to}"),
             Self::Recipient(None) => "it has a `to`, and this has no recipient".into(),

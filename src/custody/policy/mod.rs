@@ -68,7 +68,7 @@ impl Policy {
     /// which knows what was signed. [`ErrorKind::Unreviewable`] when a part could not be read.
     pub fn check(&self, review: &Review) -> Result<()> {
         // Even if another rule would allow it, it would then be missing from the total.
-        match self.rules_of(review.chain).find(|rule| rule.has_total()) {
+        match self.rules_of(review.chain).find(|rule| rule.has_total() && !review.is_message) {
             Some(rule) => Err(Error::new(
                 ErrorKind::Denied,
                 format!("{rule} of the policy has a `max_total`, which needs a journal"),
@@ -100,9 +100,11 @@ impl Policy {
 
     /// A sentence for each rule that allows more than it seems to.
     pub fn warnings(&self) -> Vec<Warning> {
-        self.warnings_by_chain().map(|(_, warning)| warning).collect()
+        let of_caps = self.rules.iter().filter_map(explain::way_round).map(Warning::from);
+        self.warnings_by_chain().map(|(_, warning)| warning).chain(of_caps).collect()
     }
 
+    /// Those that bear repeating at each signature.
     pub(crate) fn warnings_by_chain(&self) -> impl Iterator<Item = (&'static str, Warning)> {
         self.rules
             .iter()

@@ -7,6 +7,7 @@ use super::budget::{Budget, Period};
 use super::rule::{Caps, Network, Rule, Total, plain_action};
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
+use crate::transaction::message::MessageRules;
 use crate::transaction::request::{RequestType, Role};
 use crate::transaction::review::{Account, Asset, Quantity};
 use crate::values::decimal::Decimal;
@@ -14,7 +15,7 @@ use crate::values::json::{Fields, FromJson, Json, each};
 use crate::values::text::not_one_of;
 
 const SCOPE_KEYS: &[&str] =
-    &["name", "chain", "network", "from", "types", "actions", "to", "assets"];
+    &["name", "chain", "network", "from", "types", "functions", "actions", "to", "assets"];
 const CAP_KEYS: &[&str] = &["max_amount", "max_fee", "max_total"];
 type Budgets = BTreeMap<Budget, usize>;
 
@@ -46,8 +47,13 @@ fn rule(value: &Json, number: usize, budgets: &mut Budgets) -> Result<Rule> {
         types: types.unwrap_or_else(|| plain_payments(chain)),
         actions: actions.unwrap_or_else(|| plain_action(chain).into_iter().collect()),
         to: fields.get_with("to", |list| accounts(list, chain))?,
+        functions: fields.get_with("functions", |list| functions(list, chain))?,
         caps: BTreeMap::new(),
     };
+    if rule.functions.is_some() && rule.types.iter().all(|kind| rule.is(kind, Role::Payment)) {
+        let error = Error::conflict("a plain payment calls none", "name a call's type in `types`");
+        return Err(error.at("functions"));
+    }
     let mut reader = CapReader { rule: &mut rule, budgets };
     reader.caps(&fields, None)?;
     fields.get_with("assets", |list| one_or_more(list, |entry| reader.asset(entry)))?;
@@ -96,9 +102,21 @@ fn names(list: &Json, known: impl Iterator<Item = &'static str>) -> Result<BTree
 }
 
 fn types(list: &Json, chain: AnyChain) -> Result<BTreeSet<&'static str>> {
-    let named = names(list, chain.request_types())?;
-    let definitions = chain.facts().requests.iter().filter(|known| named.contains(known.name));
-    Ok(definitions.map(RequestType::reviewed_as).collect())
+    let forms = chain.0.messages().map(MessageRules::forms).unwrap_or_default();
+    let of_messages: BTreeSet<_> = forms.iter().map(|form| form.kind()).collect();
+    let named = names(list, chain.request_types().chain(of_messages))?;
+    let reviewed = |name| {
+        RequestType::named(chain.facts().requests, name).map_or(name, RequestType::reviewed_as)
+    };
+    Ok(named.into_iter().map(reviewed).collect())
+}
+
+fn functions(list: &Json, chain: AnyChain) -> Result<BTreeMap<[u8; 4], String>> {
+    let function = |item| {
+        let signature = String::from_json(item)?;
+        Ok((chain.0.parse_function(&signature)?, signature))
+    };
+    one_or_more(list, function).map(BTreeMap::from_iter)
 }
 
 fn plain_payments(chain: AnyChain) -> BTreeSet<&'static str> {
@@ -183,6 +201,7 @@ impl CapReader<'_> {
             from: self.rule.from.clone(),
             asset: asset.clone(),
             period_millis: period.millis(),
+            counts_allowances: self.rule.names_a(Role::Allowance),
         };
         let next = self.budgets.len();
         let budget = *self.budgets.entry(budget).or_insert(next);

@@ -9,7 +9,7 @@ use super::fault::Fault;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::transaction::request::Role;
-use crate::transaction::review::{Account, Asset, Operation, Quantity, Review};
+use crate::transaction::review::{ALLOW, Account, Asset, Operation, Quantity, Review, Value};
 use crate::values::decimal::Decimal;
 use crate::values::text::Quoted;
 
@@ -24,6 +24,8 @@ pub(super) struct Rule {
     pub types: BTreeSet<&'static str>,
     pub actions: BTreeSet<&'static str>,
     pub to: Option<BTreeSet<Account>>,
+    /// Signatures, by their selectors.
+    pub functions: Option<BTreeMap<[u8; 4], String>>,
     pub caps: BTreeMap<Asset, Caps>,
 }
 
@@ -92,15 +94,37 @@ impl Rule {
         review: &'a Review,
         operation: &'a Operation,
     ) -> impl Iterator<Item = Fault<'a>> {
+        let function = self.function_mismatch(operation);
+        let operation = self.view(operation);
         let faults = [
             self.network_mismatch(review),
             self.signer_mismatch(review),
             self.type_mismatch(review, operation),
+            function,
             self.action_mismatch(operation),
             self.recipient_mismatch(operation),
             self.asset_mismatch(operation),
         ];
         faults.into_iter().flatten()
+    }
+
+    /// A call as its narrower type, if the rule names that.
+    fn view<'a>(&self, operation: &'a Operation) -> &'a Operation {
+        let narrower = operation.reads_as.as_deref();
+        narrower.filter(|narrower| self.types.contains(narrower.kind)).unwrap_or(operation)
+    }
+
+    pub(super) fn names_a(&self, role: Role) -> bool {
+        self.types.iter().any(|kind| self.is(kind, role))
+    }
+
+    fn function_mismatch<'a>(&self, operation: &Operation) -> Option<Fault<'a>> {
+        let listed = self.functions.as_ref()?;
+        let selector = match operation.field("selector") {
+            Some(Value::Bytes(selector)) => selector.try_into().ok(),
+            _ => None,
+        };
+        (!selector.is_some_and(|it| listed.contains_key(&it))).then_some(Fault::Function(selector))
     }
 
     fn network_mismatch(&self, review: &Review) -> Option<Fault<'_>> {
@@ -121,12 +145,13 @@ impl Rule {
         let is_covered = is_allowed_bundle && self.is(operation.kind, Role::Payment);
         let own = (!is_covered).then_some(&operation.kind);
         let mut kinds = own.into_iter().chain(&operation.implies);
-        kinds.find(|kind| !self.types.contains(*kind)).map(|kind| Fault::Type(kind))
+        let narrower = operation.reads_as.as_ref().map(|narrower| narrower.kind);
+        kinds.find(|kind| !self.types.contains(*kind)).map(|kind| Fault::Type(kind, narrower))
     }
 
     fn action_mismatch<'a>(&self, operation: &Operation) -> Option<Fault<'a>> {
         let plain = || plain_action(self.chain).filter(|_| self.is(operation.kind, Role::Payment));
-        let action = operation.action.or_else(plain)?;
+        let action = operation.action.filter(|action| *action != ALLOW).or_else(plain)?;
         (!self.actions.contains(action)).then_some(Fault::Action(action))
     }
 
@@ -154,7 +179,7 @@ impl Rule {
     }
 
     fn amount_excess(&self, operations: &[&Operation]) -> Option<Fault<'_>> {
-        let sums = Quantity::totals(operations.iter().flat_map(|operation| &operation.amounts));
+        let sums = Quantity::totals(operations.iter().flat_map(|it| &self.view(it).amounts));
         sums.into_iter().find_map(|sum| {
             let limit = self.caps.get(&sum.asset)?.amount.as_ref()?;
             (sum.value > *limit).then(|| Fault::Amount { sum: Box::new(sum), limit })

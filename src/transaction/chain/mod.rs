@@ -20,6 +20,8 @@ pub(crate) use self::network::unsigned_network;
 use crate::keys::{Canonical, PublicKey, Scheme};
 use crate::prelude::*;
 use crate::transaction::document::{Decryption, Envelope, Listed, Signed, Unsigned};
+use crate::transaction::legend::Legend;
+use crate::transaction::message::MessageRules;
 use crate::transaction::request::BuildContext;
 use crate::transaction::review::{Account, Asset, Review};
 use crate::values::entropy::Entropy;
@@ -104,6 +106,15 @@ pub(crate) trait Chain: Sync {
         Err(Error::unsupported("a message opens only with its transaction", "give that"))
     }
 
+    fn messages(&self) -> Option<&'static dyn MessageRules> {
+        None
+    }
+
+    /// The first four bytes of a call of the function with this signature.
+    fn parse_function(&self, _signature: &str) -> Result<[u8; 4]> {
+        Err(Error::unsupported("this chain's calls have no signatures", "leave it out"))
+    }
+
     /// Joins signed transactions into one payload, where [`Facts::packs`].
     fn pack(&self, _transactions: &[Signed]) -> Result<Signed> {
         Err(cannot_pack())
@@ -137,6 +148,11 @@ pub(crate) trait Transaction: Any + Send + Sync {
     fn digest(&self, signing_bytes: &[u8]) -> Option<[u8; 32]>;
 
     fn review(&self) -> Review;
+
+    /// The review, with what `legend` tells of its calls.
+    fn review_with(&self, _legend: &Legend) -> Review {
+        self.review()
+    }
 
     /// Adds what a wallet will make of a message that was encrypted into this transaction.
     fn explain_plaintext(&self, _plaintext: &[u8], _review: &mut Review) {}
@@ -177,6 +193,11 @@ pub(crate) trait SignedTransaction: Any + Send + Sync {
     }
 
     fn review(&self) -> Review;
+
+    /// The review, with what `legend` tells of its calls.
+    fn review_with(&self, _legend: &Legend) -> Review {
+        self.review()
+    }
 
     /// Checks every signature. Returns a sentence for each thing that could not be checked.
     /// `key_was_named` says whether anything outside the payload told who the signer must be.

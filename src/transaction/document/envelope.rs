@@ -65,7 +65,7 @@ impl<'a> Envelope<'a> {
 
 const MEND: &str = "do not use this document; get it again from where it was made";
 
-pub(super) fn disagreement(field: &str) -> Error {
+pub(crate) fn disagreement(field: &str) -> Error {
     Error::conflict("disagrees with the transaction's own bytes", MEND).at(field)
 }
 

@@ -7,7 +7,7 @@ mod series;
 mod signed;
 mod unsigned;
 
-pub(crate) use self::envelope::{Envelope, LastKey};
+pub(crate) use self::envelope::{Envelope, LastKey, disagreement};
 pub use self::listed::Listed;
 #[cfg(feature = "batch")]
 pub(crate) use self::series::Series;

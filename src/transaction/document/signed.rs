@@ -8,6 +8,7 @@ use super::envelope::{Envelope, Head, LastKey, disagreement};
 use crate::keys::{KeyAgreement, PublicKey, Signature};
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Extras, SignedTransaction};
+use crate::transaction::legend::{Abi, Legend};
 use crate::transaction::review::Review;
 use crate::values::bytes::to_hex;
 use crate::values::json::Json;
@@ -21,6 +22,7 @@ pub struct Signed {
     transaction: Arc<dyn SignedTransaction>,
     /// Whether anything besides the payload says who the signer is.
     key_was_named: bool,
+    abi: Option<Abi>,
 }
 
 /// The verdict that a transaction's signatures hold.
@@ -33,7 +35,13 @@ pub struct Verified {
 
 impl Signed {
     pub(crate) fn new(transaction: impl SignedTransaction) -> Self {
-        Self { transaction: Arc::new(transaction), key_was_named: true }
+        Self { transaction: Arc::new(transaction), key_was_named: true, abi: None }
+    }
+
+    /// Has its review name the calls that `abi` knows.
+    #[must_use]
+    pub fn with_abi(self, abi: &Abi) -> Self {
+        Self { abi: Some(abi.clone()), ..self }
     }
 
     /// The chain's own type, if it is a `T`.
@@ -130,7 +138,8 @@ impl Signed {
 
     /// What it does. This does not check the signature.
     pub fn review(&self) -> Review {
-        self.transaction.review().finished(self.chain().facts())
+        let legend = Legend { abi: self.abi.clone(), ..Legend::default() };
+        self.transaction.review_with(&legend).finished(self.chain().facts())
     }
 
     /// Checks its signatures. Balances, nonces and the time play no part.

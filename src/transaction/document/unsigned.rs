@@ -8,8 +8,9 @@ use super::envelope::{Envelope, Head, LastKey, disagreement};
 use crate::keys::{PublicKey, Scheme, Signature, Signer};
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Extras, Transaction};
+use crate::transaction::legend::{Abi, Legend};
 use crate::transaction::request::BuildContext;
-use crate::transaction::review::{Review, Value};
+use crate::transaction::review::{Detail, Review, Value};
 use crate::values::bytes::to_hex;
 use crate::values::json::{Fields, Hex, Json};
 use crate::values::serde::serde_as_json;
@@ -25,6 +26,7 @@ pub struct Unsigned {
     digest: Option<[u8; 32]>,
     /// What a request asked to encrypt. No document holds it.
     plaintexts: Vec<Vec<u8>>,
+    legend: Legend,
 }
 
 impl Unsigned {
@@ -34,7 +36,24 @@ impl Unsigned {
         let signing_bytes = transaction.signing_bytes();
         let digest = transaction.digest(&signing_bytes);
         let transaction = Arc::new(transaction);
-        Ok(Self { transaction, signing_bytes, digest, plaintexts: Vec::new() })
+        Ok(Self {
+            transaction,
+            signing_bytes,
+            digest,
+            plaintexts: Vec::new(),
+            legend: Legend::default(),
+        })
+    }
+
+    pub(crate) fn with_legend(self, legend: Legend) -> Self {
+        Self { legend, ..self }
+    }
+
+    /// Has its review name the calls that `abi` knows. That changes nothing that is signed or judged.
+    #[must_use]
+    pub fn with_abi(mut self, abi: &Abi) -> Self {
+        self.legend.abi = Some(abi.clone());
+        self
     }
 
     /// Builds a JSON request. This applies neither the fee guard nor a policy.
@@ -46,7 +65,8 @@ impl Unsigned {
         let fields = Fields::request(request, chain.facts().requests)?;
         chain.require_own(context.public_key())?;
         let unsigned = chain.0.build(&fields, &mut context)?;
-        Ok(Self { plaintexts: context.plaintexts, ..unsigned })
+        let legend = Legend { abi: context.abi.cloned(), ..unsigned.legend };
+        Ok(Self { plaintexts: context.plaintexts, legend, ..unsigned })
     }
 
     /// Reads an unsigned document, deriving everything again from the transaction's bytes.
@@ -93,6 +113,7 @@ impl Unsigned {
         let scheme = ("scheme", self.scheme().to_string().into());
         let mut members = vec![scheme, ("to_sign", to_hex(self.to_sign()).into())];
         members.extend(self.transaction.extras());
+        members.extend(self.legend.members());
         members
     }
 
@@ -123,9 +144,11 @@ impl Unsigned {
 
     /// What signing it would mean.
     pub fn review(&self) -> Review {
-        let mut review = self.transaction.review();
+        let mut review = self.transaction.review_with(&self.legend);
+        self.legend.scale(&mut review);
         for plaintext in &self.plaintexts {
-            review.detail("plaintext", "before encryption", Value::text_or_bytes(plaintext));
+            let text = Value::text_or_bytes(plaintext);
+            review.add(Detail::new("plaintext", "before encryption", text).not_signed());
             self.transaction.explain_plaintext(plaintext, &mut review);
         }
         review.finished(self.chain().facts())

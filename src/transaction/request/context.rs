@@ -4,6 +4,7 @@ use core::fmt;
 
 use crate::keys::{KeyAgreement, PublicKey, SecretKey};
 use crate::prelude::*;
+use crate::transaction::legend::Abi;
 use crate::values::entropy::Entropy;
 use crate::values::json::Fields;
 use crate::values::time::Timestamp;
@@ -18,6 +19,7 @@ pub struct BuildContext<'a> {
     entropy: Option<&'a mut dyn Entropy>,
     now: Option<Timestamp>,
     pub(super) payload_password: Option<&'a str>,
+    pub(crate) abi: Option<&'a Abi>,
     /// The key is nobody's: the request is only being reviewed.
     pub(crate) is_stand_in: bool,
     /// What was encrypted, for the person who is about to sign it.
@@ -34,6 +36,7 @@ impl<'a> BuildContext<'a> {
             entropy: None,
             now: None,
             payload_password: None,
+            abi: None,
             is_stand_in: false,
             plaintexts: Vec::new(),
         }
@@ -64,6 +67,11 @@ impl<'a> BuildContext<'a> {
         Self { payload_password: Some(password), ..self }
     }
 
+    /// Lets `function` be a bare name, and has the review name the calls that `abi` knows.
+    pub fn with_abi(self, abi: &'a Abi) -> Self {
+        Self { abi: Some(abi), ..self }
+    }
+
     /// The same context for a shorter while, so that local randomness can be lent to it.
     pub(crate) fn reborrow<'b>(self) -> BuildContext<'b>
     where
@@ -76,6 +84,7 @@ impl<'a> BuildContext<'a> {
             entropy,
             now,
             payload_password,
+            abi,
             is_stand_in,
             plaintexts,
         } = self;
@@ -87,6 +96,7 @@ impl<'a> BuildContext<'a> {
             entropy,
             now,
             payload_password,
+            abi,
             is_stand_in,
             plaintexts,
         }

@@ -26,6 +26,10 @@ pub(crate) enum Role {
     Call,
     /// It puts an amount at stake that its bytes do not tell, so no cap bounds it.
     Unbounded,
+    /// It hands over a token, and does nothing else.
+    TokenPayment,
+    /// It lets another account take tokens later.
+    Allowance,
     /// It holds several operations. A rule that names it allows the payments among them.
     Bundle,
     /// Its bytes are those of this other type, so no review names it.
@@ -133,6 +137,8 @@ pub(crate) enum Kind {
     Coins,
     /// A decimal string with no unit.
     Decimal,
+    /// A decimal string, or this word.
+    DecimalOr(&'static str),
     /// Either of those two, as another field decides.
     CoinsOrDecimal,
     Boolean,

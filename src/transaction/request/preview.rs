@@ -5,6 +5,7 @@ use crate::keys::SecretKey;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::transaction::document::Unsigned;
+use crate::transaction::legend::Abi;
 use crate::transaction::review::Review;
 use crate::values::entropy::Entropy;
 use crate::values::json::Json;
@@ -23,7 +24,7 @@ impl Entropy for StandIn {
 }
 
 /// Builds the request for a stand-in key, and drops from the review all that came of that key.
-pub(crate) fn preview(request: &Json, now: Timestamp) -> Result<Review> {
+pub(crate) fn preview(request: &Json, now: Timestamp, abi: Option<&Abi>) -> Result<Review> {
     let chain = AnyChain::of(request)?;
     let curve = chain.facts().curves[0];
     let mut secret = vec![0; curve.size()];
@@ -33,7 +34,7 @@ pub(crate) fn preview(request: &Json, now: Timestamp) -> Result<Review> {
         let mut entropy = StandIn;
         let mut context = BuildContext::for_key(&key).with_clock(now).with_entropy(&mut entropy);
         context.is_stand_in = true;
-        context.payload_password = password;
+        (context.payload_password, context.abi) = (password, abi);
         Unsigned::from_request(request, context)
     };
     // A message's password may be left for the signing machine to supply.

@@ -126,6 +126,7 @@ fn of_kind(kind: Kind) -> Keywords {
         Kind::Integer => vec![number_or_string(), ("pattern", "^-?[0-9]+$".into())],
         Kind::Coins => string(r"^[0-9]+(\.[0-9]+)? ?[a-zA-Z]+$"),
         Kind::Decimal => string(r"^-?[0-9]+(\.[0-9]+)?$"),
+        Kind::DecimalOr(word) => string(&format!(r"^([0-9]+(\.[0-9]+)?|{word})$")),
         Kind::CoinsOrDecimal => string(r"^[0-9]+(\.[0-9]+)?( ?[a-zA-Z]+)?$"),
         Kind::Boolean => vec![of("boolean")],
         Kind::Choice(words) => vec![("enum", Json::array(words.iter().copied()))],

@@ -24,6 +24,9 @@ pub struct Detail {
     pub value: Value,
     /// False where the review's text leaves it out: it is at its default, or another row tells it.
     pub is_shown: bool,
+    /// False where it rests on what we were told beside the bytes: a token's decimals, the name of
+    /// a function, or a message before its encryption.
+    pub is_signed: bool,
     data: Option<Box<Value>>,
     pub(super) depends_on_key: bool,
 }
@@ -31,7 +34,15 @@ pub struct Detail {
 impl Detail {
     pub(crate) fn new(name: &'static str, label: impl Into<Text>, value: impl Into<Value>) -> Self {
         let (label, value) = (label.into(), value.into());
-        Self { name, label, value, is_shown: true, data: None, depends_on_key: false }
+        Self {
+            name,
+            label,
+            value,
+            is_shown: true,
+            is_signed: true,
+            data: None,
+            depends_on_key: false,
+        }
     }
 
     /// One that only programs need.
@@ -48,6 +59,10 @@ impl Detail {
 
     pub(crate) fn shown_if(self, is_shown: bool) -> Self {
         Self { is_shown, ..self }
+    }
+
+    pub(crate) fn not_signed(self) -> Self {
+        Self { is_signed: false, ..self }
     }
 
     /// For a `value` that is in other terms than the request's.

@@ -31,6 +31,7 @@ impl Review {
             ("chain", self.chain.into()),
             ("network", self.network.as_deref().into()),
             ("type", self.kind.into()),
+            ("reads_as", self.reads_as().into()),
             ("from", self.from.map(spelt).into()),
             ("operations", Json::array(self.operations.iter().map(operation))),
             ("fee", self.fee.quantity.to_json()),
@@ -66,6 +67,7 @@ fn operation(operation: &Operation) -> Json {
         ("to", operation.to.map(spelt).into()),
         ("amounts", Json::array(operation.amounts.iter().map(Quantity::to_json))),
         ("details", details(&operation.details)),
+        ("reads_as", operation.reads_as.as_deref().map(self::operation).into()),
     ])
 }
 
@@ -82,6 +84,7 @@ fn details(details: &[Detail]) -> Json {
             ("name", detail.name.into()),
             ("data", detail.data().to_json()),
             ("shown", detail.is_shown.into()),
+            ("signed", detail.is_signed.into()),
         ])
     }))
 }

@@ -1,7 +1,8 @@
 //! What a transaction does, as data.
 //!
-//! A [`Review`] comes from the transaction's own bytes. The terminal, the JSON, the policy and
-//! the journal all read it, and none of them looks at the request.
+//! A [`Review`] comes from the transaction's own bytes, but for the details that say they do not.
+//! The terminal, the JSON, the policy and the journal all read it, and none of them looks at the
+//! request.
 
 mod account;
 mod detail;
@@ -19,6 +20,10 @@ use super::chain::Facts;
 use crate::prelude::*;
 use crate::values::decimal::Decimal;
 use crate::values::time::Timestamp;
+
+/// The action of an operation whose amount is an allowance, which has not yet left the signer.
+/// Journals store it.
+pub(crate) const ALLOW: &str = "allow";
 
 /// Who pays whom, how much, and everything else that a signature commits to.
 ///
@@ -52,6 +57,8 @@ pub struct Review {
     pub unread: Vec<Cow<'static, str>>,
     /// Transactions, already signed, that travel ahead of this one in the same payload.
     pub earlier: Vec<Review>,
+    /// It is of a signed message, which has no fee and no place in a sequence.
+    pub(crate) is_message: bool,
 }
 
 /// One thing that a transaction does: a payment, a command, a receiver of a multi-operation.
@@ -70,6 +77,9 @@ pub struct Operation {
     pub amounts: Vec<Quantity>,
     /// Its other fields.
     pub details: Vec<Detail>,
+    /// For a call that is exactly one of a narrower type, such as `erc20_approve`: the same
+    /// operation as that type. A rule that names that type judges this instead.
+    pub reads_as: Option<Box<Operation>>,
 }
 
 /// The cost of a transaction.
@@ -125,7 +135,7 @@ impl Fee {
 impl Operation {
     pub(crate) fn new(kind: &'static str) -> Self {
         let (implies, amounts, details) = (Vec::new(), Vec::new(), Vec::new());
-        Self { kind, implies, action: None, to: None, amounts, details }
+        Self { kind, implies, action: None, to: None, amounts, details, reads_as: None }
     }
 
     pub(crate) fn to(self, account: impl Into<Account>) -> Self {
@@ -143,6 +153,15 @@ impl Operation {
             zero if zero.value.is_zero() => self.with(Detail::unshown("amount", zero)),
             some => self.amount(some),
         }
+    }
+
+    /// The same operation as its narrower type, where it has one.
+    pub(crate) fn narrowest(&self) -> &Self {
+        self.reads_as.as_deref().unwrap_or(self)
+    }
+
+    pub(crate) fn reading_as(self, narrower: Option<Self>) -> Self {
+        Self { reads_as: narrower.map(Box::new), ..self }
     }
 
     pub(crate) fn with(mut self, detail: Detail) -> Self {
@@ -191,6 +210,7 @@ impl Review {
             not_signed: Vec::new(),
             unread: Vec::new(),
             earlier: Vec::new(),
+            is_message: false,
         }
     }
 
@@ -209,10 +229,17 @@ impl Review {
         self
     }
 
+    /// The narrower type of its one operation, where that [has one](Operation::reads_as).
+    pub fn reads_as(&self) -> Option<&'static str> {
+        let [only] = self.operations.as_slice() else { return None };
+        only.reads_as.as_ref().map(|narrower| narrower.kind)
+    }
+
     /// Every type that it names.
     fn kinds(&self) -> impl Iterator<Item = &'static str> {
         let of = |operation: &Operation| [&[operation.kind], operation.implies.as_slice()].concat();
-        self.operations.iter().flat_map(of).chain([self.kind])
+        let narrower = self.operations.iter().filter_map(|it| Some(it.reads_as.as_ref()?.kind));
+        self.operations.iter().flat_map(of).chain(narrower).chain([self.kind])
     }
 
     pub(crate) fn add(&mut self, detail: Detail) {

@@ -44,6 +44,13 @@ pub struct Quantity {
     pub asset: Asset,
 }
 
+impl Asset {
+    /// Whether its decimals are for the user to state.
+    pub(crate) fn is_in_base_units(&self) -> bool {
+        matches!(self, Self::Named(_) | Self::Contract(_))
+    }
+}
+
 impl Quantity {
     pub(crate) fn new(value: impl Into<Decimal>, asset: Asset) -> Self {
         Self { value: value.into(), asset }
@@ -57,6 +64,11 @@ impl Quantity {
     /// Reads an amount in any of a chain's `units`.
     pub(crate) fn parse(text: &str, units: &[Unit]) -> Result<Self> {
         parse_coins(text, units).map(|(coins, symbol)| Self::new(coins, Asset::Coin(symbol)))
+    }
+
+    /// Tokens take the largest word for an allowance that is never used up.
+    pub(crate) fn is_unlimited(&self) -> bool {
+        self.value == Decimal::from(ruint::aliases::U256::MAX)
     }
 
     /// The error for converting it to an amount of something else.

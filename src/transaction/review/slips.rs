@@ -17,7 +17,10 @@ impl Review {
             operation.action.is_none() && chain.role_of(operation.kind) == Some(Role::Payment)
         };
         let is_zero = |it: &Operation| it.amounts.iter().all(|amount| amount.value.is_zero());
-        if self.operations.iter().any(|operation| is_zero(operation) && is_payment(operation)) {
+        let pays = |it: &Operation| {
+            is_payment(it) || chain.role_of(it.narrowest().kind) == Some(Role::TokenPayment)
+        };
+        if self.operations.iter().any(|operation| is_zero(operation) && pays(operation)) {
             self.warn(ZERO);
         }
         if self.fee_dwarfs_amounts(chain) == Some(true) && self.operations.iter().all(is_payment) {

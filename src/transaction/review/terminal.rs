@@ -177,14 +177,20 @@ impl Sheet {
         self.details(&operation.details);
     }
 
+    /// Its text is all that there is to judge it by, so it is shown whole, a line to a row.
+    fn message(&mut self, operation: &Operation) {
+        let [Detail { label, value: Value::Text(text), .. }] = operation.details.as_slice() else {
+            return self.operation(operation);
+        };
+        for (index, line) in text.split_inclusive('\n').enumerate() {
+            self.row(if index == 0 { label } else { "" }, Quoted(line));
+        }
+    }
+
     fn title(&mut self, review: &Review) {
-        let network = review.network.as_ref().map(|name| format!(" on {name}"));
-        self.heading(format_args!(
-            "{} {}{}",
-            review.chain,
-            review.kind,
-            network.unwrap_or_default()
-        ));
+        let narrower = review.reads_as().map(|kind| format!(" ({kind})")).unwrap_or_default();
+        let network = review.network.as_ref().map(|name| format!(" on {name}")).unwrap_or_default();
+        self.heading(format_args!("{} {}{narrower}{network}", review.chain, review.kind));
     }
 
     fn sender(&mut self, review: &Review) {
@@ -196,7 +202,7 @@ impl Sheet {
 
     fn totals(&mut self, review: &Review) {
         let label = if review.earlier.is_empty() { "total" } else { "total of all" };
-        for total in review.totals() {
+        for total in review.totals().into_iter().filter(|_| !review.is_message) {
             let has_fee = total.asset == review.fee.quantity.asset;
             let hedge = if has_fee { hedge(review.fee.certainty) } else { "" };
             self.stress(label, format_args!("{hedge}{total}"));
@@ -215,6 +221,7 @@ impl Sheet {
     fn transaction(&mut self, review: &Review) {
         self.sender(review);
         match review.operations.as_slice() {
+            [only] if review.is_message => self.message(only),
             [only] if only.kind == review.kind => self.operation(only),
             several => {
                 for (index, operation) in several.iter().enumerate() {
@@ -226,7 +233,9 @@ impl Sheet {
                 self.gap();
             }
         }
-        self.row("fee", format_args!("{}{}", hedge(review.fee.certainty), review.fee.quantity));
+        if !review.is_message {
+            self.row("fee", format_args!("{}{}", hedge(review.fee.certainty), review.fee.quantity));
+        }
     }
 
     /// Its place in time, and its lesser fields.
@@ -245,6 +254,7 @@ impl Sheet {
         }
         match until {
             Some(until) => self.stress("valid until", until),
+            None if review.is_message => {}
             None if review.nonces.is_empty() => {
                 self.row("valid until", "for ever: it cannot be cancelled");
             }

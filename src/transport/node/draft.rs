@@ -229,7 +229,7 @@ impl Draft {
 
     /// The review of the request as it stands, if it is complete.
     pub(crate) fn review(&self) -> Option<Review> {
-        let review = preview(&self.request, Timestamp::now()).ok()?;
+        let review = preview(&self.request, Timestamp::now(), None).ok()?;
         Some(Review { from: self.sender.or(review.from), ..review })
     }
 
@@ -269,7 +269,7 @@ pub(super) fn prepare(pool: Pool<'_>, blank: &Draft) -> Result<Prepared> {
         draft.check(&pool, node);
         Ok(draft)
     })?;
-    match preview(&draft.request, Timestamp::now()) {
+    match preview(&draft.request, Timestamp::now(), None) {
         Err(error) if error.kind() != ErrorKind::Missing => return Err(error),
         Err(error) => draft.warn(format!("not yet ready to sign: {error}")),
         Ok(_) => {}

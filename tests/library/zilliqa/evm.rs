@@ -11,9 +11,9 @@ const CONTRACT: &str = "0x871461C3a3C856287EBbbC48bEf2B51152E7BAa3";
 /// The native address of the first key, spelt as an EVM one.
 const OWN_NATIVE: &str = "0xaAa208B8de61C4bcA1A400CbAb8dbc70083EcC48";
 
-/// Signed by ethers 6.17.0 with the first key: EIP-2930 and EIP-1559 with an access list, and a
-/// deploy. Beside each are its signing bytes.
-const NEVER_BUILT: [(&str, &str); 3] = [
+/// Signed by ethers 6.17.0 with the first key: EIP-2930 and EIP-1559 with an access list.
+/// Beside each are its signing bytes.
+const NEVER_BUILT: [(&str, &str); 2] = [
     (
         "0x01f8a382800103860454b7a4e10083015f909454c429bc9dea05c791e9883a4852b7f7bcb2a5620580f838f79454c429bc9dea05c791e9883a4852b7f7bcb2a562e1a0000000000000000000000000000000000000000000000000000000000000000101a0633ef171e48abc63ec8dca8ecd8f1590b80c3a5ff4aaaf23cfdeea2683d16a54a07cc84f2c5e6c95d99682136be951623cd8f0bd718694e6aeb60094181ee48002",
         "0x01f86082800103860454b7a4e10083015f909454c429bc9dea05c791e9883a4852b7f7bcb2a5620580f838f79454c429bc9dea05c791e9883a4852b7f7bcb2a562e1a00000000000000000000000000000000000000000000000000000000000000001",
@@ -21,10 +21,6 @@ const NEVER_BUILT: [(&str, &str); 3] = [
     (
         "0x02f8a48280010301860454b7a4e10083015f909454c429bc9dea05c791e9883a4852b7f7bcb2a5620580f838f79454c429bc9dea05c791e9883a4852b7f7bcb2a562e1a0000000000000000000000000000000000000000000000000000000000000000101a021fc6b4ce457bdbbcc9f4eec36f9df3092fde628c22d376e7a566f22ac9878dfa006aab33015a5caf53f2c0ef766a18eb0b18373d2be50db98f37ae7f5dfb647e8",
         "0x02f8618280010301860454b7a4e10083015f909454c429bc9dea05c791e9883a4852b7f7bcb2a5620580f838f79454c429bc9dea05c791e9883a4852b7f7bcb2a562e1a00000000000000000000000000000000000000000000000000000000000000001",
-    ),
-    (
-        "0xf85703860454b7a4e10083015f90800582600083010025a09ae941e9c804164af6846272aa4911e8eccab2a388247d1ff5034e04ce92f723a05a7fe32798acf1454070c84b0569eeb03b5a39a13e0420c0e8f8083df28bd46a",
-        "0xd603860454b7a4e10083015f9080058260008280018080",
     ),
 ];
 
@@ -113,10 +109,25 @@ fn what_other_wallets_make_is_read_and_never_signed() {
         signed.verify().unwrap();
         let review = signed.review();
         assert_eq!(review.operations[0].amounts[0].to_string(), "0.000000000000000005 ZIL");
-        assert!(review.kind == "evm_deploy" || review.to_string().contains("storage slot"));
+        assert!(review.to_string().contains("storage slot"));
         let refusal = edited(&example("evm_transfer"), |_| signing_bytes.to_owned()).unwrap_err();
         assert!(refusal.to_string().contains("does not sign"), "{refusal}");
     }
+}
+
+/// ethers 6.17.0 signed this one with the first key.
+#[test]
+fn a_deploy_has_the_bytes_that_ethers_makes() {
+    let code = EvmBuilder::deploy([0x60, 0], 90_000).with_amount(EvmAmount::from_base_units(5));
+    let key = key(CHAIN);
+    let signed = round_trip(&code.build(key.public_key(), Network::MAINNET, 3).unwrap(), &key);
+    let payload = "0xf85703860454b7a4e10083015f90800582600083010025a09ae941e9c804164af6846272aa4911e8eccab2a388247d1ff5034e04ce92f723a05a7fe32798acf1454070c84b0569eeb03b5a39a13e0420c0e8f8083df28bd46a";
+    assert_eq!(signed.payload().as_str(), Some(payload));
+
+    let deploy = with(&example("evm_deploy"), "gas_limit", 84_000_000_u32);
+    assert_edge(&deploy, "data", "00".repeat(49_152), "00".repeat(49_153));
+    assert_edge(&deploy, "data", "00", "0x");
+    assert_edge(&with(&deploy, "data", "6000"), "gas_limit", 53_022_u32, 53_021_u32);
 }
 
 #[test]

@@ -64,7 +64,7 @@ fn build(draft: &Draft, completed: &Fields<'_>, sender: Recipient) -> Result<(Bo
     }
     let fields = Fields::open(&request)?;
     let price = TokenAmount::new(request::gas_token(&fields)?, U256::ZERO);
-    let builder = request::builder(draft.kind(), &fields)?;
+    let (builder, _) = request::builder(draft.kind(), &fields, None)?;
     let body = builder.into_body(sender, fields.require("network")?, 0, price);
 
     let is_destination = |text: &str| parse_either(text).is_ok_and(|(it, _)| Some(it) == body.to);

@@ -117,7 +117,7 @@ fn encode_function(call: &mut Json) -> Result<()> {
     let is_ours = |name: &str| matches!(name, "function" | "args");
     let fields = Fields::open(call)?;
     if fields.members().iter().any(|(name, _)| is_ours(name)) {
-        let data = to_0x_hex(request::call_data(&fields)?);
+        let data = to_0x_hex(request::call_reader(None).call(&fields)?.0);
         let others = fields.members().iter().filter(|(name, _)| !is_ours(name));
         *call = Json::Object(others.cloned().collect());
         call.set("data", data);

@@ -11,6 +11,7 @@ use crate::keys::{Canonical, PublicKey, Scheme};
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Extras, Transaction};
 use crate::transaction::document::Signed;
+use crate::transaction::legend::Legend;
 use crate::transaction::review::Review;
 use crate::values::bytes::undecodable;
 
@@ -229,7 +230,11 @@ impl Transaction for Tx {
     }
 
     fn review(&self) -> Review {
-        review::review(self)
+        self.review_with(&Legend::default())
+    }
+
+    fn review_with(&self, legend: &Legend) -> Review {
+        review::review(self, legend)
     }
 
     fn extras(&self) -> Extras {

@@ -1,5 +1,11 @@
 //! The typed way to make an EVM transaction.
 
+use ruint::aliases::U256;
+
+use crate::chains::evm::TokenTransfer;
+use crate::chains::evm::contract::{
+    APPROVE, CLAIM, STAKE, STAKE_REWARDS, UNSTAKE, WITHDRAW_REWARDS,
+};
 use crate::chains::zilliqa::rules::evm::TARIFF;
 use crate::chains::zilliqa::rules::given_data;
 use crate::chains::zilliqa::transaction::evm::{Body, Pricing, Tx};
@@ -12,7 +18,7 @@ use crate::transaction::document::Unsigned;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct EvmBuilder {
-    to: EvmAddress,
+    to: Option<EvmAddress>,
     amount: EvmAmount,
     pricing: Pricing,
     gas_limit: u64,
@@ -23,7 +29,7 @@ impl EvmBuilder {
     /// Pays `to`.
     pub fn transfer(to: EvmAddress, amount: EvmAmount) -> Self {
         let (pricing, gas_limit) = (Pricing::Legacy(TARIFF.floor), TARIFF.transfer_gas);
-        Self { to, amount, pricing, gas_limit, data: None }
+        Self { to: Some(to), amount, pricing, gas_limit, data: None }
     }
 
     /// Calls a contract with `data`, which may not be empty.
@@ -31,7 +37,66 @@ impl EvmBuilder {
         Self { gas_limit, data: Some(data.into()), ..Self::transfer(to, EvmAmount::default()) }
     }
 
-    /// Sends ZIL with a call.
+    /// Deploys creation code, followed by its constructor's arguments.
+    pub fn deploy(code: impl Into<Vec<u8>>, gas_limit: u64) -> Self {
+        Self { to: None, ..Self::call(EvmAddress([0; 20]), code, gas_limit) }
+    }
+
+    /// Pays ERC-20 tokens.
+    pub fn erc20_transfer(
+        contract: EvmAddress,
+        to: EvmAddress,
+        base_units: U256,
+        gas_limit: u64,
+    ) -> Self {
+        Self::call(contract, TokenTransfer { to: to.0, base_units }.encode(), gas_limit)
+    }
+
+    /// Sets how many ERC-20 tokens `spender` may take. Zero revokes, and [`U256::MAX`] is unlimited.
+    pub fn erc20_approve(
+        contract: EvmAddress,
+        spender: EvmAddress,
+        base_units: U256,
+        gas_limit: u64,
+    ) -> Self {
+        Self::call(
+            contract,
+            APPROVE.call(&[U256::from_be_slice(&spender.0), base_units]),
+            gas_limit,
+        )
+    }
+
+    /// Stakes ZIL in a pool.
+    pub fn stake(pool: EvmAddress, amount: EvmAmount, gas_limit: u64) -> Self {
+        Self::call(pool, STAKE.call(&[]), gas_limit).with_amount(amount)
+    }
+
+    /// Starts to unbond ZIL of a plain pool. A liquid pool would take the number for shares.
+    pub fn unstake(pool: EvmAddress, amount: EvmAmount, gas_limit: u64) -> Self {
+        Self::unstake_shares(pool, U256::from(amount.base_units()), gas_limit)
+    }
+
+    /// Starts to unbond base units of a liquid pool's token, of which 10<sup>18</sup> are a share.
+    pub fn unstake_shares(pool: EvmAddress, base_units: U256, gas_limit: u64) -> Self {
+        Self::call(pool, UNSTAKE.call(&[base_units]), gas_limit)
+    }
+
+    /// Takes what has unbonded. Too early, it succeeds and pays nothing.
+    pub fn claim(pool: EvmAddress, gas_limit: u64) -> Self {
+        Self::call(pool, CLAIM.call(&[]), gas_limit)
+    }
+
+    /// Takes all rewards of a plain pool.
+    pub fn withdraw_rewards(pool: EvmAddress, gas_limit: u64) -> Self {
+        Self::call(pool, WITHDRAW_REWARDS.call(&[]), gas_limit)
+    }
+
+    /// Adds the rewards to the stake.
+    pub fn stake_rewards(pool: EvmAddress, gas_limit: u64) -> Self {
+        Self::call(pool, STAKE_REWARDS.call(&[]), gas_limit)
+    }
+
+    /// Sends ZIL with a call or a deploy.
     pub fn with_amount(self, amount: EvmAmount) -> Self {
         Self { amount, ..self }
     }
@@ -59,7 +124,7 @@ impl EvmBuilder {
     /// When any node would refuse it. The error names the request field at fault.
     pub fn build(self, sender: &PublicKey, network: Network, nonce: u64) -> Result<Unsigned> {
         let Self { to, amount, pricing, gas_limit, data } = self;
-        let (to, data, access_list) = (Some(to), given_data(data)?, Vec::new());
+        let (data, access_list) = (given_data(data)?, Vec::new());
         let body = Body { network, nonce, pricing, gas_limit, to, amount, data, access_list };
         Unsigned::new(Tx { sender: *sender, body })
     }

@@ -17,6 +17,9 @@ pub(crate) const TARIFF: Tariff<EvmZil> = Tariff {
 };
 
 const LONGEST_DATA: usize = 131_072;
+const LONGEST_CREATION_CODE: usize = 49_152;
+const GAS_TO_CREATE: u64 = 32_000;
+const GAS_PER_WORD_OF_CODE: u64 = 2;
 const GAS_PER_NONZERO_BYTE: u64 = 16;
 
 pub(crate) fn check(body: &Body) -> Result<()> {
@@ -24,12 +27,19 @@ pub(crate) fn check(body: &Body) -> Result<()> {
         let problem = "is the nonce of a frozen account, which cannot send";
         return Err(Error::out_of_range(problem, "check the account's nonce").at("nonce"));
     }
-    let to = body.to.ok_or_else(|| never_built("an EVM deploy"))?;
-    refuse_zero(to.0).at("to")?;
+    body.to.map(|to| refuse_zero(to.0)).transpose().at("to")?;
     check_amount(body.amount)?;
     check_pricing(body)?;
-    within(body.data.len(), 0..=LONGEST_DATA, "bytes").at("data")?;
-    let least_gas = TARIFF.transfer_gas + data_gas(&body.data, GAS_PER_NONZERO_BYTE);
+    let (lengths, gas_to_create) = match body.to {
+        Some(_) => (0..=LONGEST_DATA, 0),
+        None => (
+            1..=LONGEST_CREATION_CODE,
+            GAS_TO_CREATE + GAS_PER_WORD_OF_CODE * body.data.len().div_ceil(32) as u64,
+        ),
+    };
+    within(body.data.len(), lengths, "bytes").at("data")?;
+    let least_gas =
+        TARIFF.transfer_gas + gas_to_create + data_gas(&body.data, GAS_PER_NONZERO_BYTE);
     TARIFF.check_gas_limit(body.gas_limit, least_gas)
 }
 

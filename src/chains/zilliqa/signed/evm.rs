@@ -6,7 +6,8 @@ use crate::chains::zilliqa::transaction::evm::Tx;
 use crate::chains::zilliqa::{CHAIN, review};
 use crate::keys::PublicKey;
 use crate::prelude::*;
-use crate::transaction::chain::{AnyChain, SignedTransaction};
+use crate::transaction::chain::{AnyChain, Extras, SignedTransaction};
+use crate::transaction::legend::Legend;
 use crate::transaction::review::Review;
 use crate::values::bytes::{from_hex, to_0x_hex, undecodable};
 use crate::values::json::Json;
@@ -59,8 +60,17 @@ impl SignedTransaction for SignedTx {
         to_0x_hex(&self.bytes).into()
     }
 
+    fn extras(&self) -> Extras {
+        let address = self.tx.contract_address();
+        address.map(|at| ("contract_address", at.to_string().into())).into_iter().collect()
+    }
+
     fn review(&self) -> Review {
-        review::evm::review(&self.tx)
+        self.review_with(&Legend::default())
+    }
+
+    fn review_with(&self, legend: &Legend) -> Review {
+        review::evm::review(&self.tx, legend)
     }
 
     fn verify(&self, key_was_named: bool) -> Result<Vec<Text>> {

@@ -1,6 +1,7 @@
 //! An EVM transaction.
 
 use super::encoding;
+use crate::chains::evm::rlp::ListWriter;
 use crate::chains::evm::{Seal, keccak};
 use crate::chains::zilliqa::signed::evm::SignedTx;
 use crate::chains::zilliqa::{CHAIN, EvmAddress, EvmAmount, Network, review, rules};
@@ -8,6 +9,7 @@ use crate::keys::{Canonical, PublicKey, Scheme};
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Transaction};
 use crate::transaction::document::Signed;
+use crate::transaction::legend::Legend;
 use crate::transaction::review::Review;
 use crate::values::bytes::undecodable;
 
@@ -25,7 +27,7 @@ pub(crate) struct Body {
     pub nonce: u64,
     pub pricing: Pricing,
     pub gas_limit: u64,
-    /// `None` in a deploy, which is read and never built.
+    /// `None` in a deploy.
     pub to: Option<EvmAddress>,
     pub amount: EvmAmount,
     pub data: Vec<u8>,
@@ -58,6 +60,13 @@ impl Pricing {
 }
 
 impl Tx {
+    /// Where a deploy puts its contract.
+    pub(crate) fn contract_address(&self) -> Option<EvmAddress> {
+        let Body { to: None, nonce, .. } = self.body else { return None };
+        let seed = ListWriter::new().bytes(&EvmAddress::of(&self.sender).0).integer(nonce).finish();
+        Some(EvmAddress(*keccak(&seed).last_chunk().expect("Keccak-256 has 32 bytes")))
+    }
+
     pub(crate) fn decode(signing_bytes: &[u8], sender: &PublicKey) -> Result<Self> {
         match encoding::decode(signing_bytes)? {
             (body, None) => Ok(Self { sender: *sender, body }),
@@ -96,7 +105,11 @@ impl Transaction for Tx {
     }
 
     fn review(&self) -> Review {
-        review::evm::review(self)
+        self.review_with(&Legend::default())
+    }
+
+    fn review_with(&self, legend: &Legend) -> Review {
+        review::evm::review(self, legend)
     }
 
     fn attach(&self, signature: &Canonical) -> Result<Signed> {

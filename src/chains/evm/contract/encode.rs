@@ -3,8 +3,9 @@
 use alloy_dyn_abi::{DynSolType, DynSolValue};
 use alloy_primitives::{B256, I256, Sign, U256};
 
-use crate::chains::evm::keccak;
-use crate::chains::quarkchain::Recipient;
+use super::decode::Shape;
+use super::named::selector;
+use super::request::ReadAddress;
 use crate::prelude::*;
 use crate::values::json::{FromJson, Hex, Json, each};
 use crate::values::limits::within;
@@ -16,19 +17,49 @@ const DEEPEST: usize = 16;
 const LONGEST_FIXED_ARRAY: usize = 1024;
 
 /// The selector, which a constructor lacks, and the arguments.
-pub(crate) fn encode(signature: &str, args: &Json, is_constructor: bool) -> Result<Vec<u8>> {
+pub(crate) fn encode(
+    signature: &str,
+    args: &Json,
+    is_constructor: bool,
+    address: ReadAddress,
+) -> Result<Vec<u8>> {
     let parameters = parameters(signature, is_constructor).at("function")?;
-    let arguments = value(&parameters, args).at("args")?.abi_encode_params();
+    let arguments = value(&parameters, args, address).at("args")?.abi_encode_params();
     let selector_bytes = if is_constructor { 0 } else { 4 };
-    Ok([&keccak(signature.as_bytes())[..selector_bytes], &arguments].concat())
+    Ok([&selector(signature)[..selector_bytes], &arguments].concat())
+}
+
+/// The types of a signature, for reading its arguments back.
+pub(super) fn shapes(signature: &str, is_constructor: bool) -> Result<Vec<Shape>> {
+    let types = parameters(signature, is_constructor)?;
+    Ok(types.as_tuple().unwrap_or_default().iter().map(shape).collect())
+}
+
+fn shape(kind: &DynSolType) -> Shape {
+    match kind {
+        DynSolType::Address => Shape::Address,
+        DynSolType::Bool => Shape::Bool,
+        DynSolType::Uint(bits) => Shape::Uint(*bits),
+        DynSolType::Int(bits) => Shape::Int(*bits),
+        DynSolType::FixedBytes(size) => Shape::FixedBytes(*size),
+        DynSolType::Bytes => Shape::Bytes,
+        DynSolType::String => Shape::String,
+        DynSolType::Array(item) => Shape::Array(Box::new(shape(item))),
+        DynSolType::FixedArray(item, count) => Shape::FixedArray(Box::new(shape(item)), *count),
+        other => Shape::Tuple(other.as_tuple().unwrap_or_default().iter().map(shape).collect()),
+    }
+}
+
+pub(crate) fn is_identifier(name: &str) -> bool {
+    let is_in_name = |c: char| c.is_ascii_alphanumeric() || matches!(c, '_' | '$');
+    name.chars().all(is_in_name) && name.chars().next().is_some_and(|c| !c.is_ascii_digit())
 }
 
 /// The tuple of a signature's types. Any spelling but the canonical one has another selector.
 fn parameters(signature: &str, is_constructor: bool) -> Result<DynSolType> {
     within(signature.len(), 0..=LONGEST_SIGNATURE, "characters")?;
     let (name, list) = signature.split_at(signature.find('(').ok_or_else(not_canonical)?);
-    let is_in_name = |c: char| c.is_ascii_alphanumeric() || matches!(c, '_' | '$');
-    if !name.chars().all(is_in_name) || name.chars().next().is_none_or(|c| c.is_ascii_digit()) {
+    if !is_identifier(name) {
         return Err(not_canonical());
     }
     match (is_constructor, name == "constructor") {
@@ -80,16 +111,12 @@ fn is_encodable(kind: &DynSolType) -> bool {
     }
 }
 
-#[allow(
-    clippy::match_wildcard_for_single_variants,
-    reason = "a feature of the crate adds a variant"
-)]
-fn value(kind: &DynSolType, json: &Json) -> Result<DynSolValue> {
+pub(crate) fn value(kind: &DynSolType, json: &Json, address: ReadAddress) -> Result<DynSolValue> {
     Ok(match kind {
         DynSolType::Bool => DynSolValue::Bool(bool::from_json(json)?),
         DynSolType::Uint(bits) => DynSolValue::Uint(unsigned(json, *bits)?, *bits),
         DynSolType::Int(bits) => DynSolValue::Int(signed(json, *bits)?, *bits),
-        DynSolType::Address => DynSolValue::Address(Recipient::from_json(json)?.0.into()),
+        DynSolType::Address => DynSolValue::Address(address(json)?.into()),
         DynSolType::String => DynSolValue::String(String::from_json(json)?),
         DynSolType::Bytes => DynSolValue::Bytes(Hex::from_json(json)?.0),
         DynSolType::FixedBytes(size) => {
@@ -97,11 +124,13 @@ fn value(kind: &DynSolType, json: &Json) -> Result<DynSolValue> {
             exactly(bytes.len(), *size, "bytes")?;
             DynSolValue::FixedBytes(B256::right_padding_from(&bytes), *size)
         }
-        DynSolType::Array(item) => DynSolValue::Array(each(json, |json| value(item, json))?),
-        DynSolType::FixedArray(item, size) => {
-            DynSolValue::FixedArray(sequence(core::iter::repeat_n(&**item, *size), json)?)
+        DynSolType::Array(item) => {
+            DynSolValue::Array(each(json, |json| value(item, json, address))?)
         }
-        DynSolType::Tuple(types) => DynSolValue::Tuple(sequence(types.iter(), json)?),
+        DynSolType::FixedArray(item, size) => {
+            DynSolValue::FixedArray(sequence(core::iter::repeat_n(&**item, *size), json, address)?)
+        }
+        DynSolType::Tuple(types) => DynSolValue::Tuple(sequence(types.iter(), json, address)?),
         _ => return Err(not_canonical()),
     })
 }
@@ -109,14 +138,15 @@ fn value(kind: &DynSolType, json: &Json) -> Result<DynSolValue> {
 fn sequence<'a>(
     types: impl ExactSizeIterator<Item = &'a DynSolType>,
     json: &Json,
+    address: ReadAddress,
 ) -> Result<Vec<DynSolValue>> {
     let items = Vec::<&Json>::from_json(json)?;
     exactly(items.len(), types.len(), "items")?;
     let pairs = types.zip(items).enumerate();
-    pairs.map(|(index, (kind, item))| value(kind, item).at_index(index)).collect()
+    pairs.map(|(index, (kind, item))| value(kind, item, address).at_index(index)).collect()
 }
 
-fn exactly(count: usize, wanted: usize, unit: &str) -> Result<()> {
+pub(crate) fn exactly(count: usize, wanted: usize, unit: &str) -> Result<()> {
     if count == wanted {
         return Ok(());
     }

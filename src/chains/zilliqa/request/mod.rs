@@ -1,13 +1,16 @@
-//! JSON requests, read into a [`Builder`] or an [`EvmBuilder`].
+//! JSON requests, read into a [`Builder`] or an [`EvmBuilder`](super::EvmBuilder).
+
+mod evm;
 
 use super::keys::EVM_SCHEME;
 use super::transaction::scilla;
-use super::{Address, Builder, EvmAddress, EvmBuilder};
+use super::{Address, Builder, EvmAddress};
 use crate::prelude::*;
 use crate::transaction::document::Unsigned;
+use crate::transaction::legend::Legend;
 use crate::transaction::request::{BuildContext, Field, Kind, RequestType, Role};
 use crate::values::decimal::Decimal;
-use crate::values::json::{Fields, Hex, Json, each};
+use crate::values::json::{Fields, Json, each};
 
 /// A token's base units are a `Uint128`, which has 39 digits.
 const MOST_DECIMALS: u8 = 38;
@@ -44,31 +47,12 @@ const PARAM: &[&[Field]] = &[&[
 const PARAMS: Kind = Kind::List(&Kind::Object(PARAM));
 
 #[rustfmt::skip]
-const EVM: &[Field] = &[
-    NETWORK,
-    Field::required("nonce", Kind::Integer, "the EVM account's nonce, which starts at 0", "0"),
-    Field::optional("gas_price", Kind::Coins, "4761.9048 gwei by default, the least that is taken", r#""4761.9048 gwei""#),
-    Field::optional("max_fee_per_gas", Kind::Coins, "in place of gas_price, for an EIP-1559 transaction", r#""4761.9048 gwei""#),
-    Field::optional("max_priority_fee_per_gas", Kind::Coins, "the tip within max_fee_per_gas; none by default", r#""0 wei""#),
-    Field::optional("from", Kind::Address, "the EVM sender, checked against the key", r#""0xF15C53a026e41737C84c892792806827dEaD0F98""#),
-];
-
-#[rustfmt::skip]
 pub(super) const TYPES: &[RequestType] = &[
     RequestType::new("transfer", Role::Payment, "Pay ZIL from a native account. The public networks refuse it: see evm_transfer.", &[&[
         Field::required("to", Kind::Address, "the recipient, in bech32 or checksummed hex", RECIPIENT),
     ], NATIVE_PAYMENT, NATIVE]),
-    RequestType::new("evm_transfer", Role::Payment, "Pay ZIL from an EVM account.", &[&[
-        Field::required("to", Kind::Address, "the recipient, in hex with EIP-55's capitals", r#""0x54c429bc9Dea05C791E9883a4852B7F7bCb2a562""#),
-        Field::required("amount", Kind::Coins, "how much, in ZIL, gwei or wei", r#""1.5 ZIL""#),
-        Field::optional("gas_limit", Kind::Integer, "21000 by default", "21000"),
-    ], EVM]).signed_by(EVM_SCHEME),
-    RequestType::new("evm_call", Role::Call, "Call an EVM contract, or claim from the escrow.", &[&[
-        Field::required("to", Kind::Address, "the contract, in hex with EIP-55's capitals", r#""0x871461C3a3C856287EBbbC48bEf2B51152E7BAa3""#),
-        Field::required("data", Kind::Hex, "the call data, of 1 to 131072 bytes", r#""0xd0e30db0""#),
-        Field::optional("amount", Kind::Coins, "ZIL that goes with it; none by default", r#""1.5 ZIL""#),
-        Field::required("gas_limit", Kind::Integer, "at least 21000 and the cost of the data", "100000"),
-    ], EVM]).signed_by(EVM_SCHEME),
+    evm::TRANSFER,
+    evm::CALL,
     RequestType::new("escrow_deposit", Role::Other, "Move a native account's ZIL to the escrow. Only its recovery phrase gets it out.", &[NATIVE_PAYMENT, NATIVE]),
     RequestType::new("call", Role::Call, "Call a Scilla contract. The public networks refuse it.", &[&[
         Field::required("to", Kind::Address, "the contract, in bech32 or checksummed hex", r#""zil1pxmmx9zavupz75emap7ded5ajq56tm3lhmw8r9""#),
@@ -84,13 +68,21 @@ pub(super) const TYPES: &[RequestType] = &[
         Field::optional("data", Kind::Text, "the parameters as JSON text, in place of init", r#""[{\"vname\":\"_scilla_version\",\"type\":\"Uint32\",\"value\":\"0\"}]""#),
         SCILLA_GAS,
     ], NATIVE]),
-    RequestType::new("zrc2_transfer", Role::Other, "Pay a ZRC-2 token. The public networks refuse it.", &[&[
+    RequestType::new("zrc2_transfer", Role::TokenPayment, "Pay a ZRC-2 token. The public networks refuse it.", &[&[
         Field::required("token", Kind::Address, "the token's contract", r#""zil1g9hdq8eem7gyjaacmdad5k6jtc267fytcawm8c""#),
         Field::required("to", Kind::Address, "the recipient, in bech32 or checksummed hex", RECIPIENT),
         Field::required("amount", Kind::Decimal, "how many tokens, with no unit", r#""12.5""#),
         Field::required("decimals", Kind::Integer, "the token's decimal places, 0 to 38", "6"),
         SCILLA_GAS,
     ], NATIVE]),
+    evm::ERC20_TRANSFER,
+    evm::ERC20_APPROVE,
+    evm::STAKE,
+    evm::UNSTAKE,
+    evm::CLAIM,
+    evm::WITHDRAW_REWARDS,
+    evm::STAKE_REWARDS,
+    evm::DEPLOY,
 ];
 
 /// Whether a request of that `type` spends from the EVM account.
@@ -103,35 +95,12 @@ pub(super) fn build(request: &Fields<'_>, context: &BuildContext<'_>) -> Result<
     let (network, nonce) = (request.require("network")?, request.require("nonce")?);
     if is_evm(request.kind()) {
         context.check_sender(request.get("from")?, || EvmAddress::of(sender))?;
-        evm(request)?.build(sender, network, nonce)
+        let (builder, legend) = evm::builder(request, context.abi)?;
+        Ok(builder.build(sender, network, nonce)?.with_legend(legend))
     } else {
         context.check_sender(request.get("from")?, || Address::of(sender))?;
-        native(request)?.build(sender, network, nonce)
-    }
-}
-
-fn evm(request: &Fields<'_>) -> Result<EvmBuilder> {
-    let (to, amount) = (request.require("to")?, request.get_or_default("amount")?);
-    let mut builder = match request.get("data")? {
-        Some(Hex(data)) => {
-            EvmBuilder::call(to, data, request.require("gas_limit")?).with_amount(amount)
-        }
-        None => EvmBuilder::transfer(to, amount),
-    };
-    if let Some(gas_limit) = request.get("gas_limit")? {
-        builder = builder.with_gas_limit(gas_limit);
-    }
-    request.at_most_one(&["gas_price", "max_fee_per_gas"])?;
-    if let Some(price) = request.get("gas_price")? {
-        builder = builder.with_gas_price(price);
-    }
-    match (request.get("max_fee_per_gas")?, request.get("max_priority_fee_per_gas")?) {
-        (Some(max_fee), tip) => Ok(builder.with_max_fees(max_fee, tip.unwrap_or_default())),
-        (None, None) => Ok(builder),
-        (None, Some(_)) => {
-            let error = Error::conflict("needs `max_fee_per_gas`", "add that, or leave this out");
-            Err(error.at("max_priority_fee_per_gas"))
-        }
+        let unsigned = native(request)?.build(sender, network, nonce)?;
+        Ok(unsigned.with_legend(Legend { decimals: request.get("decimals")?, ..Legend::default() }))
     }
 }
 

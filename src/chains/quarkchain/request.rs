@@ -1,21 +1,15 @@
 //! JSON requests, read into a [`Builder`].
 
-#[cfg(feature = "abi")]
-pub(super) mod abi;
-
-use ruint::aliases::U256;
-
 use super::address::parse_either;
 use super::rules::Names;
 use super::{Address, Amount, Builder, FullShardKey, Recipient, Token, TokenAmount, Version};
+use crate::chains::evm::contract::{ARGS, CONSTRUCTOR, CallReader, FUNCTION, base_units};
 use crate::prelude::*;
 use crate::transaction::document::Unsigned;
+use crate::transaction::legend::{Abi, Legend};
 use crate::transaction::request::{BuildContext, Field, Kind, RequestType, Role};
 use crate::values::decimal::Decimal;
-use crate::values::json::{Fields, Hex, Json};
-
-/// 10^78 does not fit a word.
-const MOST_DECIMALS: u8 = 77;
+use crate::values::json::{Fields, FromJson, Hex};
 
 const CONTRACT: &str = r#""0xd3492f6f4D7A1C66EC7C4741C1eBD27F924707C600000000""#;
 
@@ -38,8 +32,6 @@ const NATIVE_TOKEN: &[Field] = &[
 ];
 
 #[rustfmt::skip]
-const ARGS: Field = Field::optional("args", Kind::List(&Kind::Any), "the function's arguments; none by default", r#"["1000"]"#);
-#[rustfmt::skip]
 const GAS_LIMIT: Field = Field::required("gas_limit", Kind::Integer, "the most gas to spend, up to 6000000", "200000");
 
 #[rustfmt::skip]
@@ -53,19 +45,19 @@ pub(super) const TYPES: &[RequestType] = &[
     RequestType::new("call", Role::Call, "Call a contract.", &[&[
         Field::required("to", Kind::Address, "the contract, with its full shard key", CONTRACT),
         Field::suggested("data", Kind::Hex, "the call data", r#""0xd09de08a""#),
-        Field::optional("function", Kind::Token, "a canonical signature, in place of the data", r#""withdraw(uint256)""#),
+        FUNCTION,
         ARGS,
         Field::optional("amount", Kind::CoinsOrDecimal, "what goes with the call; nothing by default", r#""1.5 QKC""#),
         GAS_LIMIT,
     ], NATIVE_TOKEN, COMMON]),
     RequestType::new("deploy", Role::Other, "Deploy a contract.", &[&[
         Field::required("data", Kind::Hex, "the creation code", r#""0x600a600c600039600a6000f3602a60005260206000f3""#),
-        Field::optional("function", Kind::Token, "the constructor's canonical signature", r#""constructor(uint256)""#),
+        CONSTRUCTOR,
         ARGS,
         Field::optional("amount", Kind::Coins, "QKC for the new contract; none by default", r#""1.5 QKC""#),
         GAS_LIMIT,
     ], COMMON]),
-    RequestType::new("qrc20_transfer", Role::Other, "Send QRC-20 tokens.", &[&[
+    RequestType::new("qrc20_transfer", Role::TokenPayment, "Send QRC-20 tokens.", &[&[
         Field::required("contract", Kind::Address, "the token's contract, with its full shard key", CONTRACT),
         Field::required("to", Kind::Address, "the recipient, on the contract's chain", r#""0x2b7bCF6B981eB2d1e5395e0B5b5AE1cCab21343B""#),
         Field::required("amount", Kind::Decimal, "how many tokens, with no unit", r#""1000.25""#),
@@ -79,13 +71,19 @@ pub(super) fn build(request: &Fields<'_>, context: &BuildContext<'_>) -> Result<
     let from = request.get_with("from", parse_either)?;
     context.check_sender(from.map(|(recipient, _)| recipient), || Recipient::of(sender))?;
     let (network, nonce) = (request.require("network")?, request.require("nonce")?);
-    let mut builder = builder(request.kind(), request)?;
+    let (mut builder, legend) = builder(request.kind(), request, context.abi)?;
     builder.names = names(request);
-    builder.build(sender, network, nonce, gas_price(request)?)
+    Ok(builder.build(sender, network, nonce, gas_price(request)?)?.with_legend(legend))
 }
 
 /// All but the sender's key, the network, the nonce and the gas price.
-pub(super) fn builder(kind: &str, request: &Fields<'_>) -> Result<Builder> {
+pub(super) fn builder(
+    kind: &str,
+    request: &Fields<'_>,
+    abi: Option<&Abi>,
+) -> Result<(Builder, Legend)> {
+    let reader = call_reader(abi);
+    let mut legend = Legend::default();
     let version = request.get_with("version", Version::from_number)?.unwrap_or_default();
     let in_from = request.get_with("from", parse_either)?.and_then(|(_, key)| key);
     let from_key =
@@ -106,12 +104,16 @@ pub(super) fn builder(kind: &str, request: &Fields<'_>) -> Result<Builder> {
         }
         "call" => {
             let to = destination(request, "to", implied_key)?;
-            Builder::call(to, call_data(request)?, gas_limit()?).with_amount(value(request)?)
+            let data;
+            (data, legend) = reader.call(request)?;
+            Builder::call(to, data, gas_limit()?).with_amount(value(request)?)
         }
         "deploy" => {
+            let data;
+            (data, legend) = reader.deploy(request)?;
             let builder = match request.get("to_full_shard_key")? {
-                Some(key) => Builder::deploy_at(key, creation_code(request)?, gas_limit()?),
-                None => Builder::deploy(creation_code(request)?, gas_limit()?),
+                Some(key) => Builder::deploy_at(key, data, gas_limit()?),
+                None => Builder::deploy(data, gas_limit()?),
             };
             builder.with_amount(value(request)?)
         }
@@ -122,7 +124,12 @@ pub(super) fn builder(kind: &str, request: &Fields<'_>) -> Result<Builder> {
         }
     };
     let builder = builder.with_version(version);
-    Ok(if let Some(key) = from_key { builder.with_from_key(key) } else { builder })
+    legend.decimals = Legend::decimals_in(request)?;
+    Ok((if let Some(key) = from_key { builder.with_from_key(key) } else { builder }, legend))
+}
+
+pub(super) fn call_reader(abi: Option<&Abi>) -> CallReader<'_> {
+    CallReader { address: |json| Ok(Recipient::from_json(json)?.0), abi }
 }
 
 /// Which of its fields this request gave each part in.
@@ -185,18 +192,6 @@ fn value(request: &Fields<'_>) -> Result<TokenAmount> {
     }
 }
 
-/// A token's `amount`, scaled by its `decimals`.
-fn base_units(request: &Fields<'_>) -> Result<U256> {
-    let decimals = match request.get::<u8>("decimals")? {
-        Some(decimals @ 0..=MOST_DECIMALS) => Ok(decimals),
-        Some(_) => Err(Error::out_of_range("is more than any token has", "give 0 to 77")),
-        None if !request.has("amount") => Ok(0),
-        None => Err(Error::missing("missing", "add the token's decimals; 0 means base units")),
-    };
-    let decimals = decimals.at("decimals")?;
-    request.get_or_default::<Decimal>("amount")?.to_base_units(decimals).at("amount")
-}
-
 pub(super) fn gas_token(request: &Fields<'_>) -> Result<Token> {
     Ok(request.get("gas_token")?.unwrap_or(Token::QKC))
 }
@@ -207,42 +202,5 @@ fn gas_price(request: &Fields<'_>) -> Result<TokenAmount> {
         token => request.require_with("gas_price", |price: Decimal| {
             Ok(TokenAmount::new(token, price.try_into()?))
         }),
-    }
-}
-
-/// `data`, or what `function` and `args` encode to.
-pub(super) fn call_data(request: &Fields<'_>) -> Result<Vec<u8>> {
-    request.at_most_one(&["function", "data"])?;
-    match encoded_function(request, false)? {
-        Some(data) => Ok(data),
-        None => request.get("data")?.map(|Hex(data)| data).ok_or_else(|| {
-            Error::missing("missing", "add it, or `function` and its arguments").at("data")
-        }),
-    }
-}
-
-fn creation_code(request: &Fields<'_>) -> Result<Vec<u8>> {
-    let Hex(mut code) = request.require("data")?;
-    let arguments = encoded_function(request, true)?;
-    // Arguments alone would run as code. Left empty, the deploy is refused.
-    if !code.is_empty() {
-        code.extend(arguments.unwrap_or_default());
-    }
-    Ok(code)
-}
-
-fn encoded_function(request: &Fields<'_>, is_constructor: bool) -> Result<Option<Vec<u8>>> {
-    let none = Json::Array(Vec::new());
-    let args = request.get("args")?.unwrap_or(&none);
-    match request.get::<&str>("function")? {
-        None if *args == none => Ok(None),
-        None => Err(Error::missing("nothing gives their types", "add `function`").at("args")),
-        #[cfg(feature = "abi")]
-        Some(function) => abi::encode(function, args, is_constructor).map(Some),
-        #[cfg(not(feature = "abi"))]
-        Some(_) => {
-            let what = if is_constructor { "encoding a constructor" } else { "encoding a call" };
-            Err(Error::needs_feature(what, "abi").at("function"))
-        }
     }
 }

@@ -1,0 +1,135 @@
+//! A contract's JSON ABI.
+
+use alloc::collections::BTreeMap;
+use alloc::sync::Arc;
+use core::str::FromStr;
+
+use serde_json::value::RawValue;
+
+use crate::prelude::*;
+use crate::values::bytes::from_hex;
+use crate::values::json::{Fields, Json, each};
+use crate::values::limits::{ABI_BYTES, within};
+use crate::values::text::not_one_of;
+
+/// The names that a contract's author gave its functions, their arguments and its errors.
+///
+/// It parses from a JSON ABI, or from an artifact of Hardhat or Foundry. Nothing signs these names,
+/// so a review marks them, and shows them only for bytes that they encode to exactly.
+#[derive(Clone, Debug)]
+pub struct Abi(Arc<Interface>);
+
+#[derive(Debug)]
+struct Interface {
+    items: Vec<AbiItem>,
+    /// An artifact's creation code.
+    code: Option<Vec<u8>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum AbiRole {
+    Function,
+    Constructor,
+    Error,
+}
+
+#[derive(Debug)]
+pub(crate) struct AbiItem {
+    pub role: AbiRole,
+    /// As in `pay(address[],uint256)`. Nothing has checked its types.
+    pub signature: String,
+    /// Any may be empty.
+    pub input_names: Vec<String>,
+    /// As in `(bool,uint256)`.
+    pub outputs: String,
+}
+
+impl Abi {
+    pub(crate) fn items(&self, role: AbiRole) -> impl Iterator<Item = &AbiItem> {
+        self.0.items.iter().filter(move |item| item.role == role)
+    }
+
+    /// The whole signature, for a request's `function` that may be a bare name.
+    pub(crate) fn signature<'a>(&'a self, function: &'a str) -> Result<&'a str> {
+        if function.contains('(') {
+            return Ok(function);
+        }
+        let callable = || self.0.items.iter().filter(|item| item.role != AbiRole::Error);
+        let signatures = || callable().map(|item| item.signature.as_str());
+        let name_in = |signature: &'a str| signature.split('(').next().unwrap_or_default();
+        let error = match *signatures().filter(|it| name_in(it) == function).collect::<Vec<_>>() {
+            [only] => return Ok(only),
+            [] => not_one_of(function, signatures().map(name_in)),
+            ref several => {
+                let mend = format!("give one of: {}", several.join(", "));
+                Error::conflict("the ABI has several of that name", mend)
+            }
+        };
+        Err(error.at("function"))
+    }
+
+    pub(crate) fn code(&self) -> Option<&[u8]> {
+        self.0.code.as_deref()
+    }
+}
+
+impl FromStr for Abi {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        if cfg!(not(feature = "abi")) {
+            return Err(Error::needs_feature("reading an ABI", "abi"));
+        }
+        within(text.len(), 0..=ABI_BYTES, "bytes")?;
+        // An artifact's syntax tree nests deeper than our JSON may, so only two members are read.
+        let artifact = serde_json::from_str::<BTreeMap<String, &RawValue>>(text).ok();
+        let member = |name: &str| Some(artifact.as_ref()?.get(name)?.get());
+        let list: Json = match (&artifact, member("abi")) {
+            (None, _) => text.parse()?,
+            (_, Some(list)) => list.parse().at("abi")?,
+            (_, None) => {
+                let mend = "give a JSON ABI, or an artifact of Hardhat or Foundry";
+                return Err(Error::missing("missing", mend).at("abi"));
+            }
+        };
+        let items = each(&list, item).at("abi")?.into_iter().flatten().collect();
+        Ok(Self(Arc::new(Interface { items, code: member("bytecode").and_then(code) })))
+    }
+}
+
+/// Hardhat gives hex, and Foundry an object with it. Code that is not yet linked is not hex.
+fn code(member: &str) -> Option<Vec<u8>> {
+    let json: Json = member.parse().ok()?;
+    from_hex(json.get("object").unwrap_or(&json).as_str()?).ok().filter(|code| !code.is_empty())
+}
+
+fn item(json: &Json) -> Result<Option<AbiItem>> {
+    let fields = Fields::open(json)?;
+    let (role, name) = match fields.get("type")?.unwrap_or("function") {
+        "function" => (AbiRole::Function, fields.require("name")?),
+        "error" => (AbiRole::Error, fields.require("name")?),
+        "constructor" => (AbiRole::Constructor, "constructor"),
+        _ => return Ok(None),
+    };
+    let name_of = |input| Fields::open(input)?.get_or_default("name");
+    Ok(Some(AbiItem {
+        role,
+        signature: [name, &tuple(&fields, "inputs")?].concat(),
+        input_names: fields.get_with("inputs", |list| each(list, name_of))?.unwrap_or_default(),
+        outputs: tuple(&fields, "outputs")?,
+    }))
+}
+
+/// The types of the list `name`, between brackets.
+fn tuple(fields: &Fields<'_>, name: &str) -> Result<String> {
+    let kind = |parameter| {
+        let parameter = Fields::open(parameter)?;
+        let kind: &str = parameter.require("type")?;
+        match kind.strip_prefix("tuple") {
+            Some(dimensions) => Ok(tuple(&parameter, "components")? + dimensions),
+            None => Ok(kind.to_owned()),
+        }
+    };
+    let kinds = fields.get_with(name, |list| each(list, kind))?.unwrap_or_default();
+    Ok(format!("({})", kinds.join(",")))
+}
