@@ -39,8 +39,15 @@ pub(super) fn run<T>(
         }
         admit(unsigned, review)
     };
+    let build = |item| {
+        let mut built = build(item)?;
+        if batch.numbers_rows || built.unsigned.reference().is_some() {
+            built.unsigned.tag.row.get_or_insert(built.row);
+        }
+        Ok(built)
+    };
     let mut progress = Progress::new();
-    let work = |chunk| BuiltChunk::new(chunk, &build);
+    let work = |chunk| BuiltChunk::new(chunk, build);
     let finish = |checked| progress.enter(checked, &mut admit);
     if let Err(fault) = pipeline::run(jobs, chunks(items), work, finish) {
         progress.faults.push(fault);
@@ -108,14 +115,21 @@ struct Progress {
     first: Option<(Series, Summary)>,
     /// Finds two rows with one nonce or, on a chain that has none, with the same bytes.
     twins: Repeats,
+    references: Repeats,
     schedule: Schedule,
     spool: Spool,
 }
 
 impl Progress {
     fn new() -> Self {
-        let (twins, schedule) = (Repeats::default(), Schedule::default());
-        Self { faults: Faults::none(), first: None, twins, schedule, spool: Spool::new() }
+        Self {
+            faults: Faults::none(),
+            first: None,
+            twins: Repeats::default(),
+            references: Repeats::default(),
+            schedule: Schedule::default(),
+            spool: Spool::new(),
+        }
     }
 
     fn enter(
@@ -141,6 +155,9 @@ impl Progress {
             if verdict.is_ok() {
                 summary.add(*row, review, cautions)?;
                 note_twins(&mut self.twins, *row, unsigned, review);
+                if let Some(reference) = unsigned.reference() {
+                    self.references.note(reference, *row);
+                }
                 if let Some(pace) = series.chain().facts().pace {
                     let lateness = self.schedule.enter(pace, review.validity);
                     verdict = lateness.map(|warning| summary.warn(*row, warning));
@@ -158,7 +175,7 @@ impl Progress {
     }
 
     fn close(self, jobs: NonZeroUsize) -> Result<Reviewed, Faults> {
-        let Self { mut faults, first, mut twins, mut spool, .. } = self;
+        let Self { mut faults, first, mut twins, mut references, mut spool, .. } = self;
         let Some((series, mut summary)) = first else {
             faults.check()?;
             return Err(Error::missing("there are no rows", "give at least one").into());
@@ -168,7 +185,14 @@ impl Progress {
                 faults.push(twin_of(group[0].row, &series).in_row(twin.row.into()));
             }
         }
-        drop(twins);
+        for group in references.groups() {
+            let problem = format!("is that of row {} too", group[0].row);
+            let fault = Error::conflict(problem, "join the two, or give each its own");
+            for twin in &group[1..] {
+                faults.push(fault.clone().at("reference").in_row(twin.row.into()));
+            }
+        }
+        drop((twins, references));
         faults.check()?;
         summary.close(|row| Ok(spool.find(row, &series)?.map(|unsigned| unsigned.review())))?;
         Ok(Reviewed { jobs, series, summary, spool })

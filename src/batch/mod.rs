@@ -69,6 +69,7 @@ use crate::values::json::Json;
 pub struct Batch {
     jobs: NonZeroUsize,
     is_packed: bool,
+    numbers_rows: bool,
 }
 
 impl Default for Batch {
@@ -81,7 +82,7 @@ impl Batch {
     /// A batch that uses every core.
     pub fn new() -> Self {
         let jobs = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-        Self { jobs, is_packed: false }
+        Self { jobs, is_packed: false, numbers_rows: false }
     }
 
     /// Uses that many threads, the caller's among them, up to [`limits::JOBS`].
@@ -95,14 +96,20 @@ impl Batch {
         Self { is_packed: true, ..self }
     }
 
+    /// Gives every document its [`row`](crate::Signed::row). Without this only a row that has a
+    /// reference gets one, so that the others' documents are those of signing each alone.
+    pub fn numbering_rows(self) -> Self {
+        Self { numbers_rows: true, ..self }
+    }
+
     /// Reviews transactions of one chain, network, key and scheme.
     ///
     /// `admit` sees each in order, and may refuse it with [`Error::denied`]. No fee guard, policy
     /// or journal applies here: `Batch::admit` puts a batch through a gate.
     ///
     /// # Errors
-    /// Every transaction that `admit` refuses, that is unlike the first, or that shares a nonce or
-    /// an id with an earlier one; and the first that its window has no room for. Rows count from 1.
+    /// Every transaction that `admit` refuses, that is unlike the first, or that shares a nonce, an
+    /// id or a reference with an earlier one; and the first that its window has no room for. Rows count from 1.
     pub fn review(
         &self,
         transactions: impl IntoIterator<Item = Unsigned, IntoIter: Send>,

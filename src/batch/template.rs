@@ -101,6 +101,10 @@ impl Template {
         let mut names = field_names(types);
         names.push("$schema");
         fields.allow_only(names.iter().copied())?;
+        if fields.has("reference") {
+            let problem = "would be the same for every row";
+            return Err(Error::conflict(problem, "give each row its own").at("reference"));
+        }
 
         let start = sequence::stated(facts.sequence, fields.members(), now).transpose()?;
         names.retain(|name| {

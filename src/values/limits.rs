@@ -29,6 +29,8 @@ pub const NUMBER_DIGITS: usize = 150;
 pub const KDF_MEMORY_BYTES: usize = 1024 * MIB;
 /// The PBKDF2 rounds that a key file may ask for.
 pub const KDF_ROUNDS: u32 = 10_000_000;
+/// A payment's `reference`, in bytes of UTF-8.
+pub const REFERENCE_BYTES: usize = 256;
 
 /// Refuses a length or a count, of `unit`s, that a chain does not allow.
 pub(crate) fn within(count: usize, allowed: RangeInclusive<usize>, unit: &str) -> Result<()> {

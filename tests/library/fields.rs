@@ -10,6 +10,7 @@ const NOT_FIELDS: &[&str] = &[
     "chain",
     "type",
     "$schema",
+    "reference",
     "network",
     "from",
     "decimals",

@@ -7,10 +7,11 @@ use crate::values::amount::Unit;
 use crate::values::text::{echo, suggest};
 
 /// What people call a field. These are suggested and never taken: `address` may be the sender's.
-const SYNONYMS: [(&str, &[&str]); 6] = [
+const SYNONYMS: [(&str, &[&str]); 7] = [
     ("to", &["address", "recipient", "receiver", "payee", "destination", "wallet", "toaddress"]),
     ("amount", &["value", "sum", "quantity", "qty", "payment", "payout", "total"]),
-    ("message", &["memo", "note", "notes", "comment", "description", "reference", "payload"]),
+    ("message", &["memo", "note", "notes", "comment", "description", "payload"]),
+    ("reference", &["ref", "id", "invoice", "invoiceno", "invoicenumber", "paymentid", "orderid"]),
     ("from", &["sender", "source", "payer"]),
     ("timestamp", &["time", "date", "datetime"]),
     ("gas_limit", &["gas"]),

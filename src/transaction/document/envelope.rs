@@ -7,7 +7,8 @@ use crate::values::bytes::strip_0x;
 use crate::values::json::{Fields, Json};
 
 const FORMAT: u32 = 1;
-const SHARED_FIELDS: [&str; 5] = ["$schema", "format", "chain", "network", "public_key"];
+const SHARED_FIELDS: [&str; 7] =
+    ["$schema", "format", "chain", "network", "public_key", "reference", "row"];
 
 /// A document's members, for a chain to read its transaction by.
 pub(crate) struct Envelope<'a> {

@@ -5,6 +5,7 @@ mod listed;
 #[cfg(feature = "batch")]
 mod series;
 mod signed;
+mod tag;
 mod unsigned;
 
 pub(crate) use self::envelope::{Envelope, LastKey, disagreement};

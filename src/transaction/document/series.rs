@@ -18,9 +18,10 @@ impl Unsigned {
         Series { head: self.head(), scheme: self.scheme() }
     }
 
-    /// The chain's own members of its document, which reading it back may need.
+    /// The members of its document that reading it back needs: the chain's own, and its tag.
     pub(crate) fn carried_fields(&self) -> Option<Json> {
-        let members = self.transaction.extras();
+        let mut members = self.transaction.extras();
+        members.extend(self.tag.members());
         (!members.is_empty()).then(|| Json::object(members))
     }
 }

@@ -5,6 +5,7 @@ use core::any::Any;
 use core::fmt;
 
 use super::envelope::{Envelope, Head, LastKey, disagreement};
+use super::tag::Tag;
 use crate::keys::{KeyAgreement, PublicKey, Signature};
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Extras, SignedTransaction};
@@ -23,6 +24,7 @@ pub struct Signed {
     /// Whether anything besides the payload says who the signer is.
     key_was_named: bool,
     abi: Option<Abi>,
+    tag: Tag,
 }
 
 /// The verdict that a transaction's signatures hold.
@@ -35,7 +37,16 @@ pub struct Verified {
 
 impl Signed {
     pub(crate) fn new(transaction: impl SignedTransaction) -> Self {
-        Self { transaction: Arc::new(transaction), key_was_named: true, abi: None }
+        Self {
+            transaction: Arc::new(transaction),
+            key_was_named: true,
+            abi: None,
+            tag: Tag::default(),
+        }
+    }
+
+    pub(crate) fn tagged(self, tag: Tag) -> Self {
+        Self { tag, ..self }
     }
 
     /// Has its review name the calls that `abi` knows.
@@ -64,7 +75,8 @@ impl Signed {
         if envelope.fields.get("id")?.is_some_and(|id| !signed.has_id(id)) {
             return Err(disagreement("id"));
         }
-        Ok(Self { key_was_named: envelope.public_key.is_some(), ..signed })
+        let tag = Tag::read(&envelope.fields)?;
+        Ok(Self { key_was_named: envelope.public_key.is_some(), tag, ..signed })
     }
 
     /// Joins signed transactions into one payload, which PascalCoin's nodes take in one call.
@@ -89,7 +101,8 @@ impl Signed {
     /// [`Self::to_document`], for one of many.
     pub(crate) fn to_next_document(&self, last_key: &mut LastKey) -> Json {
         let body = [("id", self.id().into()), ("payload", self.payload())];
-        let extras: Extras = self.transaction.extras();
+        let mut extras: Extras = self.transaction.extras();
+        extras.extend(self.tag.members());
         self.head()
             .into_document(self.signature_member().into_iter().chain(body).chain(extras), last_key)
     }
@@ -127,6 +140,18 @@ impl Signed {
         self.transaction.id()
     }
 
+    /// The user's own id for the payment. It is not signed, so whoever had the document could have
+    /// changed it.
+    pub fn reference(&self) -> Option<&str> {
+        self.tag.reference.as_deref()
+    }
+
+    /// Its row of a batch, as the sheet's writer counts. A batch gives it to each row that has a
+    /// reference, and to all if it is asked to. It is not signed.
+    pub fn row(&self) -> Option<u64> {
+        self.tag.row
+    }
+
     pub(crate) fn has_id(&self, id: &str) -> bool {
         self.transaction.has_id(id)
     }
@@ -139,7 +164,9 @@ impl Signed {
     /// What it does. This does not check the signature.
     pub fn review(&self) -> Review {
         let legend = Legend { abi: self.abi.clone(), ..Legend::default() };
-        self.transaction.review_with(&legend).finished(self.chain().facts())
+        let mut review = self.transaction.review_with(&legend);
+        review.reference.clone_from(&self.tag.reference);
+        review.finished(self.chain().facts())
     }
 
     /// Checks its signatures. Balances, nonces and the time play no part.

@@ -5,6 +5,7 @@ use core::fmt;
 
 use super::Signed;
 use super::envelope::{Envelope, Head, LastKey, disagreement};
+use super::tag::{self, Tag};
 use crate::keys::{PublicKey, Scheme, Signature, Signer};
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Extras, Transaction};
@@ -27,6 +28,7 @@ pub struct Unsigned {
     /// What a request asked to encrypt. No document holds it.
     plaintexts: Vec<Vec<u8>>,
     legend: Legend,
+    pub(crate) tag: Tag,
 }
 
 impl Unsigned {
@@ -42,6 +44,7 @@ impl Unsigned {
             digest,
             plaintexts: Vec::new(),
             legend: Legend::default(),
+            tag: Tag::default(),
         })
     }
 
@@ -56,6 +59,27 @@ impl Unsigned {
         self
     }
 
+    /// Gives it your own id for the payment, as a request's `reference` does. That is not signed.
+    /// A journal lets one reference be paid once.
+    ///
+    /// # Errors
+    /// When it is empty or [too long](crate::limits::REFERENCE_BYTES), has a space at either end,
+    /// or has a character that cannot be seen.
+    pub fn with_reference(mut self, reference: &str) -> Result<Self> {
+        self.tag.reference = Some(tag::reference(reference).at("reference")?);
+        Ok(self)
+    }
+
+    /// The user's own id for the payment, which is not signed.
+    pub fn reference(&self) -> Option<&str> {
+        self.tag.reference.as_deref()
+    }
+
+    /// Its row of a batch, as [`Signed::row`] gives it.
+    pub fn row(&self) -> Option<u64> {
+        self.tag.row
+    }
+
     /// Builds a JSON request. This applies neither the fee guard nor a policy.
     ///
     /// # Errors
@@ -64,9 +88,10 @@ impl Unsigned {
         let chain = AnyChain::of(request)?;
         let fields = Fields::request(request, chain.facts().requests)?;
         chain.require_own(context.public_key())?;
+        let tag = Tag::read(&fields)?;
         let unsigned = chain.0.build(&fields, &mut context)?;
         let legend = Legend { abi: context.abi.cloned(), ..unsigned.legend };
-        Ok(Self { plaintexts: context.plaintexts, legend, ..unsigned })
+        Ok(Self { plaintexts: context.plaintexts, legend, tag, ..unsigned })
     }
 
     /// Reads an unsigned document, deriving everything again from the transaction's bytes.
@@ -91,7 +116,7 @@ impl Unsigned {
     ) -> Result<Self> {
         let unsigned = chain.0.read_unsigned(signing_bytes, envelope).or_at("signing_bytes")?;
         if unsigned.signing_bytes == signing_bytes {
-            Ok(unsigned)
+            Ok(Self { tag: Tag::read(&envelope.fields)?, ..unsigned })
         } else {
             Err(disagreement("signing_bytes"))
         }
@@ -101,6 +126,7 @@ impl Unsigned {
     pub fn to_document(&self) -> Json {
         let mut members = self.derived_members();
         members.insert(1, ("signing_bytes", to_hex(&self.signing_bytes).into()));
+        members.extend(self.tag.members());
         self.head().into_document(members, &mut LastKey::default())
     }
 
@@ -146,6 +172,7 @@ impl Unsigned {
     pub fn review(&self) -> Review {
         let mut review = self.transaction.review_with(&self.legend);
         self.legend.scale(&mut review);
+        review.reference.clone_from(&self.tag.reference);
         for plaintext in &self.plaintexts {
             let text = Value::text_or_bytes(plaintext);
             review.add(Detail::new("plaintext", "before encryption", text).not_signed());
@@ -171,7 +198,7 @@ impl Unsigned {
     pub fn sign_without_self_check(&self, signer: &dyn Signer) -> Result<Signed> {
         let signature =
             self.ask(signer)?.trusted(self.public_key(), self.scheme(), self.to_sign())?;
-        self.transaction.attach(&signature)
+        Ok(self.transaction.attach(&signature)?.tagged(self.tag.clone()))
     }
 
     /// Takes a signature over [`Self::to_sign`] that was made elsewhere.
@@ -180,7 +207,7 @@ impl Unsigned {
     /// When it does not verify under [`Self::public_key`].
     pub fn attach(&self, signature: Signature) -> Result<Signed> {
         let signature = signature.verified(self.public_key(), self.scheme(), self.to_sign())?;
-        self.transaction.attach(&signature)
+        Ok(self.transaction.attach(&signature)?.tagged(self.tag.clone()))
     }
 
     /// Refuses a signer that has another key, or cannot sign by this scheme.

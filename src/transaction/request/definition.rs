@@ -5,6 +5,14 @@ use crate::prelude::*;
 use crate::values::json::Json;
 use crate::values::text::not_one_of;
 
+/// What every request may have, whatever its chain.
+pub(super) const REFERENCE: Field = Field::optional(
+    "reference",
+    Kind::Token,
+    "your own id for the payment, which is not signed; a journal lets it be paid once",
+    r#""INV-1042""#,
+);
+
 /// One value of a request's `type`.
 pub(crate) struct RequestType {
     pub name: &'static str,
@@ -57,8 +65,9 @@ impl RequestType {
         if let Role::ReviewedAs(other) = self.role { other } else { self.name }
     }
 
+    /// Its fields as a whole request.
     pub(crate) fn fields(&self) -> impl Iterator<Item = &'static Field> + Clone + use<> {
-        self.groups.iter().copied().flatten()
+        self.groups.iter().copied().flatten().chain([&REFERENCE])
     }
 
     pub(crate) fn named(types: &'static [Self], name: &str) -> Result<&'static Self> {

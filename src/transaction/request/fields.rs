@@ -1,5 +1,6 @@
 //! Reading an object against the fields that its type declares.
 
+use super::definition::REFERENCE;
 use super::schema::is_placeholder;
 use super::{Field, Presence, RequestType};
 use crate::prelude::*;
@@ -10,7 +11,7 @@ type Groups = &'static [&'static [Field]];
 impl<'a> Fields<'a> {
     /// A whole request, of one of `types`.
     pub(crate) fn request(object: &'a Json, types: &'static [RequestType]) -> Result<Self> {
-        Self::with_type(object, types, &["chain", "type", "$schema"])
+        Self::with_type(object, types, &["chain", "type", "$schema", REFERENCE.name])
     }
 
     /// A [`Kind::Typed`](super::Kind::Typed) inside a request.

@@ -1,5 +1,6 @@
 //! Templates and JSON Schemas, from the definitions that the parser uses.
 
+use super::definition::REFERENCE;
 use super::{Field, Kind, Presence, RequestType};
 use crate::prelude::*;
 use crate::values::json::{Json, Members};
@@ -87,7 +88,9 @@ fn of_type(definition: &RequestType, chain: Option<&str>) -> Json {
     fixed.extend(chain.map(|chain| ("chain", constant(chain))));
     let ignored = chain.map(|_| ("$schema", Json::Bool(true)));
     let titles = [("title", definition.name.into()), ("description", definition.summary.into())];
-    Json::object(titles.into_iter().chain(of_object(definition.groups, fixed, ignored)))
+    let mut groups = definition.groups.to_vec();
+    groups.extend(chain.map(|_| &[REFERENCE][..]));
+    Json::object(titles.into_iter().chain(of_object(&groups, fixed, ignored)))
 }
 
 type Keywords = Vec<(&'static str, Json)>;

@@ -33,6 +33,7 @@ impl Review {
             ("type", self.kind.into()),
             ("reads_as", self.reads_as().into()),
             ("from", self.from.map(spelt).into()),
+            ("reference", self.reference.as_deref().into()),
             ("operations", Json::array(self.operations.iter().map(operation))),
             ("fee", self.fee.quantity.to_json()),
             ("fee_is", certainty.into()),

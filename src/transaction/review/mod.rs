@@ -57,6 +57,8 @@ pub struct Review {
     pub unread: Vec<Cow<'static, str>>,
     /// Transactions, already signed, that travel ahead of this one in the same payload.
     pub earlier: Vec<Review>,
+    /// The user's own id for the payment. It comes beside the bytes, and is not signed.
+    pub reference: Option<String>,
     /// It is of a signed message, which has no fee and no place in a sequence.
     pub(crate) is_message: bool,
 }
@@ -210,6 +212,7 @@ impl Review {
             not_signed: Vec::new(),
             unread: Vec::new(),
             earlier: Vec::new(),
+            reference: None,
             is_message: false,
         }
     }

@@ -241,6 +241,9 @@ impl Sheet {
     /// Its place in time, and its lesser fields.
     fn terms(&mut self, review: &Review) {
         self.gap();
+        if let Some(reference) = &review.reference {
+            self.row("reference", format_args!("{} (not signed)", Quoted(reference)));
+        }
         for nonce in &review.nonces {
             match review.nonces.len() {
                 1 => self.row("nonce", nonce.value),

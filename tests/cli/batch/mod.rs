@@ -1,6 +1,7 @@
 mod library;
 mod pace;
 mod reading;
+mod references;
 mod signing;
 
 use serde_json::{Value, json};

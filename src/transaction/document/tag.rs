@@ -1,0 +1,43 @@
+//! What the user knows a payment by. None of it is signed.
+
+use crate::prelude::*;
+use crate::transaction::chain::Extras;
+use crate::values::json::Fields;
+use crate::values::limits::REFERENCE_BYTES;
+use crate::values::text::is_deceptive;
+
+/// It travels beside a transaction, from its request to its signed document.
+#[derive(Clone, Default)]
+pub(crate) struct Tag {
+    pub reference: Option<String>,
+    /// Its row of a batch, as the sheet's writer counts.
+    pub row: Option<u64>,
+}
+
+impl Tag {
+    /// From a request or a document.
+    pub(crate) fn read(fields: &Fields<'_>) -> Result<Self> {
+        Ok(Self { reference: fields.get_with("reference", reference)?, row: fields.get("row")? })
+    }
+
+    /// Its members of a document.
+    pub(crate) fn members(&self) -> Extras {
+        let reference = self.reference.as_deref().map(|text| ("reference", text.into()));
+        reference.into_iter().chain(self.row.map(|row| ("row", row.into()))).collect()
+    }
+}
+
+/// Two references that differ in what nobody can see would be paid once each.
+pub(super) fn reference(text: &str) -> Result<String> {
+    if text.is_empty() {
+        Err(Error::malformed("is empty", "give the payment's own id, or leave it out"))
+    } else if text.len() > REFERENCE_BYTES {
+        Err(Error::too_large(format!("is longer than {REFERENCE_BYTES} bytes"), "shorten it"))
+    } else if text.trim() != text {
+        Err(Error::malformed("starts or ends with a space", "remove it"))
+    } else if text.contains(|c: char| is_deceptive(c) || (c.is_whitespace() && c != ' ')) {
+        Err(Error::malformed("has a control or an invisible character", "type it again"))
+    } else {
+        Ok(text.to_owned())
+    }
+}
