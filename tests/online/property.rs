@@ -23,6 +23,7 @@ pub(crate) fn holds(model: Model) {
         |index, coins| Entry::of(&desk.sign(&(model.payment)(index, coins), "").json()).unwrap();
     let rows: Vec<Entry> = (0..ROWS).map(|index| sign(index, index + 1)).collect();
     let twins: Vec<Entry> = (0..ROWS).map(|index| sign(index, index + 7)).collect();
+    names_the_first_unfunded(model, &rows);
     // The runs mostly sleep between tries, so they go side by side.
     let paid: usize = std::thread::scope(|scope| {
         let (rows, twins) = (&rows, &twins);
@@ -35,6 +36,16 @@ pub(crate) fn holds(model: Model) {
     });
     let all = rows.len() * usize::from(SEEDS);
     assert!(all / 4 < paid && paid < all, "{paid} of {all} were paid, which shows little");
+}
+
+/// With coins for two rows nothing is sent, and the third is named as a clerk would look for it.
+fn names_the_first_unfunded(model: Model, rows: &[Entry]) {
+    let opening_balance = rows[0].cost().checked_add(rows[1].cost()).unwrap();
+    let (node, books) = Ledger { opening_balance, ..Ledger::new(model) }.start();
+    let file: Vec<String> = rows.iter().map(|row| row.signed.to_document().to_string()).collect();
+    let sent = Desk::new().pipe(&format!("broadcast - --node {}", node.url), file.join("\n"));
+    sent.refused(" of 3 ").refused(&format!(" to {} (line 3 of the file)", rows[2].to));
+    assert!(books.lock().unwrap().taken.is_empty());
 }
 
 /// Returns how many rows were paid.
