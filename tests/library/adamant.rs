@@ -101,7 +101,7 @@ fn replies_reactions_and_files_are_sealed_as_typed_and_put_in_words() {
         (r#"{"reactto_id":"42","react_message":""}"#.into(), r#"ends its reaction to "42""#),
         (files.into(), r#"links to the file "a.png" which must be stored in "ipfs""#),
         (reply(files), r#"replies to "42" links to the file "a.png""#),
-        (reply(r#"{"type":"eth_transaction","amount":"1"}"#), r#"not make "eth_transaction""#),
+        (reply(r#"{"type":"eth_transaction","amount":"1"}"#), r#"replies to "42""#),
         (r#"{"type":7}"#.into(), "message type rich"),
     ] {
         let (key, own) = (key(CHAIN), hex::encode(key(CHAIN).public_key().as_bytes()));

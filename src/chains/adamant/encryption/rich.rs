@@ -57,9 +57,6 @@ pub(crate) fn explain(plaintext: &[u8], review: &mut Review) {
     explain_reaction(&message, review);
     for part in parts(&message) {
         explain_files(part, review);
-        if let Some(kind) = payment_type(part) {
-            review.detail("rich_type", "tells of, and does not make", Value::text(kind));
-        }
     }
 }
 
