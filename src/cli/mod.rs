@@ -46,6 +46,7 @@ struct Cli {
 enum Command {
     /// Make a request from flags, and ask for what is missing
     #[command(subcommand_required = true, arg_required_else_help = true)]
+    #[command(override_usage = "coldsign request <CHAIN> [TYPE] [--FIELD VALUE]... [OPTIONS]")]
     Request(request::Request),
     /// Review and sign a request or an unsigned document
     Sign(sign::Sign),

@@ -24,7 +24,7 @@ pub(super) fn read(chain: AnyChain, argument: &str) -> Result<Identity> {
     };
     let bytes = input::bytes(path, KEY_FILE_BYTES)?;
     let key = match decode(&bytes).filter(|text| !text.contains('\0')) {
-        Some(text) if text.trim_start().starts_with('{') => {
+        Some(text) if text.contains("\"public_key\"") => {
             return Identity::read(chain, &text.parse()?);
         }
         Some(pem) if pem.contains("-----BEGIN") => chain.public_key_from(pem.as_bytes()),

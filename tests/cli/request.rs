@@ -59,8 +59,9 @@ fn with_no_type_it_is_the_usual_payment_and_a_missing_field_is_named() {
         }
     }
     let run = desk
-        .run(&format!("request zilliqa --network testnet --to {PAYEE} --amount 2ZIL --nonce 7"));
-    assert_eq!(run.json()["type"], "evm_transfer");
+        .run(&format!("request zilliqa --network testnet --to {PAYEE} --amount 2 ZIL --nonce 7"));
+    let request = run.json();
+    assert_eq!([&request["type"], &request["amount"]], ["evm_transfer", "2 ZIL"]);
     desk.run("request zilliqa").refused("`--amount`, `--network`, `--nonce`");
     assert_eq!(desk.run("request").status, Some(2));
 }
@@ -89,6 +90,7 @@ fn a_wrong_value_is_blamed_on_its_flag() {
     pay(&format!("--to {PAYEE} --amount 1ZIL --nonce -1")).refused("`--nonce`: is negative");
     pay(&format!("--to {PAYEE} --amount 1ZIL --gas-price 5 --for-prepare"))
         .refused("`--gas-price`");
+    pay(&format!("--to {PAYEE} --amount 1 500ZIL")).refused("`--amount`");
     desk.run("request adamant vote --votes +9c62").refused("write it as JSON");
     desk.run(r#"request adamant vote --votes ["+9c"]"#).refused("`--votes[0]`");
     for wrong in ["--amount 1ZIL --amount 2ZIL", "--gas_price 1wei", "--nonce 1 evm_call"] {

@@ -32,7 +32,10 @@ pub(super) fn given(
     definition: &RequestType,
     matches: &ArgMatches,
 ) -> Vec<(&'static Field, String)> {
-    let text = |field: &Field| matches.get_one::<String>(field.name).cloned();
+    let text = |field: &Field| {
+        let words = matches.get_many::<String>(field.name)?;
+        Some(words.map(String::as_str).collect::<Vec<_>>().join(" "))
+    };
     fields(definition).filter_map(|field| Some((field, text(field)?))).collect()
 }
 
@@ -59,7 +62,8 @@ fn flag(field: &Field) -> Arg {
         Kind::Text | Kind::Token => flag.value_name("TEXT"),
         Kind::Hex => flag.value_name("HEX"),
         Kind::Timestamp => flag.value_name("TIME"),
-        Kind::Coins | Kind::CoinsOrDecimal => flag.value_name("AMOUNT"),
+        // So `--amount 25 ZIL` needs no quotes.
+        Kind::Coins | Kind::CoinsOrDecimal => flag.value_names(["AMOUNT", "UNIT"]).num_args(1..=2),
         kind if kind.holds_json() => flag.value_name("JSON"),
         _ => flag.value_name("NUMBER").allow_negative_numbers(true),
     }
