@@ -1,6 +1,7 @@
 //! Talking to the person: reviews, warnings, errors and prompts, all beside the result.
 
 use core::fmt;
+use core::sync::atomic::{AtomicUsize, Ordering};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, IsTerminal, Read, Write};
 
@@ -15,6 +16,11 @@ use crate::values::text::Escaped;
 /// The keyboard, even when standard input is a pipe.
 pub(super) const KEYBOARD: &str = if cfg!(windows) { "CONIN$" } else { "/dev/tty" };
 const SCREEN: &str = if cfg!(windows) { "CONOUT$" } else { "/dev/tty" };
+
+/// How many warnings have been given. A review can push them off the screen.
+static WARNINGS: AtomicUsize = AtomicUsize::new(0);
+/// The most that one usually takes of a narrow screen.
+const ROWS_OF_A_WARNING: usize = 3;
 
 pub(super) fn style(is_terminal: bool) -> Style {
     let is_unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
@@ -36,6 +42,7 @@ pub(super) fn note(text: impl fmt::Display) {
 }
 
 pub(super) fn warning(text: impl fmt::Display) {
+    WARNINGS.fetch_add(1, Ordering::Relaxed);
     let label = stderr_style().paint(Style::YELLOW, "warning:");
     write(&format!("{label} {}\n", Escaped(&text.to_string())));
 }
@@ -66,6 +73,14 @@ fn size(screen: &File) -> (usize, usize) {
     (80, 24)
 }
 
+/// What must be said again at a prompt, since it has scrolled off the screen.
+fn reminder(review: &Sheet, screen: &File) -> String {
+    let ((columns, rows), earlier) = (size(screen), WARNINGS.load(Ordering::Relaxed));
+    let rows = rows.saturating_sub(earlier.saturating_mul(ROWS_OF_A_WARNING));
+    let gist = review.gist_for(columns, rows, earlier);
+    gist.map(|gist| gist.render(style(true)) + "\n").unwrap_or_default()
+}
+
 pub(super) fn drop_unread_keys() {
     #[cfg(unix)]
     if let Ok(keyboard) = File::open(KEYBOARD) {
@@ -85,10 +100,9 @@ pub(super) fn approve(review: &Sheet, question: &str, is_agreed: bool) -> Result
         Error::missing("there is no terminal to ask on", "pass `--yes` to sign without a prompt")
     })?;
     // Nobody is asked about a review that went to a file.
-    let (columns, rows) = size(&screen);
-    let unseen = Some(review).filter(|_| !io::stderr().is_terminal()).into_iter();
-    let unseen = unseen.chain(review.gist_for(columns, rows));
-    let unseen: String = unseen.map(|sheet| sheet.render(style(true)) + "\n").collect();
+    let unseen =
+        if io::stderr().is_terminal() { String::new() } else { review.render(style(true)) + "\n" };
+    let unseen = unseen + &reminder(review, &screen);
     // A key pressed before the review appeared is no answer to it.
     drop_unread_keys();
     let mut keys = BufReader::new(keyboard);

@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, clippy::panic, clippy::print_stdout)]
 
 mod adamant;
+mod balance;
 mod erachain;
 mod every_chain;
 mod faults;

@@ -1,6 +1,6 @@
 //! QuarkChain's calls.
 
-mod node;
+pub(crate) mod node;
 
 use serde_json::{Value, json};
 

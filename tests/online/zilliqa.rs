@@ -1,6 +1,6 @@
 //! Zilliqa's calls.
 
-mod node;
+pub(crate) mod node;
 
 use serde_json::{Value, json};
 

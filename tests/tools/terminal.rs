@@ -153,7 +153,10 @@ fn the_network_the_sender_and_the_total_are_in_sight_at_the_prompt() {
         if chain == "quarkchain" {
             request["data"] = "ab".repeat(1000).into();
             desk.write_json("request.json", &request);
-            in_sight(&format!("sign request.json {key}"), &review);
+            // This warning comes before the review, and scrolls away.
+            desk.shell("chmod 644 quarkchain.key").done();
+            let screen = in_sight(&format!("sign request.json {key}"), &review);
+            assert!(!screen.contains("chmod") && screen.contains("above: read"), "{screen}");
         }
     }
 }

@@ -31,11 +31,11 @@ impl Summary {
         warnings.extend(self.sentences(&self.warnings));
         sheet.notes("WARNING", &warnings, true);
         self.totals(&mut sheet);
-        sheet.with_gist(self.gist(&title, warnings.len()))
+        sheet.with_gist(self.gist(&title))
     }
 
     /// The totals are in sight already.
-    fn gist(&self, title: &str, warnings: usize) -> Sheet {
+    fn gist(&self, title: &str) -> Sheet {
         let mut gist = Sheet::default();
         gist.heading(title);
         for account in self.senders.keys().take(SENDERS_IN_GIST) {
@@ -44,7 +44,6 @@ impl Summary {
         if let more @ 1.. = self.senders.len().saturating_sub(SENDERS_IN_GIST) {
             gist.stress("from", format_args!("{more} more accounts"));
         }
-        gist.count_warnings(warnings);
         gist
     }
 

@@ -2,6 +2,8 @@
 //! without the `broadcast` feature can say what it lacks.
 
 #[cfg(feature = "broadcast")]
+mod balance;
+#[cfg(feature = "broadcast")]
 mod nodes;
 #[cfg(feature = "broadcast")]
 mod report;
@@ -27,6 +29,8 @@ pub(super) enum Command {
     Status(Status),
     /// Online: make a read call, or list a chain's calls
     Query(Query),
+    /// Online: tell what an address has, in coins
+    Balance(Balance),
 }
 
 #[derive(Args)]
@@ -97,6 +101,25 @@ pub(super) struct Query {
     /// Follow the pages, and print the items of all of them
     #[arg(long)]
     all: bool,
+    #[command(flatten)]
+    nodes: Nodes,
+    #[command(flatten)]
+    output: OutputOptions,
+}
+
+#[derive(Args)]
+pub(super) struct Balance {
+    /// The chain
+    chain: AnyChain,
+    /// An address, or a file with what `key show` prints
+    #[arg(allow_hyphen_values = true)]
+    address: String,
+    /// Ask for the token of this contract instead
+    #[arg(long, value_name = "ADDRESS")]
+    contract: Option<String>,
+    /// Refuse a node that is on another network
+    #[arg(long)]
+    network: Option<String>,
     #[command(flatten)]
     nodes: Nodes,
     #[command(flatten)]

@@ -20,6 +20,7 @@ impl Command {
             Self::Broadcast(command) => command.run(),
             Self::Status(command) => command.run(),
             Self::Query(command) => command.run(),
+            Self::Balance(command) => command.run(),
         }
     }
 }

@@ -5,6 +5,7 @@ use serde_json::{Deserializer, Value};
 use super::Outgoing;
 use crate::cli::{input, terminal};
 use crate::prelude::*;
+use crate::transaction::chain::Identity;
 use crate::transport::qr::Parcel;
 use crate::transport::qr::limits::DOCUMENT_BYTES;
 use crate::values::limits::MIB;
@@ -29,7 +30,8 @@ impl Outgoing {
         if bytes.is_empty() {
             return Err(Error::missing(format!("{name} is empty"), "give a request or a document"));
         }
-        let may_be_secret = !decode(&bytes).is_some_and(|text| holds_transactions(&text));
+        let is_public = |text: &str| holds_transactions(text) || Identity::is_described_by(text);
+        let may_be_secret = !decode(&bytes).is_some_and(|text| is_public(&text));
         if may_be_secret {
             terminal::warning(format_args!(
                 "{name} is not a request or a document; if it is a key file or a keystore, \

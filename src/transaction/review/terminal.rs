@@ -37,6 +37,7 @@ impl Style {
     }
 }
 
+#[derive(Clone)]
 enum Line {
     Blank,
     Heading(String),
@@ -58,7 +59,7 @@ enum Line {
 pub(crate) struct Sheet {
     lines: Vec<Line>,
     /// What must be in sight at a prompt, to be said again where the rest does not fit.
-    gist: Option<Box<Sheet>>,
+    gist: Vec<Line>,
 }
 
 impl Sheet {
@@ -95,15 +96,25 @@ impl Sheet {
     }
 
     pub(crate) fn with_gist(self, gist: Self) -> Self {
-        Self { gist: Some(Box::new(gist)), ..self }
+        Self { gist: gist.lines, ..self }
     }
 
     /// The gist, if the top of the sheet would scroll off a screen of that size before a prompt.
-    pub(crate) fn gist_for(&self, columns: usize, rows: usize) -> Option<&Self> {
+    /// It counts the sheet's warnings, and the `earlier` ones that were given before it.
+    pub(crate) fn gist_for(&self, columns: usize, rows: usize, earlier: usize) -> Option<Self> {
         // A character outside ASCII can be two columns wide, and has at least two bytes.
         let height = |line: &str| line.len().div_ceil(columns.max(1)).max(1);
         let needed = self.render(Style::Plain).lines().map(height).sum::<usize>() + PROMPT_ROWS;
-        self.gist.as_deref().filter(|_| needed > rows)
+        if needed <= rows || self.gist.is_empty() {
+            return None;
+        }
+        let mut lines = self.gist.clone();
+        let own = self.lines.iter().filter(|it| matches!(it, Line::Note { alarming: true, .. }));
+        if let count @ 1.. = own.count() + earlier {
+            let sentence = format!("{count} above: read before you answer");
+            lines.push(Line::Note { label: "WARNING", sentence, alarming: true });
+        }
+        Some(Self { lines, gist: Vec::new() })
     }
 
     /// A paragraph of sentences, wrapped.
@@ -206,14 +217,6 @@ impl Sheet {
             let has_fee = total.asset == review.fee.quantity.asset;
             let hedge = if has_fee { hedge(review.fee.certainty) } else { "" };
             self.stress(label, format_args!("{hedge}{total}"));
-        }
-    }
-
-    /// In a gist, points to the warnings that may have scrolled away.
-    pub(crate) fn count_warnings(&mut self, count: usize) {
-        if count > 0 {
-            let sentence = format!("{count} above: read before you answer");
-            self.lines.push(Line::Note { label: "WARNING", sentence, alarming: true });
         }
     }
 
@@ -325,7 +328,6 @@ impl Review {
             gist.stress("to", to);
         }
         gist.totals(self);
-        gist.count_warnings(self.with_earlier().map(|review| review.warnings.len()).sum());
         gist
     }
 }

@@ -8,8 +8,8 @@ use core::time::Duration;
 use super::pool::{Patience, Pool};
 use super::query::{self, Call, Query};
 use super::{
-    Draft, Endpoint, Listing, Observer, Preparation, Prepared, Sent, State, Status, api_of,
-    broadcast, draft, follow,
+    Draft, Endpoint, Holding, Inquiry, Listing, Observer, Preparation, Prepared, Sent, State,
+    Status, api_of, broadcast, draft, follow, holdings,
 };
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
@@ -167,6 +167,15 @@ impl Client {
             Ok(())
         })?;
         Ok(found)
+    }
+
+    /// What an address has: of each asset and on each shard chain, or of one contract's token.
+    /// A QuarkChain address may leave out its full shard key.
+    ///
+    /// # Errors
+    /// When an address is at fault, the account or the token is not there, or no node answers.
+    pub fn balances(&self, address: &str, inquiry: &Inquiry) -> Result<Vec<Holding>> {
+        holdings::of(self.pool(), self.chain, address, inquiry)
     }
 
     /// The node's answer to one of [`Self::calls`].

@@ -13,6 +13,7 @@ mod endpoint;
 mod failure;
 mod follow;
 mod funds;
+mod holdings;
 mod http;
 mod pool;
 mod query;
@@ -27,6 +28,7 @@ pub use self::draft::{Preparation, Prepared};
 pub use self::endpoint::Endpoint;
 pub(crate) use self::failure::{Failure, Reply, clip, node_error};
 pub(crate) use self::funds::{Balance, Spend, spending_of_signers};
+pub use self::holdings::{Holding, Inquiry};
 pub(crate) use self::http::{Node, Response, RpcError, path_segments, query_string};
 use self::pool::Pool;
 pub use self::query::{Call, Listing};
@@ -52,6 +54,16 @@ pub(crate) trait Api: Sync {
     /// What `account` has of `asset`, in a [`Quantity`](crate::transaction::review::Quantity)'s
     /// units; `None` where the node cannot tell.
     fn balance(&self, node: &Node, account: Account, asset: &Asset) -> Reply<Option<Balance>>;
+
+    /// All that `account` has, but for what contracts keep.
+    fn holdings(&self, node: &Node, chain: AnyChain, account: Account) -> Reply<Vec<Holding>> {
+        holdings::of_coin(self, node, chain, account)
+    }
+
+    /// What `holder` has of a contract's token; `None` where the contract does not tell.
+    fn token_holding(&self, _: &Node, _holder: Account, _token: Account) -> Reply<Option<Holding>> {
+        Ok(None)
+    }
 
     /// The most that a payload takes from each account.
     fn spending(&self, review: &Review) -> Vec<Spend> {

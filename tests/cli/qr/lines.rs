@@ -112,6 +112,12 @@ fn only_what_may_be_a_key_draws_a_warning() {
     desk.write("many", document.repeat(2)).write("password", "correct horse battery staple");
     desk.write("keystore", r#"{"chain": "zilliqa", "ciphertext": "00"}"#);
     desk.write_json("request", &crate::support::example("adamant"));
+    for chain in crate::support::CHAINS {
+        let mut shown = desk.run(&format!("key show --chain {chain} --key {chain}.key")).json();
+        assert_eq!(desk.pipe("qr show -", shown.to_string()).done().stderr, "");
+        shown["address"] = desk.read(&format!("{chain}.key")).into();
+        assert!(desk.pipe("qr show -", shown.to_string()).stderr.contains("if it is a key file"));
+    }
     for file in ["doc.json", "many", "request"] {
         assert_eq!(desk.run(&format!("qr show {file}")).done().stderr, "");
     }

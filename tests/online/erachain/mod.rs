@@ -1,7 +1,7 @@
 //! Erachain's calls.
 
 mod broadcast;
-mod node;
+pub(crate) mod node;
 mod prepare;
 mod query;
 mod relay;

@@ -28,7 +28,7 @@ pub(super) const GRAIN: u64 = 1_048_600;
 pub(super) const POINTS: u64 = 1_048_601;
 pub(super) const ETCHING: u64 = 1_048_602;
 
-pub(super) const MODEL: Model = Model {
+pub(crate) const MODEL: Model = Model {
     order: Order::Rising,
     counts_the_pool: true,
     mishaps: &[Outcome::Altered],

@@ -19,7 +19,7 @@ pub(super) const CALL_GAS: u64 = 36_149;
 /// Every account has this many base units of the two honest tokens.
 const TOKENS_HELD: u128 = 10_u128.pow(24);
 
-pub(super) const MODEL: Model = Model {
+pub(crate) const MODEL: Model = Model {
     order: Order::Gapless { first: 0, lead: 64, keeps_gaps: true },
     counts_the_pool: false,
     mishaps: &[Outcome::Failed, Outcome::Altered],

@@ -18,7 +18,7 @@ const TOKEN: &str = "zil1g9hdq8eem7gyjaacmdad5k6jtc267fytcawm8c";
 const PRICE: u128 = 4_761_904_800_000;
 const CALL_GAS: u128 = 50_000;
 
-pub(super) const MODEL: Model = Model {
+pub(crate) const MODEL: Model = Model {
     order: Order::Gapless { first: 0, lead: 20_000, keeps_gaps: true },
     counts_the_pool: false,
     mishaps: &[Outcome::Failed, Outcome::Altered],

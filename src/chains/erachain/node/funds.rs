@@ -1,10 +1,10 @@
 //! What an account can give away, and what a transaction takes (node `Account.getForSale`,
 //! `TransactionAmount.isValidAction`).
 
+use super::holdings::Stock;
 use super::referent::Referent;
 use super::reply::{NO_SUCH_ASSET, find};
 use crate::chains::erachain::review::THAT_IT_IS_A_TELEGRAM;
-use crate::chains::erachain::signed::described::big_decimal;
 use crate::chains::erachain::transaction::item::FIRST_ACCOUNTING_TYPE;
 use crate::chains::erachain::{Address, COMPU, ERA, keys};
 use crate::prelude::*;
@@ -12,10 +12,6 @@ use crate::transaction::review::{Account, Review};
 use crate::transport::node::{Node, Reply, Spend};
 use crate::values::decimal::Decimal;
 use crate::values::json::{Fields, Json};
-
-/// Of the node's five balances, those of what is owned and of what is owed.
-const OWNED: usize = 0;
-const OWED: usize = 1;
 
 /// A telegram takes nothing. Reclaiming and holding draw on the other side, and a loan may repay
 /// what was borrowed, so those take only the fee.
@@ -37,14 +33,7 @@ pub(super) fn free(node: &Node, account: Account, key: u64) -> Reply<Option<Deci
     }
     let path = format!("/api/addressassetbalance/{account}/{key}");
     let Some(pairs) = find(node, &path, NO_SUCH_ASSET)? else { return Ok(None) };
-    // Each pair is all that was received, and then the balance.
-    let at = |place: usize| {
-        let balance = pairs.as_array().and_then(|pairs| pairs.get(place)?.as_array()?.get(1));
-        big_decimal(balance.unwrap_or(&Json::Null))
-    };
-    let ((is_overdrawn, owned), (has_lent, debt)) = (at(OWNED)?, at(OWED)?);
-    let free = owned.checked_sub(if has_lent { debt } else { Decimal::ZERO });
-    Ok(Some(free.filter(|_| !is_overdrawn).unwrap_or_default()))
+    Ok(Some(Stock::read(&pairs)?.free()))
 }
 
 /// Anybody may overdraw an accounting asset, and its maker one that has no set quantity.

@@ -1,6 +1,7 @@
 //! The node's web API, and the telegram calls of its RPC port (node `webserver/`, `api/`).
 
 mod funds;
+mod holdings;
 mod orders;
 mod prepare;
 mod query;
@@ -13,11 +14,12 @@ mod telegrams;
 use self::reply::{get, granted};
 use super::{Amount, Network};
 use crate::prelude::*;
+use crate::transaction::chain::AnyChain;
 use crate::transaction::document::Signed;
 use crate::transaction::review::{Account, Asset, Quantity, Review};
 use crate::transport::node::{
-    Api, Balance, Call, Draft, Failure, Health, Node, Page, Query, Reply, Sent, Spend, Status,
-    typed,
+    Api, Balance, Call, Draft, Failure, Health, Holding, Node, Page, Query, Reply, Sent, Spend,
+    Status, typed,
 };
 use crate::values::json::{Fields, FromJson, Json};
 
@@ -48,6 +50,10 @@ impl Api for Calls {
     fn balance(&self, node: &Node, account: Account, asset: &Asset) -> Reply<Option<Balance>> {
         let zero = Amount::try_from(&Quantity::new(0_u8, asset.clone())).map_err(Failure::Final)?;
         Ok(funds::free(node, account, zero.asset)?.map(Balance::confirmed))
+    }
+
+    fn holdings(&self, node: &Node, _: AnyChain, account: Account) -> Reply<Vec<Holding>> {
+        holdings::all(node, account)
     }
 
     fn spending(&self, review: &Review) -> Vec<Spend> {

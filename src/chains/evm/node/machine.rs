@@ -65,3 +65,8 @@ pub(crate) fn balance_of(
 pub(super) fn decimals_of(machine: &dyn Machine, token: [u8; 20]) -> Reply<Option<U256>> {
     read(machine, token, DECIMALS.to_vec())
 }
+
+/// The decimals to show a balance by, if the contract tells any that a token can have.
+pub(crate) fn decimals_shown(machine: &dyn Machine, token: [u8; 20]) -> Reply<Option<u8>> {
+    Ok(decimals_of(machine, token)?.and_then(|decimals| decimals.try_into().ok()))
+}

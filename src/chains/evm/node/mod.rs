@@ -6,7 +6,7 @@ mod plan;
 mod rehearsal;
 mod revert;
 
-pub(crate) use self::machine::{Machine, Message, Trial, balance_of};
+pub(crate) use self::machine::{Machine, Message, Trial, balance_of, decimals_shown};
 pub(crate) use self::outcome::{Part, difference, outcome, token_outcome};
 pub(crate) use self::plan::Plan;
 pub(crate) use self::rehearsal::{Gas, rehearse};

@@ -1,5 +1,6 @@
 //! The node's JSON-RPC (pyquarkchain `cluster/jsonrpc.py`; goquarkchain `internal/qkcapi/api.go`).
 
+mod holdings;
 mod machine;
 mod prepare;
 mod query;
@@ -11,10 +12,12 @@ use self::machine::Route;
 use self::rpc::{Number, ask};
 use super::{Address, Network, TokenAmount};
 use crate::chains::evm::node::balance_of;
+use crate::prelude::*;
+use crate::transaction::chain::AnyChain;
 use crate::transaction::document::Signed;
 use crate::transaction::review::{Account, Asset, Quantity};
 use crate::transport::node::{
-    Api, Balance, Call, Draft, Failure, Health, Node, Query, Reply, Sent, Status, typed,
+    Api, Balance, Call, Draft, Failure, Health, Holding, Node, Query, Reply, Sent, Status, typed,
 };
 use crate::values::json::{Fields, Json};
 
@@ -48,6 +51,20 @@ impl Api for Calls {
         };
         let held = token.quantity(rpc::balance(node, holder, token)?.into());
         Ok(Some(Balance::confirmed(held.value)))
+    }
+
+    fn holdings(&self, node: &Node, _: AnyChain, account: Account) -> Reply<Vec<Holding>> {
+        holdings::native(node, Address::try_from(account).map_err(Failure::Final)?.recipient)
+    }
+
+    fn token_holding(
+        &self,
+        node: &Node,
+        holder: Account,
+        token: Account,
+    ) -> Reply<Option<Holding>> {
+        let typed = |account| Address::try_from(account).map_err(Failure::Final);
+        holdings::token(node, typed(holder)?.recipient, typed(token)?)
     }
 
     fn send(&self, node: &Node, signed: &Signed) -> Reply<Sent> {

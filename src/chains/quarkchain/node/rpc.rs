@@ -1,5 +1,6 @@
 //! Calls, numbers and refusals as the nodes spell them.
 
+use alloc::collections::BTreeMap;
 use core::fmt::LowerHex;
 
 use ruint::aliases::U256;
@@ -77,14 +78,17 @@ pub(super) fn gas_price(node: &Node, account: Address, token: Token) -> Reply<Op
     Ok(present(price).map(|price| Number::from_json(&price)).transpose()?.map(|Number(n)| n))
 }
 
-/// What an account has of a native token, on its chain.
-pub(super) fn balance(node: &Node, account: Address, token: Token) -> Reply<U256> {
+/// What an account has of each native token, by its id, on its chain.
+pub(super) fn balances(node: &Node, account: Address) -> Reply<BTreeMap<u64, U256>> {
     let reply = ask(node, "getBalances", [address(account)])?;
     let entry = |entry| -> Result<(u64, U256)> {
         let entry = Fields::open(entry)?;
         Ok((entry.require_with("tokenId", quantity)?, entry.require_with("balance", quantity)?))
     };
     let entries = Fields::open(&reply)?.get_with("balances", |list| each(list, entry))?;
-    let mut entries = entries.into_iter().flatten();
-    Ok(entries.find(|(id, _)| *id == token.id()).map_or(U256::ZERO, |(_, held)| held))
+    Ok(entries.into_iter().flatten().collect())
+}
+
+pub(super) fn balance(node: &Node, account: Address, token: Token) -> Reply<U256> {
+    Ok(balances(node, account)?.remove(&token.id()).unwrap_or_default())
 }

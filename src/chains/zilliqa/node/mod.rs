@@ -11,11 +11,11 @@ mod status;
 use self::machine::Evm;
 use super::signed::{evm, native};
 use super::{Address, EvmAddress, Network};
-use crate::chains::evm::node::balance_of;
+use crate::chains::evm::node::{balance_of, decimals_shown};
 use crate::transaction::document::Signed;
 use crate::transaction::review::{Account, Asset, Quantity};
 use crate::transport::node::{
-    Api, Balance, Call, Draft, Failure, Health, Node, Query, Reply, Sent, Status,
+    Api, Balance, Call, Draft, Failure, Health, Holding, Node, Query, Reply, Sent, Status,
 };
 use crate::values::json::{Fields, FromJson, Json};
 
@@ -83,6 +83,22 @@ impl Api for Calls {
             }
             _ => None,
         })
+    }
+
+    fn token_holding(
+        &self,
+        node: &Node,
+        holder: Account,
+        token: Account,
+    ) -> Reply<Option<Holding>> {
+        let Some(held) = self.balance(node, holder, &Asset::Contract(token))? else {
+            return Ok(None);
+        };
+        let decimals = match EvmAddress::try_from(token) {
+            Ok(token) => decimals_shown(&Evm(node), token.0)?,
+            Err(_) => None,
+        };
+        Ok(Some(Holding { decimals, ..Holding::of_token(holder, token, held.value) }))
     }
 
     fn send(&self, node: &Node, signed: &Signed) -> Reply<Sent> {

@@ -1,0 +1,67 @@
+//! What an account has of each asset (node `webserver/API.java`, `addressassets`).
+
+use alloc::collections::BTreeMap;
+
+use super::reply::{get, granted};
+use crate::chains::erachain::amount::asset;
+use crate::chains::erachain::signed::described::big_decimal;
+use crate::chains::erachain::{COMPU, ERA};
+use crate::prelude::*;
+use crate::transaction::review::{Account, Quantity};
+use crate::transport::node::{Holding, Node, Reply};
+use crate::values::decimal::Decimal;
+use crate::values::json::{Fields, FromJson, Json};
+
+/// Of the node's five balances, those of what is owned and of what is owed.
+const OWNED: usize = 0;
+const OWED: usize = 1;
+
+/// An account's stock of one asset.
+#[derive(Default)]
+pub(super) struct Stock {
+    owned: Decimal,
+    is_overdrawn: bool,
+    lent: Decimal,
+}
+
+impl Stock {
+    /// Each of the node's pairs is all that was received, and then the balance.
+    pub(super) fn read(pairs: &Json) -> Result<Self> {
+        let at = |place: usize| {
+            let balance = pairs.as_array().and_then(|pairs| pairs.get(place)?.as_array()?.get(1));
+            big_decimal(balance.unwrap_or(&Json::Null))
+        };
+        let ((is_overdrawn, owned), (has_lent, debt)) = (at(OWNED)?, at(OWED)?);
+        Ok(Self { owned, is_overdrawn, lent: if has_lent { debt } else { Decimal::ZERO } })
+    }
+
+    /// What it owns and has not lent.
+    pub(super) fn free(&self) -> Decimal {
+        self.owned.checked_sub(self.lent).filter(|_| !self.is_overdrawn).unwrap_or_default()
+    }
+
+    fn note(&self) -> Option<Text> {
+        match self {
+            Self { is_overdrawn: true, owned, .. } => Some(format!("overdrawn by {owned}").into()),
+            Self { lent, .. } if !lent.is_zero() => Some(format!("{lent} more is lent").into()),
+            _ => None,
+        }
+    }
+}
+
+/// ERA, COMPU, and every other asset that it owns or has overdrawn.
+pub(super) fn all(node: &Node, account: Account) -> Reply<Vec<Holding>> {
+    let reply = granted(get(node, &format!("/api/addressassets/{account}"))?)?;
+    let mut stocks = BTreeMap::from([ERA, COMPU].map(|key| (key, Stock::default())));
+    for (key, pairs) in Fields::open(&reply)?.members() {
+        let stock = Stock::read(pairs)?;
+        if !stock.owned.is_zero() {
+            stocks.insert(u64::from_json(&key.as_ref().into())?, stock);
+        }
+    }
+    let holding = |(key, stock): (u64, Stock)| Holding {
+        note: stock.note(),
+        ..Holding::new(account, Quantity::new(stock.free(), asset(key)))
+    };
+    Ok(stocks.into_iter().map(holding).collect())
+}
