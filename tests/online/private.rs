@@ -9,9 +9,9 @@ use serde_json::{Value, json};
 
 use crate::https::{certificate, front, listen, pem};
 use crate::ledger::Ledger;
-use crate::pascalcoin;
 use crate::stand_in::{Answer, Asked, StandIn};
 use crate::support::{CHAINS, Desk, Run, example};
+use crate::{adamant, erachain, parallelchain, pascalcoin, quarkchain, zilliqa};
 
 const PASSWORD: &str = "open sesame";
 /// `Aladdin` and that password, from RFC 7617.
@@ -204,6 +204,32 @@ fn being_turned_away_is_a_plain_failure_on_every_chain() {
     ] {
         let node = StandIn::start(move |_| Answer::Http(status, body.into()));
         fails_plainly(&desks, &node.url, &format!("HTTP {status}"));
+    }
+}
+
+/// A proxy may let the read calls through, and no others.
+#[test]
+fn being_turned_away_only_when_sending_is_a_plain_failure_on_every_chain() {
+    for model in [
+        adamant::MODEL,
+        erachain::MODEL,
+        parallelchain::MODEL,
+        pascalcoin::MODEL,
+        quarkchain::MODEL,
+        zilliqa::MODEL,
+    ] {
+        let desk = Desk::new();
+        desk.sign(&(model.payment)(0, 1), "--out signed.json").done();
+        for (status, body) in [(401, ""), (404, "<html>"), (404, r#"{"error":"Not Found"}"#)] {
+            let (node, books) = Ledger::new(model).start_with(move |ledger, asked| {
+                let answer = ledger.answer(asked);
+                Some(ledger.pool.pop().map_or(answer, |_| Answer::Http(status, body.into())))
+            });
+            let run = desk.run(&format!("broadcast signed.json --node {}", node.url));
+            let said = run.refused("(`--node`)").stderr;
+            assert!(!said.contains("unknown") && !said.contains("trying again"), "{said}");
+            assert!(!books.lock().unwrap().taken.is_empty(), "{said}");
+        }
     }
 }
 

@@ -4,7 +4,8 @@ pub(crate) mod node;
 
 use serde_json::{Value, json};
 
-use self::node::{CALL_GAS, CONTRACT, FALSE_TOKEN, MODEL, TOKEN, account, recorded};
+pub(crate) use self::node::MODEL;
+use self::node::{CALL_GAS, CONTRACT, FALSE_TOKEN, TOKEN, account, recorded};
 use crate::ledger::{Entry, Ledger, Outcome, Shared};
 use crate::property;
 use crate::stand_in::{Answer, Asked, StandIn};

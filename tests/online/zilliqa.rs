@@ -4,7 +4,8 @@ pub(crate) mod node;
 
 use serde_json::{Value, json};
 
-use self::node::{EVM, KEY, MODEL, NATIVE, account};
+pub(crate) use self::node::MODEL;
+use self::node::{EVM, KEY, NATIVE, account};
 use crate::ledger::{Entry, Ledger, Outcome};
 use crate::property;
 use crate::stand_in::{Answer, Asked, StandIn};

@@ -9,7 +9,7 @@ mod status;
 
 use serde_json::Value;
 
-use self::node::MODEL;
+pub(crate) use self::node::MODEL;
 use crate::ledger::Ledger;
 use crate::property;
 use crate::stand_in::StandIn;

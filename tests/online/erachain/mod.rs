@@ -13,7 +13,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use coldsign::Timestamp;
 use serde_json::Value;
 
-use self::node::MODEL;
+pub(crate) use self::node::MODEL;
 use self::relay::Relay;
 use crate::ledger::{Ledger, Shared};
 use crate::stand_in::{Answer, Asked, StandIn};

@@ -8,7 +8,8 @@ mod status;
 
 use serde_json::{Value, json};
 
-use self::node::{MODEL, no_such_path};
+pub(crate) use self::node::MODEL;
+use self::node::no_such_path;
 use crate::ledger::Ledger;
 use crate::property;
 use crate::stand_in::StandIn;
