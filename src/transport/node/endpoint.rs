@@ -154,6 +154,7 @@ impl Endpoint {
         self.query.is_some()
     }
 
+    #[cfg(feature = "broadcast")]
     pub(crate) fn has_credentials(&self) -> bool {
         !self.secrets.is_empty() || !self.headers.is_empty()
     }
