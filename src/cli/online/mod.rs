@@ -132,7 +132,7 @@ struct Nodes {
     /// A node's URL, or a JSON file with its "url" and any of "user", "password", "headers" and
     /// "ca". Repeat it for failover. There is no default but the variable COLDSIGN_NODE
     #[arg(long = "node", value_name = "URL")]
-    nodes: Vec<String>,
+    given: Vec<String>,
     /// Trust the certificate authority in this PEM file, in place of the public ones
     #[arg(long, value_name = "FILE")]
     ca: Option<PathBuf>,

@@ -21,11 +21,11 @@ impl Nodes {
     /// Each is a URL, or the path of a file that describes a node.
     fn named(&self) -> Vec<String> {
         match std::env::var(VARIABLE) {
-            Ok(text) if self.nodes.is_empty() && is_file(&text) => vec![text],
-            Ok(text) if self.nodes.is_empty() => {
+            Ok(text) if self.given.is_empty() && is_file(&text) => vec![text],
+            Ok(text) if self.given.is_empty() => {
                 text.split_whitespace().map(str::to_owned).collect()
             }
-            _ => self.nodes.clone(),
+            _ => self.given.clone(),
         }
     }
 
@@ -62,7 +62,7 @@ impl Nodes {
     }
 
     fn parse_url(&self, url: &str) -> Result<Endpoint> {
-        let is_argument = !self.nodes.is_empty();
+        let is_argument = !self.given.is_empty();
         let endpoint: Endpoint = url.parse().map_err(|error: Error| {
             let mend = "write it as in https://host:port, or name a node file that exists, which \
                         can also hold a password";

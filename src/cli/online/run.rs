@@ -123,7 +123,7 @@ impl Query {
         };
         match answer.as_array().filter(|_| call.gives_documents) {
             Some(documents) => {
-                documents.iter().try_for_each(|document| output.json_line(document))?
+                documents.iter().try_for_each(|document| output.json_line(document))?;
             }
             None => output.json(&answer)?,
         }

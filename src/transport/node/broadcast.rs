@@ -77,7 +77,7 @@ impl Sending<'_> {
             });
             match outcome {
                 Err(Failure::Full(error)) => {
-                    self.wait_for_room(&mut wait, error, may_have_arrived)?
+                    self.wait_for_room(&mut wait, error, may_have_arrived)?;
                 }
                 Err(Failure::TooFarAhead(error)) if self.follows_ours => {
                     self.wait_for_room(&mut wait, error, may_have_arrived)?;

@@ -10,7 +10,7 @@ use ureq::tls::TlsConfig;
 use ureq::{Agent, AsSendBody, SendBody, Timeout};
 
 use super::clock::Clock;
-use super::failure::{CUT, Failure, Reply, clip};
+use super::failure::{CUT, Failure, Reply};
 use super::{Endpoint, tls};
 use crate::prelude::*;
 use crate::values::json::{Fields, Json};

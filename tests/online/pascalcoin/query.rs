@@ -189,9 +189,9 @@ fn an_answer_is_passed_on_as_the_node_wrote_it() {
 #[test]
 fn a_history_goes_into_decrypt_and_is_not_called_verified() {
     let (node, books) = ledger().start();
-    let note = sign(&transfer(&json!({"message": "rent", "encrypt": "sender"})));
-    ask("broadcast", &node, &note).done();
-    let sealed = find(&books.lock().unwrap(), note["id"].as_str().unwrap()).unwrap();
+    let rent = sign(&transfer(&json!({"message": "rent", "encrypt": "sender"})));
+    ask("broadcast", &node, &rent).done();
+    let sealed = find(&books.lock().unwrap(), rent["id"].as_str().unwrap()).unwrap();
     // The daemon's `hello` under `pässwörd`, which stands before ours in a multi-operation.
     let other =
         json!({"payload": "53616C7465645F5F37D846892CB3BF7FAEE1CCDC03D59347A15CFE38AEF98F8D"});
@@ -200,7 +200,7 @@ fn a_history_goes_into_decrypt_and_is_not_called_verified() {
 
     let opened = desk.pipe("decrypt - --key pascalcoin.key", &list).json_lines();
     assert!(opened.iter().map(|it| it["text"].as_str()).eq([Some("rent"), None, Some("rent")]));
-    assert!(opened.iter().all(|it| it["valid"] == false) && opened[0]["id"] == note["id"]);
+    assert!(opened.iter().all(|it| it["valid"] == false) && opened[0]["id"] == rent["id"]);
     desk.write("word", "pässwörd");
     let hello = desk.pipe("decrypt - --payload-password-file word", multi.to_string()).json();
     assert_eq!(hello["text"], "hello");

@@ -130,19 +130,16 @@ impl Filler<'_> {
 
     fn entry(&mut self, list: &str, entry: &Json) -> Reply<Json> {
         let fields = given(Fields::open(entry))?;
-        let additions = match list {
-            "receivers" => {
-                if let Some(Epasa { account, .. }) = given(fields.get("to"))? {
-                    self.survey.receiver(account)?;
-                }
-                self.recipients_key(&fields)?
+        let additions = if list == "receivers" {
+            if let Some(Epasa { account, .. }) = given(fields.get("to"))? {
+                self.survey.receiver(account)?;
             }
-            _ => {
-                let signer = if list == "changes" { "account" } else { "from" };
-                self.survey.actor(given(fields.require(signer))?, signer)?;
-                self.survey.name(given(fields.get_or_default("new_name"))?)?;
-                self.nonce(&fields, signer)?
-            }
+            self.recipients_key(&fields)?
+        } else {
+            let signer = if list == "changes" { "account" } else { "from" };
+            self.survey.actor(given(fields.require(signer))?, signer)?;
+            self.survey.name(given(fields.get_or_default("new_name"))?)?;
+            self.nonce(&fields, signer)?
         };
         let mut filled = entry.clone();
         for (name, value) in additions {

@@ -32,17 +32,17 @@ pub(super) const CALLS: &[Call] = &[
 ];
 
 pub(super) fn answer(node: &Node, query: &Query<'_>) -> Reply<Json> {
-    ask(node, query, filters::checked(node, query)?)
+    ask(node, query, &filters::checked(node, query)?)
 }
 
-fn ask(node: &Node, query: &Query<'_>, params: Json) -> Reply<Json> {
+fn ask(node: &Node, query: &Query<'_>, params: &Json) -> Reply<Json> {
     match node.rpc(query.call.name, params.clone())? {
         Ok(answer) => Ok(answer),
         // The node has one error for the end of the list and for a block that it cannot load.
         Err(error)
             if query.call.name == "getblockoperations" && error.code == code::NO_OPERATION =>
         {
-            let (block, start) = read(query, &params, |params| {
+            let (block, start) = read(query, params, |params| {
                 Ok((params.require("block")?, params.get_or_default::<u32>("start")?))
             })?;
             match header(node, block)? {
@@ -122,7 +122,7 @@ impl Pager<'_> {
 
     /// The items, and how many they are.
     fn ask(&self, changes: &[(&'static str, u32)]) -> Reply<(Page, u32)> {
-        let answer = ask(self.node, self.query, self.with(changes))?;
+        let answer = ask(self.node, self.query, &self.with(changes))?;
         let list = Vec::<&Json>::from_json(&answer)?;
         let count = list.len().try_into().unwrap_or(u32::MAX);
         let items = list.into_iter().map(|item| (identity(item), item.clone())).collect();
