@@ -9,7 +9,7 @@ use crate::values::json::Json;
 
 impl Balance {
     pub(super) fn run(self) -> Result<()> {
-        let (chain, output) = (self.chain, self.output.open([])?);
+        let (chain, output) = (self.chain, self.nodes.open(&self.output, None)?);
         let scheme = chain.facts().usual_payment().scheme;
         let address = public_key::address(chain, self.address.trim(), scheme).at("address")?;
         let inquiry = self.contract.iter().fold(Inquiry::default(), |it, at| it.with_contract(at));
