@@ -2,6 +2,7 @@
 
 use clap::Args;
 
+use super::abi::AbiOption;
 use super::form::{Form, NextStep};
 use super::output::OutputOptions;
 use crate::prelude::*;
@@ -14,12 +15,14 @@ pub(super) struct Options {
     #[arg(long)]
     for_prepare: bool,
     #[command(flatten)]
+    abi: AbiOption,
+    #[command(flatten)]
     output: OutputOptions,
 }
 
 pub(super) fn run(Form { answers, options }: Request) -> Result<()> {
-    let answers = answers.expect("clap requires a chain");
-    let output = options.output.open([])?;
+    let answers = answers.expect("clap requires a chain").with_abi(options.abi.read()?);
+    let output = options.output.open(options.abi.file())?;
     // `prepare` can still be given the signer's key.
     let next =
         if options.for_prepare { NextStep::Prepare { knows_signer: true } } else { NextStep::Sign };

@@ -174,3 +174,14 @@ fn of_a_phrases_two_accounts_the_type_picks_one() {
     desk.write_json("me", &swapped);
     desk.run("request zilliqa --to me").refused("`evm_address` is not that of its key");
 }
+
+#[test]
+#[cfg(feature = "abi")]
+fn a_bare_function_name_is_checked_against_an_abi() {
+    let desk = Desk::new();
+    desk.write("abi", r#"[{"type": "function", "name": "poke", "inputs": []}]"#);
+    let call = format!("request zilliqa evm_call --network mainnet --to {PAYEE} --for-prepare");
+    assert_eq!(desk.run(&format!("{call} --abi abi --function poke")).json()["function"], "poke");
+    desk.run(&format!("{call} --abi abi --function peek")).refused("`--function`");
+    desk.run(&format!("{call} --function poke")).refused("`--function`");
+}

@@ -6,6 +6,7 @@ use super::flags;
 use crate::cli::{public_key, terminal};
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
+use crate::transaction::legend::Abi;
 use crate::transaction::request::{Field, Kind, Presence, RequestType, preview};
 use crate::values::json::Json;
 use crate::values::time::Timestamp;
@@ -28,6 +29,7 @@ pub(in crate::cli) struct Answers {
     chain: AnyChain,
     definition: &'static RequestType,
     flags: Vec<(&'static Field, String)>,
+    abi: Option<Abi>,
 }
 
 /// A field that is absent, with the chain's reason where the table does not require it.
@@ -42,7 +44,12 @@ impl Answers {
         definition: &'static RequestType,
         flags: Vec<(&'static Field, String)>,
     ) -> Self {
-        Self { chain, definition, flags }
+        Self { chain, definition, flags, abi: None }
+    }
+
+    /// Lets `function` be a bare name.
+    pub(in crate::cli) fn with_abi(self, abi: Option<Abi>) -> Self {
+        Self { abi, ..self }
     }
 
     /// The request, checked as far as it can be with no key and no node. What it lacks is asked
@@ -140,7 +147,7 @@ impl Answers {
                 let is_now = field.name == "timestamp";
                 trial.set(field.name, if is_now { "now".into() } else { field.example_value() });
             }
-            let Err(error) = preview(&trial, Timestamp::now(), None) else { break };
+            let Err(error) = preview(&trial, Timestamp::now(), self.abi.as_ref()) else { break };
             let is_in_doubt = matches!(error.kind(), ErrorKind::Conflict | ErrorKind::Missing)
                 && gaps.iter().any(|gap| !self.is_prepared(gap.field));
             match self.field_of(&error) {
