@@ -425,3 +425,16 @@ fn query_passes_read_calls_through() {
     let call = json!({"to": "0x00000000005a494c31455343524f5750524f5859", "data": format!("0x70a08231{:0>64}", &NATIVE[2..])});
     assert_eq!(node.asked().last().unwrap().rpc().1, json!([call, "latest"]));
 }
+
+#[test]
+fn prepare_takes_the_evm_key_from_what_key_show_prints() {
+    let (desk, (node, _)) = (Desk::new(), Ledger::new(MODEL).start());
+    desk.write(
+        "phrase",
+        "legal winner thank year wave sausage worth useful legal winner thank yellow",
+    );
+    let shown = desk.run("key show --chain zilliqa --key phrase").json();
+    let command = format!("prepare - --public-key me --node {}", node.url);
+    let prepared = desk.write_json("me", &shown).pipe(&command, example("zilliqa").to_string());
+    assert_eq!(prepared.json()["from"], shown["evm_address"]);
+}

@@ -121,8 +121,8 @@ pub(super) fn of_coin(
         let problem = format!("the node knows no account {account}");
         Failure::Final(Error::new(ErrorKind::Node, problem, "check it").at("address"))
     };
-    let coin = Asset::Coin(chain.facts().units.first().ok_or_else(unknown)?.coin);
-    let balance = api.balance(node, account, &coin)?.ok_or_else(unknown)?;
+    let asset = Asset::Coin(chain.facts().units.first().ok_or_else(unknown)?.coin);
+    let balance = api.balance(node, account, &asset)?.ok_or_else(unknown)?;
     let note = balance.is_net_of_pool.then(|| "it counts what waits in the node's pool".into());
-    Ok(vec![Holding { note, ..Holding::new(account, Quantity::new(balance.value, coin)) }])
+    Ok(vec![Holding { note, ..Holding::new(account, Quantity::new(balance.value, asset)) }])
 }
