@@ -110,10 +110,10 @@ impl Inspect {
             ("network", self.network.as_deref().into()),
             ("payload", json),
         ]);
-        if let Some(identity) = self.key.identity(chain)? {
+        if let Some(public_keys) = self.key.public_keys(chain)? {
             // Where a secret has several keys, the payload tells which one signed.
             let signer = Signed::from_document(&document).ok().and_then(|it| it.public_key());
-            let key = signer.filter(|key| identity.has(key)).unwrap_or(identity.key(None));
+            let key = signer.filter(|key| public_keys.has(key)).unwrap_or(public_keys.key(None));
             document.set("public_key", chain.0.spell_public_key(&key));
         }
         Ok(Item::Document(document))

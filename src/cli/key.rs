@@ -8,7 +8,7 @@ use zeroize::Zeroizing;
 
 use super::key_options::{KeyOptions, key_may_be_typed, required};
 use super::output::{Output, OutputOptions};
-use super::{flags, identity, input, terminal};
+use super::{flags, input, key_sheet, terminal};
 use crate::custody::keystore::Secret;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
@@ -166,7 +166,7 @@ impl NewKeystore {
             .and_then(file::AtomicFile::create)
             .at("--out")?;
         Output::stdout(self.json)
-            .finish_with(|out| identity::print(out, secret.chain(), &description))
+            .finish_with(|out| key_sheet::print(out, secret.chain(), &description))
     }
 }
 
@@ -174,13 +174,13 @@ impl Source {
     fn show(&self, output: &mut Output) -> Result<()> {
         if self.key.token_uri().is_none() {
             let secret = noted(self.key.secret(self.chain)?);
-            return identity::print(output, secret.chain(), &secret.describe()?);
+            return key_sheet::print(output, secret.chain(), &secret.describe()?);
         }
         let chain = self.chain.ok_or_else(|| {
             Error::missing("a token does not know its key's chain", "add it").at("--chain")
         })?;
         let key = self.key.load(chain, |secret| secret.key(None))?;
-        identity::print(output, chain, &chain.describe_key(key.signer().public_key())?)
+        key_sheet::print(output, chain, &chain.describe_key(key.signer().public_key())?)
     }
 
     fn list(&self, output: &mut Output) -> Result<()> {
@@ -194,7 +194,7 @@ impl Source {
         let file = self.key.open(self.chain)?;
         let list = Json::Array(file.secrets().iter().map(describe).collect::<Result<_>>()?);
         match file.secrets().first() {
-            Some(first) => identity::print(output, first.chain(), &list),
+            Some(first) => key_sheet::print(output, first.chain(), &list),
             None => output.record(&list),
         }
     }

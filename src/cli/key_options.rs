@@ -11,7 +11,7 @@ use super::{input, public_key, terminal};
 use crate::custody::keystore::{KeyFile, Secret};
 use crate::keys::{PublicKey, SecretKey, Signer};
 use crate::prelude::*;
-use crate::transaction::chain::{AnyChain, Derivation, Identity};
+use crate::transaction::chain::{AnyChain, Derivation, PublicKeys};
 use crate::transaction::request::{BuildContext, RequestType};
 use crate::values::json::Json;
 
@@ -104,7 +104,7 @@ impl KeyOptions {
     }
 
     /// What `--public-key` gives.
-    pub(super) fn identity(&self, chain: AnyChain) -> Result<Option<Identity>> {
+    pub(super) fn public_keys(&self, chain: AnyChain) -> Result<Option<PublicKeys>> {
         let read = |text| public_key::read(chain, text);
         self.public_key.as_deref().map(read).transpose().at("--public-key")
     }
@@ -128,7 +128,7 @@ impl KeyOptions {
         chain: AnyChain,
         choose: impl FnOnce(&Secret) -> Result<SecretKey>,
     ) -> Result<Key> {
-        let stated = self.identity(chain)?;
+        let stated = self.public_keys(chain)?;
         if self.key.is_none() {
             return Err(Error::missing("missing", "name a key file").at("--key"));
         }

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::input;
 use crate::keys::{PublicKey, Scheme};
 use crate::prelude::*;
-use crate::transaction::chain::{AnyChain, Identity};
+use crate::transaction::chain::{AnyChain, PublicKeys};
 use crate::transaction::request::RequestType;
 use crate::values::json::Json;
 use crate::values::limits::KEY_FILE_BYTES;
@@ -17,28 +17,28 @@ fn file(argument: &str) -> Option<&Path> {
 
 /// A public key as text, or in a file: what `key show` prints, PEM, DER, a bare point, or that
 /// same text.
-pub(super) fn read(chain: AnyChain, argument: &str) -> Result<Identity> {
+pub(super) fn read(chain: AnyChain, argument: &str) -> Result<PublicKeys> {
     let as_text = chain.public_key(argument);
     let Some(path) = file(argument).filter(|_| as_text.is_err()) else {
-        return as_text.map(|key| Identity::of(chain, key));
+        return as_text.map(|key| PublicKeys::of(chain, key));
     };
     let bytes = input::bytes(path, KEY_FILE_BYTES)?;
     let key = match decode(&bytes).filter(|text| !text.contains('\0')) {
         Some(text) if text.contains("\"public_key\"") => {
-            return Identity::read(chain, &text.parse()?);
+            return PublicKeys::read(chain, &text.parse()?);
         }
         Some(pem) if pem.contains("-----BEGIN") => chain.public_key_from(pem.as_bytes()),
         Some(text) if text.is_ascii() => chain.public_key(text.trim()),
         _ => chain.public_key_from(&bytes),
     };
-    key.map(|key| Identity::of(chain, key))
+    key.map(|key| PublicKeys::of(chain, key))
 }
 
 /// The key of `--public-key` that signs requests of this one's chain and type.
 pub(super) fn for_request(request: &Json, argument: &str) -> Result<PublicKey> {
     let chain = AnyChain::of(request)?;
-    let identity = read(chain, argument).at("--public-key")?;
-    Ok(identity.key(RequestType::of(chain.facts().requests, request)?.scheme))
+    let public_keys = read(chain, argument).at("--public-key")?;
+    Ok(public_keys.key(RequestType::of(chain.facts().requests, request)?.scheme))
 }
 
 /// The argument itself or, if it names a file of `key show`, the address there that signs by
@@ -48,5 +48,5 @@ pub(super) fn address(chain: AnyChain, argument: &str, scheme: Option<Scheme>) -
         return Ok(argument.to_owned());
     };
     let json = input::text(path, KEY_FILE_BYTES)?.parse().unwrap_or(Json::Null);
-    Identity::read(chain, &json)?.address(scheme)
+    PublicKeys::read(chain, &json)?.address(scheme)
 }

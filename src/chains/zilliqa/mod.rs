@@ -51,7 +51,7 @@ use crate::chains::evm::contract;
 use crate::keys::{Curve, PublicKey, phrase};
 use crate::prelude::*;
 use crate::transaction::chain::{
-    AnyChain, Chain, Derivation, Extras, Facts, FeeGuard, Identity, Keys, Sequence, ShownAddress,
+    AnyChain, Chain, Derivation, Extras, Facts, FeeGuard, Keys, PublicKeys, Sequence, ShownAddress,
 };
 #[cfg(feature = "keystore")]
 use crate::transaction::chain::{AskPassword, WalletEntry};
@@ -147,7 +147,7 @@ impl Chain for Zilliqa {
         keys::describe(key, key)
     }
 
-    fn describe_keys(&self, keys: &Identity) -> Result<Extras> {
+    fn describe_keys(&self, keys: &PublicKeys) -> Result<Extras> {
         keys::describe(&keys.key(None), &keys.key(Some(keys::EVM_SCHEME)))
     }
 

@@ -5,7 +5,7 @@ use serde_json::{Deserializer, Value};
 use super::Outgoing;
 use crate::cli::{input, terminal};
 use crate::prelude::*;
-use crate::transaction::chain::Identity;
+use crate::transaction::chain::PublicKeys;
 use crate::transport::qr::Parcel;
 use crate::transport::qr::limits::DOCUMENT_BYTES;
 use crate::values::limits::MIB;
@@ -30,7 +30,7 @@ impl Outgoing {
         if bytes.is_empty() {
             return Err(Error::missing(format!("{name} is empty"), "give a request or a document"));
         }
-        let is_public = |text: &str| holds_transactions(text) || Identity::is_described_by(text);
+        let is_public = |text: &str| holds_transactions(text) || PublicKeys::is_described_by(text);
         let may_be_secret = !decode(&bytes).is_some_and(|text| is_public(&text));
         if may_be_secret {
             terminal::warning(format_args!(

@@ -3,7 +3,7 @@
 use super::Secret;
 use crate::keys::{PublicKey, Scheme, SecretKey};
 use crate::prelude::*;
-use crate::transaction::chain::{Derivation, Identity};
+use crate::transaction::chain::{Derivation, PublicKeys};
 use crate::values::json::Json;
 
 /// Wallets stop looking for used accounts after this many.
@@ -20,7 +20,7 @@ impl Secret {
         let (chain, key) = (self.chain(), self.key(scheme)?);
         let from = from.and_then(|from| chain.0.parse_sender(from.as_str()?).ok());
         let is_sender = |key: &PublicKey| {
-            let address = Identity::of(chain, *key).address(scheme);
+            let address = PublicKeys::of(chain, *key).address(scheme);
             address.and_then(|address| chain.account(&address)).ok() == from
         };
         if from.is_some()

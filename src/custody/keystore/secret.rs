@@ -111,7 +111,7 @@ impl Secret {
     /// # Errors
     /// When it came from a file, and is no secret of the chain.
     pub fn describe(&self) -> Result<Json> {
-        self.keys()?.identity(self.chain).describe()
+        self.keys()?.public_keys(self.chain).describe()
     }
 
     /// The key that signs a request of this one's `type`, as the command picks it.
@@ -145,7 +145,7 @@ impl Secret {
     }
 
     pub(super) fn has_key(&self, public_key: &PublicKey) -> bool {
-        self.keys().is_ok_and(|keys| keys.identity(self.chain).has(public_key))
+        self.keys().is_ok_and(|keys| keys.public_keys(self.chain).has(public_key))
     }
 
     /// The key for a request type's own scheme, and otherwise the usual one.

@@ -4,7 +4,7 @@ use core::fmt;
 use core::hash::{Hash, Hasher};
 use core::str::FromStr;
 
-use super::{Chain, Derivation, Facts, Identity, Keys};
+use super::{Chain, Derivation, Facts, Keys, PublicKeys};
 use crate::keys::{PublicKey, Scheme, SecretKey};
 use crate::prelude::*;
 use crate::transaction::request::{self, Filling, RequestType};
@@ -165,7 +165,7 @@ impl AnyChain {
     /// # Errors
     /// When the chain does not use the key's curve.
     pub fn describe_key(self, key: &PublicKey) -> Result<Json> {
-        Identity::of(self, *key).describe()
+        PublicKeys::of(self, *key).describe()
     }
 }
 

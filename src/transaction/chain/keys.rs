@@ -4,7 +4,7 @@ use core::fmt;
 
 use zeroize::Zeroizing;
 
-use super::{AnyChain, Identity};
+use super::{AnyChain, PublicKeys};
 use crate::keys::{PublicKey, Scheme, SecretKey};
 use crate::prelude::*;
 use crate::values::setting::Warning;
@@ -63,8 +63,8 @@ impl From<SecretKey> for Keys {
 }
 
 impl Keys {
-    pub(crate) fn identity(&self, chain: AnyChain) -> Identity {
-        let usual = Identity::of(chain, *self.usual.public_key());
+    pub(crate) fn public_keys(&self, chain: AnyChain) -> PublicKeys {
+        let usual = PublicKeys::of(chain, *self.usual.public_key());
         self.by_scheme
             .iter()
             .fold(usual, |all, (scheme, key)| all.with_key(*scheme, *key.public_key()))

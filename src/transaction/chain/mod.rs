@@ -2,9 +2,9 @@
 
 mod any;
 mod facts;
-mod identity;
 mod keys;
 mod network;
+mod public_keys;
 
 use core::any::Any;
 
@@ -12,11 +12,11 @@ use zeroize::Zeroizing;
 
 pub use self::any::AnyChain;
 pub(crate) use self::facts::{Facts, FeeGuard, Pace, Sequence};
-pub(crate) use self::identity::{Identity, ShownAddress};
 pub use self::keys::Derivation;
 pub(crate) use self::keys::{AskPassword, Keys, WalletEntry};
 pub use self::network::UnsignedNetwork;
 pub(crate) use self::network::unsigned_network;
+pub(crate) use self::public_keys::{PublicKeys, ShownAddress};
 use crate::keys::{Canonical, PublicKey, Scheme};
 use crate::prelude::*;
 use crate::transaction::document::{Decryption, Envelope, Listed, Signed, Unsigned};
@@ -59,7 +59,7 @@ pub(crate) trait Chain: Sync {
     fn describe_key(&self, key: &PublicKey) -> Result<Extras>;
 
     /// The same for all the keys of one secret.
-    fn describe_keys(&self, keys: &Identity) -> Result<Extras> {
+    fn describe_keys(&self, keys: &PublicKeys) -> Result<Extras> {
         self.describe_key(&keys.key(None))
     }
 

@@ -26,13 +26,13 @@ impl ShownAddress {
 }
 
 /// The public keys of one secret.
-pub(crate) struct Identity {
+pub(crate) struct PublicKeys {
     chain: AnyChain,
     usual: PublicKey,
     by_scheme: Vec<(Scheme, PublicKey)>,
 }
 
-impl Identity {
+impl PublicKeys {
     pub(crate) fn of(chain: AnyChain, usual: PublicKey) -> Self {
         Self { chain, usual, by_scheme: Vec::new() }
     }
@@ -49,13 +49,13 @@ impl Identity {
             let text = description.get(member).and_then(Json::as_str);
             text.and_then(|text| chain.0.parse_public_key(text).ok()).ok_or_else(foreign)
         };
-        let mut identity = Self::of(chain, key(USUAL_KEY)?);
+        let mut public_keys = Self::of(chain, key(USUAL_KEY)?);
         for (scheme, member) in chain.0.shown_addresses().iter().filter_map(|shown| shown.own_key) {
             if description.get(member).is_some() {
-                identity = identity.with_key(scheme, key(member)?);
+                public_keys = public_keys.with_key(scheme, key(member)?);
             }
         }
-        let derived = identity.describe()?;
+        let derived = public_keys.describe()?;
         let (derived, stated) = (Fields::open(&derived)?, Fields::open(description)?);
         if derived.members().len() != stated.members().len() {
             return Err(foreign());
@@ -66,7 +66,7 @@ impl Identity {
                 return Err(Error::conflict(problem, MEND));
             }
         }
-        Ok(identity)
+        Ok(public_keys)
     }
 
     /// Whether `text` is one description, of any chain, and so holds no secret.
