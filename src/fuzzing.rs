@@ -87,7 +87,7 @@ pub fn replies(signed: &Signed, request: &Json, call: usize, replies: Vec<Vec<u8
             let call = &api.calls()[call % api.calls().len()];
             // The first reply serves as the parameters, so that those are fuzzed too.
             let params = node.get("").and_then(|first| first.json()).ok();
-            let query = Query { call, path: Vec::new(), params };
+            let query = Query { call, path: Vec::new(), params, abi: None };
             if let Ok(answer) = api.query(&node, &query) {
                 assert!(serde_json::to_vec(&answer).is_ok());
                 drop(crate::Listed::in_answer(&answer, None));

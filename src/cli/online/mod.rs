@@ -15,6 +15,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 
+use super::abi::AbiOption;
 use super::output::OutputOptions;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
@@ -43,6 +44,8 @@ pub(super) struct Prepare {
     /// How long from now it will be sent, as in 90s or 5m, on the chains that sign a time
     #[arg(long, value_name = "TIME", default_value = "0", value_parser = duration)]
     delay: Duration,
+    #[command(flatten)]
+    abi: AbiOption,
     #[command(flatten)]
     nodes: Nodes,
     #[command(flatten)]
@@ -101,6 +104,8 @@ pub(super) struct Query {
     /// Follow the pages, and print the items of all of them
     #[arg(long)]
     all: bool,
+    #[command(flatten)]
+    abi: AbiOption,
     #[command(flatten)]
     nodes: Nodes,
     #[command(flatten)]

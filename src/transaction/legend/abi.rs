@@ -38,10 +38,24 @@ pub(crate) struct AbiItem {
     pub role: AbiRole,
     /// As in `pay(address[],uint256)`. Nothing has checked its types.
     pub signature: String,
-    /// Any may be empty.
-    pub input_names: Vec<String>,
-    /// As in `(bool,uint256)`.
-    pub outputs: String,
+    pub inputs: Vec<AbiParameter>,
+    #[cfg(feature = "online")]
+    pub outputs: Vec<AbiParameter>,
+}
+
+#[derive(Debug)]
+pub(crate) struct AbiParameter {
+    /// It may be empty.
+    pub name: String,
+    /// As a signature spells it.
+    pub kind: String,
+}
+
+impl AbiParameter {
+    /// Their types, between brackets.
+    pub(crate) fn tuple(all: &[Self]) -> String {
+        format!("({})", all.iter().map(|it| it.kind.as_str()).collect::<Vec<_>>().join(","))
+    }
 }
 
 impl Abi {
@@ -111,25 +125,27 @@ fn item(json: &Json) -> Result<Option<AbiItem>> {
         "constructor" => (AbiRole::Constructor, "constructor"),
         _ => return Ok(None),
     };
-    let name_of = |input| Fields::open(input)?.get_or_default("name");
+    let inputs = parameters(&fields, "inputs")?;
     Ok(Some(AbiItem {
         role,
-        signature: [name, &tuple(&fields, "inputs")?].concat(),
-        input_names: fields.get_with("inputs", |list| each(list, name_of))?.unwrap_or_default(),
-        outputs: tuple(&fields, "outputs")?,
+        signature: [name, &AbiParameter::tuple(&inputs)].concat(),
+        inputs,
+        #[cfg(feature = "online")]
+        outputs: parameters(&fields, "outputs")?,
     }))
 }
 
-/// The types of the list `name`, between brackets.
-fn tuple(fields: &Fields<'_>, name: &str) -> Result<String> {
-    let kind = |parameter| {
-        let parameter = Fields::open(parameter)?;
-        let kind: &str = parameter.require("type")?;
-        match kind.strip_prefix("tuple") {
-            Some(dimensions) => Ok(tuple(&parameter, "components")? + dimensions),
-            None => Ok(kind.to_owned()),
-        }
+fn parameters(fields: &Fields<'_>, name: &str) -> Result<Vec<AbiParameter>> {
+    let parameter = |json| {
+        let fields = Fields::open(json)?;
+        let kind: &str = fields.require("type")?;
+        let kind = match kind.strip_prefix("tuple") {
+            Some(dimensions) => {
+                AbiParameter::tuple(&parameters(&fields, "components")?) + dimensions
+            }
+            None => kind.to_owned(),
+        };
+        Ok(AbiParameter { name: fields.get_or_default("name")?, kind })
     };
-    let kinds = fields.get_with(name, |list| each(list, kind))?.unwrap_or_default();
-    Ok(format!("({})", kinds.join(",")))
+    Ok(fields.get_with(name, |list| each(list, parameter))?.unwrap_or_default())
 }

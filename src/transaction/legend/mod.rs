@@ -3,7 +3,7 @@
 mod abi;
 
 pub use self::abi::Abi;
-pub(crate) use self::abi::{AbiItem, AbiRole};
+pub(crate) use self::abi::{AbiItem, AbiParameter, AbiRole};
 use super::chain::Extras;
 use super::review::{Detail, Review, Value};
 use crate::prelude::*;

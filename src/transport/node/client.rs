@@ -14,6 +14,7 @@ use super::{
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::transaction::document::Signed;
+use crate::transaction::legend::Abi;
 use crate::values::json::Json;
 
 /// Asks the nodes of one chain, and only those that it is given. Its calls block.
@@ -26,6 +27,7 @@ pub struct Client {
     endpoints: Vec<Endpoint>,
     patience: Patience,
     allows_short_balance: bool,
+    abi: Option<Abi>,
     observer: Arc<dyn Observer>,
     last_stamp: Arc<AtomicI64>,
 }
@@ -55,6 +57,7 @@ impl Client {
             endpoints,
             patience: Patience::default(),
             allows_short_balance: false,
+            abi: None,
             observer: Arc::new(observer),
             last_stamp: Arc::new(AtomicI64::new(i64::MIN)),
         })
@@ -84,6 +87,12 @@ impl Client {
         Self { allows_short_balance: true, ..self }
     }
 
+    /// Lets a call's `function` be a bare name, and names a revert's error. [`Self::query`] then
+    /// answers a contract's call with its `data` and its `decoded` results.
+    pub fn with_abi(self, abi: &Abi) -> Self {
+        Self { abi: Some(abi.clone()), ..self }
+    }
+
     /// The read calls that [`Self::query`] takes on `chain`.
     pub fn calls(chain: AnyChain) -> &'static [Call] {
         api_of(chain).calls()
@@ -97,7 +106,8 @@ impl Client {
         self.require_chain(AnyChain::of(request)?)?;
         draft::prepare(
             self.pool(),
-            &Draft::new(request.clone(), preparation, self.last_stamp.clone())?,
+            &Draft::new(request.clone(), preparation, self.last_stamp.clone())?
+                .with_abi(self.abi.as_ref())?,
         )
     }
 
@@ -184,7 +194,7 @@ impl Client {
     /// When the call or its parameters are at fault, or no node answers.
     pub fn query(&self, call: &str, params: Option<Json>) -> Result<Json> {
         let query = Query::new(Self::calls(self.chain), call, params)?;
-        query::answer(&self.pool().checked(None)?, &query)
+        query::answer(&self.pool().checked(None)?, &Query { abi: self.abi.as_ref(), ..query })
     }
 
     /// The items of every page of a [paged](Call::paged) call. Look at [`Listing::gap`].

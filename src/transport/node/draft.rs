@@ -10,6 +10,7 @@ use super::{Failure, Node, Pool, Reply, funds};
 use crate::keys::PublicKey;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
+use crate::transaction::legend::Abi;
 use crate::transaction::request::{Presence, RequestType, Role, drop_placeholders, preview};
 use crate::transaction::review::{Account, Review};
 use crate::values::json::{Fields, FromJson, Json};
@@ -55,6 +56,7 @@ pub(crate) struct Draft {
     definition: &'static RequestType,
     /// The signer's key, which serves where the request has no `from`.
     pub public_key: Option<PublicKey>,
+    pub abi: Option<Abi>,
     /// The account that the node was asked about.
     sender: Option<Account>,
     delay: Duration,
@@ -92,12 +94,23 @@ impl Draft {
             request,
             definition,
             public_key,
+            abi: None,
             sender: None,
             delay,
             last_stamp,
             hold_until: None,
             warnings,
         })
+    }
+
+    /// Writes a bare `function` out whole, so that the signer needs no ABI.
+    pub(super) fn with_abi(mut self, abi: Option<&Abi>) -> Result<Self> {
+        if let (Some(abi), Some(name)) = (abi, self.request.get("function").and_then(Json::as_str))
+        {
+            let signature = abi.signature(name)?.to_owned();
+            self.request.set("function", signature);
+        }
+        Ok(Self { abi: abi.cloned(), ..self })
     }
 
     /// The request's `type`.

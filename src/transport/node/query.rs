@@ -7,6 +7,7 @@ use percent_encoding::percent_decode_str;
 
 use super::{Failure, Node, Pool, Reply};
 use crate::prelude::*;
+use crate::transaction::legend::Abi;
 use crate::values::json::Json;
 use crate::values::limits::{MIB, REPLY_BYTES};
 use crate::values::text::not_one_of;
@@ -60,6 +61,7 @@ pub(crate) struct Query<'a> {
     /// The segments after the call's name, as in `chatrooms/U123456`.
     pub path: Vec<&'a str>,
     pub params: Option<Json>,
+    pub abi: Option<&'a Abi>,
 }
 
 impl<'a> Query<'a> {
@@ -74,7 +76,7 @@ impl<'a> Query<'a> {
         let matching = calls.iter().filter_map(|call| {
             let rest =
                 text.strip_prefix(call.name).filter(|r| r.is_empty() || r.starts_with('/'))?;
-            Some(Self { call, path: rest.split('/').skip(1).collect(), params: None })
+            Some(Self { call, path: rest.split('/').skip(1).collect(), params: None, abi: None })
         });
         let found = matching.max_by_key(|query| query.call.name.len());
         let found = found.ok_or_else(|| not_one_of(text, calls.iter().map(|call| call.name)))?;

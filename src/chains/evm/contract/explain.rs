@@ -98,7 +98,7 @@ impl<'a> Explanation<'a> {
         self.row_with_data("function", marked, Value::words(named.signature.to_owned()));
         for (index, argument) in named.arguments.iter().enumerate() {
             // The number keeps a given name from passing for one of the review's own rows.
-            let name = named.input_names.get(index).map_or("", String::as_str);
+            let name = named.inputs.get(index).map_or("", |input| &input.name);
             self.nested("args", format!("arg {} {name}", index + 1).trim_end(), argument);
         }
         self.details[first..].iter_mut().for_each(|detail| detail.is_signed = false);

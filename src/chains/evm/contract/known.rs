@@ -131,6 +131,7 @@ mod table {
 
     pub(crate) const TRANSFER: F = F::new(0xa9059cbb, "transfer(address,uint256)", "pays tokens", &[("payee", Payee), ("tokens", Tokens)]);
     pub(crate) const APPROVE: F = F::new(0x095ea7b3, "approve(address,uint256)", "sets what a spender may take", &[("spender", Payee), ("allowance", Allowance)]).that(Allows).of_nfts_too();
+    pub(crate) const TRANSFER_FROM: F = F::new(0x23b872dd, "transferFrom(address,address,uint256)", "pays an owner's tokens", &[("owner", Account), ("payee", Payee), ("tokens", Tokens)]).that(MovesTokens).of_nfts_too();
     pub(crate) const STAKE: F = F::new(0x3a4b66f1, "stake()", "stakes the amount in this pool", &[]);
     pub(crate) const UNSTAKE: F = F::new(0x2e17de78, "unstake(uint256)", "starts to unbond a stake", &[("unstaked", WeiOrShares)]);
     pub(crate) const CLAIM: F = F::new(0x4e71d92d, "claim()", "takes what has unbonded, which may be nothing yet", &[]);
@@ -141,7 +142,7 @@ mod table {
         TRANSFER,
         APPROVE,
         F::new(0x39509351, "increaseAllowance(address,uint256)", "adds to what a spender may take", &[("spender", Payee), ("added_allowance", Allowance)]).that(Allows),
-        F::new(0x23b872dd, "transferFrom(address,address,uint256)", "pays an owner's tokens", &[("owner", Account), ("payee", Payee), ("tokens", Tokens)]).that(MovesTokens).of_nfts_too(),
+        TRANSFER_FROM,
         F::new(0x42842e0e, "safeTransferFrom(address,address,uint256)", "gives one NFT", &[("owner", Account), ("payee", Payee), ("token_id", Number(256))]).that(MovesTokens),
         F::new(0xa22cb465, "setApprovalForAll(address,bool)", "sets who may take a whole collection", &[("spender", Account), ("approved", Bool)]).that(AllowsCollection),
         F::new(0xd0e30db0, "deposit()", "wraps the amount, or deposits it", &[]),

@@ -1,5 +1,7 @@
 //! Contract calls: making their data from a request, and putting it in words again.
 
+#[cfg(feature = "online")]
+pub(crate) mod answer;
 mod decode;
 #[cfg(feature = "abi")]
 pub(crate) mod encode;
@@ -11,6 +13,8 @@ mod safe;
 
 pub(crate) use self::decode::Argument;
 pub(crate) use self::explain::{Explanation, Reading, Scope, with_selector};
+#[cfg(feature = "online")]
+pub(crate) use self::known::TRANSFER_FROM;
 pub(crate) use self::known::{
     APPROVE, CLAIM, Function, STAKE, STAKE_REWARDS, TRANSFER, UNSTAKE, WITHDRAW_REWARDS,
 };

@@ -5,13 +5,13 @@ use super::decode::{self, Argument, Shape};
 use crate::chains::evm::keccak;
 use crate::prelude::*;
 use crate::transaction::document::disagreement;
-use crate::transaction::legend::{AbiItem, AbiRole, Legend};
+use crate::transaction::legend::{AbiItem, AbiParameter, AbiRole, Legend};
 use crate::values::json::Fields;
 
 /// Bytes that encode exactly these arguments of this signature.
 pub(super) struct Named<'a> {
     pub signature: &'a str,
-    pub input_names: &'a [String],
+    pub inputs: &'a [AbiParameter],
     pub arguments: Vec<Argument>,
 }
 
@@ -44,8 +44,8 @@ fn read<'a>(
 ) -> Option<Named<'a>> {
     let shapes: Vec<Shape> = shapes(signature, role == AbiRole::Constructor).ok()?;
     let item = items(legend, role).find(|item| item.signature == signature);
-    let input_names = item.map_or(&[][..], |item| &item.input_names);
-    Some(Named { signature, input_names, arguments: decode::exactly(&shapes, encoded)? })
+    let inputs = item.map_or(&[][..], |item| &item.inputs);
+    Some(Named { signature, inputs, arguments: decode::exactly(&shapes, encoded)? })
 }
 
 /// A document's `function` is of its own call, and an ABI also names those inside.

@@ -4,6 +4,7 @@ use ruint::aliases::U256;
 
 use super::if_told;
 use crate::prelude::*;
+use crate::transaction::legend::Abi;
 use crate::transport::node::{Failure, Reply};
 
 const BALANCE_OF: [u8; 4] = [0x70, 0xa0, 0x82, 0x31];
@@ -39,7 +40,8 @@ pub(crate) trait Machine {
     /// What the message returns; `None` if it fails.
     fn call(&self, message: &Message) -> Reply<Option<Vec<u8>>>;
 
-    fn estimate(&self, message: &Message) -> Reply<Trial>;
+    /// `abi` names the error of a revert, where the node tells that.
+    fn estimate(&self, message: &Message, abi: Option<&Abi>) -> Reply<Trial>;
 }
 
 /// The first word that a call returns, if it returns one.

@@ -1,16 +1,18 @@
 //! What is asked of every node that runs an EVM, and what its answers mean.
 
+mod call;
 mod machine;
 mod outcome;
 mod plan;
 mod rehearsal;
 mod revert;
 
+pub(crate) use self::call::{decode_results, encode_call};
 pub(crate) use self::machine::{Machine, Message, Trial, balance_of, decimals_shown};
-pub(crate) use self::outcome::{Part, difference, outcome, token_outcome};
+pub(crate) use self::outcome::{Part, difference, doubt_if_no_code, outcome, token_outcome};
 pub(crate) use self::plan::Plan;
 pub(crate) use self::rehearsal::{Gas, rehearse};
-pub(crate) use self::revert::revert_in;
+pub(crate) use self::revert::{is_revert, revert_in};
 use crate::prelude::*;
 use crate::transport::node::{Failure, Reply};
 use crate::values::json::Fields;

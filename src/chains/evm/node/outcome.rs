@@ -2,10 +2,10 @@
 
 use ruint::aliases::U256;
 
-use super::Message;
+use super::{Machine, Message, if_told};
 use crate::chains::evm::{TokenTransfer, eip55, keccak, quantity};
 use crate::prelude::*;
-use crate::transport::node::{State, Status};
+use crate::transport::node::{Reply, State, Status};
 use crate::values::bytes::{array_from_hex, from_hex};
 use crate::values::json::{Fields, FromJson, Hex, Json, each};
 
@@ -74,6 +74,25 @@ pub(crate) fn outcome(receipt: &Fields<'_>, message: &Message) -> Result<Status>
         format!("{} base units from 0x{from} to 0x{to}", it.base_units)
     });
     Ok(token_outcome(other, !logs.is_empty()))
+}
+
+/// Data that goes where there is no code succeeds, and calls nothing. The amount did arrive, and the
+/// data may be a note, so to call that a failure could have it paid twice.
+pub(crate) fn doubt_if_no_code(
+    status: Status,
+    machine: &dyn Machine,
+    message: &Message,
+) -> Reply<Status> {
+    let called =
+        message.to.filter(|_| status.state == State::Confirmed && !message.data.is_empty());
+    // A token's event has already shown its code.
+    let called = called.filter(|_| TokenTransfer::decode(&message.data).is_none());
+    Ok(match called.map(|to| if_told(machine.has_code(to))).transpose()?.flatten() {
+        Some(false) => status.with("has_code", false).doubting(
+            "its destination has no code, so its data called nothing, and any amount now lies there",
+        ),
+        _ => status,
+    })
 }
 
 /// For a token payment that succeeded without its event. `other` is what the token moved instead.

@@ -5,15 +5,17 @@ use ruint::aliases::U256;
 use super::machine::{decimals_of, word};
 use super::{Machine, Message, Plan, Trial, balance_of, if_told};
 use crate::chains::evm::TokenTransfer;
+use crate::chains::evm::contract::{APPROVE, Selector, TRANSFER, TRANSFER_FROM};
 use crate::prelude::*;
+use crate::transaction::legend::Abi;
 use crate::transport::node::{Draft, Failure, Reply};
 
 /// A storage slot that is emptied before the transaction runs costs it up to 17,100 more.
 const LEAST_HEADROOM: u64 = 20_000;
 
-/// `transfer`, `approve` and `transferFrom`, which may refuse by returning false.
-const RETURN_A_VERDICT: [[u8; 4]; 3] =
-    [[0xa9, 0x05, 0x9c, 0xbb], [0x09, 0x5e, 0xa7, 0xb3], [0x23, 0xb8, 0x72, 0xdd]];
+/// These may refuse by returning false.
+const RETURN_A_VERDICT: [Selector; 3] =
+    [TRANSFER.selector, APPROVE.selector, TRANSFER_FROM.selector];
 
 /// The gas limits that a chain takes for a transaction.
 #[derive(Clone, Copy)]
@@ -45,7 +47,7 @@ pub(crate) fn rehearse(
         (Some(_), false) => return draft.fill("gas_limit", |_| Ok(gas.least)),
         (None, true) if own_gas.is_none() => return Err(Draft::unknown_sender()),
         (None, true) => Trial::Untried("the request has no `from`".to_owned()),
-        (Some(_), true) => match try_out(machine, &message) {
+        (Some(_), true) => match try_out(machine, &message, draft.abi.as_ref()) {
             Err(Failure::Final(error)) if own_gas.is_some() => {
                 Trial::Untried(error.problem().to_owned())
             }
@@ -113,10 +115,10 @@ fn any_row(example: &Message) -> Option<Message> {
     Some(Message { data: TokenTransfer { to, base_units: U256::ONE }.encode(), ..*example })
 }
 
-fn try_out(machine: &dyn Machine, message: &Message) -> Reply<Trial> {
+fn try_out(machine: &dyn Machine, message: &Message, abi: Option<&Abi>) -> Reply<Trial> {
     let has_verdict = message.to.is_some()
         && RETURN_A_VERDICT.iter().any(|selector| message.data.starts_with(selector));
-    let reason = match machine.estimate(message)? {
+    let reason = match machine.estimate(message, abi)? {
         Trial::Failed(reason) => reason,
         Trial::Passed(_) if has_verdict && word(machine, message)? == Some(U256::ZERO) => {
             "the token returns false, and does nothing".to_owned()

@@ -5,6 +5,7 @@ use crate::chains::evm::node::{Machine, Message, Trial};
 use crate::chains::quarkchain::address::CHAINS;
 use crate::chains::quarkchain::{Address, FullShardKey, Recipient, Token, rules};
 use crate::prelude::*;
+use crate::transaction::legend::Abi;
 use crate::transport::node::{Failure, Node, Reply, clip};
 use crate::values::bytes::to_0x_hex;
 use crate::values::json::{FromJson, Hex, Json};
@@ -80,7 +81,7 @@ impl Machine for Route<'_> {
         Ok(returned.map(|hex| Hex::from_json(&hex)).transpose()?.map(|Hex(bytes)| bytes))
     }
 
-    fn estimate(&self, message: &Message) -> Reply<Trial> {
+    fn estimate(&self, message: &Message, _: Option<&Abi>) -> Reply<Trial> {
         let params = Json::array([self.to_json(message, self.from_key)]);
         let error = match self.node.rpc("estimateGas", params)?.map(present) {
             Ok(Some(gas)) => {

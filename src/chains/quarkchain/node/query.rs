@@ -1,13 +1,13 @@
 //! Read calls.
 
 use super::rpc::{self, ask, present};
-use crate::chains::evm::node::require_first_block;
+use crate::chains::evm::node::{decode_results, encode_call, require_first_block};
 use crate::chains::evm::quantity;
 use crate::chains::quarkchain::address::CHAINS;
 use crate::chains::quarkchain::{Address, FullShardKey, Recipient, request};
 use crate::prelude::*;
+use crate::transaction::legend::AbiItem;
 use crate::transport::node::{Call, Failure, Node, Query, Reply};
-use crate::values::bytes::to_0x_hex;
 use crate::values::json::{Fields, FromJson, Json};
 
 #[rustfmt::skip]
@@ -27,7 +27,7 @@ pub(super) const CALLS: &[Call] = &[
 
 pub(super) fn query(node: &Node, query: &Query<'_>) -> Reply<Json> {
     let method = query.call.name;
-    let params = params(query).map_err(|error| query.misuse(error))?;
+    let (params, function) = params(query).map_err(|error| query.misuse(error))?;
     match (method, &params[..]) {
         ("getBalances", [only]) if let Ok(recipient) = Recipient::from_json(only) => {
             let keys = (0..CHAINS).flat_map(FullShardKey::of_chain);
@@ -35,9 +35,12 @@ pub(super) fn query(node: &Node, query: &Query<'_>) -> Reply<Json> {
             answers.collect::<Reply<_>>().map(Json::Array)
         }
         // Where goquarkchain answers with an error, pyquarkchain answers null.
-        ("call" | "estimateGas", _) => present(ask(node, method, params)?).ok_or_else(|| {
-            Failure::verdict("the call fails", "check its data, and the balance of `from`")
-        }),
+        ("call" | "estimateGas", _) => {
+            let answer = present(ask(node, method, params)?).ok_or_else(|| {
+                Failure::verdict("the call fails", "check its data, and the balance of `from`")
+            })?;
+            decode_results(answer, function.filter(|_| method == "call"))
+        }
         ("getLogs", _) => present(ask(node, method, params)?).ok_or_else(|| {
             Failure::verdict("the node could not search those blocks", "check the two heights")
         }),
@@ -45,8 +48,9 @@ pub(super) fn query(node: &Node, query: &Query<'_>) -> Reply<Json> {
     }
 }
 
-/// The node's list of parameters. A single one needs no brackets.
-fn params(query: &Query<'_>) -> Result<Vec<Json>> {
+/// The node's list of parameters, and the ABI's function that they call. A single one needs no
+/// brackets.
+fn params<'a>(query: &Query<'a>) -> Result<(Vec<Json>, Option<&'a AbiItem>)> {
     if !query.path.is_empty() {
         return Err(Error::malformed("takes no path", "give its parameters as a JSON list"));
     }
@@ -54,9 +58,10 @@ fn params(query: &Query<'_>) -> Result<Vec<Json>> {
         Some(Json::Array(list)) => list,
         other => Vec::from_iter(other),
     };
-    if let ("call" | "estimateGas", [call, ..]) = (query.call.name, &mut params[..]) {
-        encode_function(call)?;
-    }
+    let function = match (query.call.name, &mut params[..]) {
+        ("call" | "estimateGas", [call, ..]) => encode_call(call, request::call_reader(query.abi))?,
+        _ => None,
+    };
     match (query.call.name, &params[..]) {
         ("call", [call, ..]) => require_one_chain(&Fields::open(call)?)?,
         ("getLogs", [filter, key @ ..]) => {
@@ -68,7 +73,7 @@ fn params(query: &Query<'_>) -> Result<Vec<Json>> {
     if let ("call" | "getCode", [_]) = (query.call.name, &params[..]) {
         params.push("latest".into());
     }
-    Ok(params)
+    Ok((params, function))
 }
 
 /// pyquarkchain says only "Invalid params" of a call that crosses.
@@ -110,17 +115,4 @@ fn chain_of_logs(filter: &Fields<'_>, key: Option<&Json>) -> Result<FullShardKey
         return Err(Error::conflict(problem, "ask about one chain at a time").at("address"));
     }
     Ok(key)
-}
-
-/// Replaces `function` and `args` with the `data` that they encode to.
-fn encode_function(call: &mut Json) -> Result<()> {
-    let is_ours = |name: &str| matches!(name, "function" | "args");
-    let fields = Fields::open(call)?;
-    if fields.members().iter().any(|(name, _)| is_ours(name)) {
-        let data = to_0x_hex(request::call_reader(None).call(&fields)?.0);
-        let others = fields.members().iter().filter(|(name, _)| !is_ours(name));
-        *call = Json::Object(others.cloned().collect());
-        call.set("data", data);
-    }
-    Ok(())
 }

@@ -2,8 +2,9 @@
 
 use ruint::aliases::U256;
 
+use super::machine::Route;
 use super::rpc::{self, Number, ask, present};
-use crate::chains::evm::node::{Message, Part, difference, outcome};
+use crate::chains::evm::node::{Message, Part, difference, doubt_if_no_code, outcome};
 use crate::chains::evm::{is_same_id, quantity};
 use crate::chains::quarkchain::signed::SignedTx;
 use crate::chains::quarkchain::transaction::{Body, Tx};
@@ -102,6 +103,7 @@ fn in_block(
     } else {
         Status::failed("it did not leave its own chain").with("arrived", false)
     };
+    status = doubt_if_no_code(status, &Route::within(node, body.to_key), &message(&signed.tx))?;
     // goquarkchain's receipt has no address exactly when there is one, so ours is computed.
     if status.state == State::Confirmed {
         status.extras.extend(signed.extras());

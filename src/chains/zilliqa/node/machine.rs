@@ -1,10 +1,11 @@
 //! The node's EVM (node `exec.rs`, `error.rs`).
 
 use super::rpc;
-use crate::chains::evm::node::{Machine, Message, Trial, revert_in};
+use crate::chains::evm::node::{Machine, Message, Trial, is_revert, revert_in};
 use crate::chains::evm::quantity;
 use crate::chains::zilliqa::EvmAddress;
 use crate::prelude::*;
+use crate::transaction::legend::Abi;
 use crate::transport::node::{Failure, Node, Reply, RpcError, clip};
 use crate::values::bytes::to_0x_hex;
 use crate::values::json::{FromJson, Hex, Json};
@@ -28,12 +29,12 @@ impl Machine for Evm<'_> {
     fn call(&self, message: &Message) -> Reply<Option<Vec<u8>>> {
         match rpc::call(self.0, "eth_call", [to_json(message), "latest".into()])? {
             Ok(returned) => Ok(Some(Hex::from_json(&returned)?.0)),
-            Err(error) if revert_in(&error).is_some() => Ok(None),
+            Err(error) if is_revert(&error) => Ok(None),
             Err(error) => Err(rpc::refusal(&error.message)),
         }
     }
 
-    fn estimate(&self, message: &Message) -> Reply<Trial> {
+    fn estimate(&self, message: &Message, abi: Option<&Abi>) -> Reply<Trial> {
         let mut call = to_json(message);
         let ask = |call: &Json| rpc::call(self.0, "eth_estimateGas", [call.clone()]);
         let mut answer = ask(&call)?;
@@ -41,7 +42,7 @@ impl Machine for Evm<'_> {
             // At no price the balance sets no limit, and is compared with the fee afterwards.
             call.set("gasPrice", "0x0");
             answer = match ask(&call)? {
-                Err(error) if revert_in(&error).is_none() => answer,
+                Err(error) if !is_revert(&error) => answer,
                 free => free,
             };
         }
@@ -50,7 +51,7 @@ impl Machine for Evm<'_> {
             Err(error) => error,
         };
         let words = clip(&error.message);
-        Ok(Trial::Failed(match (revert_in(&error), message.from) {
+        Ok(Trial::Failed(match (revert_in(&error, abi), message.from) {
             (Some(reason), _) => format!("the contract would refuse the call {reason}"),
             (None, Some(sender)) if may_be_short(&error) => {
                 let held = rpc::evm_balance(self.0, EvmAddress(sender))?;
@@ -66,7 +67,7 @@ impl Machine for Evm<'_> {
 }
 
 fn may_be_short(error: &RpcError) -> bool {
-    revert_in(error).is_none() && SHORT_OF_ZIL.iter().any(|words| error.message.contains(words))
+    !is_revert(error) && SHORT_OF_ZIL.iter().any(|words| error.message.contains(words))
 }
 
 fn to_json(Message { from, to, value, data }: &Message) -> Json {

@@ -1,6 +1,7 @@
 //! The node's JSON-RPC API (node `api/zilliqa.rs`, `api/eth.rs`).
 
 mod machine;
+mod pool;
 mod prepare;
 mod query;
 mod rpc;

@@ -2,8 +2,9 @@
 
 use super::machine::Evm;
 use super::rpc;
-use crate::chains::evm::node::{balance_of, require_first_block};
+use crate::chains::evm::node::{balance_of, decode_results, encode_call, require_first_block};
 use crate::chains::zilliqa::address::is_bech32;
+use crate::chains::zilliqa::request::call_reader;
 use crate::chains::zilliqa::transaction::escrow::ESCROW;
 use crate::chains::zilliqa::{Address, EvmAmount};
 use crate::prelude::*;
@@ -37,8 +38,8 @@ pub(super) const CALLS: &[Call] = &[
     Call::new("eth_maxPriorityFeePerGas", "", "that price again; as a priority fee it can double the cost"),
     Call::new("eth_getBalance", r#"[HEX_ADDRESS, "latest"]"#, "the balance, in wei"),
     Call::new("eth_getTransactionCount", r#"[HEX_ADDRESS, "pending"]"#, "the next EVM nonce; add one for a native account"),
-    Call::new("eth_estimateGas", r#"[{"from", "to", "value", "data"}]"#, "the gas that a call would use"),
-    Call::new("eth_call", r#"[{"to", "data"}, "latest"]"#, "what a call would return"),
+    Call::new("eth_estimateGas", r#"[{"from", "to", "value", "data" or "function" and "args"}]"#, "the gas that a call would use"),
+    Call::new("eth_call", r#"[{"to", "data" or "function" and "args"}, "latest"]"#, "what a call would return"),
     Call::new("eth_getCode", "[HEX_ADDRESS]", "a contract's code, or 0x where there is none"),
     Call::new("eth_blockNumber", "", "the height of the newest block"),
     Call::new("eth_getLogs", r#"[{"address", "topics", "fromBlock", "toBlock"}]"#, "the events in those blocks"),
@@ -47,27 +48,35 @@ pub(super) const CALLS: &[Call] = &[
 ];
 
 pub(super) fn answer(node: &Node, query: &Query<'_>) -> Reply<Json> {
-    let params = params(query).map_err(|error| query.misuse(error))?;
-    if query.call.name == ESCROW_BALANCE {
-        escrow_balance(node, only_address(&params).map_err(|error| query.misuse(error))?)
-    } else {
-        rpc::ask(node, query.call.name, params)
-    }
+    let misuse = |error| query.misuse(error);
+    let mut params = params(query).map_err(misuse)?;
+    let (name, abi) = (query.call.name, query.abi);
+    let function = match (name, &mut params[..]) {
+        (ESCROW_BALANCE, params) => {
+            return escrow_balance(node, only_address(params).map_err(misuse)?);
+        }
+        ("eth_call" | "eth_estimateGas", [call, ..]) => {
+            encode_call(call, call_reader(abi)).map_err(misuse)?
+        }
+        _ => None,
+    };
+    let answer = rpc::call(node, name, params)?.map_err(|error| rpc::failure(&error, abi))?;
+    decode_results(answer, function.filter(|_| name == "eth_call"))
 }
 
-/// The node's list of parameters. A single word needs no brackets.
+/// The node's list of parameters. A single one needs no brackets.
 fn params(query: &Query<'_>) -> Result<Vec<Json>> {
     let mut params = match (query.params.clone(), &query.path[..]) {
         (None, []) => Vec::new(),
         (Some(Json::Array(list)), []) => list,
-        (Some(word @ Json::String(_)), []) => vec![word],
+        (Some(one @ (Json::String(_) | Json::Object(_))), []) => vec![one],
         _ => {
             let problem = "its parameters are not a JSON list";
             return Err(Error::malformed(problem, "give them between [ and ]"));
         }
     };
     match (query.call.name, &params[..]) {
-        ("eth_getCode" | "eth_getBalance", [_]) => params.push("latest".into()),
+        ("eth_getCode" | "eth_getBalance" | "eth_call", [_]) => params.push("latest".into()),
         ("eth_getLogs", [filter]) => require_first_block(&Fields::open(filter)?)?,
         _ => {}
     }

@@ -6,6 +6,7 @@ use crate::chains::evm::node::{if_told, revert_in};
 use crate::chains::evm::quantity;
 use crate::chains::zilliqa::{Address, Amount, EvmAddress, EvmAmount};
 use crate::prelude::*;
+use crate::transaction::legend::Abi;
 use crate::transport::node::{Failure, Node, Reply, RpcError};
 use crate::values::bytes::to_0x_hex;
 use crate::values::json::{Fields, FromJson, Json};
@@ -43,8 +44,8 @@ pub(super) fn refusal(words: &str) -> Failure {
     Failure::explained(words, REFUSALS)
 }
 
-pub(super) fn failure(error: &RpcError) -> Failure {
-    match revert_in(error) {
+pub(super) fn failure(error: &RpcError, abi: Option<&Abi>) -> Failure {
+    match revert_in(error, abi) {
         Some(reason) => Failure::verdict(
             format_args!("the contract would refuse the call {reason}"),
             "check `to`, `data` and the value",
@@ -70,7 +71,7 @@ pub(super) fn ask(
     method: &str,
     params: impl IntoIterator<Item = Json>,
 ) -> Reply<Json> {
-    call(node, method, params)?.map_err(|error| failure(&error))
+    call(node, method, params)?.map_err(|error| failure(&error, None))
 }
 
 pub(super) fn ask_quantity<T: TryFrom<U256>>(

@@ -1,7 +1,7 @@
 //! Handing a transaction over. Both calls answer with a result for some that they drop.
 
 use super::{rpc, status};
-use crate::chains::evm::node::{if_told, revert_in};
+use crate::chains::evm::node::{if_told, is_revert};
 use crate::chains::zilliqa::EvmAddress;
 use crate::chains::zilliqa::signed::{evm, native};
 use crate::transaction::chain::SignedTransaction;
@@ -58,10 +58,10 @@ pub(super) fn evm(node: &Node, signed: &evm::SignedTx) -> Reply<Sent> {
 
 fn submit(node: &Node, method: &str, signed: &dyn SignedTransaction) -> Reply<Json> {
     rpc::call(node, method, [signed.payload()])?.map_err(|error| {
-        if error.message.contains(POOL_IS_FULL) && revert_in(&error).is_none() {
+        if error.message.contains(POOL_IS_FULL) && !is_revert(&error) {
             Failure::full(&error.message)
         } else {
-            rpc::failure(&error)
+            rpc::failure(&error, None)
         }
     })
 }

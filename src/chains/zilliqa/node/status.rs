@@ -2,9 +2,10 @@
 
 use ruint::aliases::U256;
 
+use super::machine::Evm;
 use super::rpc::{self, FROZEN};
 use super::scilla;
-use crate::chains::evm::node::{Message, Part, difference, outcome};
+use crate::chains::evm::node::{Message, Part, difference, doubt_if_no_code, outcome};
 use crate::chains::evm::quantity;
 use crate::chains::zilliqa::signed::{evm, native};
 use crate::chains::zilliqa::{Address, EvmAddress, keys};
@@ -102,7 +103,7 @@ fn find_evm(node: &Node, signed: &evm::SignedTx) -> Reply<Option<Status>> {
         return Ok(free.map(|free| pending(body.nonce, free)));
     }
     let receipt = about(signed, &receipt, "transactionHash")?;
-    let mut status = outcome(&receipt, &message)?;
+    let mut status = doubt_if_no_code(outcome(&receipt, &message)?, &Evm(node), &message)?;
     if status.state == State::Confirmed {
         status.extras.extend(signed.extras());
     }

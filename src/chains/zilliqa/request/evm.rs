@@ -106,7 +106,7 @@ const fn of_pool(name: &'static str, summary: &'static str) -> RequestType {
 }
 
 pub(super) fn builder(request: &Fields<'_>, abi: Option<&Abi>) -> Result<(EvmBuilder, Legend)> {
-    let reader = CallReader { address: address_argument, abi };
+    let reader = call_reader(abi);
     let (gas, amount) = (request.get_or_default("gas_limit")?, || request.get_or_default("amount"));
     let (pool, contract) = (|| request.require("pool"), || request.require("contract"));
     let mut legend = Legend { decimals: Legend::decimals_in(request)?, ..Legend::default() };
@@ -140,6 +140,10 @@ pub(super) fn builder(request: &Fields<'_>, abi: Option<&Abi>) -> Result<(EvmBui
         _ => EvmBuilder::stake_rewards(pool()?, gas),
     };
     Ok((with_gas(builder, request)?, legend))
+}
+
+pub(crate) fn call_reader(abi: Option<&Abi>) -> CallReader<'_> {
+    CallReader { address: address_argument, abi }
 }
 
 /// As any EVM address, but a contract may well be handed the zero one.

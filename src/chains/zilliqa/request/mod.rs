@@ -2,6 +2,8 @@
 
 mod evm;
 
+#[cfg(feature = "online")]
+pub(super) use self::evm::call_reader;
 use super::keys::EVM_SCHEME;
 use super::transaction::scilla;
 use super::{Address, Builder, EvmAddress};
