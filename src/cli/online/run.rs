@@ -28,7 +28,8 @@ impl Command {
 impl Prepare {
     fn run(self) -> Result<()> {
         let request = documents::read_at(&self.request, Stage::Request)?;
-        let (chain, output) = (AnyChain::of(&request)?, self.nodes.open(&self.output, None)?);
+        let (chain, output) =
+            (AnyChain::of(&request)?, self.nodes.open(&self.output, self.abi.file())?);
         let mut preparation = Preparation::default().with_delay(self.delay);
         if let Some(key) = &self.public_key {
             preparation = preparation.with_public_key(&public_key::for_request(&request, key)?);
@@ -110,7 +111,8 @@ impl Status {
 
 impl Query {
     fn run(self) -> Result<()> {
-        let (calls, mut output) = (Client::calls(self.chain), self.nodes.open(&self.output, None)?);
+        let (calls, mut output) =
+            (Client::calls(self.chain), self.nodes.open(&self.output, self.abi.file())?);
         let Some(name) = &self.call else { return output.finish_with(|out| list(calls, out)) };
         let params = self.params.as_deref().map(parameters).transpose().at("PARAMS_JSON")?;
         let call = node::Query::new(calls, name, None).at("CALL")?.call;

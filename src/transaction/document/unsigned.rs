@@ -10,7 +10,7 @@ use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Extras, Transaction};
 use crate::transaction::legend::{Abi, Legend};
 use crate::transaction::request::BuildContext;
-use crate::transaction::review::{Detail, Review, Value};
+use crate::transaction::review::{Review, Value};
 use crate::values::bytes::to_hex;
 use crate::values::json::{Fields, Hex, Json};
 use crate::values::serde::serde_as_json;
@@ -146,11 +146,12 @@ impl Unsigned {
     pub fn review(&self) -> Review {
         let mut review = self.transaction.review_with(&self.legend);
         self.legend.scale(&mut review);
+        let signed_details = review.details.len();
         for plaintext in &self.plaintexts {
-            let text = Value::text_or_bytes(plaintext);
-            review.add(Detail::new("plaintext", "before encryption", text).not_signed());
+            review.detail("plaintext", "before encryption", Value::text_or_bytes(plaintext));
             self.transaction.explain_plaintext(plaintext, &mut review);
         }
+        review.details[signed_details..].iter_mut().for_each(|detail| detail.is_signed = false);
         review.finished(self.chain().facts())
     }
 

@@ -6,7 +6,7 @@ use core::fmt;
 use sha2::{Digest, Sha256};
 
 use super::fountain::{Fountain, contradiction};
-use super::frame::{Frame, Identity};
+use super::frame::{Frame, Stamp};
 use super::limits::{FRAME_LENGTH, FRAMES};
 use super::parcel::{Packing, Parcel};
 use super::scan::scan;
@@ -20,9 +20,9 @@ const CUTS: usize = 8;
 /// Gathers frames, in any order, until they make a document.
 #[derive(Default)]
 pub struct Collector {
-    message: Option<(Packing, Identity)>,
+    message: Option<(Packing, Stamp)>,
     /// The message that this machine is showing.
-    own: Option<Identity>,
+    own: Option<Stamp>,
     cuts: Vec<Fountain>,
     seen: BTreeSet<[u8; 32]>,
     misread: usize,
@@ -31,7 +31,7 @@ pub struct Collector {
 impl Collector {
     /// One that passes over the frames of `shown`, which a camera may see in a reflection.
     pub(crate) fn beside(shown: &Parcel) -> Self {
-        Self { own: Some(Identity::of(&shown.message)), ..Self::default() }
+        Self { own: Some(Stamp::of(&shown.message)), ..Self::default() }
     }
 
     /// Takes every frame in a line, whatever stands around it. A misread one is passed over, and

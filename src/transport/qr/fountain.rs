@@ -3,7 +3,7 @@
 //! `ur::Decoder` needs more frames, can stall when it has enough, and takes cubic time over
 //! mixed ones. Here a frame costs at most one pass over those before it, and none is wasted.
 
-use super::frame::{Frame, Identity};
+use super::frame::{Frame, Stamp};
 use super::mixing::Mixing;
 use crate::prelude::*;
 
@@ -31,7 +31,7 @@ fn xor<T: Copy + core::ops::BitXorAssign>(target: &mut [T], other: &[T]) {
 
 /// The frames of a message that was cut into fragments of one length.
 pub(super) struct Fountain {
-    identity: Identity,
+    identity: Stamp,
     fragment_length: usize,
     mixing: Mixing,
     /// Each under its first fragment.
@@ -94,7 +94,7 @@ impl Fountain {
             message[index * length..][..length].copy_from_slice(&equation.data);
         }
         let padding = message.split_off(self.identity.length);
-        if !is_zero(&padding) || Identity::of(&message) != self.identity {
+        if !is_zero(&padding) || Stamp::of(&message) != self.identity {
             let problem = "the frames add up to a document that fails its checksum";
             return Err(Error::checksum(problem, "make the frames again"));
         }

@@ -20,18 +20,18 @@ static CRC_32: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
 
 /// What every frame of one message says of it, however the message was cut.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Identity {
+pub(super) struct Stamp {
     pub length: usize,
     pub checksum: u32,
 }
 
-impl Identity {
+impl Stamp {
     pub(super) fn of(message: &[u8]) -> Self {
         Self { length: message.len(), checksum: CRC_32.checksum(message) }
     }
 }
 
-impl fmt::Display for Identity {
+impl fmt::Display for Stamp {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:08x}", self.checksum)
     }
@@ -39,7 +39,7 @@ impl fmt::Display for Identity {
 
 pub(super) struct Frame {
     pub packing: Packing,
-    pub identity: Identity,
+    pub identity: Stamp,
     /// From 1. Up to `count` a frame holds that fragment, and past it a mix of several.
     pub sequence: u32,
     pub count: usize,
@@ -72,7 +72,7 @@ impl Frame {
     }
 
     fn from_whole(packing: Packing, data: Vec<u8>) -> Self {
-        Self { packing, identity: Identity::of(&data), sequence: 1, count: 1, data }
+        Self { packing, identity: Stamp::of(&data), sequence: 1, count: 1, data }
     }
 
     fn from_part(packing: Packing, cbor: &[u8]) -> Option<Self> {
@@ -82,11 +82,11 @@ impl Frame {
         let (sequence, count, length, checksum) =
             (number()?, number()? as usize, number()? as usize, number()?);
         let data = unwrap(&cbor[decoder.position()..])?.to_vec();
-        Some(Self { packing, identity: Identity { length, checksum }, sequence, count, data })
+        Some(Self { packing, identity: Stamp { length, checksum }, sequence, count, data })
     }
 
     fn check(&self) -> Result<()> {
-        let Self { identity: Identity { length, .. }, sequence, count, ref data, .. } = *self;
+        let Self { identity: Stamp { length, .. }, sequence, count, ref data, .. } = *self;
         if count > FRAGMENTS {
             let problem = format!("a frame claims {count} parts, past the limit of {FRAGMENTS}");
             return Err(Error::too_large(problem, "send the document in larger fragments"));

@@ -77,13 +77,13 @@ impl Draws {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::transport::qr::frame::Identity;
+    use crate::transport::qr::frame::Stamp;
 
     #[test]
     fn draws_as_the_ur_crate_does() {
         for count in (1..40).chain([255, 1000, 4096]) {
             let message = vec![7; count];
-            let mixing = Mixing::new(count, Identity::of(&message).checksum);
+            let mixing = Mixing::new(count, Stamp::of(&message).checksum);
             let mut encoder = ur::fountain::Encoder::new(&message, 1).unwrap();
             for sequence in (1..).take(count + 60) {
                 assert_eq!(mixing.fragments(sequence), encoder.next_part().indexes());

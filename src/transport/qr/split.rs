@@ -1,6 +1,6 @@
 //! Cutting a document into frames.
 
-use super::frame::Identity;
+use super::frame::Stamp;
 use super::limits::FRAGMENTS;
 use super::mixing::Mixing;
 use super::parcel::Parcel;
@@ -112,7 +112,7 @@ fn smallest_fragment(parcel: &Parcel) -> usize {
 fn fountain(Parcel { message, packing }: &Parcel, fragment_bytes: usize) -> Option<Vec<String>> {
     let mut encoder = ur::Encoder::new(message, fragment_bytes, packing.ur_type()).ok()?;
     let count = encoder.fragment_count();
-    let mixing = Mixing::new(count, Identity::of(message).checksum);
+    let mixing = Mixing::new(count, Stamp::of(message).checksum);
     let (mut frames, mut has_spare) = (Vec::new(), vec![false; count]);
     while frames.len() < count + count / 2 + EXTRA_SPARES || has_spare.contains(&false) {
         frames.push(encoder.next_part().ok()?);

@@ -69,7 +69,10 @@ fn params(query: &Query<'_>) -> Result<Vec<Json>> {
     let mut params = match (query.params.clone(), &query.path[..]) {
         (None, []) => Vec::new(),
         (Some(Json::Array(list)), []) => list,
-        (Some(one @ (Json::String(_) | Json::Object(_))), []) => vec![one],
+        (Some(word @ Json::String(_)), []) => vec![word],
+        (Some(object @ Json::Object(_)), []) if query.call.parameters.starts_with("[{") => {
+            vec![object]
+        }
         _ => {
             let problem = "its parameters are not a JSON list";
             return Err(Error::malformed(problem, "give them between [ and ]"));
