@@ -2,6 +2,8 @@
 //! without the `broadcast` feature can say what it lacks.
 
 #[cfg(feature = "broadcast")]
+mod balance;
+#[cfg(feature = "broadcast")]
 mod nodes;
 #[cfg(feature = "broadcast")]
 mod report;
@@ -13,6 +15,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 
+use super::abi::AbiOption;
 use super::output::OutputOptions;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
@@ -27,6 +30,8 @@ pub(super) enum Command {
     Status(Status),
     /// Online: make a read call, or list a chain's calls
     Query(Query),
+    /// Online: tell what an address has, in coins
+    Balance(Balance),
 }
 
 #[derive(Args)]
@@ -39,6 +44,8 @@ pub(super) struct Prepare {
     /// How long from now it will be sent, as in 90s or 5m, on the chains that sign a time
     #[arg(long, value_name = "TIME", default_value = "0", value_parser = duration)]
     delay: Duration,
+    #[command(flatten)]
+    abi: AbiOption,
     #[command(flatten)]
     nodes: Nodes,
     #[command(flatten)]
@@ -98,6 +105,27 @@ pub(super) struct Query {
     #[arg(long)]
     all: bool,
     #[command(flatten)]
+    abi: AbiOption,
+    #[command(flatten)]
+    nodes: Nodes,
+    #[command(flatten)]
+    output: OutputOptions,
+}
+
+#[derive(Args)]
+pub(super) struct Balance {
+    /// The chain
+    chain: AnyChain,
+    /// An address, or a file with what `key show` prints
+    #[arg(allow_hyphen_values = true)]
+    address: String,
+    /// Ask for the token of this contract instead
+    #[arg(long, value_name = "ADDRESS")]
+    contract: Option<String>,
+    /// Refuse a node that is on another network
+    #[arg(long)]
+    network: Option<String>,
+    #[command(flatten)]
     nodes: Nodes,
     #[command(flatten)]
     output: OutputOptions,
@@ -109,7 +137,7 @@ struct Nodes {
     /// A node's URL, or a JSON file with its "url" and any of "user", "password", "headers" and
     /// "ca". Repeat it for failover. There is no default but the variable COLDSIGN_NODE
     #[arg(long = "node", value_name = "URL")]
-    nodes: Vec<String>,
+    given: Vec<String>,
     /// Trust the certificate authority in this PEM file, in place of the public ones
     #[arg(long, value_name = "FILE")]
     ca: Option<PathBuf>,

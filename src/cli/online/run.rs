@@ -20,6 +20,7 @@ impl Command {
             Self::Broadcast(command) => command.run(),
             Self::Status(command) => command.run(),
             Self::Query(command) => command.run(),
+            Self::Balance(command) => command.run(),
         }
     }
 }
@@ -27,12 +28,14 @@ impl Command {
 impl Prepare {
     fn run(self) -> Result<()> {
         let request = documents::read_at(&self.request, Stage::Request)?;
-        let (chain, output) = (AnyChain::of(&request)?, self.nodes.open(&self.output, None)?);
+        let (chain, output) =
+            (AnyChain::of(&request)?, self.nodes.open(&self.output, self.abi.file())?);
         let mut preparation = Preparation::default().with_delay(self.delay);
         if let Some(key) = &self.public_key {
             preparation = preparation.with_public_key(&public_key::for_request(&request, key)?);
         }
-        let prepared = self.nodes.client(chain)?.prepare(&request, &preparation)?;
+        let client = self.abi.read()?.iter().fold(self.nodes.client(chain)?, Client::with_abi);
+        let prepared = client.prepare(&request, &preparation)?;
         prepared.warnings.iter().for_each(terminal::pass_on);
         output.finish_with(|out| out.indented_json(&prepared.request))
     }
@@ -108,11 +111,12 @@ impl Status {
 
 impl Query {
     fn run(self) -> Result<()> {
-        let (calls, mut output) = (Client::calls(self.chain), self.nodes.open(&self.output, None)?);
+        let (calls, mut output) =
+            (Client::calls(self.chain), self.nodes.open(&self.output, self.abi.file())?);
         let Some(name) = &self.call else { return output.finish_with(|out| list(calls, out)) };
         let params = self.params.as_deref().map(parameters).transpose().at("PARAMS_JSON")?;
         let call = node::Query::new(calls, name, None).at("CALL")?.call;
-        let client = self.nodes.client(self.chain)?;
+        let client = self.abi.read()?.iter().fold(self.nodes.client(self.chain)?, Client::with_abi);
         let (answer, gap) = if self.all && call.paged {
             client
                 .query_all(name, params)
@@ -122,7 +126,7 @@ impl Query {
         };
         match answer.as_array().filter(|_| call.gives_documents) {
             Some(documents) => {
-                documents.iter().try_for_each(|document| output.json_line(document))?
+                documents.iter().try_for_each(|document| output.json_line(document))?;
             }
             None => output.json(&answer)?,
         }

@@ -8,12 +8,13 @@ use core::time::Duration;
 use super::pool::{Patience, Pool};
 use super::query::{self, Call, Query};
 use super::{
-    Draft, Endpoint, Listing, Observer, Preparation, Prepared, Sent, State, Status, api_of,
-    broadcast, draft, follow,
+    Draft, Endpoint, Holding, Inquiry, Listing, Observer, Preparation, Prepared, Sent, State,
+    Status, api_of, broadcast, draft, follow, holdings,
 };
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::transaction::document::Signed;
+use crate::transaction::legend::Abi;
 use crate::values::json::Json;
 
 /// Asks the nodes of one chain, and only those that it is given. Its calls block.
@@ -26,6 +27,7 @@ pub struct Client {
     endpoints: Vec<Endpoint>,
     patience: Patience,
     allows_short_balance: bool,
+    abi: Option<Abi>,
     observer: Arc<dyn Observer>,
     last_stamp: Arc<AtomicI64>,
 }
@@ -55,6 +57,7 @@ impl Client {
             endpoints,
             patience: Patience::default(),
             allows_short_balance: false,
+            abi: None,
             observer: Arc::new(observer),
             last_stamp: Arc::new(AtomicI64::new(i64::MIN)),
         })
@@ -84,6 +87,12 @@ impl Client {
         Self { allows_short_balance: true, ..self }
     }
 
+    /// Lets a call's `function` be a bare name, and names a revert's error. [`Self::query`] then
+    /// answers a contract's call with its `data` and its `decoded` results.
+    pub fn with_abi(self, abi: &Abi) -> Self {
+        Self { abi: Some(abi.clone()), ..self }
+    }
+
     /// The read calls that [`Self::query`] takes on `chain`.
     pub fn calls(chain: AnyChain) -> &'static [Call] {
         api_of(chain).calls()
@@ -97,7 +106,8 @@ impl Client {
         self.require_chain(AnyChain::of(request)?)?;
         draft::prepare(
             self.pool(),
-            &Draft::new(request.clone(), preparation, self.last_stamp.clone())?,
+            &Draft::new(request.clone(), preparation, self.last_stamp.clone())?
+                .with_abi(self.abi.as_ref())?,
         )
     }
 
@@ -169,13 +179,22 @@ impl Client {
         Ok(found)
     }
 
+    /// What an address has: of each asset and on each shard chain, or of one contract's token.
+    /// A QuarkChain address may leave out its full shard key.
+    ///
+    /// # Errors
+    /// When an address is at fault, the account or the token is not there, or no node answers.
+    pub fn balances(&self, address: &str, inquiry: &Inquiry) -> Result<Vec<Holding>> {
+        holdings::of(self.pool(), self.chain, address, inquiry)
+    }
+
     /// The node's answer to one of [`Self::calls`].
     ///
     /// # Errors
     /// When the call or its parameters are at fault, or no node answers.
     pub fn query(&self, call: &str, params: Option<Json>) -> Result<Json> {
         let query = Query::new(Self::calls(self.chain), call, params)?;
-        query::answer(&self.pool().checked(None)?, &query)
+        query::answer(&self.pool().checked(None)?, &Query { abi: self.abi.as_ref(), ..query })
     }
 
     /// The items of every page of a [paged](Call::paged) call. Look at [`Listing::gap`].

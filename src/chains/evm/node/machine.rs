@@ -4,6 +4,7 @@ use ruint::aliases::U256;
 
 use super::if_told;
 use crate::prelude::*;
+use crate::transaction::legend::Abi;
 use crate::transport::node::{Failure, Reply};
 
 const BALANCE_OF: [u8; 4] = [0x70, 0xa0, 0x82, 0x31];
@@ -39,7 +40,8 @@ pub(crate) trait Machine {
     /// What the message returns; `None` if it fails.
     fn call(&self, message: &Message) -> Reply<Option<Vec<u8>>>;
 
-    fn estimate(&self, message: &Message) -> Reply<Trial>;
+    /// `abi` names the error of a revert, where the node tells that.
+    fn estimate(&self, message: &Message, abi: Option<&Abi>) -> Reply<Trial>;
 }
 
 /// The first word that a call returns, if it returns one.
@@ -64,4 +66,9 @@ pub(crate) fn balance_of(
 /// `None` if the contract does not tell, which the standard allows.
 pub(super) fn decimals_of(machine: &dyn Machine, token: [u8; 20]) -> Reply<Option<U256>> {
     read(machine, token, DECIMALS.to_vec())
+}
+
+/// The decimals to show a balance by, if the contract tells any that a token can have.
+pub(crate) fn decimals_shown(machine: &dyn Machine, token: [u8; 20]) -> Reply<Option<u8>> {
+    Ok(decimals_of(machine, token)?.and_then(|decimals| decimals.try_into().ok()))
 }
