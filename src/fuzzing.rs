@@ -36,10 +36,18 @@ pub fn wallet(file: &[u8]) {
     }
 }
 
-/// Reviews a file of rows over `template`, and signs what passes.
+/// Reviews a file of rows or a workbook over `template`, and signs what passes. One that has no
+/// header of ours is read by its letters, or as a bare list.
 pub fn rows(template: &Json, key: &SecretKey, file: &[u8]) {
-    let (template, dialect) = (Template::new(template).expect("it is valid"), Dialect::default());
-    let Ok(rows) = Rows::read(file, &template, &dialect) else { return };
+    let template = Template::new(template).expect("it is valid");
+    let by_letter = Dialect::default().with_column("to", "A").with_column("amount", "B");
+    let dialects = [
+        Dialect::default(),
+        by_letter.with_column("unit", "C"),
+        Dialect::default().without_header(),
+    ];
+    let read = |dialect| Rows::read(file, &template, dialect).ok();
+    let Some(rows) = dialects.iter().find_map(read) else { return };
     let (batch, mut reviews) = (Batch::new().with_jobs(core::num::NonZeroUsize::MIN), Vec::new());
     let admit = |_: &_, review: &crate::Review| {
         reviews.push(review.operations.clone());

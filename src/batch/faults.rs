@@ -27,6 +27,26 @@ impl Faults {
         self.count
     }
 
+    /// All the settings for reading a file that the faults advise, if each advises one.
+    #[cfg(feature = "cli")]
+    pub(crate) fn advice(&self) -> Option<crate::values::setting::Hint> {
+        let mut hints = Vec::new();
+        for fault in &self.listed {
+            let hint = fault.hint().filter(|hint| {
+                hint.value.is_some()
+                    && [Setting::Column, Setting::IgnoreColumn, Setting::Unit]
+                        .contains(&hint.setting)
+            })?;
+            if !hints.contains(hint) {
+                hints.push(hint.clone());
+            }
+        }
+        let mut hints = hints.into_iter();
+        let mut all = hints.next()?;
+        all.beside.extend(hints);
+        Some(all)
+    }
+
     pub(super) fn push(&mut self, fault: Error) {
         self.count += 1;
         let place = self.listed.partition_point(|listed| listed.row() <= fault.row());

@@ -9,6 +9,12 @@ pub const ROWS: u32 = 5_000_000;
 pub const ROW_BYTES: usize = 4 * MIB;
 /// A file of rows, and also the transactions that it makes, in bytes.
 pub const BYTES: u64 = 4 << 30;
+/// A workbook's file, in bytes.
+pub const WORKBOOK_BYTES: usize = 64 * MIB;
+/// What a workbook unpacks to, and also the text of its cells, in bytes.
+pub const UNPACKED_BYTES: usize = 256 * MIB;
+/// The cells of a workbook.
+pub const CELLS: usize = 5_000_000;
 /// The accounts that send in one batch.
 pub const SENDERS: usize = 100_000;
 /// The assets that one batch moves or pays fees in.

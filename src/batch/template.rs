@@ -140,6 +140,12 @@ impl Template {
         self.chain.facts().requests.iter().find(|known| name.as_str() == Some(known.name))
     }
 
+    /// Whether the `amount` of its own type is in the chain's coin, and so needs a unit.
+    pub(super) fn pays_coins(&self) -> bool {
+        self.definition
+            .is_some_and(|definition| is_in_coins(definition, self.get("token").is_some()))
+    }
+
     /// Roughly the bytes of the row's request.
     pub(super) fn weight(&self, row: &Row) -> usize {
         self.weight + row.members.iter().map(|(_, value)| weight(value)).sum::<usize>()
@@ -220,6 +226,14 @@ pub(super) fn field_names(types: &'static [RequestType]) -> Vec<&'static str> {
 
 pub(super) fn field(definition: &RequestType, name: &str) -> Option<&'static Field> {
     definition.fields().find(|field| field.name == name)
+}
+
+pub(super) fn is_in_coins(definition: &RequestType, names_token: bool) -> bool {
+    field(definition, "amount").is_some_and(|amount| match amount.kind {
+        Kind::Coins => true,
+        Kind::CoinsOrDecimal => !names_token,
+        _ => false,
+    })
 }
 
 fn is_same_idea(a: &str, b: &str) -> bool {

@@ -15,14 +15,14 @@ fn flag(setting: Setting) -> String {
     }
 }
 
+fn as_typed(Hint { setting, value, beside }: &Hint) -> String {
+    let value = value.iter().map(|value| Escaped(value).to_string());
+    let words = [flag(*setting)].into_iter().chain(value).chain(beside.iter().map(as_typed));
+    words.collect::<Vec<_>>().join(" ")
+}
+
 fn after_advice(hint: Option<&Hint>) -> String {
-    match hint {
-        None => String::new(),
-        Some(Hint { setting, value: None }) => format!(" (`{}`)", flag(*setting)),
-        Some(Hint { setting, value: Some(value) }) => {
-            format!(" (`{} {}`)", flag(*setting), Escaped(value))
-        }
-    }
+    hint.map(|hint| format!(" (`{}`)", as_typed(hint))).unwrap_or_default()
 }
 
 pub(super) fn error(error: &Error) -> String {

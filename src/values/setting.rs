@@ -46,6 +46,14 @@ pub enum Setting {
     TimeZone,
     /// A column to drop.
     IgnoreColumn,
+    /// The column that gives a field.
+    Column,
+    /// That a list of rows has no header.
+    NoHeader,
+    /// The unit of amounts that have none.
+    Unit,
+    /// Which sheet of a workbook.
+    Sheet,
     /// The bytes that one QR frame carries.
     FragmentBytes,
     /// A node's URL, and its credentials.
@@ -82,6 +90,10 @@ impl Setting {
             Self::DecimalSeparator => "decimal_separator",
             Self::TimeZone => "time_zone",
             Self::IgnoreColumn => "ignore_column",
+            Self::Column => "column",
+            Self::NoHeader => "no_header",
+            Self::Unit => "unit",
+            Self::Sheet => "sheet",
             Self::FragmentBytes => "fragment_bytes",
             Self::Node => "node",
             Self::Ca => "ca",
@@ -109,17 +121,19 @@ impl Setting {
 pub(crate) struct Hint {
     pub setting: Setting,
     pub value: Option<Text>,
+    /// Others that it needs beside it.
+    pub beside: Vec<Hint>,
 }
 
 impl Setting {
     pub(crate) fn set_to(self, value: impl Into<Text>) -> Hint {
-        Hint { setting: self, value: Some(value.into()) }
+        Hint { setting: self, value: Some(value.into()), beside: Vec::new() }
     }
 }
 
 impl From<Setting> for Hint {
     fn from(setting: Setting) -> Self {
-        Self { setting, value: None }
+        Self { setting, value: None, beside: Vec::new() }
     }
 }
 

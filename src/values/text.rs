@@ -135,16 +135,21 @@ pub(crate) fn echo(word: &str) -> &str {
 /// The mend for a `word` that is none of `choices`: the nearest one, or else the list.
 pub(crate) fn suggest<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> String {
     let choices: Vec<&str> = choices.into_iter().collect();
-    let word = echo(word).to_ascii_lowercase();
-    let nearest = choices
-        .iter()
-        .map(|choice| (edit_distance(&word, &choice.to_ascii_lowercase()), choice))
-        .min_by_key(|(distance, _)| *distance)
-        .filter(|(distance, choice)| *distance <= choice.len().div_ceil(3));
-    match nearest {
-        Some((_, choice)) => format!("did you mean `{choice}`?"),
+    match nearest(word, &choices) {
+        Some(choice) => format!("did you mean `{choice}`?"),
         None => format!("use one of: {}", choices.join(", ")),
     }
+}
+
+/// The one of `choices` that `word` may be a slip for.
+pub(crate) fn nearest<'a>(word: &str, choices: &[&'a str]) -> Option<&'a str> {
+    let word = echo(word).trim().to_ascii_lowercase();
+    choices
+        .iter()
+        .map(|choice| (edit_distance(&word, &choice.to_ascii_lowercase()), *choice))
+        .min_by_key(|(distance, _)| *distance)
+        .filter(|(distance, choice)| *distance <= choice.len().div_ceil(3))
+        .map(|(_, choice)| choice)
 }
 
 /// Levenshtein's distance. The crates that offer it need `std`.

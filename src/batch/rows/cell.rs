@@ -3,7 +3,7 @@
 use super::columns::squash;
 use super::date::{self, Zone};
 use super::encoding::not_utf8;
-use super::number::{self, Notation, Written};
+use super::number::{self, Mark, Notation, Written};
 use crate::prelude::*;
 use crate::transaction::request::Kind;
 use crate::values::amount::Unit;
@@ -31,6 +31,8 @@ const FALSE: [&str; 13] =
     ["false", "no", "n", "f", "0", "off", "falsch", "nein", "faux", "non", "falso", "ложь", "нет"];
 const FORMULA_ERRORS: [&str; 7] =
     ["#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!"];
+const OPEN_POINT: &str = "a number like 1.500 is read as one and a half, though nothing in its column \
+                          rules out 1500; check the total, or state the decimal separator";
 /// The no-break space of every Windows code page of one byte a letter.
 const NO_BREAK_SPACE: u8 = 0xa0;
 
@@ -95,12 +97,28 @@ pub(super) struct Measures<'a> {
     pub units: &'static [Unit],
     /// Whether a word names the token or asset that the row moves.
     pub is_the_asset: &'a dyn Fn(&str) -> bool,
+    /// The unit that the row's currency column or the user gives, after who gives it.
+    pub stated: [(&'static str, Option<&'a str>); 2],
+}
+
+impl Measures<'_> {
+    pub(super) fn is_of_coin(&self, name: &str) -> bool {
+        self.units.iter().any(|unit| unit.name.eq_ignore_ascii_case(name))
+    }
+}
+
+/// For an amount of coins in a table's `amount` column.
+pub(super) fn no_unit(units: &[Unit]) -> Error {
+    let coin = units.first().map_or("", |unit| unit.name);
+    let mend = format!("add it to the cell or the heading, as in `Amount ({coin})`, or state it");
+    Error::malformed("the amount has no unit", mend).hinting(Setting::Unit.set_to(coin))
 }
 
 impl Reading {
+    /// `is_exact` says that the text is a workbook's stored number.
     pub(super) fn read(
         &self,
-        bytes: &[u8],
+        (bytes, is_exact): (&[u8], bool),
         kind: Kind,
         measures: &Measures<'_>,
         cautions: &mut Vec<&'static str>,
@@ -119,7 +137,9 @@ impl Reading {
             return Ok(other.into());
         }
         if is_numeric(kind) {
-            return self.number(&number::folded(&text), kind, measures, cautions).map(Json::from);
+            let style = if is_exact { Notation::Stated(Mark::Point) } else { self.style };
+            let text = number::folded(&text);
+            return self.number(&text, style, kind, measures, cautions).map(Json::from);
         }
         // Without its plus it may be hex, or a word.
         if text.len() <= 30 && text.contains("E+") && number::has_exponent(&text) {
@@ -147,35 +167,38 @@ impl Reading {
     fn number(
         &self,
         text: &str,
+        style: Notation,
         kind: Kind,
         measures: &Measures<'_>,
         cautions: &mut Vec<&'static str>,
     ) -> Result<String> {
         let written = Written::new(text);
-        let mut number = written.plain(self.style)?;
+        let mut number = written.plain(style)?;
+        if matches!(style, Notation::Plain) && written.has_open_point() {
+            cautions.push(OPEN_POINT);
+        }
         if written.looks_cut() {
             cautions
                 .push("a number has 15 digits and then zeros, as one that a spreadsheet has cut");
         }
-        let unit = match (written.unit, self.unit.as_deref()) {
-            (Some(own), Some(heading)) if !own.eq_ignore_ascii_case(heading) => {
-                let problem =
-                    format!("is in {}, and its heading says {}", echo(own), echo(heading));
-                return Err(Error::conflict(problem, "correct one of the two"));
-            }
-            (own, heading) => own.or(heading),
-        };
-        let is_of_coin =
-            |name| measures.units.iter().any(|unit| unit.name.eq_ignore_ascii_case(name));
+        let all = [("the cell", written.unit), ("its heading", self.unit.as_deref())];
+        let mut given =
+            all.into_iter().chain(measures.stated).filter_map(|(who, unit)| Some((who, unit?)));
+        let unit = given.next().map(|(_, unit)| unit);
+        if let Some(unit) = unit
+            && let Some((who, other)) = given.find(|(_, other)| !other.eq_ignore_ascii_case(unit))
+        {
+            let problem = format!("is in {}, and {who} says {}", echo(unit), echo(other));
+            return Err(Error::conflict(problem, "correct one of the two"));
+        }
         match (kind, unit) {
             (Kind::Coins, None) => {
                 let coin = measures.units.first().map_or("", |unit| unit.name);
-                let mend =
-                    format!("add it to the cell, or to the heading, as in `Amount ({coin})`");
+                let mend = format!("add it to the cell, or to the heading, as in `Fee ({coin})`");
                 return Err(Error::malformed("the amount has no unit", mend));
             }
             (_, None) => {}
-            (Kind::Coins | Kind::CoinsOrDecimal, Some(unit)) if is_of_coin(unit) => {
+            (Kind::Coins | Kind::CoinsOrDecimal, Some(unit)) if measures.is_of_coin(unit) => {
                 number.extend([" ", unit]);
             }
             (Kind::Decimal | Kind::DecimalOr(_) | Kind::CoinsOrDecimal, Some(unit))
@@ -189,7 +212,10 @@ impl Reading {
                         Kind::Integer | Kind::Decimal | Kind::DecimalOr(_) => {
                             "check what is meant, and leave it out".to_owned()
                         }
-                        _ => format!("use one of: {}", names.join(", ")),
+                        _ => format!(
+                            "use one of: {}; another asset needs a template that names it",
+                            names.join(", ")
+                        ),
                     },
                 ));
             }

@@ -4,11 +4,32 @@ use super::cell::fold;
 use super::date::Zone;
 use crate::prelude::*;
 use crate::values::amount::Unit;
-use crate::values::text::{echo, suggest};
+use crate::values::text::echo;
+
+/// The name by which a user maps the column of each row's currency. It is no request field.
+pub(super) const UNIT: &str = "unit";
 
 /// What people call a field. These are suggested and never taken: `address` may be the sender's.
-const SYNONYMS: [(&str, &[&str]); 7] = [
-    ("to", &["address", "recipient", "receiver", "payee", "destination", "wallet", "toaddress"]),
+const SYNONYMS: &[(&str, &[&str])] = &[
+    (
+        "to",
+        &[
+            "address",
+            "recipient",
+            "receiver",
+            "payee",
+            "beneficiary",
+            "destination",
+            "wallet",
+            "toaddress",
+            "walletaddress",
+            "recipientaddress",
+            "receiveraddress",
+            "destinationaddress",
+        ],
+    ),
+    (UNIT, &["unit", "currency", "coin", "ticker", "symbol", "cryptocurrency", "asset", "token"]),
+    ("contract", &["tokenaddress", "tokencontract", "contractaddress"]),
     ("amount", &["value", "sum", "quantity", "qty", "payment", "payout", "total"]),
     ("message", &["memo", "note", "notes", "comment", "description", "payload"]),
     ("reference", &["ref", "id", "invoice", "invoiceno", "invoicenumber", "paymentid", "orderid"]),
@@ -29,11 +50,33 @@ pub(super) fn squash(text: &str) -> String {
     text.chars().map(fold).filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
+/// Whether the user means that heading by `name`.
+pub(super) fn is_called(heading: &str, name: &str) -> bool {
+    let squashed = squash(name);
+    name.trim() == heading.trim() || (!squashed.is_empty() && squashed == squash(heading))
+}
+
 pub(super) fn is_ignored(heading: &str, ignored: &[String]) -> bool {
-    ignored.iter().any(|name| {
-        let squashed = squash(name);
-        name.trim() == heading.trim() || (!squashed.is_empty() && squashed == squash(heading))
-    })
+    ignored.iter().any(|name| is_called(heading, name))
+}
+
+/// The columns that the user means by `name`: by their heading, else by their heading less its
+/// note, else by their letter, which may lie past the last heading.
+pub(super) fn named(name: &str, headings: &[String]) -> Vec<usize> {
+    let with = |is_it: &dyn Fn(&str) -> bool| {
+        let found: Vec<usize> = (0..headings.len()).filter(|i| is_it(&headings[*i])).collect();
+        (!found.is_empty()).then_some(found)
+    };
+    with(&|heading| is_called(heading, name))
+        .or_else(|| with(&|heading| is_called(&without_note(heading), name)))
+        .unwrap_or_else(|| index_of(name).into_iter().collect())
+}
+
+/// The column with that letter. A longer word is a heading, and no payout has 700 columns.
+pub(super) fn index_of(letters: &str) -> Option<usize> {
+    let place = |byte: u8| byte.is_ascii_alphabetic().then(|| usize::from(byte & 0x1f));
+    let add = |number: usize, byte| Some(number * 26 + place(byte)?);
+    Some(letters).filter(|it| it.len() <= 2)?.bytes().try_fold(0, add)?.checked_sub(1)
 }
 
 /// A column's name in a spreadsheet: A to Z, then AA.
@@ -49,6 +92,19 @@ fn split_note(text: &str) -> Option<(String, String)> {
     let (name, note) = text.trim().strip_suffix([')', ']'])?.rsplit_once(['(', '['])?;
     let note = note.trim();
     Some((name.to_owned(), note.strip_prefix("in ").unwrap_or(note).to_owned()))
+}
+
+pub(super) fn without_note(text: &str) -> String {
+    split_note(text).map_or_else(|| text.to_owned(), |(name, _)| name)
+}
+
+/// The unit or the zone in a heading of any name: `Sum (QKC)`, `payout_qkc`.
+pub(super) fn note_of(text: &str, units: &[Unit]) -> Option<String> {
+    split_note(text).map(|(_, note)| note).or_else(|| {
+        let last = text.trim().rsplit(|c: char| !c.is_alphanumeric()).next()?;
+        let mut notes = units.iter().map(|unit| unit.name).chain([Zone::UTC_NAME]);
+        notes.find(|note| note.eq_ignore_ascii_case(last)).map(str::to_owned)
+    })
 }
 
 impl Heading {
@@ -74,24 +130,19 @@ impl Heading {
 
 /// The field that a heading which names none may have meant.
 pub(super) fn synonym(text: &str, names: &[&'static str]) -> Option<&'static str> {
-    let word = squash(&split_note(text).map_or_else(|| text.to_owned(), |(name, _)| name));
-    let known = SYNONYMS.iter().filter(|(field, _)| names.contains(field));
-    known.clone().find(|(_, words)| words.contains(&word.as_str())).map(|(field, _)| *field)
+    let word = squash(&without_note(text));
+    let mut known = SYNONYMS.iter().filter(|(field, _)| *field == UNIT || names.contains(field));
+    known.find(|(_, words)| words.contains(&word.as_str())).map(|(field, _)| *field)
 }
 
-pub(super) fn unknown(text: &str, index: usize, names: &[&'static str]) -> Error {
-    let (text, letter) = (text.trim(), letter(index));
-    let suggestion = match synonym(text, names) {
-        Some(field) => format!("did you mean `{field}`?"),
-        None => suggest(
-            &split_note(text).map_or_else(|| text.to_owned(), |(name, _)| name),
-            names.iter().copied(),
-        ),
-    };
-    let is_nameable = echo(text) == text && !text.contains(char::REPLACEMENT_CHARACTER);
-    let name = if is_nameable { format!("\"{text}\"") } else { letter.clone() };
-    let problem = format!("column {letter} is no request field, and is dropped only if you say so");
-    Error::new(ErrorKind::UnknownField, problem, suggestion)
-        .hinting(Setting::IgnoreColumn.set_to(name))
-        .at(echo(text))
+/// Whether the column may say what a row is paid in, as `Currency` and `token_address` do.
+pub(super) fn may_name_an_asset(text: &str) -> bool {
+    matches!(synonym(text, &["contract"]), Some(UNIT | "contract")) || squash(text) == "contract"
+}
+
+/// A heading in quotes, if it can be typed back, also into a shell.
+pub(super) fn quoted(text: &str) -> Option<String> {
+    let is_odd = |c: char| c.is_control() || "\"$`\\!\u{fffd}".contains(c);
+    (!text.is_empty() && echo(text) == text && !text.contains(is_odd))
+        .then(|| format!("\"{text}\""))
 }

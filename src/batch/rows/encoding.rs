@@ -41,11 +41,10 @@ pub(super) fn to_utf8<'a>(
 ) -> Result<(Source<'a>, bool)> {
     let mut start = Vec::new();
     file.by_ref().take(4).read_to_end(&mut start).map_err(lines::failed)?;
-    let refuse =
-        |what| Err(Error::unsupported(format!("the file is {what}"), "save it as CSV in UTF-8"));
     let (encoding, mark_length) = match (start.as_slice(), Encoding::for_bom(&start)) {
-        (b"PK\x03\x04" | b"\xd0\xcf\x11\xe0", _) => return refuse("a workbook or an archive"),
-        (b"\xff\xfe\0\0" | b"\0\0\xfe\xff", _) => return refuse("in UTF-32"),
+        (b"\xff\xfe\0\0" | b"\0\0\xfe\xff", _) => {
+            return Err(Error::unsupported("the file is in UTF-32", "save it as CSV in UTF-8"));
+        }
         (_, Some((encoding, length))) => (Some(encoding), length),
         ([1..=0xff, 0, 1..=0xff, 0], _) => (Some(UTF_16LE), 0),
         ([0, 1..=0xff, 0, 1..=0xff], _) => (Some(UTF_16BE), 0),

@@ -1,10 +1,11 @@
-//! Reading rows from a file as people save it: CSV or JSON Lines.
+//! Reading rows from a file as people save it: CSV, a workbook or JSON Lines.
 //!
 //! The start of the file is surveyed for how it is written. The rest is read once, as a stream.
 
 mod cell;
 mod columns;
 mod date;
+mod delimited;
 mod dialect;
 mod encoding;
 mod header;
@@ -12,11 +13,15 @@ mod lines;
 mod number;
 mod records;
 mod table;
+#[cfg(feature = "workbook")]
+mod workbook;
 
 use std::io::{Cursor, Read};
 
+use self::delimited::Delimited;
 pub use self::dialect::Dialect;
 use self::lines::LineReader;
+use self::records::Preview;
 use self::table::Table;
 use super::{Faults, Row, Template};
 use crate::prelude::*;
@@ -32,7 +37,8 @@ type Source<'a> = Box<dyn Read + Send + 'a>;
 pub struct Rows<'a>(Box<dyn Iterator<Item = Result<Row>> + Send + 'a>);
 
 impl<'a> Rows<'a> {
-    /// Reads CSV whose columns are request fields, or JSON Lines whose members are.
+    /// Reads CSV whose columns are request fields, or JSON Lines whose members are. With the
+    /// feature `workbook` it also reads a sheet of an `.xlsx`, `.xls` or `.ods` file.
     ///
     /// # Errors
     /// When the file is empty, its heading names no fields, or it can be read in two ways that
@@ -66,6 +72,29 @@ impl core::fmt::Debug for Rows<'_> {
 }
 
 fn read<'a>(
+    mut file: Source<'a>,
+    template: &'a Template,
+    dialect: &'a Dialect,
+) -> Result<Rows<'a>, Faults> {
+    let mut start = Vec::new();
+    file.by_ref().take(4).read_to_end(&mut start).map_err(lines::failed)?;
+    let is_workbook = matches!(start.as_slice(), b"PK\x03\x04" | b"\xd0\xcf\x11\xe0");
+    let file = Box::new(Cursor::new(start).chain(file));
+    if is_workbook {
+        #[cfg(feature = "workbook")]
+        return workbook::rows(file, template, dialect);
+        #[cfg(not(feature = "workbook"))]
+        return Err(Error::needs_feature("reading a workbook", "workbook").into());
+    }
+    if dialect.sheet.is_some() {
+        let error =
+            Error::conflict("the file is not a workbook, and has no sheets", "leave it out");
+        return Err(error.at_setting(Setting::Sheet).into());
+    }
+    read_text(file, template, dialect)
+}
+
+fn read_text<'a>(
     file: Source<'a>,
     template: &'a Template,
     dialect: &'a Dialect,
@@ -82,10 +111,27 @@ fn read<'a>(
             let mend = "give one object a line, as `jq -c '.[]'` writes them";
             Err(Error::malformed("the rows are one JSON array, not JSON Lines", mend).into())
         }
-        start if is_json_lines(start) => Ok(Rows(Box::new(json_lines(stream(head), dialect)))),
+        start if is_json_lines(start) => match dialect.setting_for_tables() {
+            Some(setting) => {
+                let error = Error::conflict("is for a table, not for JSON Lines", "leave it out");
+                Err(error.at_setting(setting).into())
+            }
+            None => Ok(Rows(Box::new(json_lines(stream(head), dialect)))),
+        },
         _ => {
-            let table = Table::survey(whole_lines(&head), is_declared, template, dialect)?;
-            Ok(Rows(Box::new(table.rows(stream(head)))))
+            let text = whole_lines(&head);
+            let preview = Preview {
+                records: &|layout| {
+                    Box::new(Delimited::new(LineReader::new(Box::new(text)), layout))
+                },
+                text: Some(text),
+                is_code_page: !is_declared && core::str::from_utf8(text).is_err(),
+                cautions: Vec::new(),
+            };
+            let table = Table::survey(&preview, template, dialect)?;
+            drop(preview);
+            let records = Delimited::new(stream(head), table.layout());
+            Ok(Rows(Box::new(table.rows(records))))
         }
     }
 }

@@ -5,7 +5,7 @@ use crate::prelude::*;
 use crate::values::limits::NUMBER_DIGITS;
 
 /// A spreadsheet keeps this many digits of a number, and writes zeros for the rest.
-const DIGITS_KEPT: usize = 15;
+pub(super) const DIGITS_KEPT: usize = 15;
 
 /// What stands between a number's whole part and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,7 +36,7 @@ pub(super) enum Notation {
     Stated(Mark),
     /// The row has a number that reads only one way.
     Shown(Mark, u64),
-    /// Nothing tells, and nothing hints at a comma: a point is a decimal point.
+    /// Nothing tells, and nothing hints at thousands: a point is a decimal point, with a warning.
     Plain,
     /// Nothing tells, and `1.500` may be 1500.
     Doubtful,
@@ -98,6 +98,20 @@ impl<'a> Written<'a> {
     /// Whether it is like `1,500`.
     pub(super) fn has_open_comma(&self) -> bool {
         self.figures.contains(',') && self.evidence().is_none()
+    }
+
+    /// Whether it is like `1.500`.
+    pub(super) fn has_open_point(&self) -> bool {
+        self.figures.contains('.') && self.evidence().is_none() && self.is_number()
+    }
+
+    /// Whether it is like `20` or `1 500`, which a format of three decimals would not have written.
+    pub(super) fn is_whole(&self) -> bool {
+        !self.figures.contains(['.', ',']) && self.is_number()
+    }
+
+    pub(super) fn is_number(&self) -> bool {
+        self.parts(Mark::Point).or(self.parts(Mark::Comma)).is_some()
     }
 
     /// Whether it is what a spreadsheet leaves of a longer number.

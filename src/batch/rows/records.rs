@@ -1,150 +1,54 @@
-//! CSV records, numbered as a spreadsheet numbers its rows.
-//!
-//! The `csv` crate skips empty lines, has no limits, and lets a stray quote swallow the rows after
-//! it. Feeding it a line at a time shows all three.
+//! A table's cells, row by row, whether a text file or a workbook holds them.
 
-use std::io::{self, Read};
+use csv::ByteRecord;
 
-use csv::{ByteRecord, Reader, ReaderBuilder};
-
-use super::lines::{self, LineReader};
+use super::cell;
+use super::delimited::Layout;
 use crate::prelude::*;
 
-/// How cells are parted.
-#[derive(Clone, Copy)]
-pub(super) struct Layout {
-    pub delimiter: u8,
-    /// Spaces follow each delimiter, and are no part of a cell.
-    pub is_padded: bool,
-    /// The file starts with `sep=`, which a spreadsheet does not show as a row.
-    pub has_hint: bool,
+/// The cells of one row.
+#[derive(Default)]
+pub(super) struct Cells {
+    pub texts: ByteRecord,
+    /// The columns whose text is a workbook's stored number, which reads only one way.
+    pub exact: Vec<usize>,
+    /// The columns whose value cannot be trusted. That matters only if they are read.
+    pub flaws: Vec<(usize, Error)>,
 }
 
-pub(super) struct Records<'a> {
-    reader: Reader<Feed<'a>>,
-    record: ByteRecord,
-}
-
-struct Feed<'a> {
-    lines: LineReader<'a>,
-    layout: Layout,
-    number: u64,
-    /// The record so far, as written, of which the reader has had `fed` bytes.
-    raw: Vec<u8>,
-    fed: usize,
-    line_count: usize,
-    is_in_quotes: bool,
-    failure: Option<Error>,
-}
-
-impl<'a> Records<'a> {
-    pub(super) fn new(lines: LineReader<'a>, layout: Layout) -> Self {
-        let feed = Feed {
-            lines,
-            layout,
-            number: 0,
-            raw: Vec::new(),
-            fed: 0,
-            line_count: 0,
-            is_in_quotes: false,
-            failure: None,
-        };
-        let mut builder = ReaderBuilder::new();
-        builder.has_headers(false).flexible(true).delimiter(layout.delimiter);
-        Self { reader: builder.from_reader(feed), record: ByteRecord::new() }
+impl Cells {
+    /// The cell of that column, unless it is blank.
+    pub(super) fn filled(&self, index: usize) -> Option<&[u8]> {
+        self.texts.get(index).filter(|bytes| !cell::is_blank(bytes))
     }
 
-    /// The next record that is not an empty line, and its row's number.
-    pub(super) fn next(&mut self) -> Result<Option<(u64, &ByteRecord)>> {
-        let feed = self.reader.get_mut();
-        // All that the reader can have left unasked is the LF of a CRLF.
-        (feed.fed, feed.line_count, feed.is_in_quotes) = (0, 0, false);
-        feed.raw.clear();
-        let found = self.reader.read_byte_record(&mut self.record);
-        let feed = self.reader.get_mut();
-        if let Some(failure) = feed.failure.take() {
-            return Err(failure);
-        }
-        if feed.line_count > 1 && !breaks_are_quoted(&self.record, &feed.raw) {
-            return Err(open_quote(feed.number));
-        }
-        let found = found.map_err(|cause| lines::failed(cause.into()))?;
-        Ok(found.then_some((feed.number, &self.record)))
+    /// The same, trimmed, if it is the same in every code page.
+    pub(super) fn word(&self, index: usize) -> Option<Cow<'_, str>> {
+        cell::word(self.filled(index)?).ok()
+    }
+
+    pub(super) fn is_blank(&self) -> bool {
+        self.texts.iter().all(cell::is_blank)
+    }
+
+    pub(super) fn check(&self, index: usize) -> Result<()> {
+        let flaw = self.flaws.iter().find(|(column, _)| *column == index);
+        flaw.map_or(Ok(()), |(_, flaw)| Err(flaw.clone()))
     }
 }
 
-impl Feed<'_> {
-    fn add_line(&mut self) -> Result<()> {
-        let start = self.raw.len();
-        if start > 0 {
-            if !self.lines.append(&mut self.raw, self.number)? {
-                return Err(open_quote(self.number));
-            }
-        } else {
-            if core::mem::take(&mut self.layout.has_hint) {
-                self.lines.append(&mut Vec::new(), 0)?;
-            }
-            while self.raw.iter().all(is_line_end) {
-                self.raw.clear();
-                self.number += 1;
-                if !self.lines.append(&mut self.raw, self.number)? {
-                    return Ok(());
-                }
-            }
-        }
-        if !self.raw.last().is_some_and(is_line_end) {
-            self.raw.push(b'\n');
-        }
-        if self.layout.is_padded {
-            self.unpad(start);
-        }
-        self.line_count += 1;
-        Ok(())
-    }
-
-    /// A quote opens a cell only as its first byte.
-    fn unpad(&mut self, start: usize) {
-        for byte in self.raw.split_off(start) {
-            self.is_in_quotes ^= byte == b'"';
-            if byte != b' ' || self.is_in_quotes || self.raw.last() != Some(&self.layout.delimiter)
-            {
-                self.raw.push(byte);
-            }
-        }
-    }
+pub(super) trait Records: Send {
+    /// The next row that is not an empty line, after the number that a spreadsheet shows for it.
+    fn next(&mut self) -> Result<Option<(u64, &Cells)>>;
 }
 
-impl Read for Feed<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.fed == self.raw.len() {
-            self.failure = self.add_line().err();
-        }
-        if self.failure.is_some() {
-            return Err(io::ErrorKind::InvalidData.into());
-        }
-        let length = (&self.raw[self.fed..]).read(buffer)?;
-        self.fed += length;
-        Ok(length)
-    }
-}
-
-#[expect(clippy::trivially_copy_pass_by_ref, reason = "iterators hand it references")]
-fn is_line_end(byte: &u8) -> bool {
-    matches!(byte, b'\n' | b'\r')
-}
-
-/// Whether each cell of several lines was written just as CSV quotes it.
-fn breaks_are_quoted(record: &ByteRecord, raw: &[u8]) -> bool {
-    let raw = String::from_utf8_lossy(raw);
-    let mut rest = Some(raw.as_ref());
-    for cell in record.iter().filter(|cell| cell.iter().any(is_line_end)) {
-        let quoted = format!("\"{}\"", String::from_utf8_lossy(cell).replace('"', "\"\""));
-        rest = rest.and_then(|rest| rest.split_once(&quoted)).map(|(_, after)| after);
-    }
-    rest.is_some()
-}
-
-fn open_quote(row: u64) -> Error {
-    let problem = "a quote is not closed, and would swallow the rows below";
-    Error::malformed(problem, "close it, and double any quote inside the cell").in_row(row)
+/// The start of a table, which can be read again and again to see how it is written.
+pub(super) struct Preview<'a> {
+    pub records: &'a dyn Fn(Layout) -> Box<dyn Records + 'a>,
+    /// `None` for a workbook, whose cells nothing parts.
+    pub text: Option<&'a [u8]>,
+    /// The text is in some code page, and nothing says which.
+    pub is_code_page: bool,
+    /// Warnings that hold for every row.
+    pub cautions: Vec<&'static str>,
 }

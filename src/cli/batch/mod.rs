@@ -27,7 +27,7 @@ use crate::transaction::request::BuildContext;
 #[derive(Args)]
 #[command(mut_arg("key", required))]
 pub(super) struct Batch {
-    /// CSV whose columns are request fields, or JSON Lines whose members are
+    /// CSV or a workbook whose columns are request fields, or JSON Lines whose members are
     rows: PathBuf,
     /// A request with what the rows share, and the first nonce
     #[arg(long, value_name = "REQUEST")]
@@ -167,7 +167,13 @@ fn list(faults: Faults) -> Error {
         (count, listed) if count == listed => format!("the batch has {count} faults"),
         (count, listed) => format!("the batch has {count} faults, of which {listed} are listed"),
     };
-    Error::malformed(problem, "nothing was signed")
+    match faults.advice() {
+        Some(options) => {
+            let mend = "nothing was signed; if the advice above is right, add these options";
+            Error::malformed(problem, mend).hinting(options)
+        }
+        None => Error::malformed(problem, "nothing was signed"),
+    }
 }
 
 /// A bar that clears itself when dropped, if there is a terminal to show it on.

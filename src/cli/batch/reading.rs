@@ -8,13 +8,25 @@ use crate::prelude::*;
 #[derive(Args)]
 #[command(next_help_heading = "Reading the rows")]
 pub(super) struct ReadingOptions {
+    /// Read a field from the column with that heading or letter; `unit` is each row's currency
+    #[arg(long, value_name = "FIELD=HEADING", value_parser = mapping)]
+    column: Vec<(String, String)>,
+    /// The rows are a bare list: a recipient and an amount, unless --column says otherwise
+    #[arg(long)]
+    no_header: bool,
+    /// The unit of amounts that have none, such as QKC
+    #[arg(long)]
+    unit: Option<String>,
+    /// Which sheet to read, of a workbook that has several
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
     /// Drop a column that is no request field, by its heading or its letter; repeatable
     #[arg(long, value_name = "NAME")]
     ignore_column: Vec<String>,
     /// The code page of a file that is neither UTF-8 nor UTF-16, such as windows-1251
     #[arg(long, value_name = "NAME", value_parser = encoding)]
     encoding: Option<String>,
-    /// What parts the cells: comma, semicolon, tab, or the character itself
+    /// What parts the cells: comma, semicolon, tab, space, or the character itself
     #[arg(long, value_name = "CHAR", value_parser = delimiter)]
     delimiter: Option<char>,
     /// What comes before a number's fraction: point or comma
@@ -26,6 +38,14 @@ pub(super) struct ReadingOptions {
 }
 
 // Each value is tried as it is parsed, so that a wrong one is a usage error.
+
+fn mapping(text: &str) -> Result<(String, String), &'static str> {
+    let parts = text.split_once('=').map(|(field, column)| (field.trim(), column.trim()));
+    let parts = parts.filter(|(field, column)| !field.is_empty() && !column.is_empty());
+    parts
+        .map(|(field, column)| (field.to_owned(), column.to_owned()))
+        .ok_or("write it as in to=Recipient or amount=C")
+}
 
 fn encoding(name: &str) -> Result<String> {
     Dialect::default().with_encoding(name).map(|_| name.to_owned())
@@ -39,12 +59,13 @@ fn delimiter(text: &str) -> Result<char, &'static str> {
     let delimiter = match text {
         "comma" => Some(','),
         "semicolon" => Some(';'),
+        "space" => Some(' '),
         "tab" | r"\t" => Some('\t'),
         _ => text.parse().ok(),
     };
     delimiter
         .filter(|it| Dialect::default().with_delimiter(*it).is_ok())
-        .ok_or("give comma, semicolon, tab, or one punctuation mark")
+        .ok_or("give comma, semicolon, tab, space, or one punctuation mark")
 }
 
 fn decimal_mark(text: &str) -> Result<char, &'static str> {
@@ -69,6 +90,18 @@ impl ReadingOptions {
         }
         if let Some(offset) = &self.time_zone {
             dialect = dialect.with_time_zone(offset)?;
+        }
+        if let Some(name) = &self.sheet {
+            dialect = dialect.with_sheet(name);
+        }
+        if let Some(unit) = &self.unit {
+            dialect = dialect.with_unit(unit);
+        }
+        if self.no_header {
+            dialect = dialect.without_header();
+        }
+        for (field, column) in &self.column {
+            dialect = dialect.with_column(field, column);
         }
         Ok(self.ignore_column.iter().fold(dialect, |dialect, column| dialect.ignoring(column)))
     }

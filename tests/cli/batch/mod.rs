@@ -1,12 +1,15 @@
+mod columns;
 mod library;
 mod pace;
 mod reading;
 mod references;
 mod signing;
+#[cfg(feature = "workbook")]
+mod workbooks;
 
 use serde_json::{Value, json};
 
-use crate::support::{Desk, Run, project_json};
+use crate::support::{Desk, Run, project_file, project_json};
 
 const A: &str = "0x2b7bCF6B981eB2d1e5395e0B5b5AE1cCab21343B00000000";
 const B: &str = "0x39aC41B0516334727C1249f17465428184cF4E0100000000";
@@ -15,6 +18,10 @@ const C: &str = "0xCFE24C6E94CdF396ac3a683F9e8F5a64E4C2893600000000";
 /// QuarkChain transfers from nonce 0.
 fn template() -> Value {
     project_json("examples/payouts-template.json")
+}
+
+fn sheet(name: &str) -> Vec<u8> {
+    std::fs::read(project_file("tests/fixtures/sheets").join(name)).unwrap()
 }
 
 /// `request` with those members, less any that is null.

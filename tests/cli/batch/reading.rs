@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::json;
 
-use super::{A, B, C, template, with};
+use super::{A, B, C, sheet, template, with};
 use crate::support::{Desk, example, project_file};
 
 #[test]
@@ -12,8 +12,10 @@ fn every_way_to_save_the_example_signs_the_same() {
     let desk = Desk::new();
     let expected = desk.payments(&["1.5", "1234.25", "20"]);
     let fixtures = fs::read_dir(project_file("tests/fixtures/rows")).unwrap();
-    let fixtures =
-        fixtures.map(|entry| entry.unwrap().path()).filter(|path| path.extension().is_some());
+    let is_text = |kind: &std::ffi::OsStr| ["xlsx", "xls", "ods"].iter().all(|it| kind != *it);
+    let fixtures = fixtures.map(|entry| entry.unwrap().path()).filter(|path| {
+        path.extension().is_some_and(|kind| cfg!(feature = "workbook") || is_text(kind))
+    });
     for path in fixtures.chain([project_file("examples/payouts.csv")]) {
         println!("{}", path.display());
         assert_eq!(desk.batch(&template(), fs::read(path).unwrap(), "").json_lines(), expected);
@@ -35,12 +37,29 @@ fn an_open_number_is_settled_by_its_column_or_by_the_option() {
     gas("2").refused("row 2, `gas_limit`: 21.000 is ambiguous");
 
     let point = |delimiter| format!("to{delimiter}amount (QKC)\n{A}{delimiter}1.500\n");
-    assert_eq!(run(point(','), "").json_lines(), desk.payments(&["1.5"]));
+    let open = run(point(','), "").says(&["WARNING a number like 1.500", "(every row)"]);
+    assert_eq!(open.json_lines(), desk.payments(&["1.5"]));
+    for (rows, options) in
+        [(point(',') + B + ",2.5", ""), (point(','), "--decimal-separator point")]
+    {
+        assert!(!run(rows, options).done().stderr.contains("WARNING"));
+    }
     run(point(';'), "").refused("--decimal-separator");
     assert_eq!(run(point(';') + B + ";2,5", "").json_lines(), desk.payments(&["1500", "2.5"]));
     run(point(',') + B + ",\"2,500\"", "").refused("row 2, `amount`");
     run(format!("to;amount (QKC)\n{A};2.5\n{B};1,25"), "")
         .refused("row 3, `amount`: is not written");
+}
+
+#[test]
+fn three_decimals_beside_a_whole_number_may_be_thousands() {
+    let (desk, rows) = (Desk::new(), sheet("german-whole-amounts.csv"));
+    let with_tabs = String::from_utf8(rows.clone()).unwrap().replace(',', "\t");
+    for rows in [rows, with_tabs.into()] {
+        desk.batch(&template(), &rows, "").refused("row 2, `amount`: 1.500 is ambiguous");
+        let settled = desk.batch(&template(), &rows, "--decimal-separator comma");
+        assert_eq!(settled.json_lines(), desk.payments(&["1500", "2250", "20"]));
+    }
 }
 
 #[test]
@@ -84,7 +103,7 @@ fn a_column_that_is_no_field_is_dropped_only_on_request() {
     let desk = Desk::new();
     let rows = format!("Recipient,Ammount (QKC)\n{A},1");
     let run = desk.batch(&template(), rows, "").refused("2 faults");
-    run.says(&["did you mean `to`?", "did you mean `amount`?", "--ignore-column \"Recipient\""]);
+    run.says(&["did you mean `to`?", "did you mean `amount`?", "--column to=\"Recipient\""]);
 
     let rows = format!("Full Name,to,amount\nAda,{A},1 QKC,paid");
     desk.batch(&template(), &rows, "--ignore-column full_name").refused("--ignore-column D");

@@ -1,13 +1,13 @@
-//! A CSV file's columns, and its records as rows.
+//! A table's columns, and its records as rows.
 
+mod plan;
 mod survey;
 
-use csv::ByteRecord;
-
 use super::cell::{self, Measures, Reading};
+use super::delimited::Layout;
 use super::header::Header;
-use super::lines::LineReader;
-use super::records::Records;
+use super::number::{self, Written};
+use super::records::{Cells, Records};
 use super::{Dialect, columns};
 use crate::batch::{Row, Template, template};
 use crate::prelude::*;
@@ -17,6 +17,8 @@ use crate::values::json::Json;
 
 /// An empty cell of one of these is a hole in the sheet, never a wish for the template's value.
 const PAYMENT_FIELDS: [&str; 5] = ["to", "to_public_key", "amount", "receivers", "commands"];
+const OTHER_ASSET: &str = "a dropped column seems to name another currency or token than the row \
+                           is paid in";
 const TOTALS: [&str; 12] = [
     "total",
     "totals",
@@ -39,6 +41,11 @@ pub(super) struct Table<'a> {
     columns: Vec<Column>,
     /// For each cell of the header, whether it is a field or was ignored on purpose.
     is_known: Vec<bool>,
+    /// The column of each row's currency.
+    unit: Option<usize>,
+    /// Dropped columns that may say what a row is paid in.
+    dropped_assets: Vec<usize>,
+    cautions: Vec<&'static str>,
 }
 
 struct Column {
@@ -54,11 +61,17 @@ impl<'a> Table<'a> {
         self.columns.iter().find(|column| column.field == field)
     }
 
-    pub(super) fn rows(self, lines: LineReader<'a>) -> impl Iterator<Item = Result<Row>> + 'a {
-        let mut records = Records::new(lines, self.header.layout);
+    pub(super) fn layout(&self) -> Layout {
+        self.header.layout
+    }
+
+    pub(super) fn rows(
+        self,
+        mut records: impl Records + 'a,
+    ) -> impl Iterator<Item = Result<Row>> + 'a {
         let mut next = move || {
             while let Some((number, record)) = records.next()? {
-                if number > self.header.row && !record.iter().all(cell::is_blank) {
+                if number > self.header.row && !record.is_blank() {
                     return Ok(Some(match self.check_shape(record) {
                         Ok(()) => self.row(number, record),
                         Err(fault) => Row::faulty(number, fault),
@@ -71,10 +84,10 @@ impl<'a> Table<'a> {
     }
 
     /// Refuses a record that is no transaction, or whose cells may have slipped sideways.
-    fn check_shape(&self, record: &ByteRecord) -> Result<()> {
-        let filled = |index: usize| record.get(index).filter(|bytes| !cell::is_blank(bytes));
+    fn check_shape(&self, record: &Cells) -> Result<()> {
+        let filled = |index: usize| record.filled(index);
         let to = self.column("to").and_then(|column| filled(column.index));
-        if to.map_or_else(|| record.iter().any(says_total), says_total) {
+        if to.map_or_else(|| record.texts.iter().any(says_total), says_total) {
             return Err(Error::conflict("is a row of totals, which is never paid", "remove it"));
         }
         let is_split = |column: &&Column| {
@@ -85,23 +98,34 @@ impl<'a> Table<'a> {
         let is_stray = |index: &usize| {
             self.is_known.get(*index) != Some(&true)
                 && filled(*index).is_some()
-                && !self.dialect.ignored.contains(&columns::letter(*index))
+                && !self.dialect.ignored.iter().any(|name| columns::index_of(name) == Some(*index))
         };
-        let stray = (0..record.len()).find(is_stray);
-        if (stray.is_some() || record.len() > self.is_known.len())
-            && self.header.layout.delimiter == b','
+        let stray = (0..record.texts.len()).find(is_stray);
+        if (stray.is_some() || record.texts.len() > self.is_known.len())
+            && let Some((_, mark)) = [(b',', "comma"), (b' ', "space")]
+                .into_iter()
+                .find(|(byte, _)| *byte == self.header.layout.delimiter)
             && let Some(column) = self.columns.iter().find(is_split)
         {
-            let problem =
-                "the row has more cells than the header, so a comma may have split this number";
+            let problem = format!(
+                "the row has more cells than columns, so a {mark} may have split this number"
+            );
             let mend = "put the number in quotes, or remove the extra cell";
             return Err(Error::new(ErrorKind::Ambiguous, problem, mend).at(column.field));
         }
-        if let Some(letter) = stray.map(columns::letter) {
+        if let Some(index) = stray {
+            let letter = columns::letter(index);
+            let problem = format!("column {letter} has a value and no heading");
+            let mut units = self.template.chain.facts().units.iter();
+            let word = record.word(index).unwrap_or_default();
+            if self.unit.is_none() && units.any(|unit| unit.name.eq_ignore_ascii_case(&word)) {
+                let hint = Setting::Column.set_to(format!("{}={letter}", columns::UNIT));
+                return Err(Error::malformed(problem, "say so if it is the currency").hinting(hint));
+            }
             let mend = "give it one, quote a cell that holds the delimiter, or drop the column";
-            let error =
-                Error::malformed(format!("column {letter} has a value and no heading"), mend);
-            return Err(error.hinting(Setting::IgnoreColumn.set_to(letter)));
+            return Err(
+                Error::malformed(problem, mend).hinting(Setting::IgnoreColumn.set_to(letter))
+            );
         }
         if self.columns.iter().all(|column| filled(column.index).is_none()) {
             return Err(Error::missing(
@@ -112,12 +136,15 @@ impl<'a> Table<'a> {
         Ok(())
     }
 
-    fn row(&self, number: u64, record: &ByteRecord) -> Row {
+    fn row(&self, number: u64, record: &Cells) -> Row {
         let (mut row, facts) = (Row::new(number), self.template.chain.facts());
-        let filled =
-            |column: &Column| record.get(column.index).filter(|bytes| !cell::is_blank(bytes));
+        row.cautions.clone_from(&self.cautions);
+        let filled = |column: &Column| record.filled(column.index);
         let word =
             |field| self.column(field).and_then(filled).map(|b| cell::word(b).unwrap_or_default());
+        if let Some(Err(flaw)) = self.column("type").map(|column| record.check(column.index)) {
+            return Row::faulty(number, flaw.at("type"));
+        }
         if let Some(name) = word("type") {
             let known = cell::choice(&name, facts.requests.iter().map(|known| known.name));
             row.members.push(("type".into(), known.unwrap_or(&name).into()));
@@ -129,11 +156,40 @@ impl<'a> Table<'a> {
                 ["asset", "token"].into_iter().find(|f| template::field(definition, f).is_some());
             field.is_some_and(|field| self.names_asset(unit, field, word(field)))
         };
-        let measures = Measures { units: facts.units, is_the_asset: &is_the_asset };
+        let currency = self.unit.and_then(|index| record.word(index));
+        let currency = currency.as_deref().map(number::folded);
+        let stated = [
+            ("its currency", currency.as_deref()),
+            ("the stated unit", self.dialect.unit.as_deref()),
+        ];
+        let of_amount = Measures { units: facts.units, is_the_asset: &is_the_asset, stated };
+        let of_others = Measures { stated: [("", None); 2], ..of_amount };
+        let is_paid_in = |name: &str| {
+            is_the_asset(name)
+                || ["token", "contract"].into_iter().any(|field| {
+                    let own = word(field);
+                    let named = own.as_deref().or_else(|| self.template.get(field)?.as_str());
+                    named.is_some_and(|named| named.eq_ignore_ascii_case(name))
+                })
+        };
+        let names_token = word("token").is_some() || self.template.get("token").is_some();
+        let is_in_coins = template::is_in_coins(definition, names_token);
+        let mut dropped = self.dropped_assets.iter().filter_map(|index| record.word(*index));
+        if dropped.any(|name| !(is_paid_in(&name) || (is_in_coins && of_amount.is_of_coin(&name))))
+        {
+            row.cautions.push(OTHER_ASSET);
+        }
         for column in self.columns.iter().filter(|column| column.field != "type") {
             let value = match filled(column) {
-                Some(bytes) => kind_of(column.field, definition).and_then(|kind| {
-                    column.reading.read(bytes, kind, &measures, &mut row.cautions).map(Some)
+                Some(bytes) => kind_of(column, definition).and_then(|kind| {
+                    record.check(column.index)?;
+                    let is_amount = column.field == "amount";
+                    if is_amount {
+                        self.check_unit(record, column, is_in_coins)?;
+                    }
+                    let measures = if is_amount { &of_amount } else { &of_others };
+                    let cell = (bytes, record.exact.contains(&column.index));
+                    column.reading.read(cell, kind, measures, &mut row.cautions).map(Some)
                 }),
                 None => self.check_empty(column.field, definition).map(|()| None),
             };
@@ -143,6 +199,29 @@ impl<'a> Table<'a> {
             }
         }
         row
+    }
+
+    /// Refuses an amount whose currency is left blank, or which is of coins and has no unit at all.
+    fn check_unit(&self, record: &Cells, amount: &Column, is_in_coins: bool) -> Result<()> {
+        if let Some(index) = self.unit {
+            record.check(index)?;
+            return record.word(index).map(drop).ok_or_else(|| {
+                let problem = format!("has no currency in column {}", columns::letter(index));
+                Error::missing(problem, "fill it in")
+            });
+        }
+        let is_bare = |text: Cow<'_, str>| {
+            let written = Written::new(&text);
+            written.unit.is_none() && written.is_number()
+        };
+        if is_in_coins
+            && amount.reading.unit.is_none()
+            && self.dialect.unit.is_none()
+            && record.word(amount.index).is_some_and(is_bare)
+        {
+            return Err(cell::no_unit(self.template.chain.facts().units));
+        }
+        Ok(())
     }
 
     /// Whether `unit` names the asset in `field`, which is the row's `own` or else the template's.
@@ -171,15 +250,18 @@ impl<'a> Table<'a> {
     }
 }
 
-fn kind_of(field: &str, definition: &RequestType) -> Result<Kind> {
+fn kind_of(&Column { index, field, .. }: &Column, definition: &RequestType) -> Result<Kind> {
     match template::field(definition, field) {
         Some(known) => Ok(known.kind),
         None if field == "chain" => Ok(Kind::Token),
         None => {
             let problem = format!("not a field of {}", definition.name);
-            let error =
-                Error::new(ErrorKind::UnknownField, problem, "empty the cell, or drop the column");
-            Err(error.hinting(Setting::IgnoreColumn.set_to(field.to_owned())))
+            let error = Error::new(
+                ErrorKind::UnknownField,
+                problem,
+                "give the row a type that has it, empty the cell, or drop the column",
+            );
+            Err(error.hinting(Setting::IgnoreColumn.set_to(columns::letter(index))))
         }
     }
 }
