@@ -55,7 +55,7 @@ pub use crate::transaction::legend::Abi;
 pub use crate::transaction::request::BuildContext;
 #[doc(no_inline)]
 pub use crate::transaction::review::Review;
-pub use crate::transaction::{message, review};
+pub use crate::transaction::{message, review, statement};
 #[cfg(feature = "online")]
 pub use crate::transport::node as online;
 #[cfg(feature = "qr-codes")]

@@ -9,6 +9,7 @@ use super::documents::{Documents, Stage};
 use super::key_options::KeyOptions;
 use super::listed::{Item, Misses, require_chain};
 use super::output::{Output, OutputOptions};
+use super::results::{CsvOption, Outcome, Results, with_payments};
 use super::sign::{PayloadPassword, build_for};
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
@@ -16,6 +17,7 @@ use crate::transaction::document::{Signed, Unsigned};
 use crate::transaction::legend::Abi;
 use crate::transaction::request::preview;
 use crate::transaction::review::Review;
+use crate::transaction::statement::Payment;
 use crate::values::json::Json;
 use crate::values::time::Timestamp;
 
@@ -37,6 +39,8 @@ pub(super) struct Inspect {
     key: KeyOptions,
     #[command(flatten)]
     output: OutputOptions,
+    #[command(flatten)]
+    csv: CsvOption,
 }
 
 impl Inspect {
@@ -45,42 +49,30 @@ impl Inspect {
         let keep = self.key.files().chain(self.payload_password.file()).chain(self.abi.file());
         let abi = self.abi.read()?;
         let named = |signed: Signed| abi.iter().fold(signed, Signed::with_abi);
-        let mut output = self.output.open(keep.chain([&*self.file]))?;
-        let (mut misses, mut is_first) = (Misses::default(), true);
-        let mut gap = |output: &mut Output| {
-            let is_needed = output.is_for_people() && !core::mem::take(&mut is_first);
-            output.bytes(if is_needed { b"\n" } else { b"" })
-        };
+        let mut results = Results::new(self.output.open(keep.chain([&*self.file]))?, self.csv);
+        let mut misses = Misses::default();
         documents.each(|text| match self.parse(text.trim())? {
-            Item::Document(json) => {
-                gap(&mut output)?;
-                match Stage::of(&json) {
-                    Stage::Request => {
-                        write(&mut output, &self.review_request(&json, abi.as_ref())?, None)
-                    }
-                    Stage::Unsigned => {
-                        let unsigned = Unsigned::from_document(&json)?;
-                        write(
-                            &mut output,
-                            &abi.iter().fold(unsigned, Unsigned::with_abi).review(),
-                            None,
-                        )
-                    }
-                    Stage::Signed => {
-                        write_signed(&mut output, &named(Signed::from_document(&json)?))
-                    }
+            Item::Document(json) => match Stage::of(&json) {
+                Stage::Request => {
+                    let review = self.review_request(&json, abi.as_ref())?;
+                    write(&mut results, &review, None, "request", None)
                 }
-            }
+                Stage::Unsigned => {
+                    let unsigned =
+                        abi.iter().fold(Unsigned::from_document(&json)?, Unsigned::with_abi);
+                    write(&mut results, &unsigned.review(), unsigned.row(), "unsigned", None)
+                }
+                Stage::Signed => write_signed(&mut results, &named(Signed::from_document(&json)?)),
+            },
             Item::Answer(list) => list.iter().try_for_each(|listed| {
-                gap(&mut output)?;
-                let missed = misses.note(listed, listed.signed.clone().map(|_| Json::Null));
+                let fault = misses.note(listed, listed.signed.clone().map(|_| Json::Null));
                 match &listed.signed {
-                    Ok(signed) => write_signed(&mut output, &named(signed.clone())),
-                    Err(_) => output.record(&missed),
+                    Ok(signed) => write_signed(&mut results, &named(signed.clone())),
+                    Err(_) => write_missed(&mut results, &fault),
                 }
             }),
         })?;
-        misses.finish(output, "read")
+        results.end(|output| misses.finish(output, "read"))
     }
 
     /// Reads a document, or makes one around a bare payload.
@@ -128,7 +120,7 @@ impl Inspect {
     }
 }
 
-fn write_signed(output: &mut Output, signed: &Signed) -> Result<()> {
+fn write_signed(results: &mut Results, signed: &Signed) -> Result<()> {
     let (mut review, verdict) = (signed.review(), signed.verify());
     match &verdict {
         Ok(verified) => {
@@ -138,11 +130,44 @@ fn write_signed(output: &mut Output, signed: &Signed) -> Result<()> {
         }
         Err(error) => review.warn(format!("NOT VERIFIED: {error}")),
     }
-    write(output, &review, Some((signed.id(), verdict.is_ok())))
+    let status = if verdict.is_ok() { "signed" } else { "not_verified" };
+    write(results, &review, signed.row(), status, Some((&signed.id(), verdict.is_ok())))
+}
+
+/// Counts an item. It gives the output, unless CSV has said all that there is to say.
+fn begin<'a>(
+    results: &'a mut Results,
+    payments: &[Payment],
+    outcome: &Outcome<'_>,
+) -> Result<Option<&'a mut Output>> {
+    results.add(payments, outcome)?;
+    if results.is_csv {
+        return Ok(None);
+    }
+    if results.count > 1 && results.output.is_for_people() {
+        results.output.bytes(b"\n")?;
+    }
+    Ok(Some(&mut results.output))
+}
+
+fn write_missed(results: &mut Results, missed: &Json) -> Result<()> {
+    let text = |name| missed.get(name).and_then(Json::as_str);
+    let outcome =
+        Outcome { id: text("id"), status: "unread", note: text("error").unwrap_or_default() };
+    begin(results, &[Payment::BLANK], &outcome)?.map_or(Ok(()), |output| output.record(missed))
 }
 
 /// `signed` is the id, and whether the signature holds.
-fn write(output: &mut Output, review: &Review, signed: Option<(String, bool)>) -> Result<()> {
+fn write(
+    results: &mut Results,
+    review: &Review,
+    row: Option<u64>,
+    status: &'static str,
+    signed: Option<(&str, bool)>,
+) -> Result<()> {
+    let (payments, note) = (review.payments(row), review.warnings.join("; "));
+    let outcome = Outcome { id: signed.map(|(id, _)| id), status, note: &note };
+    let Some(output) = begin(results, &payments, &outcome)? else { return Ok(()) };
     if output.is_for_people() {
         let mut sheet = review.to_sheet();
         if let Some((id, is_valid)) = signed {
@@ -156,5 +181,6 @@ fn write(output: &mut Output, review: &Review, signed: Option<(String, bool)>) -
     if let (Json::Object(members), Some((id, is_valid))) = (&mut json, signed) {
         members.extend([("id".into(), id.into()), ("valid".into(), is_valid.into())]);
     }
-    output.json(&json)
+    json.set("status", status);
+    output.json(&with_payments(json, &payments))
 }

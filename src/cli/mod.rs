@@ -21,6 +21,7 @@ mod public_key;
 mod qr;
 mod reference;
 mod request;
+mod results;
 mod sign;
 mod terminal;
 

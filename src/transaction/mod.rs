@@ -7,3 +7,4 @@ pub(crate) mod legend;
 pub mod message;
 pub(crate) mod request;
 pub mod review;
+pub mod statement;

@@ -2,6 +2,7 @@
 
 pub(crate) mod amount;
 pub(crate) mod bytes;
+pub(crate) mod csv;
 pub(crate) mod decimal;
 pub(crate) mod entropy;
 pub(crate) mod error;

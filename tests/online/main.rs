@@ -14,6 +14,7 @@ mod pascalcoin;
 mod private;
 mod property;
 mod quarkchain;
+mod reconciling;
 mod replies;
 mod stand_in;
 #[path = "../cli/support.rs"]

@@ -4,6 +4,10 @@
 #[cfg(feature = "broadcast")]
 mod balance;
 #[cfg(feature = "broadcast")]
+mod follow;
+#[cfg(feature = "broadcast")]
+mod invoices;
+#[cfg(feature = "broadcast")]
 mod nodes;
 #[cfg(feature = "broadcast")]
 mod report;
@@ -17,6 +21,7 @@ use clap::{Args, Subcommand};
 
 use super::abi::AbiOption;
 use super::output::OutputOptions;
+use super::results::CsvOption;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 
@@ -32,6 +37,8 @@ pub(super) enum Command {
     Query(Query),
     /// Online: tell what an address has, in coins
     Balance(Balance),
+    /// Online: list a shop's invoices, and how far its banks say that each is paid
+    Invoices(Invoices),
 }
 
 #[derive(Args)]
@@ -65,6 +72,8 @@ pub(super) struct Broadcast {
     nodes: Nodes,
     #[command(flatten)]
     output: OutputOptions,
+    #[command(flatten)]
+    csv: CsvOption,
 }
 
 #[derive(Args)]
@@ -80,6 +89,35 @@ pub(super) struct Status {
     nodes: Nodes,
     #[command(flatten)]
     output: OutputOptions,
+    #[command(flatten)]
+    csv: CsvOption,
+}
+
+#[derive(Args)]
+pub(super) struct Invoices {
+    /// The chain; only erachain has invoices
+    chain: AnyChain,
+    /// The shop's address, which signs the invoices and receives the notices
+    shop: String,
+    /// An account whose payment notices count. Repeat it for each bank
+    #[arg(long = "bank", value_name = "ADDRESS", required = true)]
+    banks: Vec<String>,
+    /// The network that the node and the signatures must be of
+    #[arg(long, default_value = "mainnet")]
+    network: String,
+    /// The shop's signed invoices, one a line, as a node forgets them after about a day
+    #[arg(long, value_name = "FILE")]
+    saved: Option<PathBuf>,
+    /// Look for notices from this block on
+    #[arg(long, value_name = "HEIGHT", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=i32::MAX.into()))]
+    first_block: u32,
+    #[command(flatten)]
+    nodes: Nodes,
+    #[command(flatten)]
+    output: OutputOptions,
+    /// Print CSV for a spreadsheet, with a row for each invoice
+    #[arg(long, conflicts_with = "json", help_heading = "Output")]
+    csv: bool,
 }
 
 #[derive(Args)]

@@ -1,14 +1,11 @@
 //! The online commands, in a build that has them.
 
-use std::path::Path;
-
-use super::{Broadcast, Command, Following, Nodes, Prepare, Query, Status};
-use crate::cli::documents::{self, Documents, Stage};
+use super::{Command, Prepare, Query};
+use crate::cli::documents::{self, Stage};
 use crate::cli::output::Output;
 use crate::cli::{public_key, terminal};
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
-use crate::transaction::document::Signed;
 use crate::transaction::review::Sheet;
 use crate::transport::node::{self, Call, Client, Preparation};
 use crate::values::json::Json;
@@ -21,6 +18,7 @@ impl Command {
             Self::Status(command) => command.run(),
             Self::Query(command) => command.run(),
             Self::Balance(command) => command.run(),
+            Self::Invoices(command) => command.run(),
         }
     }
 }
@@ -38,74 +36,6 @@ impl Prepare {
         let prepared = client.prepare(&request, &preparation)?;
         prepared.warnings.iter().for_each(terminal::pass_on);
         output.finish_with(|out| out.indented_json(&prepared.request))
-    }
-}
-
-impl Following {
-    /// Every document of the file, and a client for their chain.
-    fn read(&self, path: &Path, nodes: &Nodes) -> Result<(Vec<Signed>, Client)> {
-        let mut all = Vec::<Signed>::new();
-        Documents::open(path)?.within_one_limit().each(|text| {
-            let mut json: Json = text.parse()?;
-            Stage::Signed.require(&json)?;
-            if self.telegram {
-                json.set("telegram", true);
-            }
-            Signed::from_document(&json).map(|signed| all.push(signed))
-        })?;
-        let chain = all.first().expect("an empty file is refused").chain();
-        Ok((all, nodes.client(chain)?.with_max_wait(self.max_wait)))
-    }
-}
-
-/// Prints one transaction's result at once.
-fn print(output: &mut Output, signed: &Signed, mut result: Json) -> Result<()> {
-    if let Json::Object(members) = &mut result {
-        members.insert(0, ("id".into(), signed.id().into()));
-    }
-    output.record(&result)?;
-    output.flush()
-}
-
-impl Broadcast {
-    fn run(self) -> Result<()> {
-        let (all, client) = self.following.read(&self.signed, &self.nodes)?;
-        let client = if self.allow_short_balance { client.allow_short_balance() } else { client };
-        let (mut output, mut sent) =
-            (self.nodes.open(&self.output, Some(&self.signed))?.streaming(), 0_usize);
-        let outcome = client
-            .broadcast_all(&all, |signed, result| {
-                sent += 1;
-                print(&mut output, signed, result.to_json())
-            })
-            .and_then(|()| output.finish());
-        // The results may be lost with the output, and a failure reads as if nothing was sent.
-        if outcome.is_err() && sent > 0 {
-            terminal::warning(format_args!(
-                "{} of {} reached a node: do not sign again what was sent; it is safe to \
-                 broadcast this same file once more",
-                sent,
-                all.len()
-            ));
-        }
-        outcome
-    }
-}
-
-impl Status {
-    fn run(self) -> Result<()> {
-        let (all, client) = self.following.read(&self.signed, &self.nodes)?;
-        let mut output = self.nodes.open(&self.output, Some(&self.signed))?.streaming();
-        let mut printed = 0;
-        let outcome = client.status_all(&all, self.wait, |signed, status| {
-            printed += 1;
-            print(&mut output, signed, status.to_json())
-        });
-        // One that stalled is an error, and the others' results are still wanted.
-        if printed == all.len() {
-            output.finish()?;
-        }
-        outcome
     }
 }
 

@@ -8,8 +8,8 @@ use core::time::Duration;
 use super::pool::{Patience, Pool};
 use super::query::{self, Call, Query};
 use super::{
-    Draft, Endpoint, Holding, Inquiry, Listing, Observer, Preparation, Prepared, Sent, State,
-    Status, api_of, broadcast, draft, follow, holdings,
+    Draft, Endpoint, Holding, Inquiry, Invoices, Listing, Observer, Preparation, Prepared, Sent,
+    Shop, State, Status, api_of, broadcast, draft, follow, holdings, invoices,
 };
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
@@ -204,6 +204,16 @@ impl Client {
     pub fn query_all(&self, call: &str, params: Option<Json>) -> Result<Listing> {
         let query = Query::new(Self::calls(self.chain), call, params)?;
         query::list(&self.pool().checked(None)?, query)
+    }
+
+    /// A shop's invoices, each with the notices that name it. Every signature is verified. A node
+    /// can still leave some out, so look at [`Invoices::gap`] too.
+    ///
+    /// # Errors
+    /// When the chain has no invoices, a saved one is not the shop's, or no node answers.
+    pub fn invoices(&self, shop: &Shop) -> Result<Invoices> {
+        shop.saved.iter().try_for_each(|signed| self.require_chain(signed.chain()))?;
+        invoices::list(self.pool(), shop)
     }
 
     fn pool(&self) -> Pool<'_> {

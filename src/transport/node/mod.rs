@@ -15,6 +15,7 @@ mod follow;
 mod funds;
 mod holdings;
 mod http;
+mod invoices;
 mod pool;
 mod query;
 mod status;
@@ -30,6 +31,8 @@ pub(crate) use self::failure::{Failure, Reply, clip, node_error};
 pub(crate) use self::funds::{Balance, Spend, spending_of_signers};
 pub use self::holdings::{Holding, Inquiry};
 pub(crate) use self::http::{Node, Response, RpcError, path_segments, query_string};
+pub(crate) use self::invoices::Lister;
+pub use self::invoices::{Bill, Invoices, Notice, Shop, Standing};
 use self::pool::Pool;
 pub use self::query::{Call, Listing};
 pub(crate) use self::query::{Page, Query};
@@ -76,6 +79,11 @@ pub(crate) trait Api: Sync {
 
     /// Believes the node's record only as far as its content is the document's.
     fn status(&self, node: &Node, signed: &Signed) -> Reply<Status>;
+
+    /// The shop's invoices and the notices of its banks, verified and not yet matched.
+    fn invoices(&self, _: &Shop, _: Lister<'_>) -> Result<Invoices> {
+        Err(Error::unsupported("has no invoices", "name a chain that has").at("chain"))
+    }
 
     fn calls(&self) -> &'static [Call];
 

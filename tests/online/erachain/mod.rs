@@ -1,6 +1,7 @@
 //! Erachain's calls.
 
 mod broadcast;
+mod invoices;
 pub(crate) mod node;
 mod prepare;
 mod query;

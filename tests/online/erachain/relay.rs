@@ -78,7 +78,8 @@ impl Relay {
         for record in self.listed.iter().filter(|record| record["timestamp"].as_i64() >= from) {
             let has = |name, wanted: Option<&str>| wanted.is_none_or(|it| record[name] == it);
             let is_tie = found.last().is_some_and(|last| last["timestamp"] == record["timestamp"]);
-            if has("recipient", to)
+            let has_outcomes = parameter(asked, "outcomes").as_deref() == Some("true");
+            if (has("recipient", to) || has_outcomes && has("creator", to))
                 && has("title", title.as_deref())
                 && (limit == 0 || found.len() < limit || !is_tie)
             {

@@ -12,8 +12,10 @@ fn a_transfer_goes_from_prepare_to_confirmed() {
     let scene = Scene::new();
     let signed = scene.signed("transfer", &json!({}));
     let ask = |command| scene.ask(command, &signed).json();
-    assert_eq!(ask("status"), json!({"id": signed["id"], "status": "unknown", "settled": false}));
-    assert_eq!(ask("broadcast"), json!({"id": signed["id"], "status": "accepted"}));
+    let told = |command| ["id", "status", "settled"].map(|name| ask(command)[name].clone());
+    assert_eq!(json!(told("status")), json!([signed["id"], "unknown", false]));
+    let sent = ask("broadcast");
+    assert_eq!(json!([sent["id"], sent["status"]]), json!([signed["id"], "accepted"]));
     assert_eq!(ask("broadcast")["status"], "already_known");
     assert_eq!(ask("status")["status"], "pending");
     scene.ledger().mine();

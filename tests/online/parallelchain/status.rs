@@ -61,7 +61,8 @@ fn every_line_is_reported_and_a_stuck_one_names_its_nonce() {
     let gapped = [0, 2, 3].map(|index| file.lines().nth(index).unwrap()).join("\n");
     run("broadcast", &node, &gapped).done();
     books.lock().unwrap().mine();
-    assert_eq!(run("status", &node, &gapped).done().stderr, "");
+    let said = run("status", &node, &gapped).done().stderr;
+    assert!(said.starts_with("Totals\n  confirmed  1 payment, 3 XPLL"), "{said}");
     let waited = run("status --wait --max-wait 0", &node, &gapped);
     let lines: Vec<Value> = waited.stdout.lines().map(|line| line.parse().unwrap()).collect();
     assert!(lines.iter().map(|line| &line["status"]).eq(["confirmed", "unknown", "unknown"]));

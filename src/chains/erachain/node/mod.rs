@@ -2,6 +2,7 @@
 
 mod funds;
 mod holdings;
+mod invoices;
 mod orders;
 mod prepare;
 mod query;
@@ -18,8 +19,8 @@ use crate::transaction::chain::AnyChain;
 use crate::transaction::document::Signed;
 use crate::transaction::review::{Account, Asset, Quantity, Review};
 use crate::transport::node::{
-    Api, Balance, Call, Draft, Failure, Health, Holding, Node, Page, Query, Reply, Sent, Spend,
-    Status, typed,
+    Api, Balance, Call, Draft, Failure, Health, Holding, Invoices, Lister, Node, Page, Query,
+    Reply, Sent, Shop, Spend, Status, typed,
 };
 use crate::values::json::{Fields, FromJson, Json};
 
@@ -66,6 +67,10 @@ impl Api for Calls {
 
     fn status(&self, node: &Node, signed: &Signed) -> Reply<Status> {
         status::status(node, typed(signed))
+    }
+
+    fn invoices(&self, shop: &Shop, list: Lister<'_>) -> Result<Invoices> {
+        invoices::gather(shop, list)
     }
 
     fn calls(&self) -> &'static [Call] {

@@ -4,12 +4,17 @@ use super::prepare::checked_key;
 use super::reply::{get, granted};
 use super::telegrams::{self, Selection};
 use crate::chains::erachain::signed::described;
-use crate::chains::erachain::{Address, Id, Network};
+use crate::chains::erachain::{Address, Id, Network, Record};
 use crate::prelude::*;
 use crate::transport::node::{
     Call, Failure, Node, Page, Query, Reply, path_segments, query_string,
 };
 use crate::values::json::{Fields, FromJson, Json};
+
+pub(super) const TELEGRAMS: &str = "apitelegrams/timestamp";
+pub(super) const INBOX: &str = "tx/listbyaddressandtype";
+/// The most of an account's transactions that the node gives a remote caller at once.
+const INBOX_PAGE: u8 = 100;
 
 #[rustfmt::skip]
 pub(super) const CALLS: &[Call] = &[
@@ -25,9 +30,10 @@ pub(super) const CALLS: &[Call] = &[
     Call::new("apiexchange/order", r#"{"id"}"#, "an order, with its assets and how much of it is filled"),
     Call::new("tx", r#"{"id"}"#, "a transaction"),
     Call::new("tx/raw", r#"{"id"}"#, "its payload"),
+    Call::new(INBOX, r#"{"address", "type", "creator", "from", "limit"}"#, "an account's confirmed transactions of one type, from that record on: those that it signed, or else those that it received").paged(),
     Call::new("apitelegrams/check", r#"{"id"}"#, "whether the node has a telegram"),
     Call::new("apitelegrams/getbysignature", r#"{"id", "network"}"#, "a telegram, as a signed document").giving_documents(),
-    Call::new("apitelegrams/timestamp", r#"{"timestamp", "address", "filter", "outcomes", "limit", "network"}"#, "telegrams and invoices from that millisecond on, by recipient and exact title, as signed documents").paged().giving_documents(),
+    Call::new(TELEGRAMS, r#"{"timestamp", "address", "filter", "outcomes", "limit", "network"}"#, "telegrams and invoices from that millisecond on, by recipient and exact title, as signed documents").paged().giving_documents(),
     Call::new("telegrams/timestamp", r#"{"timestamp", "filter", "limit", "network"}"#, "RPC port: telegrams, as signed documents").paged().giving_documents(),
     Call::new("telegrams/address", r#"{"address", "timestamp", "filter", "limit", "network"}"#, "RPC port: a recipient's telegrams, as signed documents").paged().giving_documents(),
     Call::new("telegrams/get", r#"{"id", "network"}"#, "RPC port: a telegram, as a signed document").giving_documents(),
@@ -44,12 +50,11 @@ fn in_path(call: &Call) -> &'static [&'static str] {
         "height" | "info" | "firstblock" | "telegrams/delete" | "transactions/network" => &[],
         "addressassetbalance" => &["address", "asset"],
         "telegrams/address" => &["address", "timestamp"],
+        INBOX => &["address", "type"],
         "asset" => &["asset"],
         "apipoll" => &["poll"],
         "telegrams/deleteForRecipient" => &["address"],
-        "apitelegrams/timestamp" | "telegrams/timestamp" | "telegrams/deleteToTimestamp" => {
-            &["timestamp"]
-        }
+        TELEGRAMS | "telegrams/timestamp" | "telegrams/deleteToTimestamp" => &["timestamp"],
         name if name.starts_with("address") => &["address"],
         _ => &["id"],
     }
@@ -72,6 +77,10 @@ fn parameters(query: &Query<'_>) -> Result<Json> {
             Some(_) => return Err(Error::conflict("is in the path too", "keep one").at(name)),
         }
     }
+    // Without it the node runs two lists together, and its pages skip some.
+    if query.call.name == INBOX && !Fields::open(&params)?.has("creator") {
+        params.set("creator", false);
+    }
     check_values(&Fields::open(&params)?, query.call).map(|()| params)
 }
 
@@ -83,7 +92,8 @@ fn check_values(params: &Fields<'_>, call: &Call) -> Result<()> {
             (_, Json::Null) => Ok(()),
             ("address", _) => Address::from_json(value).map(drop),
             ("timestamp", _) => i64::from_json(value).map(drop),
-            ("asset" | "poll" | "limit", _) => u64::from_json(value).map(drop),
+            ("from", _) => Record::from_json(value).map(drop),
+            ("asset" | "poll" | "limit" | "type", _) => u64::from_json(value).map(drop),
             _ => Ok(()),
         }
         .at(name)?;
@@ -174,9 +184,30 @@ pub(super) fn page(node: &Node, query: &Query<'_>) -> Reply<Page> {
     let misuse = |error| query.misuse(error);
     let mut named = parameters(query).map_err(misuse)?;
     named.remove("limit");
+    if query.call.name == INBOX {
+        return inbox_page(node, query, named);
+    }
     let params = Fields::open(&named)?;
     let network = params.get("network").map_err(misuse)?;
     let answer = granted(get(node, &target(query.call, &params).map_err(misuse)?)?)?;
     // Only the web port has a limit of its own.
     Ok(telegrams::page(&answer, named, network, query.call.name.starts_with("api"))?)
+}
+
+/// A page starts with the record that `from` names, so the next starts with this one's last.
+fn inbox_page(node: &Node, query: &Query<'_>, mut params: Json) -> Reply<Page> {
+    params.set("limit", INBOX_PAGE);
+    let target =
+        target(query.call, &Fields::open(&params)?).map_err(|error| query.misuse(error))?;
+    let answer = granted(get(node, &target)?)?;
+    let records = Vec::<&Json>::from_json(&answer)?;
+    let item = |record: &&Json| {
+        Ok((Fields::open(record)?.require::<Id>("signature")?.to_string(), (*record).clone()))
+    };
+    let page = Page::last(records.iter().map(item).collect::<Result<_>>()?);
+    let Some(last) = records.last().filter(|_| records.len() >= INBOX_PAGE.into()) else {
+        return Ok(page);
+    };
+    params.set("from", Fields::open(last)?.require::<&str>("seqNo")?);
+    Ok(Page { next: Some(params), ..page })
 }

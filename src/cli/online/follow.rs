@@ -1,0 +1,133 @@
+//! `broadcast` and `status`: a result for each document of a file.
+
+use std::path::Path;
+
+use super::{Broadcast, Following, Nodes, Status};
+use crate::cli::documents::{Documents, Stage};
+use crate::cli::output::Output;
+use crate::cli::results::{Outcome, Results, with_payments};
+use crate::cli::{flags, terminal};
+use crate::prelude::*;
+use crate::transaction::document::Signed;
+use crate::transport::node::{Client, Sent, State};
+use crate::values::json::Json;
+
+impl Following {
+    /// Every document of the file, and a client for their chain.
+    fn read(&self, path: &Path, nodes: &Nodes) -> Result<(Vec<Signed>, Client)> {
+        let mut all = Vec::<Signed>::new();
+        Documents::open(path)?.within_one_limit().each(|text| {
+            let mut json: Json = text.parse()?;
+            Stage::Signed.require(&json)?;
+            if self.telegram {
+                json.set("telegram", true);
+            }
+            Signed::from_document(&json).map(|signed| all.push(signed))
+        })?;
+        let chain = all.first().expect("an empty file is refused").chain();
+        Ok((all, nodes.client(chain)?.with_max_wait(self.max_wait)))
+    }
+}
+
+/// Prints one transaction's result at once, unless it is a row of CSV.
+fn print(
+    results: &mut Results,
+    signed: &Signed,
+    status: &'static str,
+    mut json: Json,
+) -> Result<()> {
+    let (id, payments) = (signed.id(), signed.payments());
+    results.add(&payments, &Outcome { id: Some(&id), status, note: &note(&json) })?;
+    if !results.is_csv {
+        if let Json::Object(members) = &mut json {
+            members.insert(0, ("id".into(), id.into()));
+        }
+        let mut json = with_payments(json, &payments);
+        if let (true, Json::Object(members)) = (results.output.is_for_people(), &mut json) {
+            members.retain(|(_, value)| *value != Json::Null);
+        }
+        results.output.record(&json)?;
+    }
+    results.output.flush()
+}
+
+/// The members of a result that have no column.
+fn note(result: &Json) -> String {
+    let Json::Object(members) = result else { return String::new() };
+    let rest =
+        members.iter().filter(|(name, _)| name != "status").map(|(name, value)| match value {
+            Json::String(text) => format!("{name}: {text}"),
+            other => format!("{name}: {other}"),
+        });
+    rest.collect::<Vec<_>>().join("; ")
+}
+
+/// Ends a run that gave no result for `rest`. A sheet that is short of rows looks whole, so they
+/// get theirs, under `first` and `others`, and the file is written.
+fn stop(
+    mut results: Results,
+    rest: &[Signed],
+    [first, others]: [&'static str; 2],
+    error: Error,
+) -> Result<()> {
+    let cause = format!("the run stopped: {}", flags::error(&error));
+    for (index, signed) in rest.iter().enumerate() {
+        let (status, note) = if index == 0 { (first, cause.as_str()) } else { (others, "") };
+        // The output may be what failed, and the first error is the one to tell.
+        let _ = results.add(&signed.payments(), &Outcome { id: Some(&signed.id()), status, note });
+    }
+    let is_csv = results.is_csv;
+    if let Err(unwritten) = results.end(|output| if is_csv { output.finish() } else { Ok(()) }) {
+        terminal::warning(flags::error(&unwritten));
+    }
+    Err(error)
+}
+
+impl Broadcast {
+    pub(super) fn run(self) -> Result<()> {
+        let (all, client) = self.following.read(&self.signed, &self.nodes)?;
+        let client = if self.allow_short_balance { client.allow_short_balance() } else { client };
+        let output = self.nodes.open(&self.output, Some(&self.signed))?.streaming();
+        let mut results = Results::new(output, self.csv);
+        let outcome = client.broadcast_all(&all, |signed, sent| {
+            let status =
+                if sent == Sent::AlreadyFailed { State::Failed.name() } else { sent.name() };
+            print(&mut results, signed, status, sent.to_json())
+        });
+        let sent = results.count;
+        let outcome = match outcome {
+            Ok(()) => results.end(Output::finish),
+            Err(error) => {
+                let is_in_doubt = error.kind() == ErrorKind::OutcomeUnknown;
+                let first = if is_in_doubt { "outcome_unknown" } else { "not_sent" };
+                stop(results, &all[sent..], [first, "not_sent"], error)
+            }
+        };
+        // The results may be lost with the output, and a failure reads as if nothing was sent.
+        if outcome.is_err() && sent > 0 {
+            terminal::warning(format_args!(
+                "{} of {} reached a node: do not sign again what was sent; it is safe to \
+                 broadcast this same file once more",
+                sent,
+                all.len()
+            ));
+        }
+        outcome
+    }
+}
+
+impl Status {
+    pub(super) fn run(self) -> Result<()> {
+        let (all, client) = self.following.read(&self.signed, &self.nodes)?;
+        let output = self.nodes.open(&self.output, Some(&self.signed))?.streaming();
+        let mut results = Results::new(output, self.csv);
+        let outcome = client.status_all(&all, self.wait, |signed, status| {
+            print(&mut results, signed, status.state.name(), status.to_json())
+        });
+        match (outcome, &all[results.count..]) {
+            (Err(error), rest @ [_, ..]) => stop(results, rest, ["no_answer"; 2], error),
+            // One that stalled is an error, and the others' results are still wanted.
+            (outcome, _) => results.end(Output::finish).and(outcome),
+        }
+    }
+}
