@@ -25,12 +25,20 @@ pub(super) struct Built {
     pub cautions: Vec<&'static str>,
 }
 
+/// Judges a transaction, and gives the warnings for its row.
+pub(super) trait Admit:
+    FnMut(&Unsigned, &Review) -> Result<Vec<&'static str>> + Send
+{
+}
+
+impl<F: FnMut(&Unsigned, &Review) -> Result<Vec<&'static str>> + Send> Admit for F {}
+
 /// `items` come with their size, roughly, in bytes. An error among them ends the batch.
 pub(super) fn run<T>(
     batch: &Batch,
     items: impl Iterator<Item = Result<(T, usize)>> + Send,
     build: impl Fn(T) -> Result<Built, Vec<Error>> + Sync,
-    mut admit: impl FnMut(&Unsigned, &Review) -> Result<()> + Send,
+    mut admit: impl Admit,
 ) -> Result<Reviewed, Faults> {
     let (jobs, mut pack) = (batch.jobs, batch.is_packed.then(Pack::default));
     let mut admit = |unsigned: &Unsigned, review: &Review| {
@@ -132,11 +140,7 @@ impl Progress {
         }
     }
 
-    fn enter(
-        &mut self,
-        checked: BuiltChunk,
-        mut admit: impl FnMut(&Unsigned, &Review) -> Result<()>,
-    ) -> Result<()> {
+    fn enter(&mut self, checked: BuiltChunk, mut admit: impl Admit) -> Result<()> {
         let BuiltChunk { transactions, faults, block, digest, end } = checked;
         let last_row = transactions.last().map(|(row, ..)| *row);
         if last_row.map(u64::from).max(faults.last().and_then(Error::row)) > Some(ROWS.into()) {
@@ -163,8 +167,9 @@ impl Progress {
                     verdict = lateness.map(|warning| summary.warn(*row, warning));
                 }
             }
-            if let Err(fault) = verdict.and_then(|()| admit(unsigned, review)) {
-                self.faults.push(fault.in_row((*row).into()));
+            match verdict.and_then(|()| admit(unsigned, review)) {
+                Ok(warnings) => summary.warn(*row, warnings),
+                Err(fault) => self.faults.push(fault.in_row((*row).into())),
             }
         }
         // A batch with a fault is never signed, so it need not be kept.

@@ -17,10 +17,15 @@ impl Batch {
         gate: &'g mut Gate,
         transactions: impl IntoIterator<Item = Unsigned, IntoIter: Send>,
     ) -> Result<Admitted<'g, Reviewed>, Faults> {
-        gate.admit_with(|admit| self.review(transactions, admit))
+        gate.admit_with(|clerk| {
+            self.judge(transactions, |it| clerk.recall(it), |it, review| clerk.admit(it, review))
+        })
     }
 
     /// [`Self::review_over`], with `gate` as the judge. All are recorded together, or none is.
+    ///
+    /// A row whose reference the journal has keeps its nonce, and its whole transaction if its
+    /// payment is the same. Have the gate [keep](Gate::keep) what is signed before it is given out.
     ///
     /// # Errors
     /// As [`Self::review_over`], with every refusal of the gate.
@@ -31,7 +36,10 @@ impl Batch {
         rows: impl Iterator<Item = Result<Row>> + Send,
         context: impl Fn() -> BuildContext<'k> + Sync,
     ) -> Result<Admitted<'g, Reviewed>, Faults> {
-        gate.admit_with(|admit| self.review_over(template, rows, context, admit))
+        gate.admit_with(|clerk| {
+            let recall = |reference: &str| clerk.recall(reference);
+            self.judge_over(template, rows, context, recall, |it, review| clerk.admit(it, review))
+        })
     }
 }
 

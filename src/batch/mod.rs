@@ -49,7 +49,7 @@ mod template;
 use core::num::NonZeroUsize;
 
 pub use self::faults::Faults;
-use self::first_pass::Built;
+use self::first_pass::{Admit, Built};
 use self::pace::Spread;
 pub use self::reviewed::Reviewed;
 pub use self::rows::{Dialect, Rows};
@@ -57,7 +57,7 @@ use self::sequence::Counters;
 pub use self::summary::Summary;
 pub use self::template::{Row, Template};
 use crate::prelude::*;
-use crate::transaction::document::Unsigned;
+use crate::transaction::document::{First, Unsigned};
 use crate::transaction::request::BuildContext;
 use crate::transaction::review::Review;
 use crate::values::entropy::OsEntropy;
@@ -115,11 +115,28 @@ impl Batch {
         transactions: impl IntoIterator<Item = Unsigned, IntoIter: Send>,
         admit: impl FnMut(&Unsigned, &Review) -> Result<()> + Send,
     ) -> Result<Reviewed, Faults> {
+        self.judge(transactions, |_| Ok(None), silently(admit))
+    }
+
+    fn judge(
+        &self,
+        transactions: impl IntoIterator<Item = Unsigned, IntoIter: Send>,
+        recall: impl Fn(&str) -> Result<Option<First>> + Sync,
+        admit: impl Admit,
+    ) -> Result<Reviewed, Faults> {
         let items = (1..).zip(transactions).map(|(row, unsigned)| {
+            let first = unsigned.reference().map(&recall).transpose()?.flatten();
             let weight = unsigned.signing_bytes().len();
-            Ok(((row, unsigned), weight))
+            Ok(((row, unsigned, first), weight))
         });
-        let build = |(row, unsigned)| Ok(Built { row, unsigned, cautions: Vec::new() });
+        let build = |(row, unsigned, first): (u64, Unsigned, Option<First>)| {
+            let settled = match first {
+                Some(first) => first.settle(unsigned, None),
+                None => Ok(unsigned),
+            };
+            let unsigned = settled.map_err(|error| vec![error.in_row(row)])?;
+            Ok(Built { row, unsigned, cautions: Vec::new() })
+        };
         first_pass::run(self, items, build, admit)
     }
 
@@ -153,6 +170,17 @@ impl Batch {
         context: impl Fn() -> BuildContext<'k> + Sync,
         admit: impl FnMut(&Unsigned, &Review) -> Result<()> + Send,
     ) -> Result<Reviewed, Faults> {
+        self.judge_over(template, rows, context, |_| Ok(None), silently(admit))
+    }
+
+    fn judge_over<'k>(
+        &self,
+        template: &Template,
+        rows: impl Iterator<Item = Result<Row>> + Send,
+        context: impl Fn() -> BuildContext<'k> + Sync,
+        recall: impl Fn(&str) -> Result<Option<First>> + Sync,
+        admit: impl Admit,
+    ) -> Result<Reviewed, Faults> {
         if self.is_packed {
             pack::Pack::check_chain(template.chain)?;
         }
@@ -164,11 +192,24 @@ impl Batch {
         let (mut counters, mut spread) = (Counters::new(template), Spread::new(template));
         let items = rows.map(|row| {
             let mut row = row?;
-            counters.place(&mut row, build)?;
+            let reference = row.get("reference").and_then(Json::as_str);
+            let first = reference.map(&recall).transpose()?.flatten().map(Box::new);
+            counters.place(&mut row, first.as_deref(), build)?;
             spread.place(&mut row);
             let weight = template.weight(&row);
-            Ok((row, weight))
+            Ok(((row, first), weight))
         });
-        first_pass::run(self, items, |row| template.build(row, build), admit)
+        let settle = |(row, first): (Row, Option<Box<First>>)| {
+            template.build(row, |request| match &first {
+                Some(first) => first.settle(build(request)?, Some((request, &build))),
+                None => build(request),
+            })
+        };
+        first_pass::run(self, items, settle, admit)
     }
+}
+
+/// A caller's own judge has nothing to say of a row that it admits.
+fn silently(mut admit: impl FnMut(&Unsigned, &Review) -> Result<()> + Send) -> impl Admit {
+    move |unsigned: &Unsigned, review: &Review| admit(unsigned, review).map(|()| Vec::new())
 }

@@ -6,8 +6,8 @@ use super::limits::{self, SENDERS};
 use super::template::{self, Row, Template};
 use crate::prelude::*;
 use crate::transaction::chain::Sequence;
-use crate::transaction::document::Unsigned;
-use crate::transaction::review::Account;
+use crate::transaction::document::{First, Unsigned};
+use crate::transaction::review::{Account, Review};
 use crate::values::json::{FromJson, Json};
 use crate::values::time::Timestamp;
 
@@ -56,6 +56,10 @@ pub(super) struct Counters<'a> {
     template: &'a Template,
     sequence: Sequence,
     next: Vec<Option<i128>>,
+    /// Where rows with new references go, once a row has shown that the sheet was signed before.
+    /// The rows below them may hold the places that they would get by counting.
+    spare: BTreeMap<usize, i128>,
+    network: Option<Text>,
     by_account: BTreeMap<Account, usize>,
     /// By the text of the fields that choose a row's sender.
     by_spelling: BTreeMap<String, usize>,
@@ -65,13 +69,23 @@ impl<'a> Counters<'a> {
     pub(super) fn new(template: &'a Template) -> Self {
         let (by_account, by_spelling) = (BTreeMap::new(), BTreeMap::new());
         let sequence = template.chain.facts().sequence;
-        Self { template, sequence, next: Vec::new(), by_account, by_spelling }
+        Self {
+            template,
+            sequence,
+            next: Vec::new(),
+            spare: BTreeMap::new(),
+            network: None,
+            by_account,
+            by_spelling,
+        }
     }
 
-    /// Gives the row the place after its account's highest so far, unless it states its own.
+    /// Gives the row the place after its account's highest so far, unless it states its own or
+    /// its reference has one, which is that of `first`.
     pub(super) fn place(
         &mut self,
         row: &mut Row,
+        first: Option<&First>,
         build: impl Fn(&Json) -> Result<Unsigned>,
     ) -> Result<()> {
         let Some(name) = fields(self.sequence).next() else { return Ok(()) };
@@ -79,15 +93,29 @@ impl<'a> Counters<'a> {
             return Ok(());
         }
         let own = stated(self.sequence, &row.members, self.template.now);
-        let next = self.counter(row, own.is_some(), build)?;
-        let Some(next) = next.map(|counter| &mut self.next[counter]) else {
+        let Some(counter) = self.counter(row, own.is_some(), build)? else {
             // The row does not build. A missing place must not hide why.
             if own.is_none() {
                 row.members.push(self.member(self.template.start.unwrap_or(ANY_NONCE)));
             }
             return Ok(());
         };
+        let (kept, next) =
+            (first.and_then(|first| self.kept(first, counter)), &mut self.next[counter]);
+        if let Some((place, highest)) = kept {
+            *next = (*next).max(Some(place + 1));
+            let spare = self.spare.entry(counter).or_default();
+            *spare = (*spare).max(highest + 1);
+            row.members.retain(|(name, _)| fields(self.sequence).all(|field| field != name));
+            row.members.push(self.member(place));
+            return Ok(());
+        }
+        let spare = self.spare.get_mut(&counter).filter(|_| row.get("reference").is_some());
         match (own, *next) {
+            (None, Some(place)) if let Some(spare) = spare.filter(|spare| **spare > place) => {
+                let place = core::mem::replace(spare, *spare + 1);
+                row.members.push(self.member(place));
+            }
             (Some(Ok(own)), _) => *next = (*next).max(Some(own + 1)),
             (None, Some(place)) => {
                 *next = Some(place + 1);
@@ -97,6 +125,15 @@ impl<'a> Counters<'a> {
             (Some(Err(_)), _) | (None, None) => {}
         }
         Ok(())
+    }
+
+    /// The place of `first` and the highest on record, if they are in that counter's sequence.
+    fn kept(&self, first: &First, counter: usize) -> Option<(i128, i128)> {
+        let (account, place) = first.kept_nonce()?;
+        let is_ours = (first.review.chain, &first.review.network)
+            == (self.template.chain.name(), &self.network)
+            && self.by_account.get(&account) == Some(&counter);
+        is_ours.then(|| (place.into(), first.highest_nonce.unwrap_or(place).into()))
     }
 
     fn member(&self, place: i128) -> (Text, Json) {
@@ -127,9 +164,10 @@ impl<'a> Counters<'a> {
             members.push(self.member(self.template.start.unwrap_or(ANY_NONCE)));
         }
         let trial = build(&self.template.under(members, self.template.type_of(row)));
-        let Some(account) = trial.ok().and_then(|unsigned| unsigned.review().from) else {
+        let Ok(Review { from: Some(account), network, .. }) = trial.map(|it| it.review()) else {
             return Ok(None);
         };
+        self.network = network;
         let counter = *self.by_account.entry(account).or_insert_with(|| {
             self.next.push(self.template.start);
             self.next.len() - 1

@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::{journal, policy, terminal};
 use crate::custody::gate::{Admitted, Controls, Gate};
-use crate::custody::journal::Admission;
+use crate::custody::journal::{Admission, Signing};
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 
@@ -18,12 +18,16 @@ pub(super) struct ControlOptions {
     /// Refuse whatever no rule of this policy allows
     #[arg(long, value_name = "FILE")]
     policy: Option<PathBuf>,
-    /// Record what is signed in this journal, and refuse a nonce that it already has
+    /// Record what is signed in this journal, and pay no nonce or reference twice
     #[arg(long, value_name = "FILE")]
     journal: Option<PathBuf>,
-    /// Sign although the journal has another transaction with the same nonce
+    /// Sign although the journal has another transaction with the same nonce, or mend the payment of a
+    /// reference
     #[arg(long, requires = "journal")]
     replace: bool,
+    /// Sign this reference's payment anew: it expired unpaid, or needs another fee. May be repeated
+    #[arg(long, value_name = "REFERENCE", requires = "journal", allow_hyphen_values = true)]
+    renew: Vec<String>,
 }
 
 fn high_fee_help() -> String {
@@ -40,8 +44,9 @@ impl ControlOptions {
         self.policy.iter().chain(&self.journal).map(PathBuf::as_path)
     }
 
-    pub(super) fn open(&self) -> Result<Gate> {
-        let mut controls = Controls::new();
+    pub(super) fn open(&self, signing: Signing) -> Result<Gate> {
+        let mut controls =
+            self.renew.iter().fold(Controls::new(), Controls::renewing).with_signing(signing);
         if let Some(path) = &self.policy {
             controls = controls.with_policy(policy::read(path)?);
         }
@@ -61,11 +66,11 @@ impl ControlOptions {
 /// Puts something to the gate, and commits it once `confirm` agrees. The gate's warnings are
 /// printed either way, since they can explain a refusal.
 pub(super) fn pass<T>(
-    mut gate: Gate,
+    gate: &mut Gate,
     admit: impl FnOnce(&mut Gate) -> Result<Admitted<'_, T>>,
     confirm: impl FnOnce(&Admitted<'_, T>) -> Result<()>,
 ) -> Result<T> {
-    let outcome = admit(&mut gate).and_then(|mut admitted| {
+    let outcome = admit(gate).and_then(|mut admitted| {
         admitted.take_warnings().iter().for_each(terminal::pass_on);
         if admitted.admissions().contains(&Admission::Repeat) {
             terminal::note("this repeats a transaction in the journal, which counts it once");

@@ -10,7 +10,7 @@ use super::key_options::KeyOptions;
 use super::listed::{Item, Misses, require_chain};
 use super::output::{Output, OutputOptions};
 use super::results::{CsvOption, Outcome, Results, with_payments};
-use super::sign::{PayloadPassword, build_for};
+use super::sign::{PayloadPassword, builder_for};
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::transaction::document::{Signed, Unsigned};
@@ -114,7 +114,9 @@ impl Inspect {
     /// A request's review: for its key where one is named, and otherwise for nobody's.
     fn review_request(&self, request: &Json, abi: Option<&Abi>) -> Result<Review> {
         if self.key.names_a_signer() {
-            return Ok(build_for(&self.key, request, &self.payload_password, abi)?.review());
+            return Ok(
+                builder_for(&self.key, request, &self.payload_password, abi)?(request)?.review()
+            );
         }
         preview(request, Timestamp::now(), abi)
     }

@@ -1,6 +1,7 @@
 //! `journal`.
 
 use core::time::Duration;
+use std::io::{self, Seek};
 use std::path::{Path, PathBuf};
 
 use super::output::{Output, OutputOptions};
@@ -73,7 +74,14 @@ fn init(path: &Path, output: Output) -> Result<()> {
 
 fn open(path: &Path) -> Result<Audit> {
     if input::is_stdin(path) {
-        Audit::of(input::open(path)?)
+        // Ids take a second reading.
+        let mut source = input::open(path)?;
+        let copy = tempfile::tempfile().and_then(|mut copy| {
+            io::copy(&mut source, &mut copy).and_then(|_| copy.rewind()).map(|()| copy)
+        });
+        Audit::of_file(
+            copy.map_err(|cause| Error::io("keep the journal in a temporary file", cause))?,
+        )
     } else {
         waiting_aloud(|limit| Audit::open(path, limit))
     }

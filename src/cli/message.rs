@@ -9,6 +9,7 @@ use super::key_options::{KeyOptions, required};
 use super::listed::require_chain;
 use super::output::OutputOptions;
 use super::{documents, input, terminal};
+use crate::custody::journal::Signing;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::transaction::message::{Form, Message, SignedMessage};
@@ -75,7 +76,7 @@ impl Sign {
         key.signer().check_scheme(form.scheme())?;
         let message = Message::new(self.chain, form, &content, key.signer().public_key())?;
         let message = controls::pass(
-            self.controls.open()?,
+            &mut self.controls.open(Signing::Repeatable)?,
             |gate| gate.admit_message(message),
             |admitted| terminal::approve(&admitted.review().to_sheet(), "Sign this?", self.yes),
         )?;

@@ -1,6 +1,7 @@
 //! `sign`, `build` and `attach`.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use base64::prelude::{BASE64_STANDARD_NO_PAD, BASE64_URL_SAFE_NO_PAD, Engine};
 use clap::{ArgGroup, Args};
@@ -13,6 +14,7 @@ use super::key_options::{KeyOptions, required};
 use super::output::OutputOptions;
 use super::{input, qr, terminal};
 use crate::custody::gate::Admitted;
+use crate::custody::journal::Signing;
 use crate::keys::Signature;
 use crate::prelude::*;
 use crate::transaction::document::{Signed, Unsigned};
@@ -30,6 +32,9 @@ pub(super) struct PayloadPassword {
     /// A file with the password of a PascalCoin message
     #[arg(long, value_name = "FILE")]
     pub payload_password_file: Option<PathBuf>,
+    /// A request may be built twice, and a pipe gives its contents once.
+    #[arg(skip)]
+    contents: OnceLock<Result<Option<Zeroizing<String>>>>,
 }
 
 impl PayloadPassword {
@@ -38,7 +43,8 @@ impl PayloadPassword {
     }
 
     pub(super) fn read(&self) -> Result<Option<Zeroizing<String>>> {
-        self.file().map(input::password).transpose().at("--payload-password-file")
+        let read = || self.file().map(input::password).transpose().at("--payload-password-file");
+        self.contents.get_or_init(read).clone()
     }
 
     /// Builds a request with this machine's clock and randomness.
@@ -119,12 +125,16 @@ impl Sign {
             let unsigned = self.payload_password.build(&json, key.context(), abi.as_ref())?;
             (key, unsigned)
         };
-        drop(json);
+        let request = Some(json)
+            .filter(|it| unsigned.reference().is_some() && Stage::of(it) == Stage::Request);
         unsigned.check_signer(key.signer())?;
 
+        let build =
+            |request: &Json| self.payload_password.build(request, key.context(), abi.as_ref());
+        let mut gate = self.controls.open(Signing::by(key.signer()))?;
         let unsigned = controls::pass(
-            self.controls.open()?,
-            |gate| gate.admit(unsigned),
+            &mut gate,
+            |gate| gate.admit_built(unsigned, request.as_ref().map(|it| (it, &build as _))),
             |admitted| {
                 terminal::approve(&admitted.review().to_sheet(), "Sign this?", self.consent.yes)
             },
@@ -134,6 +144,8 @@ impl Sign {
         } else {
             unsigned.sign(key.signer())?
         };
+        gate.keep([&signed])?;
+        drop(gate);
         let document = signed.to_document();
         if !self.qr || self.output.names_file() {
             output.finish_with(|out| out.json(&document))?;
@@ -165,30 +177,36 @@ impl Build {
         let keep = self.key.files().chain(self.payload_password.file()).chain(self.abi.file());
         let abi = self.abi.read()?;
         let output = self.output.open(keep.chain(self.controls.files()))?;
-        let unsigned = build_for(&self.key, &request, &self.payload_password, abi.as_ref())?;
+        let build = builder_for(&self.key, &request, &self.payload_password, abi.as_ref())?;
+        let unsigned = build(&request)?;
         // The signature will be made out of our sight, so this is the moment to record it.
         let show = |admitted: &Admitted<'_, Unsigned>| {
             terminal::show(&admitted.review().to_sheet());
             Ok(())
         };
-        let unsigned = controls::pass(self.controls.open()?, |gate| gate.admit(unsigned), show)?;
+        let unsigned = controls::pass(
+            &mut self.controls.open(Signing::Elsewhere)?,
+            |gate| gate.admit_built(unsigned, Some((&request, &build))),
+            show,
+        )?;
         output.finish_with(|out| out.json(&unsigned.to_document()))
     }
 }
 
-/// Builds a request for `--key` or, without that, for `--public-key`.
-pub(super) fn build_for(
+/// Builds requests like this one for `--key` or, without that, for `--public-key`.
+pub(super) fn builder_for<'a>(
     key: &KeyOptions,
     request: &Json,
-    password: &PayloadPassword,
-    abi: Option<&Abi>,
-) -> Result<Unsigned> {
+    password: &'a PayloadPassword,
+    abi: Option<&'a Abi>,
+) -> Result<Box<dyn Fn(&Json) -> Result<Unsigned> + 'a>> {
     if key.key.is_none()
-        && let Some(public_key) = key.public_key_for(request)?
+        && let Some(key) = key.public_key_for(request)?
     {
-        return password.build(request, BuildContext::new(&public_key), abi);
+        return Ok(Box::new(move |request| password.build(request, BuildContext::new(&key), abi)));
     }
-    password.build(request, key.for_request(request)?.context(), abi)
+    let key = key.for_request(request)?;
+    Ok(Box::new(move |request| password.build(request, key.context(), abi)))
 }
 
 #[derive(Args)]

@@ -30,17 +30,20 @@
 //! }
 //! ```
 
+use alloc::collections::BTreeSet;
 use core::fmt;
 use core::time::Duration;
 use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::journal::{Admission, Journal};
+use super::journal::{Admission, Journal, Remark, Scope, Signing};
 use super::policy::Policy;
 use crate::keys::Signer;
 use crate::prelude::*;
-use crate::transaction::document::{Signed, Unsigned};
+use crate::transaction::document::{First, Rebuild, Signed, Unsigned};
 use crate::transaction::message::Message;
 use crate::transaction::review::Review;
+use crate::values::json::Json;
 use crate::values::setting::Warning;
 
 const USUAL_WAIT_LIMIT: Duration = Duration::from_secs(10);
@@ -53,6 +56,8 @@ const RIVAL: &str =
 pub struct Controls {
     allows_high_fee: bool,
     allows_replacing: bool,
+    renewing: BTreeSet<String>,
+    signing: Signing,
     policy: Option<Policy>,
     journal: Option<PathBuf>,
     wait_limit: Duration,
@@ -68,7 +73,15 @@ impl Controls {
     /// The fee guard alone.
     pub fn new() -> Self {
         let (policy, journal, wait_limit) = (None, None, USUAL_WAIT_LIMIT);
-        Self { allows_high_fee: false, allows_replacing: false, policy, journal, wait_limit }
+        Self {
+            allows_high_fee: false,
+            allows_replacing: false,
+            renewing: BTreeSet::new(),
+            signing: Signing::Repeatable,
+            policy,
+            journal,
+            wait_limit,
+        }
     }
 
     /// Refuses whatever `policy` does not allow.
@@ -76,8 +89,8 @@ impl Controls {
         Self { policy: Some(policy), ..self }
     }
 
-    /// Records in the journal at `path`, which [`Journal::create`] made, and refuses a nonce that
-    /// it has.
+    /// Records in the journal at `path`, which [`Journal::create`] made, and refuses a nonce or
+    /// a reference that it has for another payment.
     pub fn with_journal(self, path: impl Into<PathBuf>) -> Self {
         Self { journal: Some(path.into()), ..self }
     }
@@ -93,9 +106,22 @@ impl Controls {
     }
 
     /// Admits a transaction whose nonce the journal has for another. Either can then reach the
-    /// chain.
+    /// chain. It also lets a reference's payment be mended.
     pub fn allow_replacing(self) -> Self {
         Self { allows_replacing: true, ..self }
+    }
+
+    /// Lets the payment of `reference` be signed anew if it has expired, or with another fee if it
+    /// has a nonce and never expires. Ask a node first: one that has expired may have been paid.
+    pub fn renewing(mut self, reference: impl Into<String>) -> Self {
+        self.renewing.insert(reference.into());
+        self
+    }
+
+    /// Says how what is committed will be signed; by default, by a key in memory. [`Gate::sign`]
+    /// asks its signer instead.
+    pub fn with_signing(self, signing: Signing) -> Self {
+        Self { signing, ..self }
     }
 
     /// Opens the gate. Its journal stays locked until it is dropped.
@@ -114,7 +140,8 @@ impl Controls {
                 if self.allows_replacing {
                     journal = journal.allow_replacing();
                 }
-                Judge::Journal(Box::new(journal))
+                journal.set_signing(self.signing);
+                Judge::Journal(Box::new(journal.renewing(self.renewing)))
             }
         };
         let (admissions, warnings) = (Vec::new(), Vec::new());
@@ -149,27 +176,99 @@ enum Judge {
     Journal(Box<Journal>),
 }
 
-/// Judges one more transaction of an [`Admitted`].
-pub(crate) type Admit<'a> = &'a mut (dyn FnMut(&Unsigned, &Review) -> Result<()> + Send);
+/// A gate, as the threads of a batch share it.
+pub(crate) struct Clerk<'g>(Mutex<&'g mut Gate>);
+
+impl<'g> Clerk<'g> {
+    /// Judges one more transaction of an [`Admitted`], and gives what is to be said of its row.
+    pub(crate) fn admit(&self, unsigned: &Unsigned, review: &Review) -> Result<Vec<&'static str>> {
+        let remarks = self.gate().judge(unsigned.signing_bytes(), review, Some(unsigned))?;
+        Ok(remarks.into_iter().map(Remark::text).collect())
+    }
+
+    pub(crate) fn recall(&self, reference: &str) -> Result<Option<First>> {
+        self.gate().recall(reference, Scope::Many)
+    }
+
+    /// A panic on another thread ends the batch, and nothing is committed.
+    fn gate(&self) -> MutexGuard<'_, &'g mut Gate> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
 
 impl Gate {
-    /// Admits, commits and signs, for a flow in which nobody reads the review in between.
+    /// Admits, commits, signs and keeps, for a flow in which nobody reads the review in between.
     ///
     /// # Errors
     /// Those of [`Self::admit`], [`Admitted::commit`] and [`Unsigned::sign`]. A signer with another
     /// key is refused before anything is recorded.
     pub fn sign(&mut self, unsigned: Unsigned, signer: &dyn Signer) -> Result<Signed> {
         unsigned.check_signer(signer)?;
-        self.admit(unsigned)?.commit()?.sign(signer)
+        let usual = self.journal().map(|journal| journal.set_signing(Signing::by(signer)));
+        let committed = self.admit(unsigned).and_then(Admitted::commit);
+        self.journal().zip(usual).map(|(journal, usual)| journal.set_signing(usual));
+        let signed = committed?.sign(signer)?;
+        self.keep([&signed]).map(|()| signed)
     }
 
     /// Judges a transaction. Nothing is recorded yet.
     ///
+    /// If the journal has the same payment under its reference, what is admitted is the journal's
+    /// transaction, and not this one. So sign what the commit gives, and then [keep](Self::keep) it.
+    ///
     /// # Errors
-    /// [`ErrorKind::HighFee`], [`ErrorKind::Denied`] and [`ErrorKind::NonceReused`], or
-    /// [`ErrorKind::Journal`] for damage. The gate serves on after a refusal.
+    /// [`ErrorKind::HighFee`], [`ErrorKind::Denied`], [`ErrorKind::NonceReused`] and
+    /// [`ErrorKind::ReferenceReused`], or [`ErrorKind::Journal`] for damage. The gate serves on
+    /// after a refusal.
     pub fn admit(&mut self, unsigned: Unsigned) -> Result<Admitted<'_, Unsigned>> {
-        self.admit_with(|admit| admit(&unsigned, &unsigned.review()).map(|()| unsigned))
+        self.admit_built(unsigned, None)
+    }
+
+    /// [`Self::admit`] for a request, which `build` may be asked for twice: a payment that mends
+    /// its reference's earlier one gets that one's nonce or time.
+    ///
+    /// # Errors
+    /// Those of `build` and of [`Self::admit`].
+    pub fn admit_request(
+        &mut self,
+        request: &Json,
+        build: impl Fn(&Json) -> Result<Unsigned>,
+    ) -> Result<Admitted<'_, Unsigned>> {
+        self.admit_built(build(request)?, Some((request, &build)))
+    }
+
+    pub(crate) fn admit_built(
+        &mut self,
+        mut unsigned: Unsigned,
+        rebuild: Option<Rebuild<'_>>,
+    ) -> Result<Admitted<'_, Unsigned>> {
+        self.discard();
+        let turn = Turn(self);
+        let first = unsigned.reference().map(|reference| turn.0.recall(reference, Scope::One));
+        if let Some(first) = first.transpose()?.flatten() {
+            unsigned = first.settle(unsigned, rebuild)?;
+        }
+        for remark in turn.0.judge(unsigned.signing_bytes(), &unsigned.review(), Some(&unsigned))? {
+            warn_once(&mut turn.0.warnings, remark.text().into());
+        }
+        Ok(Admitted { turn, held: unsigned })
+    }
+
+    /// Records the signature and the id of each transaction that has a reference, and syncs them.
+    /// Do so before you let a document go: a repeat then gets that very document, from any signer.
+    ///
+    /// # Errors
+    /// When one was not signed from what this gate committed, or the journal cannot be written.
+    /// Then give none of them out.
+    pub fn keep<'s>(&mut self, signed: impl IntoIterator<Item = &'s Signed>) -> Result<()> {
+        self.discard();
+        let turn = Turn(self);
+        let Some(journal) = turn.0.journal() else { return Ok(()) };
+        let mut has_new = false;
+        for signed in signed {
+            has_new |= journal.keep(signed)?;
+        }
+        if has_new { journal.record() } else { Ok(()) }
     }
 
     /// Judges a message. A policy refuses it unless a rule names its type.
@@ -179,19 +278,19 @@ impl Gate {
     pub fn admit_message(&mut self, message: Message) -> Result<Admitted<'_, Message>> {
         self.discard();
         let turn = Turn(self);
-        turn.0.judge(&message.identity(), message.review())?;
+        turn.0.judge(&message.identity(), message.review(), None)?;
         Ok(Admitted { turn, held: message })
     }
 
     /// Has `gather` put transactions to the gate, and holds its result until they are committed.
     pub(crate) fn admit_with<T, E>(
         &mut self,
-        gather: impl FnOnce(Admit<'_>) -> Result<T, E>,
+        gather: impl FnOnce(&Clerk<'_>) -> Result<T, E>,
     ) -> Result<Admitted<'_, T>, E> {
         // An `Admitted` that was leaked has left its transactions behind.
         self.discard();
         let turn = Turn(self);
-        let held = gather(&mut |unsigned, review| turn.0.judge(unsigned.signing_bytes(), review))?;
+        let held = gather(&Clerk(Mutex::new(turn.0)))?;
         Ok(Admitted { turn, held })
     }
 
@@ -201,17 +300,31 @@ impl Gate {
         core::mem::take(&mut self.warnings)
     }
 
-    fn judge(&mut self, signing_bytes: &[u8], review: &Review) -> Result<()> {
+    fn journal(&mut self) -> Option<&mut Journal> {
+        if let Judge::Journal(journal) = &mut self.judge { Some(journal) } else { None }
+    }
+
+    fn recall(&mut self, reference: &str, scope: Scope) -> Result<Option<First>> {
+        self.journal().map_or(Ok(None), |journal| journal.recall(reference, scope))
+    }
+
+    /// A message has no `unsigned`.
+    fn judge(
+        &mut self,
+        signing_bytes: &[u8],
+        review: &Review,
+        unsigned: Option<&Unsigned>,
+    ) -> Result<Vec<Remark>> {
         if !self.allows_high_fee {
             review.check_fee()?;
         }
         let of_chain = self.about_policy.extract_if(.., |(chain, _)| *chain == review.chain);
         self.warnings.extend(of_chain.map(|(_, warning)| warning));
-        let admission = match &mut self.judge {
-            Judge::Nobody => Admission::New,
-            Judge::Policy(policy) => policy.check(review).map(|()| Admission::New)?,
+        let (admission, remarks) = match &mut self.judge {
+            Judge::Nobody => (Admission::New, Vec::new()),
+            Judge::Policy(policy) => policy.check(review).map(|()| (Admission::New, Vec::new()))?,
             Judge::Journal(journal) => {
-                let admission = journal.admit_reviewed(signing_bytes, review);
+                let admission = journal.judge(signing_bytes, review, unsigned);
                 if self.admissions.is_empty() {
                     for warning in journal.warnings() {
                         warn_once(&mut self.warnings, warning);
@@ -226,7 +339,10 @@ impl Gate {
                 warn_once(&mut self.warnings, RIVAL.into());
             }
         }
-        Ok(())
+        for advice in remarks.iter().filter_map(|remark| remark.advice()) {
+            warn_once(&mut self.warnings, advice);
+        }
+        Ok(remarks)
     }
 
     fn discard(&mut self) {

@@ -54,6 +54,11 @@ impl Signer for SecretKey {
         let signature = self.secret.sign(scheme, to_sign)?;
         Ok(Signature::made_here(signature, &self.public_key, scheme, to_sign))
     }
+
+    fn is_deterministic(&self) -> bool {
+        // OpenSSL draws the nonces of this curve.
+        self.public_key.curve() != Curve::Sect283k1
+    }
 }
 
 impl KeyAgreement for SecretKey {

@@ -28,6 +28,12 @@ pub trait Signer {
     fn check_scheme(&self, scheme: Scheme) -> Result<()> {
         self.public_key().require_curve(scheme.curve())
     }
+
+    /// Whether the same bytes always get the same signature, and so a transaction the same id.
+    /// By default that is not taken for granted.
+    fn is_deterministic(&self) -> bool {
+        false
+    }
 }
 
 /// These are for `dyn Signer` only, since a blanket one could clash with a user's own.
@@ -49,6 +55,10 @@ macro_rules! signer_behind_pointers {
 
             fn check_scheme(&self, scheme: Scheme) -> Result<()> {
                 (**self).check_scheme(scheme)
+            }
+
+            fn is_deterministic(&self) -> bool {
+                (**self).is_deterministic()
             }
         }
     };

@@ -65,6 +65,8 @@ pub enum ErrorKind {
     OutcomeUnknown,
     /// Somebody else held the journal for longer than the wait limit.
     Busy,
+    /// The journal holds another payment with the same reference.
+    ReferenceReused,
 }
 
 /// Gives each kind its name, both ways. A kind that is left out fails to compile.
@@ -107,6 +109,7 @@ kind_names! {
     Node = "node",
     OutcomeUnknown = "outcome_unknown",
     Busy = "busy",
+    ReferenceReused = "reference_reused",
 }
 
 impl fmt::Display for ErrorKind {

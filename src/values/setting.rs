@@ -34,6 +34,8 @@ pub enum Setting {
     Journal,
     /// Leave to sign a nonce that the journal has.
     Replace,
+    /// A reference whose payment is to be signed anew.
+    Renew,
     /// Joining a batch into one payload.
     Pack,
     /// The code page of a file of rows.
@@ -84,6 +86,7 @@ impl Setting {
             Self::AllowHighFee => "allow_high_fee",
             Self::Journal => "journal",
             Self::Replace => "replace",
+            Self::Renew => "renew",
             Self::Pack => "pack",
             Self::Encoding => "encoding",
             Self::Delimiter => "delimiter",

@@ -53,7 +53,8 @@ fn each_control_refuses_and_the_gate_serves_on() {
     assert_eq!(sign(&mut gate, pay(2, 3)), Err(ErrorKind::Denied));
     let stranger = SecretKey::from_bytes(Curve::Secp256k1, &[7; 32]).unwrap();
     assert_eq!(gate.sign(pay(2, 1), &stranger).unwrap_err().kind(), ErrorKind::WrongKey);
-    assert_eq!(gate.take_warnings(), []);
+    let [repeated] = gate.take_warnings().try_into().unwrap();
+    assert!(repeated.to_string().contains("lately recorded the same sender"));
     drop(gate);
     let recorded = entries(&path)
         .into_iter()
@@ -157,4 +158,62 @@ fn a_file_of_rows_goes_through_whole_or_not_at_all_and_is_signed_elsewhere() {
     assert_eq!(signed.collect::<Vec<_>>(), [(2, 0), (3, 1)]);
     drop(gate);
     assert_eq!(entries(&path).len(), 2);
+}
+
+/// Signs as a key in memory does, says nothing of that, and counts how often it is asked.
+struct Device(SecretKey, std::cell::Cell<u32>);
+
+impl Signer for Device {
+    fn public_key(&self) -> &coldsign::PublicKey {
+        self.0.public_key()
+    }
+
+    fn sign(&self, scheme: coldsign::Scheme, to_sign: &[u8]) -> Result<coldsign::Signature> {
+        self.1.update(|count| count + 1);
+        self.0.sign(scheme, to_sign)
+    }
+}
+
+#[test]
+fn a_device_signs_a_reference_once_and_is_counted_for_each_other_signature() {
+    let (_folder, path, _) = desk();
+    let open = || Controls::new().with_journal(&path).open().unwrap();
+    for chain in coldsign::AnyChain::all() {
+        let device = Device(key(*chain), 0.into());
+        let request = chain.example_request("transfer").unwrap();
+        let plain = build(&request, &device.0).unwrap();
+        let unsigned = plain.clone().with_reference(chain.name()).unwrap();
+        let sign = |gate: &mut Gate| gate.sign(unsigned.clone(), &device).unwrap().to_document();
+        let mut gate = open();
+        let first = sign(&mut gate);
+        assert_eq!([sign(&mut gate), sign(&mut gate)], [first.clone(), first.clone()]);
+        drop(gate);
+        let mut gate = open();
+        assert_eq!((sign(&mut gate), device.1.get()), (first, 1), "{chain}");
+
+        gate.take_warnings();
+        gate.sign(plain, &device).unwrap();
+        let words = if chain.name() == "adamant" { "counts it again" } else { "another id" };
+        assert!(gate.take_warnings().iter().any(|it| it.to_string().contains(words)), "{chain}");
+    }
+    let entries = entries(&path);
+    assert_eq!(entries.len(), coldsign::AnyChain::all().len() + 1);
+    assert!(entries.iter().all(|entry| entry.id.is_some()));
+}
+
+#[test]
+fn a_reference_that_is_dropped_is_free_and_only_the_gate_s_transaction_is_kept() {
+    let (_folder, path, controls) = desk();
+    let named = |nonce, coins| pay(nonce, coins).with_reference("a").unwrap();
+    let mut gate = controls.open().unwrap();
+    drop(gate.admit(named(0, 1)).unwrap());
+    let signed = gate.admit(named(0, 2)).unwrap().commit().unwrap();
+    assert_eq!(sign(&mut gate, named(1, 1)), Err(ErrorKind::ReferenceReused));
+    let stranger = named(1, 2).sign(&key(quarkchain::CHAIN)).unwrap();
+    assert_eq!(gate.keep([&stranger]).unwrap_err().kind(), ErrorKind::Conflict);
+    assert_eq!(gate.admit(named(1, 2)).unwrap().commit().unwrap().to_sign(), signed.to_sign());
+    drop(gate);
+    // A bare journal cannot give a transaction back, so it refuses.
+    let refusal = Journal::open(&path).unwrap().admit(&named(1, 2)).unwrap_err();
+    assert_eq!(refusal.kind(), ErrorKind::ReferenceReused);
 }

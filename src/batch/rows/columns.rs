@@ -32,7 +32,7 @@ const SYNONYMS: &[(&str, &[&str])] = &[
     ("contract", &["tokenaddress", "tokencontract", "contractaddress"]),
     ("amount", &["value", "sum", "quantity", "qty", "payment", "payout", "total"]),
     ("message", &["memo", "note", "notes", "comment", "description", "payload"]),
-    ("reference", &["ref", "id", "invoice", "invoiceno", "invoicenumber", "paymentid", "orderid"]),
+    ("reference", &["ref", "id", "invoiceno", "invoicenumber", "paymentid", "orderid"]),
     ("from", &["sender", "source", "payer"]),
     ("timestamp", &["time", "date", "datetime"]),
     ("gas_limit", &["gas"]),

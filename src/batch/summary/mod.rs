@@ -30,6 +30,8 @@ pub struct Summary {
     chain: AnyChain,
     network: Option<Text>,
     count: u64,
+    /// How many of them have a reference.
+    pub(crate) references: u64,
     senders: BTreeMap<Account, Span<u64>>,
     types: RowsByKey<&'static str, (), 100>,
     assets: BTreeMap<Asset, Sums>,
@@ -99,6 +101,7 @@ impl Summary {
             chain: series.chain(),
             network: None,
             count: 0,
+            references: 0,
             senders: BTreeMap::new(),
             types: RowsByKey::default(),
             assets: BTreeMap::new(),
@@ -144,6 +147,7 @@ impl Summary {
             self.network.clone_from(&review.network);
         }
         self.count += 1;
+        self.references += u64::from(review.reference.is_some());
         self.types.note(row, |kind| *kind == review.kind, || review.kind);
         self.warn(row, cautions.iter().copied());
         if !review.earlier.is_empty() {

@@ -23,6 +23,12 @@ impl Summary {
         for (kind, rows, ()) in &self.types.entries {
             sheet.row("type", self.in_rows(kind, rows));
         }
+        if self.references > 0 {
+            sheet.row(
+                "references",
+                format_args!("on {} of {} (not signed)", self.references, self.count),
+            );
+        }
         self.terms(&mut sheet);
         self.payments(&mut sheet);
         self.acts(&mut sheet);

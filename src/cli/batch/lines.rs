@@ -8,19 +8,26 @@ use crate::transaction::document::{LastKey, Signed};
 pub(super) struct Lines {
     text: String,
     last_key: LastKey,
+    /// Those that have a reference.
+    pub to_keep: Vec<Signed>,
 }
 
 impl Default for Lines {
     /// With room for a run of plain transfers.
     fn default() -> Self {
-        Self { text: String::with_capacity(112 * 1024), last_key: LastKey::default() }
+        Self {
+            text: String::with_capacity(112 * 1024),
+            last_key: LastKey::default(),
+            to_keep: Vec::new(),
+        }
     }
 }
 
 impl Lines {
-    pub(super) fn push(&mut self, signed: &Signed) {
+    pub(super) fn push(&mut self, signed: Signed) {
         signed.to_next_document(&mut self.last_key).push_onto(&mut self.text);
         self.text.push('\n');
+        self.to_keep.extend(signed.reference().is_some().then_some(signed));
     }
 
     pub(super) fn write(self, output: &mut Output) -> Result<()> {

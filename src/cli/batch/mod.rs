@@ -20,6 +20,8 @@ use super::output::{Output, OutputOptions};
 use super::sign::{Consent, PayloadPassword};
 use super::{input, terminal};
 use crate::batch::{self, Faults, Reviewed, Rows, Template};
+use crate::custody::gate::Gate;
+use crate::custody::journal::Signing;
 use crate::prelude::*;
 use crate::transaction::document::{Signed, Unsigned};
 use crate::transaction::request::BuildContext;
@@ -81,8 +83,9 @@ impl Batch {
                 password.into_iter().fold(key.context(), BuildContext::with_payload_password);
             abi.iter().fold(context, BuildContext::with_abi)
         };
+        let mut gate = self.controls.open(Signing::by(key.signer()))?;
         let reviewed = controls::pass(
-            self.controls.open()?,
+            &mut gate,
             |gate| {
                 let bar = progress(None, "checking {spinner} {human_pos} rows");
                 let rows = rows.inspect(|_| advance(bar.as_ref()));
@@ -96,7 +99,9 @@ impl Batch {
                 terminal::approve(&admitted.summary().to_sheet(), &question, self.consent.yes)
             },
         )?;
-        self.sign(reviewed, &key, output)
+        // Others may have the journal now, unless it is to keep signatures.
+        let gate = Some(gate).filter(|_| reviewed.summary().references > 0);
+        self.sign(reviewed, &key, gate, output)
     }
 
     fn batch(&self) -> batch::Batch {
@@ -110,7 +115,13 @@ impl Batch {
         if self.pack { batch.for_packing() } else { batch }
     }
 
-    fn sign(&self, reviewed: Reviewed, key: &Key, output: Output) -> Result<()> {
+    fn sign(
+        &self,
+        reviewed: Reviewed,
+        key: &Key,
+        mut gate: Option<Gate>,
+        output: Output,
+    ) -> Result<()> {
         // A token can fail half-way, so its results are held until all are made.
         let mut output = if key.in_memory().is_some() { output.streaming() } else { output };
         let count = Some(reviewed.summary().count());
@@ -123,6 +134,7 @@ impl Batch {
                 unsigned.sign(key.signer())
             }
         };
+        let mut keep = |run: &[Signed]| gate.iter_mut().try_for_each(|gate| gate.keep(run));
         if self.pack {
             let mut all = Vec::new();
             let add =
@@ -131,16 +143,22 @@ impl Batch {
                 all.extend(run);
                 Ok::<(), Error>(())
             })?;
+            keep(&all)?;
             output.json_line(&Signed::pack(&all)?.to_document())?;
         } else {
             let add =
-                |lines: &mut Lines, unsigned: &Unsigned| sign(unsigned).map(|s| lines.push(&s));
-            reviewed.in_runs(add, |lines| match &bar {
-                Some(bar) if io::stdout().is_terminal() => bar.suspend(|| lines.write(&mut output)),
-                _ => lines.write(&mut output),
+                |lines: &mut Lines, unsigned: &Unsigned| sign(unsigned).map(|s| lines.push(s));
+            reviewed.in_runs(add, |lines| {
+                keep(&lines.to_keep)?;
+                match &bar {
+                    Some(bar) if io::stdout().is_terminal() => {
+                        bar.suspend(|| lines.write(&mut output))
+                    }
+                    _ => lines.write(&mut output),
+                }
             })?;
         }
-        drop(bar);
+        drop((bar, gate));
         output.finish()
     }
 }

@@ -7,7 +7,7 @@ use crate::values::bytes::{to_hex, undecodable, utf8};
 use crate::values::decimal::Decimal;
 use crate::values::json::Json;
 use crate::values::serde::serde_as_json;
-use crate::values::text::is_deceptive;
+use crate::values::text::{Quoted, is_deceptive};
 use crate::values::time::Timestamp;
 
 /// One signed transaction, as a journal has it. Accounts and assets are in their chain's words, so
@@ -23,6 +23,14 @@ pub struct Entry {
     pub fingerprint: String,
     /// Whether an earlier record has one of its nonces.
     pub replaces: bool,
+    /// Whether an earlier record has this very transaction, which here gets its reference. It is
+    /// one payment, and counts once.
+    pub repeats: bool,
+    /// The user's own id for the payment.
+    pub reference: Option<String>,
+    /// The chain's id, which is kept for a payment that has a reference, once it is signed. Only
+    /// [`Audit::open`](super::Audit::open) gives it, as it lies further on in the file.
+    pub id: Option<String>,
     /// The chain's name.
     pub chain: String,
     /// The network, where the chain signs it.
@@ -65,13 +73,13 @@ pub struct RecordedQuantity {
     pub text: String,
 }
 
-/// Only our own spellings are recorded, and none of them could deceive a terminal.
+/// Only references and our own spellings are shown, and none of them could deceive a terminal.
 fn text(bytes: &[u8]) -> Result<String> {
     let text = Some(utf8(bytes)?).filter(|text| !text.contains(is_deceptive));
     text.map(str::to_owned).ok_or_else(|| undecodable("a name has a control character"))
 }
 
-fn optional(bytes: &[u8]) -> Result<Option<String>> {
+pub(super) fn optional(bytes: &[u8]) -> Result<Option<String>> {
     Ok(Some(text(bytes)?).filter(|text| !text.is_empty()))
 }
 
@@ -89,6 +97,9 @@ impl Entry {
             time: record.time,
             fingerprint: to_hex(record.fingerprint),
             replaces: record.replaces,
+            repeats: record.repeats,
+            reference: optional(record.notes()?.reference)?,
+            id: None,
             chain: text(origin.chain)?,
             network: optional(origin.network)?,
             from: text(origin.from.spelling)?,
@@ -107,7 +118,7 @@ impl Entry {
                 ("nonce", nonce.to_string().into()),
             ])
         });
-        Json::object([
+        let always = [
             ("record", self.number.into()),
             ("time", self.time.to_string().into()),
             ("chain", self.chain.as_str().into()),
@@ -119,7 +130,13 @@ impl Entry {
             ("fee", self.fee.to_json()),
             ("replaces", self.replaces.into()),
             ("fingerprint", self.fingerprint.as_str().into()),
-        ])
+        ];
+        let where_known = [
+            self.reference.as_deref().map(|reference| ("reference", reference.into())),
+            self.id.as_deref().map(|id| ("id", id.into())),
+            self.repeats.then(|| ("repeats", true.into())),
+        ];
+        Json::object(always.into_iter().chain(where_known.into_iter().flatten()))
     }
 
     pub(crate) fn to_sheet(&self) -> Sheet {
@@ -127,6 +144,11 @@ impl Entry {
         let mut sheet = Sheet::default();
         let network = network.as_ref().map(|name| format!(" {name}")).unwrap_or_default();
         sheet.heading(format_args!("{number}. {time}: {kind} on {chain}{network}"));
+        self.reference.iter().for_each(|reference| sheet.row("reference", Quoted(reference)));
+        self.id.iter().for_each(|id| sheet.row("id", id));
+        if self.repeats {
+            sheet.stress("repeats", "an earlier record, and is no new payment");
+        }
         sheet.row("from", from);
         for (account, nonce) in &self.nonces {
             let owner = if account == from { String::new() } else { format!(" of {account}") };

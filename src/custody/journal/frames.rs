@@ -8,6 +8,7 @@ use std::io::{self, Read, Write};
 
 use sha2::{Digest, Sha256};
 
+use super::record::is_numbered;
 use crate::prelude::*;
 use crate::values::limits::MIB;
 
@@ -54,7 +55,7 @@ impl End {
         }
         let seal = self.seal();
         self.absorb(&seal);
-        self.records += 1;
+        self.records += u64::from(is_numbered(body));
         file.write_all(&seal)
     }
 }
@@ -108,12 +109,17 @@ impl<R: Read> Frames<R> {
         let start = self.unchecked.end;
         self.body = start + PREFIX..start + seal_start;
         self.unchecked.end = self.body.end + SEAL;
-        self.records += 1;
+        self.records += u64::from(is_numbered(self.body()));
         Ok(true)
     }
 
     pub(super) fn body(&self) -> &[u8] {
         &self.buffer[self.body.clone()]
+    }
+
+    /// Where in the file the latest record starts, until it is checked.
+    pub(super) fn offset(&self) -> u64 {
+        self.checked.length + (self.body.start - PREFIX - self.unchecked.start) as u64
     }
 
     /// Checks the latest record's seal, and with it all that was read.
@@ -122,7 +128,7 @@ impl<R: Read> Frames<R> {
             let mut end = self.checked.clone();
             end.absorb(sealed);
             if end.seal() != *seal {
-                return Err(damaged(self.checked.records + 1, self.records));
+                return Err(damaged(self.records.min(self.checked.records + 1), self.records));
             }
             end.absorb(seal);
             self.checked = End { records: self.records, ..end };
@@ -182,6 +188,14 @@ impl<R: Read> Frames<R> {
     }
 }
 
+/// The body of the record that `source` starts with, or `None` if it starts with none.
+pub(super) fn read_body(mut source: impl Read) -> io::Result<Option<Vec<u8>>> {
+    let mut prefix = [0; PREFIX];
+    source.read_exact(&mut prefix)?;
+    let Some(mut body) = length_in(prefix).map(|length| vec![0; length]) else { return Ok(None) };
+    source.read_exact(&mut body).map(|()| Some(body))
+}
+
 fn length_in(prefix: [u8; PREFIX]) -> Option<usize> {
     let [a, b, c, d, complement @ ..] = prefix;
     let length = u32::from_le_bytes([a, b, c, d]);
@@ -189,7 +203,7 @@ fn length_in(prefix: [u8; PREFIX]) -> Option<usize> {
     usize::try_from(length).ok().filter(|length| is_intact && *length <= LONGEST_BODY)
 }
 
-fn cannot_read(cause: io::Error) -> Error {
+pub(super) fn cannot_read(cause: io::Error) -> Error {
     Error::io("read the journal", cause)
 }
 

@@ -1,8 +1,9 @@
 //! An append-only, hash-chained record of what was signed.
 //!
-//! It refuses a second transaction for a nonce, and counts for a policy's `max_total`. The order
-//! is always the same: admit, commit, and only then sign. A [`Gate`](crate::gate::Gate) keeps that
-//! order for you. An [`Audit`] reads the records back.
+//! It refuses a second transaction for a nonce or a reference, and counts for a policy's
+//! `max_total`. The order is always the same: admit, commit, and only then sign. A
+//! [`Gate`](crate::gate::Gate) keeps that order for you, and gives back a reference's first
+//! document. An [`Audit`] reads the records back.
 //!
 //! ```
 //! # #[cfg(feature = "quarkchain")] {
@@ -33,34 +34,44 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod admit;
 mod audit;
 mod entry;
+mod focus;
 mod frames;
+mod lately;
 mod ledger;
+mod notes;
 mod pending;
 mod record;
 mod recorder;
+mod references;
+mod remark;
 mod store;
+mod tallies;
 mod tally;
 #[cfg(test)]
 #[cfg(feature = "pascalcoin")]
 mod tests;
 mod window;
 
+use alloc::collections::BTreeSet;
 use core::fmt;
 use core::time::Duration;
 use std::path::Path;
 
+pub(crate) use self::admit::Scope;
 pub use self::audit::{Audit, Checked as Summary};
 pub use self::entry::{Entry, RecordedOperation, RecordedQuantity};
 use self::ledger::{Ledger, Terms};
 use self::pending::Pending;
 use self::recorder::Recorder;
+pub(crate) use self::remark::Remark;
 use self::store::Store;
 use crate::custody::policy::Policy;
+use crate::keys::Signer;
 use crate::prelude::*;
 use crate::transaction::document::Unsigned;
-use crate::transaction::review::Review;
 use crate::values::setting::Warning;
 use crate::values::time::Timestamp;
 
@@ -88,6 +99,26 @@ pub enum Admission {
     Repeat,
     /// A [`Self::Repeat`] of one that replaced another, or was replaced.
     RepeatWithRival,
+}
+
+/// How transactions get their signatures. Every chain's id covers the signature, and where there
+/// is no nonce a second id is a second payment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Signing {
+    /// The same bytes always get the same signature, as from a key in memory.
+    Repeatable,
+    /// They may get another each time, as from a token. A signature that was kept is used again.
+    Randomised,
+    /// Unsigned documents are handed out, and the journal never sees a signature.
+    Elsewhere,
+}
+
+impl Signing {
+    /// The way of that signer.
+    pub fn by(signer: &dyn Signer) -> Self {
+        if signer.is_deterministic() { Self::Repeatable } else { Self::Randomised }
+    }
 }
 
 impl Journal {
@@ -123,7 +154,13 @@ impl Journal {
     pub fn open_within(path: impl AsRef<Path>, wait_limit: Duration) -> Result<Self> {
         Ok(Self {
             store: Store::open(path.as_ref(), wait_limit)?,
-            terms: Terms { now: Timestamp::now(), policy: None, may_replace: false },
+            terms: Terms {
+                now: Timestamp::now(),
+                policy: None,
+                may_replace: false,
+                renewing: BTreeSet::new(),
+                signing: Signing::Repeatable,
+            },
             clock: Timestamp::now,
             ledger: None,
             recorder: Recorder::default(),
@@ -154,44 +191,24 @@ impl Journal {
         self
     }
 
+    pub(crate) fn renewing(mut self, references: BTreeSet<String>) -> Self {
+        (self.terms.renewing, self.ledger) = (references, None);
+        self
+    }
+
+    /// Gives back the way that it had.
+    pub(crate) fn set_signing(&mut self, signing: Signing) -> Signing {
+        core::mem::replace(&mut self.terms.signing, signing)
+    }
+
     /// Judges a transaction against those recorded and those admitted since. A refusal leaves no
     /// trace. This writes nothing to the journal, and does not apply the fee guard.
     ///
     /// # Errors
-    /// [`ErrorKind::NonceReused`], the policy's refusal, or [`ErrorKind::Journal`] for damage.
+    /// [`ErrorKind::NonceReused`], [`ErrorKind::ReferenceReused`], the policy's refusal, or
+    /// [`ErrorKind::Journal`] for damage.
     pub fn admit(&mut self, unsigned: &Unsigned) -> Result<Admission> {
-        self.admit_reviewed(unsigned.signing_bytes(), &unsigned.review())
-    }
-
-    /// [`Self::admit`], for a caller that has the review at hand.
-    pub(crate) fn admit_reviewed(
-        &mut self,
-        signing_bytes: &[u8],
-        review: &Review,
-    ) -> Result<Admission> {
-        let Self { store, terms, ledger, recorder, pending, clock } = self;
-        if pending.is_empty() {
-            terms.now = terms.now.max(clock());
-            ledger.iter_mut().flatten().for_each(|ledger| ledger.move_on(terms.now));
-        }
-        let mut record = recorder.record(signing_bytes, review, terms.now);
-        // One transaction needs only the few records that bear on it. More need an index of all.
-        let ledger = match ledger {
-            Some(Err(error)) => return Err(error.clone()),
-            Some(Ok(ledger)) if ledger.is_complete() => ledger,
-            _ => {
-                let focus = ledger.is_none().then_some(&record);
-                let read = ledger.insert(Ledger::read(store, pending, terms, focus));
-                read.as_mut().map_err(|error| error.clone())?
-            }
-        };
-        let admission = ledger.judge(&record, review, terms)?;
-        if matches!(admission, Admission::New | Admission::Replacement) {
-            record.replaces = admission == Admission::Replacement;
-            pending.push(&record)?;
-            ledger.accept(&record)?;
-        }
-        Ok(admission)
+        Ok(self.judge(unsigned.signing_bytes(), &unsigned.review(), Some(unsigned))?.0)
     }
 
     /// Records all that was admitted, syncs the file and its directory, and unlocks it. Release
@@ -217,7 +234,9 @@ impl Journal {
     fn record_at(&mut self, now: Timestamp) -> Result<()> {
         let mut pending = core::mem::replace(&mut self.pending, Pending::new());
         let mut ledger = self.ledger.take().transpose()?;
-        self.store.append(&mut pending, now)?;
+        self.store.append(&mut pending, now, |record, offset| {
+            ledger.iter_mut().try_for_each(|ledger| ledger.references.note(record, Some(offset)))
+        })?;
         if let Some(ledger) = &mut ledger {
             ledger.commit(now);
         }

@@ -31,9 +31,9 @@ impl Pending {
     }
 
     pub(super) fn push(&mut self, record: &Record<'_>) -> Result<()> {
-        if record.effects.len() + record.nonces.len() > LONGEST_CONTENTS {
-            let problem = "the transaction has too many operations for the journal";
-            return Err(Error::too_large(problem, "split it"));
+        if record.effects.len() + record.nonces.len() + record.notes.len() > LONGEST_CONTENTS {
+            let problem = "the transaction is too large for the journal";
+            return Err(Error::too_large(problem, "split it, or give it no reference"));
         }
         self.body.clear();
         record.encode(&mut self.last_origin, &mut self.body);

@@ -1,5 +1,6 @@
-//! A record's body, read in place. docs/journal.md gives the layout, which never changes.
+//! A record's body, read in place. docs/journal.md gives the layout, which is only added to.
 
+use super::notes::Notes;
 use crate::prelude::*;
 use crate::transaction::review::ALLOW;
 use crate::values::bytes::{Reader, undecodable};
@@ -13,6 +14,18 @@ pub(super) const NUMBERED: u8 = b'#';
 pub(super) const NAMED: u8 = b'$';
 pub(super) const CONTRACT: u8 = b'@';
 
+/// The bits of a record's flags. The first release knows only the first.
+const REPLACES: u8 = 1;
+const HAS_NOTES: u8 = 2;
+const REPEATS: u8 = 4;
+const SIGNATURE: u8 = 8 | HAS_NOTES;
+const FLAGS_AT: usize = size_of::<i64>() + size_of::<Fingerprint>();
+
+/// A signature belongs to its transaction's record, and has no number of its own.
+pub(super) fn is_numbered(body: &[u8]) -> bool {
+    body.get(FLAGS_AT) != Some(&SIGNATURE)
+}
+
 /// Its parts stay encoded until they are asked for, since signing reads little of most records.
 #[derive(Clone, Copy)]
 pub(super) struct Record<'a> {
@@ -20,6 +33,11 @@ pub(super) struct Record<'a> {
     pub fingerprint: Fingerprint,
     /// Whether a record before it has one of its nonces.
     pub replaces: bool,
+    /// Whether a record before it has this transaction, so that it is not counted.
+    pub repeats: bool,
+    /// Then it has only notes, and `fingerprint` is that of the transaction that was signed.
+    pub is_signature: bool,
+    pub notes: &'a [u8],
     pub origin: &'a [u8],
     pub nonces: &'a [u8],
     pub effects: &'a [u8],
@@ -48,7 +66,7 @@ pub(super) struct RawNonce<'a> {
 pub(super) struct Effects<'a> {
     pub kind: &'a [u8],
     pub fee: RawAmount<'a>,
-    operations: &'a [u8],
+    pub operations: &'a [u8],
 }
 
 pub(super) struct RawOperation<'a> {
@@ -68,16 +86,30 @@ pub(super) struct RawAmount<'a> {
 }
 
 impl<'a> Record<'a> {
+    /// A record with no flags and no parts.
+    pub(super) fn bare(fingerprint: Fingerprint, time: Timestamp) -> Self {
+        let (replaces, repeats, is_signature) = (false, false, false);
+        let [notes, origin, nonces, effects]: [&[u8]; 4] = Default::default();
+        Self { time, fingerprint, replaces, repeats, is_signature, notes, origin, nonces, effects }
+    }
+
+    pub(super) fn of_signature(fingerprint: Fingerprint, notes: &'a [u8], time: Timestamp) -> Self {
+        Self { is_signature: true, notes, ..Self::bare(fingerprint, time) }
+    }
+
     /// A body with no origin has that of the record before it, which `last_origin` keeps.
     pub(super) fn decode(body: &'a [u8], last_origin: &'a mut Vec<u8>) -> Result<Self> {
         let mut reader = Reader::new(body);
         let time = Timestamp::from_unix_millis(i64::from_le_bytes(reader.array()?));
         let fingerprint = reader.array()?;
-        let replaces = match reader.byte()? {
-            0 => false,
-            1 => true,
-            _ => return Err(undecodable("a flag is unknown")),
-        };
+        let flags = reader.byte()?;
+        let notes = if flags & HAS_NOTES == 0 { &[] } else { field(&mut reader)? };
+        if flags == SIGNATURE && reader.remaining().is_empty() {
+            return Ok(Self::of_signature(fingerprint, notes, time));
+        }
+        if flags & !(REPLACES | HAS_NOTES | REPEATS) != 0 {
+            return Err(undecodable("a flag is unknown"));
+        }
         match field(&mut reader)? {
             [] => {}
             origin => origin.clone_into(last_origin),
@@ -86,7 +118,10 @@ impl<'a> Record<'a> {
         Ok(Self {
             time,
             fingerprint,
-            replaces,
+            replaces: flags & REPLACES != 0,
+            repeats: flags & REPEATS != 0,
+            is_signature: false,
+            notes,
             origin: last_origin,
             nonces,
             effects: reader.rest(),
@@ -96,11 +131,27 @@ impl<'a> Record<'a> {
     pub(super) fn encode(&self, last_origin: &mut Vec<u8>, body: &mut Vec<u8>) {
         body.extend(self.time.unix_millis().to_le_bytes());
         body.extend(self.fingerprint);
-        body.push(self.replaces.into());
+        let bits = [
+            (self.replaces, REPLACES),
+            (!self.notes.is_empty(), HAS_NOTES),
+            (self.repeats, REPEATS),
+            (self.is_signature, SIGNATURE),
+        ];
+        body.push(bits.iter().filter(|(is_set, _)| *is_set).fold(0, |all, (_, bit)| all | bit));
+        if !self.notes.is_empty() {
+            put_field(body, self.notes);
+        }
+        if self.is_signature {
+            return;
+        }
         put_field(body, if self.origin == last_origin { &[] } else { self.origin });
         self.origin.clone_into(last_origin);
         put_field(body, self.nonces);
         body.extend(self.effects);
+    }
+
+    pub(super) fn notes(&self) -> Result<Notes<'a>> {
+        Notes::decode(self.notes)
     }
 
     pub(super) fn origin(&self) -> Result<Origin<'a>> {
@@ -177,7 +228,7 @@ fn amount<'a>(reader: &mut Reader<'a>) -> Result<RawAmount<'a>> {
 
 /// Unsigned LEB128: seven bits to a byte, lowest first, with 128 added to all but the last.
 #[inline]
-fn number(reader: &mut Reader<'_>) -> Result<u64> {
+pub(super) fn number(reader: &mut Reader<'_>) -> Result<u64> {
     let mut value = 0;
     for shift in (0..u64::BITS).step_by(7) {
         let byte = reader.byte()?;
@@ -198,7 +249,7 @@ pub(super) fn put_number(bytes: &mut Vec<u8>, mut value: u64) {
 }
 
 #[inline]
-fn field<'a>(reader: &mut Reader<'a>) -> Result<&'a [u8]> {
+pub(super) fn field<'a>(reader: &mut Reader<'a>) -> Result<&'a [u8]> {
     let length = number(reader)?;
     reader.take(usize::try_from(length).unwrap_or(usize::MAX))
 }

@@ -29,8 +29,7 @@ impl Recorder {
         self.write_nonces(review);
         self.write_effects(review);
         let Self { origin, nonces, effects, .. } = self;
-        let fingerprint = fingerprint(signing_bytes, review);
-        Record { time, fingerprint, replaces: false, origin, nonces, effects }
+        Record { origin, nonces, effects, ..Record::bare(fingerprint(signing_bytes, review), time) }
     }
 
     fn write_origin(&mut self, review: &Review) {
@@ -77,7 +76,7 @@ impl Recorder {
 
 /// The accounts are hashed too: signing bytes in Ethereum's manner do not name the sender, and
 /// two senders' equal bytes are two payments.
-fn fingerprint(signing_bytes: &[u8], review: &Review) -> Fingerprint {
+pub(super) fn fingerprint(signing_bytes: &[u8], review: &Review) -> Fingerprint {
     let mut context = Vec::with_capacity(64);
     put_field(&mut context, review.chain);
     put_number(&mut context, review.nonces.len() as u64);

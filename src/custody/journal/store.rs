@@ -6,7 +6,7 @@ use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use super::frames::{End, Frames, torn_warning};
+use super::frames::{End, Frames, cannot_read, read_body, torn_warning};
 use super::pending::Pending;
 use super::record::Record;
 use crate::prelude::*;
@@ -64,19 +64,37 @@ pub(super) fn lock(path: &Path, access: Access, wait_limit: Duration) -> Result<
 
 pub(super) struct Store {
     file: File,
+    /// As it was given, which is where the next signer looks.
+    name: PathBuf,
     /// With links followed, so that the directory that is synced is the file's own.
     path: PathBuf,
     /// Known once the file has been read through.
     end: Option<End>,
     last_origin: Vec<u8>,
+    has_synced_directory: bool,
 }
 
 impl Store {
     pub(super) fn open(path: &Path, wait_limit: Duration) -> Result<Self> {
-        let file = lock(path, Access::Write, wait_limit)?;
+        let started = Instant::now();
+        // The file that was waited for may have been replaced meanwhile.
+        let file = loop {
+            let file = lock(path, Access::Write, wait_limit.saturating_sub(started.elapsed()))?;
+            if is_named(&file, path) {
+                break file;
+            }
+        };
         Frames::new(&file)?;
+        let name = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
         let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        Ok(Self { file, path, end: None, last_origin: Vec::new() })
+        Ok(Self {
+            file,
+            name,
+            path,
+            end: None,
+            last_origin: Vec::new(),
+            has_synced_directory: false,
+        })
     }
 
     pub(super) fn path(&self) -> &Path {
@@ -87,27 +105,47 @@ impl Store {
         self.end.as_ref().and_then(|end| torn_warning(end.torn_bytes, end.records))
     }
 
-    /// Visits every record. What `visit` saw holds only if this succeeds.
-    pub(super) fn each(&mut self, mut visit: impl FnMut(Record<'_>) -> Result<()>) -> Result<&End> {
+    /// Visits every record, with its offset. What `visit` saw holds only if this succeeds.
+    pub(super) fn each(
+        &mut self,
+        mut visit: impl FnMut(Record<'_>, u64) -> Result<()>,
+    ) -> Result<&End> {
         self.end = None;
         self.last_origin.clear();
-        self.file.rewind().map_err(|cause| Error::io("read the journal", cause))?;
+        self.file.rewind().map_err(cannot_read)?;
         let mut frames = Frames::new(&self.file)?;
         while frames.advance()? {
-            if Record::decode(frames.body(), &mut self.last_origin).and_then(&mut visit).is_err() {
+            let record = Record::decode(frames.body(), &mut self.last_origin);
+            if record.and_then(|record| visit(record, frames.offset())).is_err() {
                 return Err(frames.bad_body());
             }
         }
         Ok(self.end.insert(frames.check()?.clone()))
     }
 
+    /// The body of a record that [`Self::each`] or [`Self::append`] gave the offset of.
+    pub(super) fn body_at(&self, offset: u64) -> Result<Vec<u8>> {
+        (&self.file).seek(SeekFrom::Start(offset)).map_err(cannot_read)?;
+        read_body(&self.file).map_err(cannot_read)?.ok_or_else(changed)
+    }
+
     /// Syncs even with nothing to add: a repeat may rest on a record whose writer was killed
-    /// before its own sync.
-    pub(super) fn append(&mut self, pending: &mut Pending, time: Timestamp) -> Result<()> {
-        let end = self.end.take().map_or_else(|| self.each(|_| Ok(())).cloned(), Ok)?;
+    /// before its own sync. What `placed` saw holds only if this succeeds.
+    pub(super) fn append(
+        &mut self,
+        pending: &mut Pending,
+        time: Timestamp,
+        placed: impl FnMut(&Record<'_>, u64) -> Result<()>,
+    ) -> Result<()> {
+        let end = self.end.take().map_or_else(|| self.each(|_, _| Ok(())).cloned(), Ok)?;
         let whole = end.length;
-        let appended =
-            self.write(end, pending, time).and_then(|end| self.require_in_place().map(|()| end));
+        // A copy that is written over the file takes no lock, and keeps the file's identity.
+        if self.file.metadata().map_err(cannot_read)?.len() != whole + end.torn_bytes {
+            return Err(changed());
+        }
+        let appended = self.write(end, pending, time, placed);
+        let appended = appended
+            .and_then(|end| is_named(&self.file, &self.name).then_some(end).ok_or_else(changed));
         self.end = appended.as_ref().ok().cloned();
         if appended.is_err() {
             // Nothing will be signed. If this fails too, the next signer finds a torn record.
@@ -116,27 +154,13 @@ impl Store {
         appended.map(drop)
     }
 
-    /// A restore or `rsync` puts a new file under the name, and the lock and the records stay with
-    /// the old one, where no later signer looks.
-    fn require_in_place(&self) -> Result<()> {
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::MetadataExt;
-            let identity =
-                |found: io::Result<fs::Metadata>| found.ok().map(|it| (it.dev(), it.ino()));
-            if identity(fs::metadata(&self.path)) != identity(self.file.metadata()) {
-                let problem = "the journal was replaced or removed while it was open";
-                return Err(Error::new(
-                    ErrorKind::Journal,
-                    problem,
-                    "nothing was signed; start again",
-                ));
-            }
-        }
-        Ok(())
-    }
-
-    fn write(&mut self, mut end: End, pending: &mut Pending, time: Timestamp) -> Result<End> {
+    fn write(
+        &mut self,
+        mut end: End,
+        pending: &mut Pending,
+        time: Timestamp,
+        mut placed: impl FnMut(&Record<'_>, u64) -> Result<()>,
+    ) -> Result<End> {
         let failed = |cause: io::Error| cannot_write(&self.path, cause);
         if end.torn_bytes != 0 {
             // Synced apart, or a second crash could leave new bytes mixed with the torn ones.
@@ -147,11 +171,34 @@ impl Store {
         pending.each(|record| {
             body.clear();
             Record { time, ..record }.encode(&mut self.last_origin, &mut body);
+            placed(&record, end.length)?;
             end.write(&body, &mut writer).map_err(failed)
         })?;
         writer.flush().and_then(|()| self.file.sync_all()).map_err(failed)?;
-        sync_directory_of(&self.path).map_err(failed)?;
+        if !self.has_synced_directory {
+            sync_directory_of(&self.path).map_err(failed)?;
+            self.has_synced_directory = true;
+        }
         end.torn_bytes = 0;
         Ok(end)
     }
+}
+
+/// A restore or `rsync` puts a new file under the name, and the lock and the records stay with the
+/// old one, where no later signer looks.
+#[cfg(unix)]
+fn is_named(file: &File, path: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    let identity = |found: io::Result<fs::Metadata>| found.ok().map(|it| (it.dev(), it.ino()));
+    identity(fs::metadata(path)) == identity(file.metadata())
+}
+
+#[cfg(not(unix))]
+fn is_named(_: &File, _: &Path) -> bool {
+    true
+}
+
+pub(super) fn changed() -> Error {
+    let problem = "the journal was replaced, changed or removed while it was open";
+    Error::new(ErrorKind::Journal, problem, "no signature was given out; start again")
 }

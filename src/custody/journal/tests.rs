@@ -14,7 +14,7 @@ use super::tally::Tally;
 use super::*;
 use crate::chains::pascalcoin;
 use crate::custody::policy::Budget;
-use crate::transaction::review::{Asset, Quantity};
+use crate::transaction::review::{Asset, Quantity, Review};
 use crate::{BuildContext, Derivation, Json};
 
 const HOUR: i64 = 3_600_000;
@@ -396,7 +396,7 @@ fn a_reused_nonce_is_named_as_its_chain_names_it() {
         let book = Book::new("");
         let mut journal = Journal::open(&book.path).unwrap();
         let mut admit = |unsigned: Unsigned| {
-            journal.admit_reviewed(unsigned.signing_bytes(), &Review { chain, ..unsigned.review() })
+            journal.judge(unsigned.signing_bytes(), &Review { chain, ..unsigned.review() }, None)
         };
         admit(pay(1, 2)).unwrap();
         assert_eq!(admit(pay(1, 3)).unwrap_err().field(), Some(field));
@@ -407,8 +407,7 @@ fn a_reused_nonce_is_named_as_its_chain_names_it() {
 fn a_record_too_long_to_be_read_back_is_refused() {
     let (zeros, time) = (vec![0; 63 << 20], Timestamp::from_unix_millis(0));
     let push = |nonces, effects| {
-        let record =
-            Record { time, fingerprint: [0; 24], replaces: false, origin: &[], nonces, effects };
+        let record = Record { nonces, effects, ..Record::bare([0; 24], time) };
         Pending::new().push(&record).map_err(|error| error.kind())
     };
     assert_eq!(push(&zeros[..2], &zeros[2..]), Ok(()));
@@ -499,6 +498,65 @@ fn a_repeat_with_no_nonce_is_known_by_its_bytes() {
     let request = chain.example_request("transfer").unwrap();
     let unsigned = Unsigned::from_request(&request, BuildContext::for_key(&key)).unwrap();
     assert_eq!([book.sign(0, &unsigned), book.sign(0, &unsigned)], [Ok(New), Ok(Repeat)]);
+}
+
+#[test]
+fn a_journal_that_is_replaced_or_overwritten_under_a_signer_stops_it() {
+    let (book, lengths) = Book::filled(2);
+    let copy = book.path.with_extension("copy");
+    let meddlings: [&dyn Fn(); 2] = [
+        &|| fs::copy(&book.path, &copy).and_then(|_| fs::rename(&copy, &book.path)).unwrap(),
+        &|| fs::write(&book.path, &book.bytes()[..lengths[1]]).unwrap(),
+    ];
+    for meddle in meddlings {
+        let mut journal = book.open(0).unwrap();
+        journal.admit(&pay(3, 2)).unwrap();
+        meddle();
+        let left = book.bytes();
+        assert!(journal.commit().unwrap_err().to_string().contains("while it was open"));
+        assert_eq!(book.bytes(), left);
+    }
+}
+
+#[test]
+fn a_record_meets_only_the_budgets_of_its_accounts() {
+    let rule = |from| format!("[[allow]]\nchain = 'pascalcoin'\nfrom = [{from}]\n{TEN_A_DAY}\n");
+    let policy = (1..500).map(rule).collect::<String>().parse().unwrap();
+    let book = Book::new("");
+    let mut journal = book.open(0).unwrap().with_policy(policy);
+    let (mut recorder, review) = (Recorder::default(), pay_jointly(1).review());
+    let record = recorder.record(&[], &review, journal.terms.now);
+    for focus in [None, Some(&record)] {
+        let (mut tallies, mut met) = (tallies::Tallies::new(&journal.terms, focus).unwrap(), 0);
+        let count = |_: &mut Tally| {
+            met += 1;
+            Ok(())
+        };
+        tallies.each_of(&record, count).unwrap();
+        assert_eq!((met, tallies.iter_mut().count()), (2, if focus.is_some() { 2 } else { 499 }));
+    }
+    let mut admit = |unsigned| journal.admit(&unsigned).map_err(|error| error.kind());
+    assert_eq!([admit(pay_from(5, 1, 6)), admit(pay_from(6, 1, 6))], [Ok(New), Ok(New)]);
+    assert_eq!(admit(pay_from(5, 2, 6)), Err(ErrorKind::Denied));
+}
+
+#[test]
+fn a_payment_is_recent_on_its_day_and_the_next_three() {
+    for (now, remarks) in [(96 * HOUR - 1, &[Remark::PaidLately][..]), (96 * HOUR, &[])] {
+        let book = Book::new("");
+        let mut kept = book.open(0).unwrap();
+        for unsigned in [pay(1, 2), pay(2, 3)] {
+            kept.admit(&unsigned).unwrap();
+        }
+        kept.record().unwrap();
+        kept.terms.now = Timestamp::from_unix_millis(now);
+        let again = pay(3, 2);
+        let judge = |mut journal: Journal| {
+            journal.judge(again.signing_bytes(), &again.review(), Some(&again)).unwrap().1
+        };
+        assert_eq!(judge(kept), remarks);
+        assert_eq!(judge(book.open(now).unwrap()), remarks);
+    }
 }
 
 proptest::proptest! {

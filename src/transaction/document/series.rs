@@ -5,7 +5,8 @@ use super::envelope::{Envelope, Head};
 use crate::keys::Scheme;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
-use crate::values::json::{Fields, Json};
+use crate::values::bytes::to_hex;
+use crate::values::json::{Fields, Hex, Json};
 
 /// What the transactions of a batch share. With it, each is read back from its own bytes alone.
 pub(crate) struct Series {
@@ -22,6 +23,7 @@ impl Unsigned {
     pub(crate) fn carried_fields(&self) -> Option<Json> {
         let mut members = self.transaction.extras();
         members.extend(self.tag.members());
+        members.extend(self.tag.signature.iter().map(|kept| ("signature", to_hex(kept).into())));
         (!members.is_empty()).then(|| Json::object(members))
     }
 }
@@ -51,7 +53,8 @@ impl Series {
         let Head { chain, network, public_key } = &self.head;
         let (network, fields) = (network.as_deref(), Fields::open(carried)?);
         let envelope = Envelope { network, public_key: *public_key, fields, is_own: true };
-        let unsigned = Unsigned::read(*chain, signing_bytes, &envelope)?;
+        let mut unsigned = Unsigned::read(*chain, signing_bytes, &envelope)?;
+        unsigned.tag.signature = fields.get_with("signature", |Hex(kept)| Ok(kept))?;
         self.require_same(&unsigned).map(|()| unsigned)
     }
 }

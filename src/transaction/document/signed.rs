@@ -25,6 +25,15 @@ pub struct Signed {
     key_was_named: bool,
     abi: Option<Abi>,
     tag: Tag,
+    receipt: Option<Receipt>,
+}
+
+/// What a journal keeps of a signature that this process made or checked for a reference.
+#[derive(Clone)]
+pub(crate) struct Receipt {
+    /// The SHA-256 of the signing bytes.
+    pub digest: [u8; 32],
+    pub signature: Vec<u8>,
 }
 
 /// The verdict that a transaction's signatures hold.
@@ -42,11 +51,16 @@ impl Signed {
             key_was_named: true,
             abi: None,
             tag: Tag::default(),
+            receipt: None,
         }
     }
 
-    pub(crate) fn tagged(self, tag: Tag) -> Self {
-        Self { tag, ..self }
+    pub(super) fn tagged(self, tag: Tag, receipt: Option<Receipt>) -> Self {
+        Self { tag, receipt, ..self }
+    }
+
+    pub(crate) fn receipt(&self) -> Option<&Receipt> {
+        self.receipt.as_ref()
     }
 
     /// Has its review name the calls that `abi` knows.

@@ -12,12 +12,15 @@ pub(crate) struct Tag {
     pub reference: Option<String>,
     /// Its row of a batch, as the sheet's writer counts.
     pub row: Option<u64>,
+    /// The signature that a journal kept, which is used in place of a new one. No document has it.
+    pub signature: Option<Vec<u8>>,
 }
 
 impl Tag {
     /// From a request or a document.
     pub(crate) fn read(fields: &Fields<'_>) -> Result<Self> {
-        Ok(Self { reference: fields.get_with("reference", reference)?, row: fields.get("row")? })
+        let reference = fields.get_with("reference", reference)?;
+        Ok(Self { reference, row: fields.get("row")?, signature: None })
     }
 
     /// Its members of a document.

@@ -3,10 +3,12 @@
 use alloc::sync::Arc;
 use core::fmt;
 
-use super::Signed;
+use sha2::{Digest, Sha256};
+
 use super::envelope::{Envelope, Head, LastKey, disagreement};
+use super::signed::{Receipt, Signed};
 use super::tag::{self, Tag};
-use crate::keys::{PublicKey, Scheme, Signature, Signer};
+use crate::keys::{Canonical, PublicKey, Scheme, Signature, Signer};
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Extras, Transaction};
 use crate::transaction::legend::{Abi, Legend};
@@ -23,11 +25,11 @@ use crate::values::serde::serde_as_json;
 #[derive(Clone)]
 pub struct Unsigned {
     pub(super) transaction: Arc<dyn Transaction>,
-    signing_bytes: Vec<u8>,
-    digest: Option<[u8; 32]>,
+    pub(super) signing_bytes: Vec<u8>,
+    pub(super) digest: Option<[u8; 32]>,
     /// What a request asked to encrypt. No document holds it.
-    plaintexts: Vec<Vec<u8>>,
-    legend: Legend,
+    pub(super) plaintexts: Vec<Vec<u8>>,
+    pub(super) legend: Legend,
     pub(crate) tag: Tag,
 }
 
@@ -182,7 +184,8 @@ impl Unsigned {
         review.finished(self.chain().facts())
     }
 
-    /// Has `signer` sign it, and verifies the signature.
+    /// Has `signer` sign it, and verifies the signature. If a gate gave this back for its
+    /// reference with the first signature, that is used and `signer` is not asked.
     ///
     /// # Errors
     /// When the signer has another key, fails, or returns a signature that does not verify.
@@ -199,7 +202,7 @@ impl Unsigned {
     pub fn sign_without_self_check(&self, signer: &dyn Signer) -> Result<Signed> {
         let signature =
             self.ask(signer)?.trusted(self.public_key(), self.scheme(), self.to_sign())?;
-        Ok(self.transaction.attach(&signature)?.tagged(self.tag.clone()))
+        self.signed_with(signature)
     }
 
     /// Takes a signature over [`Self::to_sign`] that was made elsewhere.
@@ -208,7 +211,16 @@ impl Unsigned {
     /// When it does not verify under [`Self::public_key`].
     pub fn attach(&self, signature: Signature) -> Result<Signed> {
         let signature = signature.verified(self.public_key(), self.scheme(), self.to_sign())?;
-        Ok(self.transaction.attach(&signature)?.tagged(self.tag.clone()))
+        self.signed_with(signature)
+    }
+
+    fn signed_with(&self, signature: Canonical) -> Result<Signed> {
+        let signed = self.transaction.attach(&signature)?;
+        let receipt = self.reference().map(|_| Receipt {
+            digest: Sha256::digest(&self.signing_bytes).into(),
+            signature: signature.bytes,
+        });
+        Ok(signed.tagged(self.tag.clone(), receipt))
     }
 
     /// Refuses a signer that has another key, or cannot sign by this scheme.
@@ -221,7 +233,10 @@ impl Unsigned {
 
     fn ask(&self, signer: &dyn Signer) -> Result<Signature> {
         self.check_signer(signer)?;
-        signer.sign(self.scheme(), self.to_sign())
+        match &self.tag.signature {
+            Some(kept) => Ok(Signature::from_bytes(kept)),
+            None => signer.sign(self.scheme(), self.to_sign()),
+        }
     }
 }
 

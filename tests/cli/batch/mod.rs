@@ -1,5 +1,6 @@
 mod columns;
 mod library;
+mod once;
 mod pace;
 mod reading;
 mod references;

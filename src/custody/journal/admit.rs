@@ -1,0 +1,197 @@
+//! From a transaction to its admission.
+
+use sha2::{Digest, Sha256};
+
+use super::focus::Focus;
+use super::ledger::{Leave, Ledger, Terms};
+use super::notes::Notes;
+use super::pending::Pending;
+use super::record::Record;
+use super::references::{self, Kept, Standing};
+use super::store::Store;
+use super::{Admission, Journal, Remark, Signing};
+use crate::prelude::*;
+use crate::transaction::document::{First, Signed, Unsigned};
+use crate::transaction::review::Review;
+
+/// How many transactions a caller has for the journal.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Scope {
+    One,
+    Many,
+}
+
+impl Journal {
+    /// [`Self::admit`], for a caller that has the review at hand. A message has no `unsigned`.
+    pub(crate) fn judge(
+        &mut self,
+        signing_bytes: &[u8],
+        review: &Review,
+        unsigned: Option<&Unsigned>,
+    ) -> Result<(Admission, Vec<Remark>)> {
+        self.read_clock();
+        let Self { store, terms, ledger, recorder, pending, .. } = self;
+        let claim = unsigned.and_then(|unsigned| Some((unsigned.reference()?, unsigned, review)));
+        let notes = claim.map(|(reference, unsigned, _)| references::notes_of(unsigned, reference));
+        let record = recorder.record(signing_bytes, review, terms.now);
+        let mut record = Record { notes: notes.as_deref().unwrap_or_default(), ..record };
+        let ledger = for_transaction(ledger, store, pending, terms, &record)?;
+
+        let judge = |claim| ledger.references.judge(claim, record.fingerprint, store, terms);
+        let standing = claim.map(judge).transpose()?;
+        let is_signed_anew = ledger.has(&record)
+            && unsigned.is_some_and(|unsigned| match terms.signing {
+                Signing::Repeatable => false,
+                Signing::Randomised => unsigned.tag.signature.is_none(),
+                Signing::Elsewhere => true,
+            });
+        let leave = Leave {
+            counts_again: is_signed_anew && review.nonces.is_empty(),
+            may_replace: match standing {
+                Some(Standing::Successor { is_rival, .. }) => Some(is_rival),
+                // Mending some rows must not let a new one push out another.
+                Some(_) if unsigned.and_then(Unsigned::row).is_some() => Some(false),
+                _ => None,
+            },
+        };
+        let admission = ledger.judge(&record, review, terms, leave)?;
+
+        let mut remarks = standing.map(|it| remarks_on(it, leave)).unwrap_or_default();
+        if is_signed_anew {
+            remarks.push(if leave.counts_again {
+                Remark::CountedAgain
+            } else {
+                Remark::IdMayDiffer
+            });
+        } else if standing.is_none()
+            && admission == Admission::New
+            && review.operations.iter().any(|it| it.to.is_some() && !it.amounts.is_empty())
+            && ledger.lately.has(&record)?
+        {
+            remarks.push(Remark::PaidLately);
+        }
+
+        if let Some(Standing::Same { .. }) = standing {
+            record.notes = &[];
+        }
+        record.replaces = admission == Admission::Replacement;
+        record.repeats = matches!(admission, Admission::Repeat | Admission::RepeatWithRival);
+        // A repeat is written only to give it a reference.
+        if !record.repeats || !record.notes.is_empty() {
+            pending.push(&record)?;
+            ledger.accept(&record)?;
+        }
+        Ok((admission, remarks))
+    }
+
+    /// The committed transaction that stands for `reference`.
+    pub(crate) fn recall(&mut self, reference: &str, scope: Scope) -> Result<Option<First>> {
+        self.read_clock();
+        let Self { store, terms, ledger, pending, .. } = self;
+        let ledger = for_reference(ledger, store, pending, terms, reference, scope)?;
+        let Some(held) = ledger.references.held(reference) else { return Ok(None) };
+        let first = Kept::read(held, store, terms)?.first;
+        Ok(Some(First { highest_nonce: ledger.highest_nonce(&first.review), ..first }))
+    }
+
+    /// Puts the signature of a committed transaction with what waits for the commit, unless it has
+    /// no reference or its signature is there. False if there was nothing to add.
+    pub(crate) fn keep(&mut self, signed: &Signed) -> Result<bool> {
+        let Some(reference) = signed.reference() else { return Ok(false) };
+        let Self { store, terms, ledger, pending, .. } = self;
+        let stranger = || {
+            let problem = "its transaction in the journal is not the one that was signed";
+            Error::conflict(problem, "sign what the gate gave").at("reference")
+        };
+        let ledger = for_reference(ledger, store, pending, terms, reference, Scope::One)?;
+        let held = ledger.references.held(reference).ok_or_else(stranger)?;
+        let (body, mut origin) = (store.body_at(held.transaction)?, Vec::new());
+        let record = Record::decode(&body, &mut origin)?;
+        let digest: [u8; 32] = Sha256::digest(record.notes()?.signing_bytes).into();
+        let receipt =
+            signed.receipt().filter(|receipt| receipt.digest == digest).ok_or_else(stranger)?;
+        if held.signature.is_some() {
+            return Ok(false);
+        }
+        let (reference, id) = (reference.as_bytes(), signed.id());
+        let notes = Notes {
+            reference,
+            signature: &receipt.signature,
+            id: id.as_bytes(),
+            ..Notes::default()
+        };
+        pending.push(&Record::of_signature(record.fingerprint, &notes.encode(), terms.now))?;
+        Ok(true)
+    }
+
+    fn read_clock(&mut self) {
+        if self.pending.is_empty() {
+            self.terms.now = self.terms.now.max((self.clock)());
+            self.ledger.iter_mut().flatten().for_each(|ledger| ledger.move_on(self.terms.now));
+        }
+    }
+}
+
+fn remarks_on(standing: Standing, leave: Leave) -> Vec<Remark> {
+    match standing {
+        Standing::First => Vec::new(),
+        Standing::Same { has_expired, is_named } => {
+            let given_back = (!leave.counts_again).then_some(Remark::GivenBack);
+            let age = if has_expired {
+                Some(Remark::Expired)
+            } else {
+                is_named.then_some(Remark::NotRenewed)
+            };
+            given_back.into_iter().chain(age).collect()
+        }
+        Standing::Successor { follows_expired: true, .. } => vec![Remark::Renewed],
+        Standing::Successor { is_rival: true, .. } => vec![Remark::Mended],
+        Standing::Successor { .. } => vec![Remark::BothCanLand],
+    }
+}
+
+/// One transaction needs only the few records that bear on it. More need an index of all.
+fn for_transaction<'l>(
+    slot: &'l mut Option<Result<Ledger>>,
+    store: &mut Store,
+    pending: &mut Pending,
+    terms: &Terms,
+    record: &Record<'_>,
+) -> Result<&'l mut Ledger> {
+    let focus = slot.iter().flatten().next().map(|ledger| ledger.focus.as_ref());
+    match focus {
+        Some(None) => {}
+        Some(Some(Focus { fingerprint: Some(_), .. })) => {
+            *slot = Some(Ledger::read(store, pending, terms, None, None));
+        }
+        _ if slot.as_ref().is_some_and(Result::is_err) => {}
+        _ => {
+            *slot =
+                Some(Ledger::read(store, pending, terms, Some(&Focus::on(record)?), Some(record)))
+        }
+    }
+    opened(slot)
+}
+
+fn for_reference<'l>(
+    slot: &'l mut Option<Result<Ledger>>,
+    store: &mut Store,
+    pending: &mut Pending,
+    terms: &Terms,
+    reference: &str,
+    scope: Scope,
+) -> Result<&'l mut Ledger> {
+    let serves = |focus: &Focus| scope == Scope::One && focus.reference == reference.as_bytes();
+    let focus = match slot {
+        Some(Err(_)) => return opened(slot),
+        Some(Ok(ledger)) if ledger.focus.as_ref().is_none_or(serves) => return opened(slot),
+        None if scope == Scope::One => Some(Focus::on_reference(reference)),
+        _ => None,
+    };
+    *slot = Some(Ledger::read(store, pending, terms, focus.as_ref(), None));
+    opened(slot)
+}
+
+fn opened(slot: &mut Option<Result<Ledger>>) -> Result<&mut Ledger> {
+    slot.as_mut().expect("it has just been read").as_mut().map_err(|error| error.clone())
+}
