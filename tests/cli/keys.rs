@@ -327,3 +327,31 @@ fn later_accounts_are_found_behind_a_passphrase_and_by_their_keys() {
         }
     }
 }
+
+/// Python's `hashlib` and `cryptography` sealed these secrets, of 31 and 30 bytes of 0x17.
+#[test]
+fn a_keystore_whose_secret_lost_its_leading_zeros_opens() {
+    let desk = Desk::new();
+    for (ciphertext, mac) in [
+        (
+            "b57cf02407f9a730711f6af196372f42bc011e1f9cf3ca9a6c9c0068b4ba6b",
+            "50078cfe150f939f501e6b776a472df17cf6826f692b727077139a7ba7b178b2",
+        ),
+        (
+            "b57cf02407f9a730711f6af196372f42bc011e1f9cf3ca9a6c9c0068b4ba",
+            "3d95bd1adeafd98e44024171dc56287cc8741be95796d6c08c78718e097eea57",
+        ),
+    ] {
+        let keystore = serde_json::json!({"version": 3, "crypto": {
+            "cipher": "aes-128-ctr", "cipherparams": {"iv": "1f".repeat(16)},
+            "kdf": "pbkdf2", "kdfparams": {"c": 2, "dklen": 32, "salt": "5a".repeat(8)},
+            "ciphertext": ciphertext, "mac": mac,
+        }});
+        desk.write_json("old.json", &keystore).write("password", "old");
+        desk.write("plain", format!("{:0>64}", "17".repeat(ciphertext.len() / 2)));
+        for chain in ["quarkchain", "zilliqa"] {
+            let show = |key| desk.run(&format!("key show --chain {chain} --key {key}")).json();
+            assert_eq!(show("old.json --password-file password"), show("plain"));
+        }
+    }
+}

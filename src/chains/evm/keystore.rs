@@ -109,10 +109,12 @@ impl Sealed {
         if !macs.any(|mac| mac.ct_eq(&self.mac).into()) {
             return Err(Error::wrong_password());
         }
-        let mut secret = Zeroizing::new(self.ciphertext.clone());
+        // geth once dropped a secret's leading zeros.
+        let zeros = Curve::Secp256k1.size().saturating_sub(self.ciphertext.len());
+        let mut secret = Zeroizing::new([&vec![0; zeros][..], &self.ciphertext].concat());
         ctr::Ctr128BE::<Aes128>::new_from_slices(&key[..16], &self.iv)
             .expect("the key and the IV have 16 bytes")
-            .apply_keystream(&mut secret);
+            .apply_keystream(&mut secret[zeros..]);
         Ok(secret)
     }
 }
