@@ -44,6 +44,10 @@ impl ControlOptions {
         self.policy.iter().chain(&self.journal).map(PathBuf::as_path)
     }
 
+    pub(super) fn has_journal(&self) -> bool {
+        self.journal.is_some()
+    }
+
     pub(super) fn open(&self, signing: Signing) -> Result<Gate> {
         let mut controls =
             self.renew.iter().fold(Controls::new(), Controls::renewing).with_signing(signing);

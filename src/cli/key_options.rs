@@ -156,8 +156,14 @@ impl KeyOptions {
         }
         let passphrase = self.passphrase_file.as_ref().map(|_| "given");
         Derivation { path: self.path.as_deref(), passphrase }.require_none()?;
-        crate::keys::pkcs11::TokenKey::open(uri, &self.password("PIN: ")?, public_key)
-            .map(Key::Token)
+        let ask = |has_pad| {
+            if has_pad && self.password_file.is_none() {
+                terminal::note("Enter the PIN on the token's own pad.");
+                return Ok(Zeroizing::default());
+            }
+            self.password("PIN: ")
+        };
+        crate::keys::pkcs11::TokenKey::open_asking(uri, &ask, public_key).map(Key::Token)
     }
 
     #[cfg(not(feature = "pkcs11"))]

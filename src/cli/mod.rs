@@ -16,6 +16,7 @@ mod listed;
 mod message;
 mod online;
 mod output;
+mod outside;
 mod policy;
 mod public_key;
 mod qr;

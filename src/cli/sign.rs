@@ -12,7 +12,7 @@ use super::controls::{self, ControlOptions};
 use super::documents::{self, Stage};
 use super::key_options::{KeyOptions, required};
 use super::output::OutputOptions;
-use super::{input, qr, terminal};
+use super::{input, outside, qr, terminal};
 use crate::custody::gate::Admitted;
 use crate::custody::journal::Signing;
 use crate::keys::Signature;
@@ -146,6 +146,9 @@ impl Sign {
         };
         gate.keep([&signed])?;
         drop(gate);
+        if !key.signer().is_deterministic() && !self.controls.has_journal() {
+            outside::note_signing_again(unsigned.chain());
+        }
         let document = signed.to_document();
         if !self.qr || self.output.names_file() {
             output.finish_with(|out| out.json(&document))?;
@@ -189,6 +192,9 @@ impl Build {
             |gate| gate.admit_built(unsigned, Some((&request, &build))),
             show,
         )?;
+        outside::note_size(&unsigned);
+        // A journal does not see how often a document is signed elsewhere.
+        outside::note_signing_again(unsigned.chain());
         output.finish_with(|out| out.json(&unsigned.to_document()))
     }
 }

@@ -13,8 +13,10 @@ use crate::values::bytes::to_hex;
 const LONGEST_POINT: usize = 1 + 2 * Curve::P521.size();
 
 const EC_PUBLIC_KEY: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.10045.2.1");
-const CURVE_OIDS: [(Curve, ObjectIdentifier); 5] = [
+const CURVE_OIDS: [(Curve, ObjectIdentifier); 6] = [
     (Curve::Ed25519, ObjectIdentifier::new_unwrap("1.3.101.112")),
+    // OpenPGP's name for it, which Thales Luna uses.
+    (Curve::Ed25519, ObjectIdentifier::new_unwrap("1.3.6.1.4.1.11591.15.1")),
     (Curve::Secp256k1, ObjectIdentifier::new_unwrap("1.3.132.0.10")),
     (Curve::P384, ObjectIdentifier::new_unwrap("1.3.132.0.34")),
     (Curve::P521, ObjectIdentifier::new_unwrap("1.3.132.0.35")),

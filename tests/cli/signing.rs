@@ -221,3 +221,22 @@ fn a_message_cannot_pose_as_rows_or_scroll_the_payment_away() {
     let escapes = review("\u{1b}".repeat(1000));
     assert!(escapes.contains("1000 bytes") && escapes.len() < 2500, "{escapes}");
 }
+
+#[test]
+fn build_tells_what_an_outside_signer_must_know() {
+    let desk = Desk::new();
+    for (chain, is_whole, second_signature) in [
+        ("adamant", false, "a second payment"),
+        ("erachain", true, "another id"),
+        ("parallelchain", true, "another id"),
+        ("quarkchain", false, "another id"),
+    ] {
+        let request = example(chain);
+        let built = desk.pipe(&format!("build - --key {chain}.key"), request.to_string()).done();
+        let said = built.stderr.clone();
+        let bytes = built.json()["to_sign"].as_str().unwrap().len() / 2;
+        assert_eq!(said.contains(&format!("whole transaction, of {bytes} bytes\n")), is_whole);
+        assert!(said.contains(second_signature), "{said}");
+        assert!(!desk.sign(&request, "").done().stderr.contains(second_signature));
+    }
+}

@@ -8,7 +8,7 @@
 #[cfg(feature = "qr")]
 mod ffmpeg;
 mod openssl;
-mod softhsm;
 #[path = "../cli/support.rs"]
 mod support;
 mod terminal;
+mod token;

@@ -18,7 +18,7 @@ use super::documents::{self, Stage};
 use super::key_options::{Key, KeyOptions, required};
 use super::output::{Output, OutputOptions};
 use super::sign::{Consent, PayloadPassword};
-use super::{input, terminal};
+use super::{input, outside, terminal};
 use crate::batch::{self, Faults, Reviewed, Rows, Template};
 use crate::custody::gate::Gate;
 use crate::custody::journal::Signing;
@@ -101,7 +101,11 @@ impl Batch {
         )?;
         // Others may have the journal now, unless it is to keep signatures.
         let gate = Some(gate).filter(|_| reviewed.summary().references > 0);
-        self.sign(reviewed, &key, gate, output)
+        self.sign(reviewed, &key, gate, output)?;
+        if !key.signer().is_deterministic() && !self.controls.has_journal() {
+            outside::note_signing_again(template.chain());
+        }
+        Ok(())
     }
 
     fn batch(&self) -> batch::Batch {

@@ -9,7 +9,7 @@ use crate::prelude::*;
 use crate::values::text::{choose, not_one_of};
 
 /// Which module, token and key are meant. What is absent matches anything.
-#[derive(Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Uri {
     pub module_path: String,
     pub token: Option<String>,

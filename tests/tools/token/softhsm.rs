@@ -1,37 +1,9 @@
-//! PKCS#11, against SoftHSM2.
-#![cfg(feature = "pkcs11")]
+//! SoftHSM2 as it is.
 
 use serde_json::json;
 
-use crate::support::{Desk, Run, example, shown};
-
-const MODULE: &str = "/usr/lib/softhsm/libsofthsm2.so";
-
-struct Token(Desk);
-
-impl Token {
-    fn new() -> Self {
-        let desk = Desk::new();
-        desk.write(
-            "softhsm.conf",
-            format!("directories.tokendir = {}\n", desk.path("tokens").display()),
-        );
-        desk.shell("mkdir tokens; softhsm2-util --init-token --free --label 'cold room' --pin 4711 --so-pin 0815").done();
-        desk.write("pin", "4711\n");
-        Self(desk)
-    }
-
-    fn tool(&self, arguments: &str) {
-        self.0
-            .shell(&format!("pkcs11-tool --module {MODULE} --login --pin 4711 {arguments}"))
-            .done();
-    }
-
-    fn run(&self, arguments: &str, object: &str) -> Run {
-        let uri = format!("pkcs11:token=cold%20room;object={object}?module-path={MODULE}");
-        self.0.shell(&format!("coldsign {arguments} --key '{uri}' --password-file pin"))
-    }
-}
+use super::Token;
+use crate::support::{Desk, example, shown};
 
 #[test]
 #[ignore = "needs softhsm2 and opensc"]
@@ -96,6 +68,54 @@ fn an_imported_key_is_found_with_or_without_its_public_half() {
 }
 
 #[test]
+#[ignore = "needs softhsm2, opensc and openssl"]
+fn no_address_is_shown_or_recorded_that_the_token_cannot_sign_for() {
+    let token = Token::new();
+    let make = |name: &str| {
+        token.0.shell(&format!("openssl genpkey -algorithm ec -pkeyopt ec_paramgen_curve:secp256k1 -out {name}.pem
+            openssl pkey -in {name}.pem -pubout -out {name}.pub
+            softhsm2-util --import {name}.pem --token 'cold room' --label {name} --id 08 --pin 4711 --force")).done();
+    };
+    let show = |options: &str| token.run(&format!("key show --chain quarkchain {options}"), "new");
+    make("new");
+    let own = show("").json();
+    token.tool("--delete-object --type pubkey --id 08");
+
+    // A rotation that was left half done.
+    make("old");
+    show("").refused("belongs to another");
+    show("--public-key old.pub").refused("`--public-key`").refused("does not verify");
+    assert_eq!(show("--public-key new.pub").json(), own);
+
+    token.0.write_json("request.json", &example("quarkchain")).run("journal init journal").done();
+    let before = std::fs::read(token.0.path("journal")).unwrap();
+    token.run("sign request.json --yes --journal journal", "new").refused("belongs to another");
+    assert_eq!(std::fs::read(token.0.path("journal")).unwrap(), before);
+    token.run("sign request.json --yes --public-key new.pub", "new").done();
+
+    // With both public halves under one id, the signature picks.
+    token.tool("--delete-object --type privkey --label new");
+    make("new");
+    token.run("key show --chain quarkchain", "old").done();
+    assert_ne!(show("").json(), token.run("key show --chain quarkchain", "old").json());
+}
+
+#[test]
+#[ignore = "needs softhsm2 and opensc"]
+fn without_a_journal_it_is_said_that_a_second_signature_may_differ() {
+    let token = Token::new();
+    token.tool("--keypairgen --key-type EC:secp256k1 --label k1 --id 01");
+    token.tool("--keypairgen --key-type EC:edwards25519 --label ed --id 02");
+    let said = |arguments, object| token.run(arguments, object).done().stderr;
+    token.0.write_json("request.json", &example("quarkchain")).run("journal init journal").done();
+    assert!(said("sign request.json --yes", "k1").contains("another id"));
+    assert!(!said("sign request.json --yes --journal journal", "k1").contains("another id"));
+    token.0.write_json("request.json", &example("adamant")).write("rows.csv", "amount\n1 ADM\n");
+    assert!(said("sign request.json --yes", "ed").contains("a second payment"));
+    assert!(said("batch rows.csv --template request.json --yes", "ed").contains("second payment"));
+}
+
+#[test]
 #[ignore = "needs softhsm2 and opensc"]
 fn what_a_token_cannot_do_is_said() {
     let token = Token::new();
@@ -103,7 +123,7 @@ fn what_a_token_cannot_do_is_said() {
     token.tool("--keypairgen --key-type EC:edwards25519 --label ed --id 02");
     token.0.run("template zilliqa escrow_deposit --example --out deposit.json").done();
     token.0.run("template adamant message --example --out message.json").done();
-    token.run("sign deposit.json --yes", "k1").refused("Schnorr").refused("evm_transfer");
+    token.run("sign deposit.json --yes", "k1").refused("Schnorr").refused("the EVM ones");
     token.run("sign message.json --yes", "ed").refused("`encrypt`").refused("key file");
     token.run("sign message.json --yes", "k1").refused("use a key on Ed25519");
     token.run("key show --chain adamant", "absent").refused("no private key matches");
