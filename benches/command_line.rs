@@ -1,6 +1,7 @@
 //! The binary from end to end, as ratios to the bare primitive in the same run.
 //!
-//! `cargo bench --bench command_line [-- CASE...]`. Peak memory is read on Linux only.
+//! `cargo bench --bench command_line [-- CASE...]`. The case `sweep` sets many keys beside one, and
+//! `SWEEP_KEYS` changes how many. Peak memory is read on Linux only.
 #![allow(clippy::unwrap_used, clippy::print_stdout, clippy::float_arithmetic)]
 
 mod support;
@@ -11,7 +12,8 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use coldsign::{BuildContext, Json, Unsigned};
+use coldsign::keystore::Secret;
+use coldsign::{BuildContext, Json, OsEntropy, Unsigned};
 
 use crate::support::{Case, cases, demo_key, demo_key_path, primitive, with};
 
@@ -42,11 +44,10 @@ fn write_rows(folder: &Path, case: &Case, rows: u32) {
 
 fn coldsign(folder: &Path, case: &Case, arguments: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_coldsign"));
-    command.current_dir(folder).args(arguments.split(' ')).args([
-        "--yes",
-        "--key",
-        &demo_key_path(case.chain),
-    ]);
+    command.current_dir(folder).args(arguments.split(' ')).arg("--yes");
+    if !arguments.contains("--key") {
+        command.args(["--key", &demo_key_path(case.chain)]);
+    }
     command.stdout(Stdio::null()).stderr(Stdio::null());
     command
 }
@@ -107,10 +108,51 @@ fn measure(folder: &Path, case: &Case) {
     );
 }
 
+/// Rows as `prepare` gives them for a sweep, each with its own key, beside as many rows of one key.
+fn sweep(folder: &Path, case: &Case) {
+    let keys = std::env::var("SWEEP_KEYS").map_or(ROWS, |keys| keys.parse().unwrap());
+    let secret = Secret::generate(case.chain, &mut OsEntropy).unwrap();
+    let xpub = secret.xpub(None).unwrap();
+    fs::write(folder.join("phrase"), secret.expose()).unwrap();
+    fs::write(folder.join("request.json"), case.request.to_string()).unwrap();
+    let amount = case.request.get("amount").unwrap();
+    let mut lines = String::new();
+    for child in (0..keys).map(|index| xpub.child(index).unwrap()) {
+        let (path, from) = (child.path, child.address);
+        writeln!(lines, r#"{{"path":"{path}","from":"{from}","amount":{amount},"nonce":0}}"#)
+            .unwrap();
+    }
+    for options in [" --no-self-check", ""] {
+        let round = |_| {
+            write_rows(folder, case, keys);
+            let one = batch(folder, case, options).0;
+            fs::write(folder.join("rows.csv"), &lines).unwrap();
+            (one, batch(folder, case, &format!(" --key phrase{options}")))
+        };
+        let rounds: Vec<_> = (0..ROUNDS).map(round).collect();
+        let one = f64::from(keys) / median(rounds.iter().map(|r| r.0).collect());
+        let many = f64::from(keys) / median(rounds.iter().map(|r| r.1.0).collect());
+        let megabytes = rounds.iter().map(|r| r.1.1).max().unwrap();
+        let check = if options.is_empty() { "yes" } else { "no" };
+        println!(
+            "| {} | {check} | {one:.0} | {many:.0} | {:.2} | {megabytes} |",
+            case.name,
+            many / one
+        );
+    }
+}
+
 fn main() {
     let wanted: Vec<String> =
         std::env::args().skip(1).filter(|name| !name.starts_with('-')).collect();
     let folder = tempfile::tempdir().unwrap();
+    if wanted.is_empty() || wanted.iter().any(|name| name == "sweep") {
+        println!("| Case | Self-check | One key, rows/s | A key a row, rows/s | Ratio | MB |");
+        for case in cases().iter().filter(|case| ["quarkchain", "zilliqa-evm"].contains(&case.name))
+        {
+            sweep(folder.path(), case);
+        }
+    }
     println!(
         "| Case | Primitive/s | Unchecked rows/s | Ratio | Checked rows/s | MB, 1M rows | Time, 10x rows | One sign, ms |"
     );

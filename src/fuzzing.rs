@@ -21,6 +21,9 @@ pub fn wallet(file: &[u8]) {
             Ok(written)
         );
     }
+    for chain in AnyChain::all() {
+        let _ = crate::Xpub::new(*chain, text, None).and_then(|xpub| xpub.child(0));
+    }
     for chain in AnyChain::all().iter().filter(|_| !file.starts_with(b"age-")) {
         let mut ask = || match chain.name() {
             "pascalcoin" => Ok(String::new().into()),

@@ -49,10 +49,10 @@ pub use crate::keys::pkcs11;
 pub use crate::keys::{
     Curve, KeyAgreement, PublicKey, Scheme, SecretKey, SharedSecret, Signature, Signer,
 };
-pub use crate::transaction::chain::{AnyChain, Derivation, UnsignedNetwork};
+pub use crate::transaction::chain::{AnyChain, ChildAccount, Derivation, UnsignedNetwork, Xpub};
 pub use crate::transaction::document::{Decryption, Listed, Signed, Unsigned, Verified};
 pub use crate::transaction::legend::Abi;
-pub use crate::transaction::request::BuildContext;
+pub use crate::transaction::request::{BuildContext, KeyChoice};
 #[doc(no_inline)]
 pub use crate::transaction::review::Review;
 pub use crate::transaction::{message, review, statement};

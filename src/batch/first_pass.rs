@@ -5,6 +5,7 @@ use core::num::NonZeroUsize;
 use super::limits::{self, ROWS};
 use super::pace::Schedule;
 use super::pack::Pack;
+use super::picked::PickedKeys;
 use super::repeats::Repeats;
 use super::spool::{Block, Spool};
 use super::{Batch, Faults, Reviewed, Summary, pipeline};
@@ -23,6 +24,8 @@ pub(super) struct Built {
     pub unsigned: Unsigned,
     /// Warnings about how the row was read, which its bytes cannot tell.
     pub cautions: Vec<&'static str>,
+    /// Which of the batch's keys the row picked, if rows pick them.
+    pub key_index: Option<usize>,
 }
 
 /// Judges a transaction, and gives the warnings for its row.
@@ -105,7 +108,7 @@ impl BuiltChunk {
                 Ok(built) => {
                     // A row past the limit ends the batch before its number is used.
                     let row = built.row.try_into().unwrap_or(u32::MAX);
-                    block.push(row, &built.unsigned);
+                    block.push(row, &built.unsigned, built.key_index > Some(0));
                     let review = built.unsigned.review();
                     transactions.push((row, built, review));
                 }
@@ -149,13 +152,17 @@ impl Progress {
         for fault in faults {
             self.faults.push(fault);
         }
-        for (row, Built { unsigned, cautions, .. }, review) in &transactions {
+        for (row, Built { unsigned, cautions, key_index, .. }, review) in &transactions {
             let (series, summary) = self.first.get_or_insert_with(|| {
                 let series = unsigned.series();
                 let summary = Summary::new(&series);
                 (series, summary)
             });
-            let mut verdict = series.require_same(unsigned).and_then(|()| review.check_complete());
+            let is_alike = match key_index {
+                Some(_) => series.require_same_but_for_key(unsigned),
+                None => series.require_same(unsigned),
+            };
+            let mut verdict = is_alike.and_then(|()| review.check_complete());
             if verdict.is_ok() {
                 summary.add(*row, review, cautions)?;
                 note_twins(&mut self.twins, *row, unsigned, review);
@@ -200,7 +207,7 @@ impl Progress {
         drop((twins, references));
         faults.check()?;
         summary.close(|row| Ok(spool.find(row, &series)?.map(|unsigned| unsigned.review())))?;
-        Ok(Reviewed { jobs, series, summary, spool })
+        Ok(Reviewed { jobs, series, summary, spool, keys: PickedKeys::default() })
     }
 }
 

@@ -38,7 +38,29 @@ impl Batch {
     ) -> Result<Admitted<'g, Reviewed>, Faults> {
         gate.admit_with(|clerk| {
             let recall = |reference: &str| clerk.recall(reference);
+            let context = |_: Option<&_>| Some(context());
             self.judge_over(template, rows, context, recall, |it, review| clerk.admit(it, review))
+        })
+    }
+
+    /// [`Self::review_with_keys`], with `gate` as the judge, as in [`Self::admit_rows`].
+    ///
+    /// # Errors
+    /// As [`Self::review_with_keys`], with every refusal of the gate.
+    #[cfg(feature = "keystore")]
+    pub fn admit_with_keys<'g, 'k>(
+        &self,
+        gate: &'g mut Gate,
+        template: &Template,
+        rows: impl Iterator<Item = Result<Row>> + Send,
+        keyring: &crate::custody::keystore::Keyring,
+        extend: impl Fn(BuildContext<'k>) -> BuildContext<'k> + Sync,
+    ) -> Result<Admitted<'g, Reviewed>, Faults> {
+        gate.admit_with(|clerk| {
+            let recall = |reference: &str| clerk.recall(reference);
+            self.judge_with_keys(template, rows, keyring, extend, recall, |it, review| {
+                clerk.admit(it, review)
+            })
         })
     }
 }

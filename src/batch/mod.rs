@@ -35,8 +35,11 @@ mod first_pass;
 #[cfg(feature = "journal")]
 mod gated;
 pub mod limits;
+#[cfg(feature = "keystore")]
+mod many_keys;
 mod pace;
 mod pack;
+mod picked;
 mod pipeline;
 mod repeats;
 mod reviewed;
@@ -56,6 +59,7 @@ pub use self::rows::{Dialect, Rows};
 use self::sequence::Counters;
 pub use self::summary::Summary;
 pub use self::template::{Row, Template};
+use crate::keys::{PublicKey, SecretKey};
 use crate::prelude::*;
 use crate::transaction::document::{First, Unsigned};
 use crate::transaction::request::BuildContext;
@@ -135,7 +139,7 @@ impl Batch {
                 None => Ok(unsigned),
             };
             let unsigned = settled.map_err(|error| vec![error.in_row(row)])?;
-            Ok(Built { row, unsigned, cautions: Vec::new() })
+            Ok(Built { row, unsigned, cautions: Vec::new(), key_index: None })
         };
         first_pass::run(self, items, build, admit)
     }
@@ -170,23 +174,28 @@ impl Batch {
         context: impl Fn() -> BuildContext<'k> + Sync,
         admit: impl FnMut(&Unsigned, &Review) -> Result<()> + Send,
     ) -> Result<Reviewed, Faults> {
-        self.judge_over(template, rows, context, |_| Ok(None), silently(admit))
+        self.judge_over(template, rows, |_| Some(context()), |_| Ok(None), silently(admit))
     }
 
+    /// `context` is told the key that a row has picked, if it has.
     fn judge_over<'k>(
         &self,
         template: &Template,
         rows: impl Iterator<Item = Result<Row>> + Send,
-        context: impl Fn() -> BuildContext<'k> + Sync,
+        context: impl Fn(Option<&PublicKey>) -> Option<BuildContext<'k>> + Sync,
         recall: impl Fn(&str) -> Result<Option<First>> + Sync,
         admit: impl Admit,
     ) -> Result<Reviewed, Faults> {
         if self.is_packed {
             pack::Pack::check_chain(template.chain)?;
         }
-        let build = |request: &Json| {
+        let build = |request: &Json, key: Option<&SecretKey>| {
             let mut entropy = OsEntropy;
-            let context = context().reborrow().with_clock(template.now).with_entropy(&mut entropy);
+            let context = context(key.map(SecretKey::public_key)).ok_or_else(|| {
+                Error::missing("the row has no key", "give its `path` or `key_name`")
+            })?;
+            let context = key.into_iter().fold(context.reborrow(), BuildContext::with_secret_key);
+            let context = context.with_clock(template.now).with_entropy(&mut entropy);
             Unsigned::from_request(request, context)
         };
         let (mut counters, mut spread) = (Counters::new(template), Spread::new(template));
@@ -194,12 +203,15 @@ impl Batch {
             let mut row = row?;
             let reference = row.get("reference").and_then(Json::as_str);
             let first = reference.map(&recall).transpose()?.flatten().map(Box::new);
-            counters.place(&mut row, first.as_deref(), build)?;
+            let key = row.key.as_ref().map(|picked| picked.key.clone());
+            counters.place(&mut row, first.as_deref(), |request| build(request, key.as_deref()))?;
             spread.place(&mut row);
             let weight = template.weight(&row);
             Ok(((row, first), weight))
         });
         let settle = |(row, first): (Row, Option<Box<First>>)| {
+            let key = row.key.as_ref().map(|picked| picked.key.clone());
+            let build = |request: &Json| build(request, key.as_deref());
             template.build(row, |request| match &first {
                 Some(first) => first.settle(build(request)?, Some((request, &build))),
                 None => build(request),

@@ -3,6 +3,7 @@
 use core::fmt;
 use core::num::NonZeroUsize;
 
+use super::picked::PickedKeys;
 use super::spool::{Spool, Stored};
 use super::{Summary, pipeline};
 use crate::keys::{Scheme, Signer};
@@ -16,6 +17,7 @@ pub struct Reviewed {
     pub(super) series: Series,
     pub(super) summary: Summary,
     pub(super) spool: Spool,
+    pub(crate) keys: PickedKeys,
 }
 
 impl Reviewed {
@@ -53,6 +55,23 @@ impl Reviewed {
         take: impl FnMut(Signed) -> Result<(), E> + Send,
     ) -> Result<(), E> {
         self.each(|unsigned| unsigned.sign_without_self_check(signer), take)
+    }
+
+    /// As [`Self::sign`], for a batch whose rows picked their keys from a keyring.
+    ///
+    /// # Errors
+    /// As [`Self::sign`], and when it is no such batch.
+    #[cfg(feature = "keystore")]
+    pub fn sign_with_picked_keys<E: From<Error> + Send>(
+        self,
+        take: impl FnMut(Signed) -> Result<(), E> + Send,
+    ) -> Result<(), E> {
+        let keys = self.keys.clone();
+        let none = || Error::missing("the rows picked no keys", "call `sign`, with the signer");
+        self.each(
+            |unsigned| unsigned.sign(keys.find(unsigned.public_key()).ok_or_else(none)?),
+            take,
+        )
     }
 
     /// The very transactions that were reviewed, each after its row's number, for a signer that is

@@ -61,7 +61,7 @@ pub(super) struct Counters<'a> {
     spare: BTreeMap<usize, i128>,
     network: Option<Text>,
     by_account: BTreeMap<Account, usize>,
-    /// By the text of the fields that choose a row's sender.
+    /// By a row's key and the text of the fields that choose its sender.
     by_spelling: BTreeMap<String, usize>,
 }
 
@@ -154,8 +154,9 @@ impl<'a> Counters<'a> {
     ) -> Result<Option<usize>> {
         let sender_fields = self.template.chain.facts().sender_fields;
         let given = sender_fields.iter().filter_map(|name| Some((name, row.get(name)?)));
-        let spelling =
-            given.fold(String::new(), |all, (name, value)| all + name + &value.to_string());
+        let key = row.key.as_ref().filter(|picked| picked.index > 0);
+        let key = key.map(|picked| picked.index.to_string()).unwrap_or_default();
+        let spelling = given.fold(key, |all, (name, value)| all + name + &value.to_string());
         if let Some(counter) = self.by_spelling.get(&spelling) {
             return Ok(Some(*counter));
         }

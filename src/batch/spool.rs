@@ -13,15 +13,17 @@ use crate::values::limits::MIB;
 
 const IN_MEMORY: usize = 4 * MIB;
 
-/// Some transactions: of each its row, its signing bytes and its carried fields.
+/// Some transactions: of each its row, its signing bytes, its carried fields, and its public
+/// key unless that is the first row's.
 #[derive(Default)]
 pub(super) struct Block(Vec<u8>);
 
 impl Block {
-    pub(super) fn push(&mut self, row: u32, unsigned: &Unsigned) {
+    pub(super) fn push(&mut self, row: u32, unsigned: &Unsigned, has_other_key: bool) {
         let carried = unsigned.carried_fields().map(|fields| fields.to_string());
         self.0.extend(row.to_le_bytes());
-        for part in [unsigned.signing_bytes(), carried.unwrap_or_default().as_bytes()] {
+        let key = if has_other_key { unsigned.public_key().as_bytes() } else { &[] };
+        for part in [unsigned.signing_bytes(), carried.unwrap_or_default().as_bytes(), key] {
             self.0.extend(part.len().to_le_bytes());
             self.0.extend_from_slice(part);
         }
@@ -51,11 +53,12 @@ impl Stored {
         Ok(core::iter::from_fn(move || {
             let row = u32::from_le_bytes(take_array(&mut rest)?);
             let (signing_bytes, carried) = (take_part(&mut rest)?, take_part(&mut rest)?);
+            let key = take_part(&mut rest)?;
             let carried = match carried {
                 [] => Ok(Json::Object(Vec::new())),
                 text => String::from_utf8_lossy(text).parse(),
             };
-            Some((row, carried.and_then(|carried| series.read(signing_bytes, &carried))))
+            Some((row, carried.and_then(|carried| series.read(signing_bytes, &carried, key))))
         }))
     }
 }
@@ -141,7 +144,7 @@ mod tests {
         let request = quarkchain::CHAIN.example_request("transfer").unwrap();
         let unsigned = Unsigned::from_request(&request, BuildContext::for_key(&key)).unwrap();
         let (mut block, mut spool, series) = (Block::default(), Spool::new(), unsigned.series());
-        block.push(2, &unsigned);
+        block.push(2, &unsigned, true);
         spool.push(&block, block.digest(), 2).unwrap();
         assert_eq!(spool.find(2, &series).unwrap().unwrap().to_document(), unsigned.to_document());
 

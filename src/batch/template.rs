@@ -3,12 +3,13 @@
 use core::fmt;
 
 use super::first_pass::Built;
-use super::sequence;
+use super::picked::Picked;
+use super::{Faults, sequence};
 use crate::keys::Scheme;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::transaction::document::Unsigned;
-use crate::transaction::request::{Field, Kind, RequestType};
+use crate::transaction::request::{ALL, Field, KeyChoice, Kind, RequestType};
 use crate::values::json::{Fields, Json, Members};
 use crate::values::time::Timestamp;
 
@@ -21,6 +22,7 @@ pub struct Row {
     /// What could not be read. A fault with no field is of the whole row.
     pub(super) faults: Vec<Error>,
     pub(super) cautions: Vec<&'static str>,
+    pub(super) key: Option<Picked>,
 }
 
 impl Row {
@@ -29,7 +31,7 @@ impl Row {
         self.number
     }
 
-    /// The request fields that it gives, as an object.
+    /// The request fields that it gives, and any `path` or `key_name`, as an object.
     pub fn to_json(&self) -> Json {
         Json::Object(self.members.clone())
     }
@@ -40,7 +42,7 @@ impl Row {
     }
 
     pub(super) fn new(number: u64) -> Self {
-        Self { number, members: Vec::new(), faults: Vec::new(), cautions: Vec::new() }
+        Self { number, members: Vec::new(), faults: Vec::new(), cautions: Vec::new(), key: None }
     }
 
     pub(super) fn faulty(number: u64, fault: Error) -> Self {
@@ -58,6 +60,16 @@ impl Row {
     pub(super) fn get(&self, name: &str) -> Option<&Json> {
         member(&self.members, name)
     }
+
+    /// Leaves only request fields in it.
+    pub(super) fn take_choice(&mut self) -> Result<KeyChoice> {
+        let chosen = self.members.extract_if(.., |(name, _)| picks_a_key(name));
+        KeyChoice::take_from(&mut Json::Object(chosen.collect()))
+    }
+}
+
+pub(super) fn picks_a_key(name: &str) -> bool {
+    KeyChoice::MEMBERS.contains(&name)
 }
 
 /// It leaves out the fields, as one can be a message's password.
@@ -129,6 +141,47 @@ impl Template {
         self.type_of(row)?.scheme
     }
 
+    /// What all rows share, less the nonce or the time that counts up.
+    pub fn to_json(&self) -> Json {
+        Json::Object(self.members.clone())
+    }
+
+    /// The row's whole request, for a node to fill in. It has no nonce but the row's own, and
+    /// nothing that picks a key. Times are left to the batch.
+    ///
+    /// # Errors
+    /// The row's faults, and when neither it nor the template has a time that its type needs.
+    pub fn request_of(&self, row: &Row) -> Result<Json, Faults> {
+        let (mut row, mut faults) = (row.clone(), Faults::none());
+        self.keep_fixed(&mut row);
+        let unchosen = row.take_choice().err();
+        let definition = self.type_of(&row);
+        let mut request = self.under(row.members, definition);
+        if definition.is_some_and(|it| field(it, "timestamp").is_some())
+            && request.get("timestamp").is_none()
+        {
+            if self.start.is_none() {
+                let mend = "give the template one, such as \"now\"";
+                row.faults.push(Error::missing("missing", mend).at("timestamp"));
+            }
+            request.set("timestamp", "now");
+        }
+        for fault in row.faults.into_iter().chain(unchosen) {
+            faults.push(fault.in_row(row.number));
+        }
+        faults.check().map(|()| request)
+    }
+
+    /// The row that gives `request` over this template, where that is the row's own, filled in.
+    pub fn row_of(&self, row: &Row, request: &Json) -> Json {
+        let chosen = row.members.iter().filter(|(name, _)| picks_a_key(name));
+        let members = if let Json::Object(members) = request { members.as_slice() } else { &[] };
+        let filled = members.iter().filter(|(name, value)| {
+            row.get(name).is_some() || (name != "timestamp" && self.get(name) != Some(value))
+        });
+        Json::Object(chosen.chain(filled).cloned().collect())
+    }
+
     /// The row's own `from`, or else the template's.
     pub(crate) fn sender_of<'a>(&'a self, row: &'a Row) -> Option<&'a Json> {
         row.get("from").or_else(|| self.get("from"))
@@ -159,13 +212,30 @@ impl Template {
     ) -> Result<Built, Vec<Error>> {
         self.keep_fixed(&mut row);
         let definition = self.type_of(&row);
-        let Row { number, members, mut faults, mut cautions } = row;
+        let Row { number, members, mut faults, mut cautions, key } = row;
         let own = members.len();
+        if let Some((name, _)) = members.iter().find(|(name, _)| picks_a_key(name)) {
+            let error = Error::unsupported(
+                "picks a key, and this batch has only one",
+                "sign with a phrase or a wallet file",
+            );
+            faults.push(error.at(name));
+        }
         let request = self.under(members, definition);
+        if request.get("amount").and_then(Json::as_str) == Some(ALL) {
+            let problem = "is \"all\", and only a node knows the balance";
+            faults.push(
+                Error::missing(problem, "have `coldsign prepare` fill in the rows first")
+                    .at("amount"),
+            );
+        }
         if faults.is_empty() {
             cautions.extend(borrowed_payment(&request, own));
             match build(&request) {
-                Ok(unsigned) => return Ok(Built { row: number, unsigned, cautions }),
+                Ok(unsigned) => {
+                    let key_index = key.map(|picked| picked.index);
+                    return Ok(Built { row: number, unsigned, cautions, key_index });
+                }
                 Err(fault) => faults.push(fault),
             }
         }
@@ -214,7 +284,7 @@ impl fmt::Debug for Template {
 }
 
 /// Every name that a request of one of `types` can have, once.
-pub(super) fn field_names(types: &'static [RequestType]) -> Vec<&'static str> {
+fn field_names(types: &'static [RequestType]) -> Vec<&'static str> {
     let mut names = vec!["chain", "type"];
     for field in types.iter().flat_map(RequestType::fields) {
         if !names.contains(&field.name) {
@@ -222,6 +292,11 @@ pub(super) fn field_names(types: &'static [RequestType]) -> Vec<&'static str> {
         }
     }
     names
+}
+
+/// Those, and what picks a row's key.
+pub(super) fn column_names(types: &'static [RequestType]) -> Vec<&'static str> {
+    field_names(types).into_iter().chain(KeyChoice::MEMBERS).collect()
 }
 
 pub(super) fn field(definition: &RequestType, name: &str) -> Option<&'static Field> {

@@ -1,4 +1,4 @@
-//! `key new`, `import`, `export`, `passwd`, `show` and `list`.
+//! `key new`, `import`, `export`, `passwd`, `show`, `list` and `xpub`.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, Subcommand};
 use zeroize::Zeroizing;
 
+use super::derive::Derive;
 use super::key_options::{KeyOptions, key_may_be_typed, required};
 use super::output::{Output, OutputOptions};
 use super::{flags, input, key_sheet, terminal};
@@ -64,6 +65,16 @@ pub(super) enum Command {
         #[command(flatten)]
         output: OutputOptions,
     },
+    /// Show the extended public key that a phrase's deposit addresses come from
+    #[command(mut_arg("path", |path| path.help("The BIP-32 path of the xpub itself")))]
+    Xpub {
+        #[command(flatten)]
+        source: Source,
+        #[command(flatten)]
+        output: OutputOptions,
+    },
+    /// List the addresses of an xpub, with no secret
+    Derive(Derive),
 }
 
 #[derive(Args)]
@@ -118,6 +129,10 @@ impl Command {
             Self::List { source, output } => {
                 output.open(source.key.files())?.finish_with(|out| source.list(out))
             }
+            Self::Xpub { source, output } => {
+                output.open(source.key.files())?.finish_with(|out| source.xpub(out))
+            }
+            Self::Derive(command) => command.run(),
         }
     }
 }
@@ -197,6 +212,14 @@ impl Source {
             Some(first) => key_sheet::print(output, first.chain(), &list),
             None => output.record(&list),
         }
+    }
+
+    fn xpub(&self, output: &mut Output) -> Result<()> {
+        let xpub = self.key.secret(self.chain)?.xpub(self.key.path.as_deref())?;
+        terminal::note(
+            "note: with the secret key of any one of its addresses, this gives away all the others",
+        );
+        output.record(&xpub.to_json())
     }
 
     fn export(&self, out: Option<&Path>) -> Result<()> {

@@ -8,7 +8,7 @@ use clap::builder::Resettable;
 use zeroize::Zeroizing;
 
 use super::{input, public_key, terminal};
-use crate::custody::keystore::{KeyFile, Secret};
+use crate::custody::keystore::{KeyFile, Keyring, Secret};
 use crate::keys::{PublicKey, SecretKey, Signer};
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Derivation, PublicKeys};
@@ -34,7 +34,7 @@ pub(super) struct KeyOptions {
     pub key_name: Option<String>,
     /// The BIP-32 path of the key in a phrase
     #[arg(long, value_name = "PATH", requires = "key")]
-    path: Option<String>,
+    pub path: Option<String>,
     /// A file with the phrase's BIP-39 passphrase
     #[arg(long, value_name = "FILE", requires = "key")]
     passphrase_file: Option<PathBuf>,
@@ -128,6 +128,39 @@ impl KeyOptions {
         chain: AnyChain,
         choose: impl FnOnce(&Secret) -> Result<SecretKey>,
     ) -> Result<Key> {
+        self.load_with(chain, || choose(&self.secret(Some(chain))?))
+    }
+
+    /// Unlocks every key of the file, unless it is a token, and has `choose` pick one.
+    pub(super) fn load_all(
+        &self,
+        chain: AnyChain,
+        choose: impl FnOnce(&Keyring) -> Result<SecretKey>,
+    ) -> Result<(Key, Option<Keyring>)> {
+        let mut all = None;
+        let key = self.load_with(chain, || choose(all.insert(self.keyring(Some(chain))?)))?;
+        Ok((key, all))
+    }
+
+    /// Where nothing else picks a key, `--key-name` and `--path` do.
+    pub(super) fn keyring(&self, chain: Option<AnyChain>) -> Result<Keyring> {
+        let (file, passphrase) = (self.open(chain)?, self.passphrase()?);
+        let passphrase = passphrase.as_deref().map(String::as_str);
+        let keyring = Keyring::from(file)
+            .with_derivation(Derivation { path: self.path.as_deref(), passphrase });
+        Ok(self.key_name.as_deref().into_iter().fold(keyring, Keyring::with_usual_name))
+    }
+
+    fn passphrase(&self) -> Result<Option<Zeroizing<String>>> {
+        let passphrase = self.passphrase_file.as_deref().map(input::password);
+        passphrase.transpose().at_setting(Setting::Passphrase)
+    }
+
+    fn load_with(
+        &self,
+        chain: AnyChain,
+        in_memory: impl FnOnce() -> Result<SecretKey>,
+    ) -> Result<Key> {
         let stated = self.public_keys(chain)?;
         if self.key.is_none() {
             return Err(Error::missing("missing", "name a key file").at("--key"));
@@ -137,7 +170,7 @@ impl KeyOptions {
                 let stated = stated.as_ref().map(|stated| stated.key(None));
                 self.open_token(uri, stated.as_ref()).map_err(blame_key)?
             }
-            None => Key::Memory(choose(&self.secret(Some(chain))?)?),
+            None => Key::Memory(in_memory()?),
         };
         chain.require_own(key.signer().public_key()).at("--key")?;
         if stated.is_some_and(|stated| !stated.has(key.signer().public_key())) {
@@ -183,8 +216,7 @@ impl KeyOptions {
 
     /// `secret` with the path and the passphrase of the options.
     pub(super) fn derive(&self, secret: &Secret) -> Result<Secret> {
-        let passphrase = self.passphrase_file.as_deref().map(input::password);
-        let passphrase = passphrase.transpose().at_setting(Setting::Passphrase)?;
+        let passphrase = self.passphrase()?;
         let passphrase = passphrase.as_deref().map(String::as_str);
         let asked = Derivation { path: self.path.as_deref(), passphrase };
         secret.clone().derived(asked).map_err(blame_key)
@@ -233,6 +265,11 @@ impl KeyOptions {
             None => terminal::password(prompt, "--password-file"),
         }
     }
+}
+
+/// The secret that the options alone pick, once it is known to be one.
+pub(super) fn usual_secret(keyring: &Keyring) -> Result<Secret> {
+    keyring.usual().and_then(|it| it.clone().derived(Derivation::default())).map_err(blame_key)
 }
 
 /// Puts `--key` in front of an error, unless it is about another option.

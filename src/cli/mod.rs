@@ -3,6 +3,7 @@
 mod abi;
 mod batch;
 mod controls;
+mod derive;
 mod documents;
 mod flags;
 mod form;

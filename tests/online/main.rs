@@ -19,4 +19,5 @@ mod replies;
 mod stand_in;
 #[path = "../cli/support.rs"]
 mod support;
+mod sweep;
 mod zilliqa;

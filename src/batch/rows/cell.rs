@@ -164,6 +164,14 @@ impl Reading {
         })
     }
 
+    /// For a cell with no figure, whose heading or currency must still name the right asset.
+    pub(super) fn check_unit(&self, kind: Kind, measures: &Measures<'_>) -> Result<()> {
+        if self.unit.is_none() && measures.stated.iter().all(|(_, unit)| unit.is_none()) {
+            return Ok(());
+        }
+        self.number("1", self.style, kind, measures, &mut Vec::new()).map(drop)
+    }
+
     fn number(
         &self,
         text: &str,

@@ -9,6 +9,10 @@ use crate::values::text::echo;
 /// The name by which a user maps the column of each row's currency. It is no request field.
 pub(super) const UNIT: &str = "unit";
 
+/// What `coldsign key derive` lists of each account. Only beside the other two is `address` known
+/// to be the sender's.
+pub(super) const DERIVED: [&str; 3] = ["path", "public_key", "address"];
+
 /// What people call a field. These are suggested and never taken: `address` may be the sender's.
 const SYNONYMS: &[(&str, &[&str])] = &[
     (

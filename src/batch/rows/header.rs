@@ -79,7 +79,7 @@ impl Header {
             return Ok(Self::of_list(preview, template, dialect).0);
         }
         let facts = template.chain.facts();
-        let names = template::field_names(facts.requests);
+        let names = template::column_names(facts.requests);
         let is_mapped = |text: &str| {
             let forms = [text.to_owned(), columns::without_note(text)];
             dialect

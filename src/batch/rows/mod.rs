@@ -167,6 +167,14 @@ fn json_lines<'a>(
         let json = text.and_then(|text| text.trim_start_matches('\u{feff}').trim_end().parse());
         let mut row = Row::from_json(number, json);
         row.members.retain(|(name, _)| !columns::is_ignored(name, &dialect.ignored));
+        if columns::DERIVED.iter().all(|name| row.get(name).is_some()) && row.get("from").is_none()
+        {
+            let [_, public_key, address] = columns::DERIVED;
+            row.members.retain(|(name, _)| name != public_key);
+            for (name, _) in row.members.iter_mut().filter(|(name, _)| name == address) {
+                *name = "from".into();
+            }
+        }
         Ok(Some(row))
     };
     core::iter::from_fn(move || next().transpose())

@@ -71,6 +71,18 @@ impl Summary {
         if let more @ 1.. = self.senders.len().saturating_sub(SENDERS_SHOWN) {
             sheet.stress("from", format_args!("{more} more accounts"));
         }
+        let ends = self.senders.values().filter_map(|places| places.ends);
+        let all = ends.reduce(|(a, b), (least, greatest)| (a.min(least), b.max(greatest)));
+        if let Some((least, greatest)) = all.filter(|_| self.senders.len() > 1)
+            && self.chain.facts().sequence != Sequence::Millisecond
+        {
+            let (accounts, nonces) = (self.senders.len(), span(least, greatest));
+            let most = self.senders.values().map(|places| places.count).max().unwrap_or_default();
+            sheet.row(
+                "all nonces",
+                format_args!("{nonces}, on {accounts} accounts; at most {most} on one"),
+            );
+        }
     }
 
     fn terms(&self, sheet: &mut Sheet) {
@@ -188,6 +200,9 @@ impl Summary {
         };
         sheet.gap();
         sheet.stress("transactions", self.count);
+        if self.senders.len() > 1 {
+            sheet.stress("senders", self.senders.len());
+        }
         let (amounts, fees) = (self.amounts(), self.fees());
         for amount in &amounts {
             sheet.stress("amounts", amount);

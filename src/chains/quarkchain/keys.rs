@@ -3,13 +3,14 @@
 use crate::chains::evm;
 use crate::keys::{Curve, PublicKey, SecretKey};
 use crate::prelude::*;
-use crate::transaction::chain::{Derivation, ShownAddress};
+use crate::transaction::chain::{Derivation, KeyTree, ShownAddress};
 use crate::values::bytes::{from_hex, to_0x_hex};
 
 /// The first account of the QPocket wallet.
 const WALLET_PATH: &str = "m/44'/99999999'/0'/0/0";
 /// QPocket's, and that of Ethereum's wallets, which sign version 2.
 pub(super) const WALLET_PATHS: &[&str] = &["m/44'/99999999'/i'/0/0", "m/44'/60'/0'/0/i"];
+pub(super) const TREE: KeyTree = evm::keys::tree("m/44'/99999999'/0'/0", None);
 
 pub(super) const ADDRESSES: &[ShownAddress] = &[
     ShownAddress::RECEIVING,

@@ -44,7 +44,7 @@ use crate::chains::evm::contract;
 use crate::keys::{Curve, PublicKey, phrase};
 use crate::prelude::*;
 use crate::transaction::chain::{
-    AnyChain, Chain, Derivation, Extras, Facts, FeeGuard, Keys, Sequence, ShownAddress,
+    AnyChain, Chain, Derivation, Extras, Facts, FeeGuard, KeyTree, Keys, Sequence, ShownAddress,
 };
 #[cfg(feature = "keystore")]
 use crate::transaction::chain::{AskPassword, WalletEntry};
@@ -137,6 +137,10 @@ impl Chain for QuarkChain {
 
     fn wallet_paths(&self) -> &'static [&'static str] {
         keys::WALLET_PATHS
+    }
+
+    fn key_tree(&self) -> Option<&'static KeyTree> {
+        Some(&keys::TREE)
     }
 
     fn parse_secret(&self, text: &str, derivation: Derivation<'_>) -> Result<Keys> {

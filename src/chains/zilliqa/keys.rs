@@ -3,7 +3,7 @@
 use super::{Address, EvmAddress};
 use crate::keys::{Curve, PublicKey, Scheme, phrase};
 use crate::prelude::*;
-use crate::transaction::chain::{Derivation, Extras, Keys, ShownAddress};
+use crate::transaction::chain::{Derivation, Extras, KeyTree, Keys, ShownAddress};
 use crate::values::bytes::{array_from_hex, to_hex};
 use crate::values::setting::Warning;
 
@@ -14,6 +14,7 @@ const LEDGER_PATH: &str = "m/44'/313'/0'/0'/0'";
 pub(super) const WALLET_PATHS: &[&str] =
     &["m/44'/313'/0'/0/i", "m/44'/60'/0'/0/i", "m/44'/313'/i'/0'/0'", "m/44'/60'/i'/0/0"];
 pub(super) const EVM_SCHEME: Scheme = Scheme::EcdsaSecp256k1;
+pub(super) const TREE: KeyTree = crate::chains::evm::keys::tree("m/44'/60'/0'/0", Some(EVM_SCHEME));
 
 const RETIRED: &str = "RETIRED: do not receive on it; it can pay only the escrow";
 pub(super) const ADDRESSES: &[ShownAddress] = &[

@@ -51,7 +51,8 @@ use crate::chains::evm::contract;
 use crate::keys::{Curve, PublicKey, phrase};
 use crate::prelude::*;
 use crate::transaction::chain::{
-    AnyChain, Chain, Derivation, Extras, Facts, FeeGuard, Keys, PublicKeys, Sequence, ShownAddress,
+    AnyChain, Chain, Derivation, Extras, Facts, FeeGuard, KeyTree, Keys, PublicKeys, Sequence,
+    ShownAddress,
 };
 #[cfg(feature = "keystore")]
 use crate::transaction::chain::{AskPassword, WalletEntry};
@@ -157,6 +158,10 @@ impl Chain for Zilliqa {
 
     fn wallet_paths(&self) -> &'static [&'static str] {
         keys::WALLET_PATHS
+    }
+
+    fn key_tree(&self) -> Option<&'static KeyTree> {
+        Some(&keys::TREE)
     }
 
     fn parse_secret(&self, text: &str, derivation: Derivation<'_>) -> Result<Keys> {

@@ -11,20 +11,22 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use self::lines::Lines;
-use self::reading::ReadingOptions;
+pub(super) use self::reading::ReadingOptions;
 use super::abi::AbiOption;
 use super::controls::{self, ControlOptions};
 use super::documents::{self, Stage};
-use super::key_options::{Key, KeyOptions, required};
+use super::key_options::{Key, KeyOptions, required, usual_secret};
 use super::output::{Output, OutputOptions};
 use super::sign::{Consent, PayloadPassword};
 use super::{input, outside, terminal};
-use crate::batch::{self, Faults, Reviewed, Rows, Template};
+use crate::batch::{self, Faults, Reviewed, Row, Rows, Template};
 use crate::custody::gate::Gate;
 use crate::custody::journal::Signing;
+use crate::custody::keystore::Keyring;
+use crate::keys::SecretKey;
 use crate::prelude::*;
 use crate::transaction::document::{Signed, Unsigned};
-use crate::transaction::request::BuildContext;
+use crate::transaction::request::{BuildContext, KeyChoice};
 
 #[derive(Args)]
 #[command(mut_arg("key", required))]
@@ -68,19 +70,17 @@ impl Batch {
         if inputs.iter().filter(|path| input::is_stdin(path)).count() > 1 {
             return Err(Error::conflict("standard input is named twice", "give one as a file"));
         }
-        let template = read_template(&self.template)?;
+        let template = read_template(&self.template, "--template")?;
         let (dialect, output) = (self.reading.dialect()?, self.output.open(inputs)?);
         let rows = Rows::read(input::open(&self.rows)?, &template, &dialect);
         let mut rows = rows.map_err(list)?.peekable();
         let first = rows.peek().and_then(|first| first.as_ref().ok());
-        let scheme = first.and_then(|first| template.scheme_of(first));
-        let from = first.and_then(|first| template.sender_of(first));
-        let key = self.key.load(template.chain(), |secret| secret.key_for_sender(scheme, from))?;
+        let (key, keyring) =
+            self.key.load_all(template.chain(), |keyring| first_key(keyring, &template, first))?;
         let (password, abi) = (self.payload_password.read()?, self.abi.read()?);
-        let context = || {
+        let extend = |context| {
             let password = password.as_deref().map(String::as_str);
-            let context =
-                password.into_iter().fold(key.context(), BuildContext::with_payload_password);
+            let context = password.into_iter().fold(context, BuildContext::with_payload_password);
             abi.iter().fold(context, BuildContext::with_abi)
         };
         let mut gate = self.controls.open(Signing::by(key.signer()))?;
@@ -89,7 +89,12 @@ impl Batch {
             |gate| {
                 let bar = progress(None, "checking {spinner} {human_pos} rows");
                 let rows = rows.inspect(|_| advance(bar.as_ref()));
-                let admitted = self.batch().admit_rows(gate, &template, rows, context);
+                let admitted = match &keyring {
+                    Some(keys) => self.batch().admit_with_keys(gate, &template, rows, keys, extend),
+                    None => {
+                        self.batch().admit_rows(gate, &template, rows, || extend(key.context()))
+                    }
+                };
                 drop(bar);
                 admitted.map_err(list)
             },
@@ -130,12 +135,14 @@ impl Batch {
         let mut output = if key.in_memory().is_some() { output.streaming() } else { output };
         let count = Some(reviewed.summary().count());
         let bar = progress(count, "signing {wide_bar} {human_pos}/{human_len}, {eta} left");
+        let picked = reviewed.keys.clone();
         let sign = |unsigned: &Unsigned| {
             advance(bar.as_ref());
+            let signer = picked.find(unsigned.public_key()).map_or(key.signer(), |own| own);
             if self.consent.no_self_check {
-                unsigned.sign_without_self_check(key.signer())
+                unsigned.sign_without_self_check(signer)
             } else {
-                unsigned.sign(key.signer())
+                unsigned.sign(signer)
             }
         };
         let mut keep = |run: &[Signed]| gate.iter_mut().try_for_each(|gate| gate.keep(run));
@@ -167,20 +174,35 @@ impl Batch {
     }
 }
 
-fn read_template(path: &Path) -> Result<Template> {
+/// The first row's key. With it, what is wrong with the key's file is told once, and not for each row.
+fn first_key(keyring: &Keyring, template: &Template, first: Option<&Row>) -> Result<SecretKey> {
+    let scheme = first.and_then(|first| template.scheme_of(first));
+    let picked = first.and_then(|first| {
+        let key = match KeyChoice::take_from(&mut first.to_json()) {
+            Ok(choice) if choice == KeyChoice::default() => return None,
+            choice => choice.and_then(|choice| keyring.key(&choice, scheme)),
+        };
+        Some(key.map_err(|error| error.in_row(first.number())))
+    });
+    let from = first.and_then(|first| template.sender_of(first));
+    picked.unwrap_or_else(|| usual_secret(keyring)?.key_for_sender(scheme, from))
+}
+
+/// `argument` is what the command calls it.
+pub(super) fn read_template(path: &Path, argument: &str) -> Result<Template> {
     let template = documents::read_at(path, Stage::Request).and_then(|json| Template::new(&json));
     template.map_err(|error| match error.place() {
         Some(_) => {
             terminal::note(format_args!("In the template, {}:", input::name(path)));
             error
         }
-        None => error.at("--template"),
+        None => error.at(argument),
     })
 }
 
 /// Prints the faults, and gives the error that ends the command.
 #[expect(clippy::needless_pass_by_value, reason = "it serves `map_err`")]
-fn list(faults: Faults) -> Error {
+pub(super) fn list(faults: Faults) -> Error {
     if let [only] = faults.listed() {
         return only.clone();
     }
@@ -199,13 +221,13 @@ fn list(faults: Faults) -> Error {
 }
 
 /// A bar that clears itself when dropped, if there is a terminal to show it on.
-fn progress(length: Option<u64>, template: &str) -> Option<ProgressBar> {
+pub(super) fn progress(length: Option<u64>, template: &str) -> Option<ProgressBar> {
     let style = io::stderr().is_terminal().then(|| ProgressStyle::with_template(template))?.ok()?;
     let bar = length.map_or_else(ProgressBar::no_length, ProgressBar::new);
     Some(bar.with_style(style).with_finish(ProgressFinish::AndClear))
 }
 
-fn advance(bar: Option<&ProgressBar>) {
+pub(super) fn advance(bar: Option<&ProgressBar>) {
     if let Some(bar) = bar {
         bar.inc(1);
     }

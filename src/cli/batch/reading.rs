@@ -7,7 +7,8 @@ use crate::prelude::*;
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading the rows")]
-pub(super) struct ReadingOptions {
+#[group(requires = "rows")]
+pub(in crate::cli) struct ReadingOptions {
     /// Read a field from the column with that heading or letter; `unit` is each row's currency
     #[arg(long, value_name = "FIELD=HEADING", value_parser = mapping)]
     column: Vec<(String, String)>,
@@ -77,7 +78,7 @@ fn decimal_mark(text: &str) -> Result<char, &'static str> {
 }
 
 impl ReadingOptions {
-    pub(super) fn dialect(&self) -> Result<Dialect> {
+    pub(in crate::cli) fn dialect(&self) -> Result<Dialect> {
         let mut dialect = Dialect::default();
         if let Some(name) = &self.encoding {
             dialect = dialect.with_encoding(name)?;

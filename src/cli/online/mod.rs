@@ -12,6 +12,8 @@ mod nodes;
 #[cfg(feature = "broadcast")]
 mod report;
 #[cfg(feature = "broadcast")]
+mod rows;
+#[cfg(feature = "broadcast")]
 mod run;
 
 use core::time::Duration;
@@ -20,6 +22,7 @@ use std::path::PathBuf;
 use clap::{Args, Subcommand};
 
 use super::abi::AbiOption;
+use super::batch::ReadingOptions;
 use super::output::OutputOptions;
 use super::results::CsvOption;
 use crate::prelude::*;
@@ -43,8 +46,11 @@ pub(super) enum Command {
 
 #[derive(Args)]
 pub(super) struct Prepare {
-    /// A request
+    /// A request, or the template of --rows
     request: PathBuf,
+    /// Fill in each of a batch's rows, and give JSON Lines for `batch`. There an amount may be "all"
+    #[arg(long, value_name = "ROWS", conflicts_with = "delay")]
+    rows: Option<PathBuf>,
     /// The signer's public key, where the request has no `from`
     #[arg(long, value_name = "PK", allow_hyphen_values = true)]
     public_key: Option<String>,
@@ -53,6 +59,8 @@ pub(super) struct Prepare {
     delay: Duration,
     #[command(flatten)]
     abi: AbiOption,
+    #[command(flatten)]
+    reading: ReadingOptions,
     #[command(flatten)]
     nodes: Nodes,
     #[command(flatten)]

@@ -31,9 +31,13 @@ impl Nodes {
 
     /// Opens an output that replaces neither the nodes' files nor `input`.
     pub(super) fn open(&self, output: &OutputOptions, input: Option<&Path>) -> Result<Output> {
+        self.open_beside(output, input.as_slice())
+    }
+
+    pub(super) fn open_beside(&self, output: &OutputOptions, inputs: &[&Path]) -> Result<Output> {
         let named = self.named();
         let files = named.iter().filter(|node| is_file(node)).map(Path::new);
-        output.open(files.chain(self.ca.as_deref()).chain(input))
+        output.open(files.chain(self.ca.as_deref()).chain(inputs.iter().copied()))
     }
 
     pub(super) fn client(&self, chain: AnyChain) -> Result<Client> {

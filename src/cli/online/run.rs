@@ -25,6 +25,9 @@ impl Command {
 
 impl Prepare {
     fn run(self) -> Result<()> {
+        if let Some(rows) = &self.rows {
+            return self.each_row(rows);
+        }
         let request = documents::read_at(&self.request, Stage::Request)?;
         let (chain, output) =
             (AnyChain::of(&request)?, self.nodes.open(&self.output, self.abi.file())?);

@@ -79,19 +79,25 @@ impl KeyFile {
         let is_wanted = |secret: &&Secret| {
             wanted.is_none_or(|wanted| secret.name() == Some(wanted) || has_key(secret, wanted))
         };
-        let mut found = self.secrets.iter().filter(is_wanted);
-        let unnamed = |kind: ErrorKind, problem: &'static str| {
-            let mend = "give a name or a public key that `coldsign key list` shows";
-            Err(Error::new(kind, problem, mend).hinting(Setting::KeyName))
-        };
-        match (found.next(), found.next()) {
-            (Some(secret), None) => Ok(secret),
-            (Some(_), Some(_)) => unnamed(ErrorKind::Ambiguous, "the file holds several keys"),
-            (None, _) if wanted.is_some() => unnamed(ErrorKind::Missing, "no key has that name"),
-            (None, _) => {
-                Err(Error::missing("the file holds no key", "check that it is the right one"))
-            }
-        }
+        the_only(self.secrets.iter().filter(is_wanted), wanted.is_some())
+    }
+
+    pub(super) fn into_secrets(self) -> Vec<Secret> {
+        self.secrets
+    }
+}
+
+/// The one secret that was `found`, by a name if it `was_named`.
+pub(super) fn the_only<T>(mut found: impl Iterator<Item = T>, was_named: bool) -> Result<T> {
+    let unnamed = |kind: ErrorKind, problem: &'static str| {
+        let mend = "give a name or a public key that `coldsign key list` shows";
+        Err(Error::new(kind, problem, mend).hinting(Setting::KeyName))
+    };
+    match (found.next(), found.next()) {
+        (Some(secret), None) => Ok(secret),
+        (Some(_), Some(_)) => unnamed(ErrorKind::Ambiguous, "the file holds several keys"),
+        (None, _) if was_named => unnamed(ErrorKind::Missing, "no key has that name"),
+        (None, _) => Err(Error::missing("the file holds no key", "check that it is the right one")),
     }
 }
 

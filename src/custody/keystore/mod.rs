@@ -19,12 +19,16 @@
 
 mod accounts;
 mod key_file;
+#[cfg(feature = "std")]
+mod keyring;
 mod secret;
 
 use core::fmt;
 use core::str::FromStr;
 
 pub use self::key_file::KeyFile;
+#[cfg(feature = "std")]
+pub use self::keyring::Keyring;
 pub use self::secret::Secret;
 use crate::keys::keystore::{Contents, Label, SealedFile};
 use crate::keys::{PublicKey, Scheme, SecretKey};

@@ -6,7 +6,9 @@ use zeroize::Zeroizing;
 
 use crate::keys::{PublicKey, Scheme, SecretKey};
 use crate::prelude::*;
-use crate::transaction::chain::{AnyChain, Derivation, Keys, WalletEntry};
+use crate::transaction::chain::{
+    AnyChain, Derivation, Keys, SecretBranch, WalletEntry, Xpub, steps,
+};
 use crate::transaction::request::RequestType;
 use crate::values::entropy::Entropy;
 use crate::values::json::Json;
@@ -144,8 +146,38 @@ impl Secret {
         })
     }
 
+    /// The xpub at `path`. With `None` it is the parent of the secret's own path if it has one, and
+    /// otherwise the chain's usual parent of deposit accounts.
+    ///
+    /// # Errors
+    /// When the chain has no BIP-32 tree, the secret is no phrase, or the path is malformed.
+    pub fn xpub(&self, path: Option<&str>) -> Result<Xpub> {
+        let (tree, own) = (self.chain.key_tree()?, self.path.as_deref());
+        let root = self.root()?.ok_or_else(|| {
+            Error::unsupported("only a phrase has an xpub", "make one with `coldsign key new`")
+        })?;
+        let parent = own.and_then(|own| own.rsplit_once('/')).map(|(parent, _)| parent);
+        let path = path.or(parent).unwrap_or(tree.deposits);
+        let descend = |steps: Vec<&str>| steps.iter().try_fold(root, |it, step| it.branch(step));
+        let branch = steps(path).and_then(descend).at_setting(Setting::Path)?;
+        Xpub::new(self.chain, &branch.xpub(), Some(path))
+    }
+
+    /// The root of its tree, if it is a phrase of a chain that has one.
+    pub(super) fn root(&self) -> Result<Option<Box<dyn SecretBranch>>> {
+        let tree = self.chain.0.key_tree().filter(|_| self.text.contains(char::is_whitespace));
+        let passphrase = self.derivation().passphrase.unwrap_or_default();
+        tree.map(|tree| (tree.root)(&self.text, passphrase)).transpose()
+    }
+
+    pub(super) fn public_keys(&self) -> Vec<PublicKey> {
+        let Ok(Keys { usual, by_scheme, .. }) = self.keys() else { return Vec::new() };
+        let all = by_scheme.iter().map(|(_, key)| key).chain([&usual]);
+        all.map(|key| *key.public_key()).collect()
+    }
+
     pub(super) fn has_key(&self, public_key: &PublicKey) -> bool {
-        self.keys().is_ok_and(|keys| keys.public_keys(self.chain).has(public_key))
+        self.public_keys().contains(public_key)
     }
 
     /// The key for a request type's own scheme, and otherwise the usual one.

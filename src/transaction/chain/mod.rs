@@ -5,6 +5,7 @@ mod facts;
 mod keys;
 mod network;
 mod public_keys;
+mod tree;
 
 use core::any::Any;
 
@@ -17,6 +18,8 @@ pub(crate) use self::keys::{AskPassword, Keys, WalletEntry};
 pub use self::network::UnsignedNetwork;
 pub(crate) use self::network::unsigned_network;
 pub(crate) use self::public_keys::{PublicKeys, ShownAddress};
+pub use self::tree::{ChildAccount, Xpub};
+pub(crate) use self::tree::{KeyTree, PublicBranch, SecretBranch, not_a_path, steps};
 use crate::keys::{Canonical, PublicKey, Scheme};
 use crate::prelude::*;
 use crate::transaction::document::{Decryption, Envelope, Listed, Signed, Unsigned};
@@ -74,6 +77,10 @@ pub(crate) trait Chain: Sync {
     /// The BIP-32 paths at which wallets keep account `i` of a phrase.
     fn wallet_paths(&self) -> &'static [&'static str] {
         &[]
+    }
+
+    fn key_tree(&self) -> Option<&'static KeyTree> {
+        None
     }
 
     /// A new secret, spelt so that the chain's wallets can restore it.

@@ -44,7 +44,12 @@ impl<'a> BuildContext<'a> {
 
     /// For a transaction that `key` will sign, and may encrypt.
     pub fn for_key(key: &'a SecretKey) -> Self {
-        Self { secret_key: Some(key), ..Self::new(key.public_key()).with_key_agreement(key) }
+        Self::new(key.public_key()).with_secret_key(key)
+    }
+
+    /// For a context that has only this key's public half so far.
+    pub(crate) fn with_secret_key(self, key: &'a SecretKey) -> Self {
+        Self { secret_key: Some(key), ..self.with_key_agreement(key) }
     }
 
     /// Lets an ADAMANT or Erachain message be encrypted.

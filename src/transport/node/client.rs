@@ -8,8 +8,8 @@ use core::time::Duration;
 use super::pool::{Patience, Pool};
 use super::query::{self, Call, Query};
 use super::{
-    Draft, Endpoint, Holding, Inquiry, Invoices, Listing, Observer, Preparation, Prepared, Sent,
-    Shop, State, Status, api_of, broadcast, draft, follow, holdings, invoices,
+    Draft, Endpoint, Holding, Inquiry, Invoices, Listing, Observer, Preparation, Prepared,
+    Preparer, Sent, Shop, State, Status, api_of, broadcast, draft, follow, holdings, invoices,
 };
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
@@ -103,12 +103,22 @@ impl Client {
     /// # Errors
     /// When the request is at fault, or no node answers.
     pub fn prepare(&self, request: &Json, preparation: &Preparation) -> Result<Prepared> {
+        draft::prepare(self.pool(), &self.draft(request, preparation)?)
+    }
+
+    /// Starts to prepare the requests of one batch, on the network of its `template`.
+    ///
+    /// # Errors
+    /// When the template is of another chain, or every node is on another network.
+    pub fn prepare_many(&self, template: &Json, preparation: &Preparation) -> Result<Preparer<'_>> {
+        self.require_chain(AnyChain::of(template)?)?;
+        Preparer::new(self, self.pool(), template, preparation)
+    }
+
+    pub(super) fn draft(&self, request: &Json, preparation: &Preparation) -> Result<Draft> {
         self.require_chain(AnyChain::of(request)?)?;
-        draft::prepare(
-            self.pool(),
-            &Draft::new(request.clone(), preparation, self.last_stamp.clone())?
-                .with_abi(self.abi.as_ref())?,
-        )
+        Draft::new(request.clone(), preparation, self.last_stamp.clone())?
+            .with_abi(self.abi.as_ref())
     }
 
     /// Verifies a transaction and sends it, after waiting for its window. Every try sends the same

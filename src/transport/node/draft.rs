@@ -20,6 +20,9 @@ use crate::values::time::Timestamp;
 /// A `timestamp` that is older was not written for this payment.
 const OLDEST_MILLIS: i64 = 10 * 60 * 1000;
 
+pub(super) const CATCHING_UP: &str =
+    "the node is still catching up, so the nonce and the balance may be out of date";
+
 /// What [`Client::prepare`](super::Client::prepare) is told beside the request.
 #[derive(Clone, Debug, Default)]
 #[must_use]
@@ -52,8 +55,8 @@ pub struct Prepared {
 
 #[derive(Clone)]
 pub(crate) struct Draft {
-    request: Json,
-    definition: &'static RequestType,
+    pub(super) request: Json,
+    pub(super) definition: &'static RequestType,
     /// The signer's key, which serves where the request has no `from`.
     pub public_key: Option<PublicKey>,
     pub abi: Option<Abi>,
@@ -247,7 +250,7 @@ impl Draft {
     }
 
     /// The checks that are the same on every chain, once its own have filled the request in.
-    fn check(&mut self, pool: &Pool<'_>, node: &Node) {
+    pub(super) fn check(&mut self, pool: &Pool<'_>, node: &Node) {
         let stated = self.get::<Timestamp>("timestamp").ok().flatten();
         if let Some(time) = stated.filter(|it| it.saturating_add_millis(OLDEST_MILLIS) < node.now())
         {
@@ -266,22 +269,28 @@ impl Draft {
 
 /// The request with what the nodes know filled in. No field that it has is changed.
 pub(super) fn prepare(pool: Pool<'_>, blank: &Draft) -> Result<Prepared> {
-    let chain = AnyChain::of(&blank.request)?;
-    let network =
-        Fields::open(&blank.request)?.get_with("network", |name| chain.0.parse_network(name))?;
+    let network = network_of(&blank.request)?;
     let pool = if pool.has_choice() { pool.checked(network.as_deref())? } else { pool };
     // All of a draft comes from one node, which has itself been seen to be on the network.
-    let mut draft = pool.ask(|node| {
+    let draft = pool.ask(|node| {
         let mut draft = blank.clone();
         if pool.health(node, network.as_deref())?.is_syncing {
-            draft.warn(
-                "the node is still catching up, so the nonce and the balance may be out of date",
-            );
+            draft.warn(CATCHING_UP);
         }
         pool.api.prepare(node, &mut draft)?;
         draft.check(&pool, node);
         Ok(draft)
     })?;
+    finish(&pool, draft)
+}
+
+pub(super) fn network_of(request: &Json) -> Result<Option<Text>> {
+    let chain = AnyChain::of(request)?;
+    Fields::open(request)?.get_with("network", |name| chain.0.parse_network(name))
+}
+
+/// Refuses a request that could never be signed, and warns of one that is not whole yet.
+pub(super) fn finish(pool: &Pool<'_>, mut draft: Draft) -> Result<Prepared> {
     match preview(&draft.request, Timestamp::now(), None) {
         Err(error) if error.kind() != ErrorKind::Missing => return Err(error),
         Err(error) => draft.warn(format!("not yet ready to sign: {error}")),

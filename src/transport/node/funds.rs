@@ -37,9 +37,9 @@ pub(crate) fn spending_of_signers(review: &Review) -> Vec<Spend> {
     review.with_earlier().flat_map(of_one).collect()
 }
 
-type Spent = BTreeMap<(Account, Asset), Decimal>;
+pub(super) type Spent = BTreeMap<(Account, Asset), Decimal>;
 
-fn add(sums: &mut Spent, (account, Quantity { value, asset }): Spend) -> Decimal {
+pub(super) fn add(sums: &mut Spent, (account, Quantity { value, asset }): Spend) -> Decimal {
     let sum = sums.entry((account, asset)).or_default();
     *sum = sum.checked_add(value).expect("no chain's amounts pass 384 of the 512 bits");
     *sum

@@ -17,8 +17,10 @@ mod holdings;
 mod http;
 mod invoices;
 mod pool;
+mod preparer;
 mod query;
 mod status;
+mod sweep;
 mod tls;
 
 use core::time::Duration;
@@ -34,6 +36,7 @@ pub(crate) use self::http::{Node, Response, RpcError, path_segments, query_strin
 pub(crate) use self::invoices::Lister;
 pub use self::invoices::{Bill, Invoices, Notice, Shop, Standing};
 use self::pool::Pool;
+pub use self::preparer::{PreparedRow, Preparer};
 pub use self::query::{Call, Listing};
 pub(crate) use self::query::{Page, Query};
 pub use self::status::{Sent, State, Status};

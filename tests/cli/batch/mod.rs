@@ -1,5 +1,6 @@
 mod columns;
 mod library;
+mod many_keys;
 mod once;
 mod pace;
 mod reading;

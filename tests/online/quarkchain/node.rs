@@ -10,14 +10,14 @@ use crate::stand_in::{Answer, Asked};
 use crate::support::example;
 
 /// The recorded token, of 6 decimals on chain 3, and the one there that returns false.
-pub(super) const TOKEN: &str = "0x6fb54423465903c7123cb86989ba561cb3fe222800030012";
+pub(crate) const TOKEN: &str = "0x6fb54423465903c7123cb86989ba561cb3fe222800030012";
 pub(super) const FALSE_TOKEN: &str = "0x58aab067a2c4507a61809f55bdf682877231cfdd00030000";
 /// The templates' contract, a token of 18 decimals on chain 0.
 pub(super) const CONTRACT: &str = "0xd3492f6f4d7a1c66ec7c4741c1ebd27f924707c600000000";
 /// What a transfer of the recorded token to a holder was estimated at.
 pub(super) const CALL_GAS: u64 = 36_149;
 /// Every account has this many base units of the two honest tokens.
-const TOKENS_HELD: u128 = 10_u128.pow(24);
+pub(crate) const TOKENS_HELD: u128 = 10_u128.pow(24);
 
 pub(crate) const MODEL: Model = Model {
     order: Order::Gapless { first: 0, lead: 64, keeps_gaps: true },
@@ -40,7 +40,7 @@ pub(super) fn recorded(words: &str) -> Exchange {
 }
 
 /// The ledger's name for an address: the key's last two bytes route nothing.
-pub(super) fn account(address: &str) -> String {
+pub(crate) fn account(address: &str) -> String {
     format!("{}0000", &address[..46]).to_lowercase().parse::<Address>().unwrap().to_string()
 }
 

@@ -104,7 +104,13 @@ fn estimate(ledger: &Ledger, call: &Value) -> Answer {
 }
 
 fn send(ledger: &mut Ledger, payload: &Value) -> Answer {
-    let document = json!({"chain": "zilliqa", "public_key": KEY, "payload": payload});
+    let mut document = json!({"chain": "zilliqa", "payload": payload});
+    // An EVM transaction's signature tells its sender, whoever that is.
+    let recovered = coldsign::Signed::from_document(&document.to_string().parse().unwrap())
+        .ok()
+        .filter(|_| payload.is_string())
+        .and_then(|signed| signed.chain().spell_public_key(&signed.public_key()?).ok());
+    document["public_key"] = recovered.as_deref().unwrap_or(KEY).into();
     let Some(mut entry) = Entry::of(&document) else { return Answer::error(-26, "signature") };
     if entry.signed.review().network.as_deref() == Some("mainnet")
         && payload["toAddr"].as_str().is_some_and(|to| !to.starts_with("0x0000000000"))

@@ -9,9 +9,10 @@ use super::header::Header;
 use super::number::{self, Written};
 use super::records::{Cells, Records};
 use super::{Dialect, columns};
+use crate::batch::picked::PICKS_NONE;
 use crate::batch::{Row, Template, template};
 use crate::prelude::*;
-use crate::transaction::request::{Kind, RequestType};
+use crate::transaction::request::{ALL, Kind, RequestType};
 use crate::transaction::review::Asset;
 use crate::values::json::Json;
 
@@ -179,6 +180,11 @@ impl<'a> Table<'a> {
         {
             row.cautions.push(OTHER_ASSET);
         }
+        let mut choices =
+            self.columns.iter().filter(|it| template::picks_a_key(it.field)).peekable();
+        if choices.peek().is_some() && choices.all(|column| filled(column).is_none()) {
+            row.cautions.push(PICKS_NONE);
+        }
         for column in self.columns.iter().filter(|column| column.field != "type") {
             let value = match filled(column) {
                 Some(bytes) => kind_of(column, definition).and_then(|kind| {
@@ -188,6 +194,10 @@ impl<'a> Table<'a> {
                         self.check_unit(record, column, is_in_coins)?;
                     }
                     let measures = if is_amount { &of_amount } else { &of_others };
+                    if is_amount && cell::word(bytes)?.eq_ignore_ascii_case(ALL) {
+                        column.reading.check_unit(kind, measures)?;
+                        return Ok(Some(ALL.into()));
+                    }
                     let cell = (bytes, record.exact.contains(&column.index));
                     column.reading.read(cell, kind, measures, &mut row.cautions).map(Some)
                 }),
@@ -253,7 +263,7 @@ impl<'a> Table<'a> {
 fn kind_of(&Column { index, field, .. }: &Column, definition: &RequestType) -> Result<Kind> {
     match template::field(definition, field) {
         Some(known) => Ok(known.kind),
-        None if field == "chain" => Ok(Kind::Token),
+        None if field == "chain" || template::picks_a_key(field) => Ok(Kind::Token),
         None => {
             let problem = format!("not a field of {}", definition.name);
             let error = Error::new(

@@ -6,7 +6,7 @@ use crate::batch::rows::columns::{self, Heading, UNIT};
 use crate::batch::rows::header::{self, Header};
 use crate::batch::rows::number::Written;
 use crate::batch::rows::records::Cells;
-use crate::batch::template::field_names;
+use crate::batch::template::column_names;
 use crate::batch::{Faults, Template};
 use crate::prelude::*;
 use crate::values::amount::Unit;
@@ -58,7 +58,7 @@ impl<'a> Plan<'a> {
         dialect: &'a Dialect,
     ) -> Result<Self, Faults> {
         let facts = template.chain.facts();
-        let (names, units) = (field_names(facts.requests), facts.units);
+        let (names, units) = (column_names(facts.requests), facts.units);
         let by_heading = |text: &String| match Heading::read(text, &names, units) {
             Some(heading) => Purpose::Named(heading),
             None if text.is_empty() => Purpose::Blank,
@@ -81,8 +81,23 @@ impl<'a> Plan<'a> {
                 plan.purposes[index] = Purpose::Mapped(Heading { field, note: None });
             }
         }
+        plan.take_derived();
         plan.check(first)?;
         Ok(plan)
+    }
+
+    fn take_derived(&mut self) {
+        let [path, public_key, address] = columns::DERIVED;
+        let unknown = |name| {
+            let index = self.header.cells.iter().position(|text| columns::is_called(text, name));
+            index.filter(|index| matches!(self.purposes[*index], Purpose::Unknown))
+        };
+        if let (Some(_), None, Some(key), Some(sender)) =
+            (self.giving(path), self.giving("from"), unknown(public_key), unknown(address))
+        {
+            self.purposes[key] = Purpose::Dropped;
+            self.purposes[sender] = Purpose::Named(Heading { field: "from", note: None });
+        }
     }
 
     fn giving(&self, field: &str) -> Option<usize> {
@@ -114,7 +129,7 @@ impl<'a> Plan<'a> {
             (_, Purpose::Mapped(_)) => return twice(format!("column {letter}")),
             _ => {
                 *purpose =
-                    Purpose::Mapped(Heading { field, note: columns::note_of(text, self.units) })
+                    Purpose::Mapped(Heading { field, note: columns::note_of(text, self.units) });
             }
         }
         Ok(())
@@ -146,16 +161,16 @@ impl<'a> Plan<'a> {
         let unknown = |index: &usize| matches!(self.purposes[*index], Purpose::Unknown);
         let guesses: Vec<(usize, Option<&str>)> =
             (0..self.purposes.len()).filter(unknown).map(|i| (i, self.guess(i, first))).collect();
-        let guessed = |field| {
+        let taken_for = |field| {
             guesses.iter().filter(move |(_, it)| *it == Some(field)).map(|(index, _)| *index)
         };
         let mut faults = Faults::none();
         for (index, guess) in &guesses {
-            let rivals: Vec<usize> = guess.iter().flat_map(|field| guessed(field)).collect();
+            let rivals: Vec<usize> = guess.iter().flat_map(|field| taken_for(field)).collect();
             faults.push(self.unknown(*index, *guess, &rivals).in_row(self.header.row));
         }
-        let amount = self.giving("amount").or_else(|| guessed("amount").next());
-        let has_currency = self.unit.is_some() || guessed(UNIT).next().is_some();
+        let amount = self.giving("amount").or_else(|| taken_for("amount").next());
+        let has_currency = self.unit.is_some() || taken_for(UNIT).next().is_some();
         match amount {
             // Each row would say so later. Here it completes the advice.
             Some(index) if faults.count() > 0 && !has_currency && self.lacks_unit(index, first) => {
