@@ -41,7 +41,7 @@ mod values;
 #[cfg(feature = "keystore")]
 pub use crate::custody::keystore;
 #[cfg(feature = "policy")]
-pub use crate::custody::policy;
+pub use crate::custody::{approval, policy};
 #[cfg(feature = "journal")]
 pub use crate::custody::{gate, journal};
 #[cfg(feature = "pkcs11")]

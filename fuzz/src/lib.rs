@@ -5,6 +5,7 @@
 use std::sync::LazyLock;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use coldsign::approval::Approval;
 use coldsign::journal::Journal;
 use coldsign::message::{Form, Message, SignedMessage};
 use coldsign::{
@@ -132,7 +133,7 @@ pub fn decoder(chain: AnyChain, data: &[u8]) {
     }
 }
 
-/// Also reads the bytes as a document, a policy, an ABI and typed data.
+/// Also reads the bytes as a document, a policy, an approval, an ABI and typed data.
 pub fn requests(data: &[u8]) {
     if let Ok(Ok(policy)) = str::from_utf8(data).map(str::parse::<coldsign::policy::Policy>) {
         policy.explain();
@@ -147,6 +148,9 @@ pub fn requests(data: &[u8]) {
         assert_eq!(verified.message().review(), message.review());
     }
     let Some(json) = parse(data) else { return };
+    if let Ok(approval) = Approval::from_document(&json) {
+        assert_eq!(Approval::from_document(&approval.to_document()), Ok(approval));
+    }
     let Some(Ok(chain)) = json.get("chain").and_then(Json::as_str).map(str::parse) else { return };
     build(chain, &json).iter().chain(&Unsigned::from_document(&json)).for_each(check_unsigned);
     Signed::from_document(&json).iter().for_each(check_signed);

@@ -2,10 +2,13 @@
 
 use super::{Batch, Faults, Reviewed, Row, Summary, Template};
 use crate::custody::gate::{Admitted, Gate};
-use crate::keys::Scheme;
+use crate::keys::{PublicKey, Scheme};
 use crate::prelude::*;
 use crate::transaction::document::Unsigned;
+use crate::transaction::legend::Abi;
 use crate::transaction::request::BuildContext;
+use crate::transaction::review::Review;
+use crate::values::json::Json;
 
 impl Batch {
     /// [`Self::review`], with `gate` as the judge. All are recorded together, or none is.
@@ -19,6 +22,29 @@ impl Batch {
     ) -> Result<Admitted<'g, Reviewed>, Faults> {
         gate.admit_with(|clerk| {
             self.judge(transactions, |it| clerk.recall(it), |it, review| clerk.admit(it, review))
+        })
+    }
+
+    /// [`Self::review_documents`], with `gate` as the judge, as in [`Self::admit`]. With a
+    /// `public_key`, every one must be for that key.
+    ///
+    /// # Errors
+    /// As [`Self::review_documents`], with every refusal of the gate.
+    pub fn admit_documents<'g>(
+        &self,
+        gate: &'g mut Gate,
+        documents: impl Iterator<Item = Result<Json>> + Send,
+        abi: Option<&Abi>,
+        public_key: Option<&PublicKey>,
+    ) -> Result<Admitted<'g, Reviewed>, Faults> {
+        gate.admit_with(|clerk| {
+            let admit = |unsigned: &Unsigned, review: &Review| {
+                if public_key.is_some_and(|key| key != unsigned.public_key()) {
+                    return Err(unsigned.chain().built_for(unsigned.public_key()));
+                }
+                clerk.admit(unsigned, review)
+            };
+            self.judge_documents(documents, abi, |it| clerk.recall(it), admit)
         })
     }
 

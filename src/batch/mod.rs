@@ -30,6 +30,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod documents;
 mod faults;
 mod first_pass;
 #[cfg(feature = "journal")]

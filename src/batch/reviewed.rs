@@ -8,6 +8,7 @@ use super::spool::{Spool, Stored};
 use super::{Summary, pipeline};
 use crate::keys::{Scheme, Signer};
 use crate::prelude::*;
+use crate::transaction::chain::AnyChain;
 use crate::transaction::document::{Series, Signed, Unsigned};
 
 /// A batch in which every row has passed. It holds the bytes that were reviewed, and signs those.
@@ -24,6 +25,11 @@ impl Reviewed {
     /// What signing it would mean.
     pub fn summary(&self) -> &Summary {
         &self.summary
+    }
+
+    /// The chain of every transaction.
+    pub fn chain(&self) -> AnyChain {
+        self.series.chain()
     }
 
     /// How every transaction must be signed.

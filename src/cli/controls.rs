@@ -4,11 +4,13 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::{journal, policy, terminal};
+use super::{input, journal, policy, terminal};
+use crate::custody::approval::Approval;
 use crate::custody::gate::{Admitted, Controls, Gate};
 use crate::custody::journal::{Admission, Signing};
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
+use crate::values::limits::APPROVAL_BYTES;
 
 #[derive(Args)]
 #[command(next_help_heading = "Controls")]
@@ -28,6 +30,29 @@ pub(super) struct ControlOptions {
     /// Sign this reference's payment anew: it expired unpaid, or needs another fee. May be repeated
     #[arg(long, value_name = "REFERENCE", requires = "journal", allow_hyphen_values = true)]
     renew: Vec<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Controls")]
+pub(super) struct ApprovalOption {
+    /// What `approve` wrote, for a rule that has approvers. Repeat it for each
+    #[arg(long = "approval", value_name = "FILE", requires = "policy")]
+    approvals: Vec<PathBuf>,
+}
+
+impl ApprovalOption {
+    pub(super) fn files(&self) -> impl Iterator<Item = &Path> {
+        self.approvals.iter().map(PathBuf::as_path)
+    }
+
+    pub(super) fn read(&self) -> Result<Vec<Approval>> {
+        let read = |path| {
+            let approval = input::text(path, APPROVAL_BYTES)
+                .and_then(|text| Approval::from_document(&text.parse()?));
+            approval.map_err(|error| error.about(input::name(path)))
+        };
+        self.files().map(read).collect()
+    }
 }
 
 fn high_fee_help() -> String {

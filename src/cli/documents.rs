@@ -66,7 +66,7 @@ pub(super) fn read_at(path: &Path, stage: Stage) -> Result<Json> {
 /// A file of one value or of JSON Lines. Lines are read as they are needed.
 pub(super) struct Documents {
     name: String,
-    source: Box<dyn BufRead>,
+    source: Box<dyn BufRead + Send>,
     line_number: u64,
     /// What was read to tell the two forms apart, last first.
     ahead: Vec<(u64, String)>,
@@ -78,7 +78,7 @@ pub(super) struct Documents {
 impl Documents {
     pub(super) fn open(path: &Path) -> Result<Self> {
         let name = input::name(path);
-        let mut source: Box<dyn BufRead> = Box::new(BufReader::new(input::open(path)?));
+        let mut source: Box<dyn BufRead + Send> = Box::new(BufReader::new(input::open(path)?));
         let start = source.fill_buf().map_err(|cause| input::cannot_read(&name, cause))?;
         if utf16_order(start).is_some() {
             let text = decode(&input::read_to_limit(source, &name, DOCUMENT_BYTES)?);
@@ -148,14 +148,32 @@ impl Documents {
         Ok(Some((self.line_number, line)))
     }
 
+    fn next_text(&mut self) -> Result<Option<(u64, String)>> {
+        self.ahead.pop().map_or_else(|| self.next_line(), |ahead| Ok(Some(ahead)))
+    }
+
+    pub(super) fn is_many(&self) -> bool {
+        self.is_many
+    }
+
+    /// The first value, which is left to be read again.
+    pub(super) fn first(&self) -> Result<Json> {
+        self.ahead.last().map_or("", |(_, text)| text).parse()
+    }
+
+    /// Each must be at `stage`.
+    pub(super) fn all_at(mut self, stage: Stage) -> impl Iterator<Item = Result<Json>> + Send {
+        let read = move |(number, text): (u64, String)| {
+            let json = text.parse().and_then(|json| stage.require(&json).map(|()| json));
+            json.map_err(|error| error.in_line(number))
+        };
+        core::iter::from_fn(move || Some(self.next_text().transpose()?.and_then(read)))
+    }
+
     /// Visits the text of each, in order, and stops at the first error, which gets the line's number.
     pub(super) fn each(mut self, mut visit: impl FnMut(&str) -> Result<()>) -> Result<()> {
         loop {
-            let next = match self.ahead.pop() {
-                None => self.next_line()?,
-                ahead => ahead,
-            };
-            let Some((number, text)) = next else { return Ok(()) };
+            let Some((number, text)) = self.next_text()? else { return Ok(()) };
             let left = self.bytes_left.checked_sub(text.len());
             self.bytes_left = left.ok_or_else(|| input::too_large(&self.name, DOCUMENT_BYTES))?;
             visit(&text)

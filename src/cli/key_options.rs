@@ -12,6 +12,7 @@ use crate::custody::keystore::{KeyFile, Keyring, Secret};
 use crate::keys::{PublicKey, SecretKey, Signer};
 use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Derivation, PublicKeys};
+use crate::transaction::document::Unsigned;
 use crate::transaction::request::{BuildContext, RequestType};
 use crate::values::json::Json;
 
@@ -120,6 +121,18 @@ impl KeyOptions {
         // A wrong type is told before a password is asked for.
         RequestType::of(chain.facts().requests, request)?;
         self.load(chain, |secret| secret.key_for_request(request))
+    }
+
+    /// Refuses a transaction that is for another key than the options name.
+    pub(super) fn require_for(&self, unsigned: &Unsigned) -> Result<()> {
+        let (chain, wanted) = (unsigned.chain(), unsigned.public_key());
+        match self.public_keys(chain)?.filter(|_| self.key.is_none()) {
+            Some(stated) if stated.has(wanted) => Ok(()),
+            Some(_) => Err(chain.built_for(wanted)),
+            None => {
+                unsigned.check_signer(self.load(chain, |secret| secret.key_of(wanted))?.signer())
+            }
+        }
     }
 
     /// `choose` picks among the keys of a phrase.

@@ -1,10 +1,13 @@
 //! The command line. It is public only for the binary's sake, and is no part of the API.
 
 mod abi;
+mod approve;
+mod attach;
 mod batch;
 mod controls;
 mod derive;
 mod documents;
+mod duration;
 mod flags;
 mod form;
 mod input;
@@ -56,7 +59,9 @@ enum Command {
     /// Make the unsigned document of a request, for a signer elsewhere
     Build(sign::Build),
     /// Check a signature that was made elsewhere, and make the signed document
-    Attach(sign::Attach),
+    Attach(attach::Attach),
+    /// Review an unsigned document, or one a line, and approve it with an SSH key
+    Approve(approve::Approve),
     /// Show what a request, a document or a bare payload does
     Inspect(inspect::Inspect),
     /// Check the signatures of a signed document, or of one a line
@@ -93,6 +98,7 @@ impl Command {
             Self::Sign(command) => command.run(),
             Self::Build(command) => command.run(),
             Self::Attach(command) => command.run(),
+            Self::Approve(command) => command.run(),
             Self::Inspect(command) => command.run(),
             Self::Verify(command) => command.run(),
             Self::Decrypt(command) => command.run(),

@@ -1,30 +1,25 @@
-//! `sign`, `build` and `attach`.
+//! `sign` and `build`.
 
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use base64::prelude::{BASE64_STANDARD_NO_PAD, BASE64_URL_SAFE_NO_PAD, Engine};
 use clap::{ArgGroup, Args};
 use zeroize::Zeroizing;
 
 use super::abi::AbiOption;
-use super::controls::{self, ControlOptions};
+use super::controls::{self, ApprovalOption, ControlOptions};
 use super::documents::{self, Stage};
 use super::key_options::{KeyOptions, required};
 use super::output::OutputOptions;
 use super::{input, outside, qr, terminal};
 use crate::custody::gate::Admitted;
 use crate::custody::journal::Signing;
-use crate::keys::Signature;
 use crate::prelude::*;
-use crate::transaction::document::{Signed, Unsigned};
+use crate::transaction::document::Unsigned;
 use crate::transaction::legend::Abi;
 use crate::transaction::request::BuildContext;
-use crate::values::bytes::from_hex;
 use crate::values::entropy::OsEntropy;
 use crate::values::json::Json;
-use crate::values::limits::KEY_FILE_BYTES;
-use crate::values::text::decode;
 use crate::values::time::Timestamp;
 
 #[derive(Args)]
@@ -98,6 +93,8 @@ pub(super) struct Sign {
     #[command(flatten)]
     controls: ControlOptions,
     #[command(flatten)]
+    approvals: ApprovalOption,
+    #[command(flatten)]
     output: OutputOptions,
 }
 
@@ -105,7 +102,9 @@ impl Sign {
     pub(super) fn run(self) -> Result<()> {
         let keep = self.key.files().chain(self.payload_password.file()).chain(self.scan.as_deref());
         let (keep, abi) = (keep.chain(self.abi.file()), self.abi.read()?);
-        let output = self.output.open(keep.chain(self.controls.files()))?;
+        let output =
+            self.output.open(keep.chain(self.controls.files()).chain(self.approvals.files()))?;
+        let approvals = self.approvals.read()?;
         if self.qr {
             qr::check_screen()?;
         }
@@ -134,7 +133,10 @@ impl Sign {
         let mut gate = self.controls.open(Signing::by(key.signer()))?;
         let unsigned = controls::pass(
             &mut gate,
-            |gate| gate.admit_built(unsigned, request.as_ref().map(|it| (it, &build as _))),
+            |gate| {
+                gate.with_approvals(approvals)
+                    .admit_built(unsigned, request.as_ref().map(|it| (it, &build as _)))
+            },
             |admitted| {
                 terminal::approve(&admitted.review().to_sheet(), "Sign this?", self.consent.yes)
             },
@@ -160,7 +162,7 @@ impl Sign {
 #[derive(Args)]
 #[command(group(ArgGroup::new("signer").args(["key", "public_key"]).required(true).multiple(true)))]
 pub(super) struct Build {
-    /// A request
+    /// A request; or an unsigned document, to put it through the controls
     request: PathBuf,
     #[command(flatten)]
     payload_password: PayloadPassword,
@@ -171,17 +173,32 @@ pub(super) struct Build {
     #[command(flatten)]
     controls: ControlOptions,
     #[command(flatten)]
+    approvals: ApprovalOption,
+    #[command(flatten)]
     output: OutputOptions,
 }
 
 impl Build {
     pub(super) fn run(self) -> Result<()> {
-        let request = documents::read_at(&self.request, Stage::Request)?;
+        let request = documents::read(&self.request)?;
+        let is_built = Stage::of(&request) == Stage::Unsigned;
+        if !is_built {
+            Stage::Request.require(&request)?;
+        }
         let keep = self.key.files().chain(self.payload_password.file()).chain(self.abi.file());
         let abi = self.abi.read()?;
-        let output = self.output.open(keep.chain(self.controls.files()))?;
-        let build = builder_for(&self.key, &request, &self.payload_password, abi.as_ref())?;
-        let unsigned = build(&request)?;
+        let output =
+            self.output.open(keep.chain(self.controls.files()).chain(self.approvals.files()))?;
+        let approvals = self.approvals.read()?;
+        let build = (!is_built)
+            .then(|| builder_for(&self.key, &request, &self.payload_password, abi.as_ref()));
+        let build = build.transpose()?;
+        let unsigned = if let Some(build) = &build {
+            build(&request)?
+        } else {
+            let unsigned = abi.iter().fold(Unsigned::from_document(&request)?, Unsigned::with_abi);
+            self.key.require_for(&unsigned).map(|()| unsigned)?
+        };
         // The signature will be made out of our sight, so this is the moment to record it.
         let show = |admitted: &Admitted<'_, Unsigned>| {
             terminal::show(&admitted.review().to_sheet());
@@ -189,7 +206,10 @@ impl Build {
         };
         let unsigned = controls::pass(
             &mut self.controls.open(Signing::Elsewhere)?,
-            |gate| gate.admit_built(unsigned, Some((&request, &build))),
+            |gate| {
+                gate.with_approvals(approvals)
+                    .admit_built(unsigned, build.as_deref().map(|build| (&request, build)))
+            },
             show,
         )?;
         outside::note_size(&unsigned);
@@ -213,53 +233,4 @@ pub(super) fn builder_for<'a>(
     }
     let key = key.for_request(request)?;
     Ok(Box::new(move |request| password.build(request, key.context(), abi)))
-}
-
-#[derive(Args)]
-pub(super) struct Attach {
-    /// An unsigned document
-    unsigned: PathBuf,
-    /// The signature over `to_sign`: hex, base64 or a file; raw or DER; either S
-    #[arg(long, value_name = "SIG", allow_hyphen_values = true)]
-    signature: String,
-    #[command(flatten)]
-    output: OutputOptions,
-}
-
-impl Attach {
-    pub(super) fn run(self) -> Result<()> {
-        let unsigned =
-            Unsigned::from_document(&documents::read_at(&self.unsigned, Stage::Unsigned)?)?;
-        let signed = attach(&unsigned, &self.signature).at("--signature")?;
-        terminal::show(&unsigned.review().to_sheet());
-        self.output.open([])?.finish_with(|out| out.json(&signed.to_document()))
-    }
-}
-
-/// Tries each reading of the argument. Only the right one can verify.
-fn attach(unsigned: &Unsigned, argument: &str) -> Result<Signed> {
-    let (path, mut readings) = (Path::new(argument), decodings(argument));
-    if path.exists() || input::is_stdin(path) {
-        let bytes = input::bytes(path, KEY_FILE_BYTES)?;
-        readings.extend(decode(&bytes).iter().flat_map(|text| decodings(text)));
-        readings.push(bytes.to_vec());
-    }
-    let mut result =
-        Err(Error::malformed("neither hex, base64 nor a file", "give the signer's output"));
-    for bytes in readings {
-        result = result.or_else(|_| unsigned.attach(Signature::from_bytes(&bytes)));
-    }
-    result
-}
-
-fn decodings(text: &str) -> Vec<Vec<u8>> {
-    // Vault puts its name and the key's version in front.
-    let text = text
-        .strip_prefix("vault:")
-        .and_then(|rest| rest.split_once(':'))
-        .map_or(text, |(_, rest)| rest);
-    let text: String = text.split_whitespace().collect();
-    let base64 = [BASE64_STANDARD_NO_PAD, BASE64_URL_SAFE_NO_PAD]
-        .map(|b| b.decode(text.trim_end_matches('=')).ok());
-    [from_hex(&text).ok()].into_iter().chain(base64).flatten().collect()
 }

@@ -36,15 +36,18 @@ use core::time::Duration;
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::approval::{Approval, Shown};
 use super::journal::{Admission, Journal, Remark, Scope, Signing};
 use super::policy::Policy;
 use crate::keys::Signer;
 use crate::prelude::*;
+use crate::transaction::chain::Sequence;
 use crate::transaction::document::{First, Rebuild, Signed, Unsigned};
 use crate::transaction::message::Message;
-use crate::transaction::review::Review;
+use crate::transaction::review::{Approved, Review};
 use crate::values::json::Json;
 use crate::values::setting::Warning;
+use crate::values::time::Timestamp;
 
 const USUAL_WAIT_LIMIT: Duration = Duration::from_secs(10);
 const RIVAL: &str =
@@ -149,6 +152,8 @@ impl Controls {
             allows_high_fee: self.allows_high_fee,
             judge,
             about_policy,
+            offered: Vec::new(),
+            shown: Shown::default(),
             admissions,
             warnings,
         })
@@ -164,6 +169,9 @@ pub struct Gate {
     judge: Judge,
     /// The policy's warnings, each kept until a transaction of its chain comes.
     about_policy: Vec<(&'static str, Warning)>,
+    /// The approvals for the next turn, and those of this one.
+    offered: Vec<Approval>,
+    shown: Shown,
     /// Each kind among the transactions that wait for the commit.
     admissions: Vec<Admission>,
     warnings: Vec<Warning>,
@@ -197,13 +205,20 @@ impl<'g> Clerk<'g> {
 }
 
 impl Gate {
+    /// Shows `approvals` to the next admission, of a transaction or of a batch, and to no later one.
+    /// The policy counts the keys that it lists, and the journal records them.
+    pub fn with_approvals(&mut self, approvals: impl IntoIterator<Item = Approval>) -> &mut Self {
+        self.offered = approvals.into_iter().collect();
+        self
+    }
+
     /// Admits, commits, signs and keeps, for a flow in which nobody reads the review in between.
     ///
     /// # Errors
     /// Those of [`Self::admit`], [`Admitted::commit`] and [`Unsigned::sign`]. A signer with another
     /// key is refused before anything is recorded.
     pub fn sign(&mut self, unsigned: Unsigned, signer: &dyn Signer) -> Result<Signed> {
-        unsigned.check_signer(signer)?;
+        unsigned.check_signer(signer).inspect_err(|_| self.offered.clear())?;
         let usual = self.journal().map(|journal| journal.set_signing(Signing::by(signer)));
         let committed = self.admit(unsigned).and_then(Admitted::commit);
         self.journal().zip(usual).map(|(journal, usual)| journal.set_signing(usual));
@@ -234,7 +249,8 @@ impl Gate {
         request: &Json,
         build: impl Fn(&Json) -> Result<Unsigned>,
     ) -> Result<Admitted<'_, Unsigned>> {
-        self.admit_built(build(request)?, Some((request, &build)))
+        let unsigned = build(request).inspect_err(|_| self.offered.clear())?;
+        self.admit_built(unsigned, Some((request, &build)))
     }
 
     pub(crate) fn admit_built(
@@ -242,16 +258,16 @@ impl Gate {
         mut unsigned: Unsigned,
         rebuild: Option<Rebuild<'_>>,
     ) -> Result<Admitted<'_, Unsigned>> {
-        self.discard();
-        let turn = Turn(self);
+        let turn = self.begin();
         let first = unsigned.reference().map(|reference| turn.0.recall(reference, Scope::One));
         if let Some(first) = first.transpose()?.flatten() {
             unsigned = first.settle(unsigned, rebuild)?;
         }
-        for remark in turn.0.judge(unsigned.signing_bytes(), &unsigned.review(), Some(&unsigned))? {
+        let remarks = turn.0.judge(unsigned.signing_bytes(), &unsigned.review(), Some(&unsigned));
+        for remark in remarks.iter().flatten() {
             warn_once(&mut turn.0.warnings, remark.text().into());
         }
-        Ok(Admitted { turn, held: unsigned })
+        turn.end(remarks.map(|_| unsigned))
     }
 
     /// Records the signature and the id of each transaction that has a reference, and syncs them.
@@ -276,22 +292,27 @@ impl Gate {
     /// # Errors
     /// [`ErrorKind::Denied`], or [`ErrorKind::Journal`] for damage.
     pub fn admit_message(&mut self, message: Message) -> Result<Admitted<'_, Message>> {
-        self.discard();
-        let turn = Turn(self);
-        turn.0.judge(&message.identity(), message.review(), None)?;
-        Ok(Admitted { turn, held: message })
+        let turn = self.begin();
+        let remarks = turn.0.judge(&message.identity(), message.review(), None);
+        turn.end(remarks.map(|_| message))
     }
 
     /// Has `gather` put transactions to the gate, and holds its result until they are committed.
-    pub(crate) fn admit_with<T, E>(
+    pub(crate) fn admit_with<T, E: From<Error>>(
         &mut self,
         gather: impl FnOnce(&Clerk<'_>) -> Result<T, E>,
     ) -> Result<Admitted<'_, T>, E> {
+        let turn = self.begin();
+        let held = gather(&Clerk(Mutex::new(turn.0)));
+        turn.end(held)
+    }
+
+    fn begin(&mut self) -> Turn<'_> {
         // An `Admitted` that was leaked has left its transactions behind.
         self.discard();
-        let turn = Turn(self);
-        let held = gather(&Clerk(Mutex::new(turn.0)))?;
-        Ok(Admitted { turn, held })
+        let warn = |warning| warn_once(&mut self.warnings, warning);
+        self.shown = Shown::new(core::mem::take(&mut self.offered), Timestamp::now(), warn);
+        Turn(self)
     }
 
     /// What needs a second look, since this was last called: a rule that allows more than it seems
@@ -308,6 +329,32 @@ impl Gate {
         self.journal().map_or(Ok(None), |journal| journal.recall(reference, scope))
     }
 
+    /// Whose approval counts for `unsigned`; `None` if that is nobody's.
+    fn approved(&mut self, unsigned: &Unsigned) -> Result<Option<Approved>> {
+        let (policy, journal) = match &self.judge {
+            Judge::Nobody => (None, None),
+            Judge::Policy(policy) => (Some(policy), None),
+            Judge::Journal(journal) => (journal.policy(), Some(journal)),
+        };
+        let chain = unsigned.chain();
+        let is_listed = |key: &str| policy.is_some_and(|it| it.lists(chain.name(), key));
+        let warn = |warning| warn_once(&mut self.warnings, warning);
+        let approvers = self.shown.approvers_of(unsigned, is_listed, warn);
+        if journal.is_some_and(|journal| journal.gives_back(unsigned)) {
+            return Ok(Some(Approved::Needless));
+        }
+        if approvers.is_empty() {
+            return Ok(None);
+        }
+        if journal.is_none() && chain.facts().sequence == Sequence::Unordered {
+            let problem =
+                format!("{chain} has no nonce, so approvals need a journal to pay only once");
+            let error = Error::new(ErrorKind::Denied, problem, "sign with one");
+            return Err(error.hinting(Setting::Journal.set_to("FILE")));
+        }
+        Ok(Some(Approved::By(approvers)))
+    }
+
     /// A message has no `unsigned`.
     fn judge(
         &mut self,
@@ -315,6 +362,9 @@ impl Gate {
         review: &Review,
         unsigned: Option<&Unsigned>,
     ) -> Result<Vec<Remark>> {
+        let approved = unsigned.map(|unsigned| self.approved(unsigned)).transpose()?.flatten();
+        let approved = approved.map(|approved| Review { approved, ..review.clone() });
+        let review = approved.as_ref().unwrap_or(review);
         if !self.allows_high_fee {
             review.check_fee()?;
         }
@@ -347,6 +397,7 @@ impl Gate {
 
     fn discard(&mut self) {
         self.admissions.clear();
+        self.shown = Shown::default();
         if let Judge::Journal(journal) = &mut self.judge {
             journal.discard();
         }
@@ -372,6 +423,18 @@ impl fmt::Debug for Gate {
 #[derive(Debug)]
 struct Turn<'g>(&'g mut Gate);
 
+impl<'g> Turn<'g> {
+    /// Only now is it known whether an approved file is the one that came.
+    fn end<T, E: From<Error>>(self, held: Result<T, E>) -> Result<Admitted<'g, T>, E> {
+        for warning in self.0.shown.unused() {
+            warn_once(&mut self.0.warnings, warning);
+        }
+        let held = held?;
+        self.0.shown.close(Timestamp::now())?;
+        Ok(Admitted { turn: self, held })
+    }
+}
+
 impl Drop for Turn<'_> {
     fn drop(&mut self) {
         self.0.discard();
@@ -391,8 +454,10 @@ impl<T> Admitted<'_, T> {
     /// Writes the journal and syncs it, and gives up what was admitted, to be signed.
     ///
     /// # Errors
-    /// When the journal cannot be written. Then nothing can be signed.
+    /// When the journal cannot be written, or an approval has expired meanwhile. Then nothing can
+    /// be signed.
     pub fn commit(self) -> Result<T> {
+        self.turn.0.shown.close(Timestamp::now())?;
         if let Judge::Journal(journal) = &mut self.turn.0.judge {
             journal.record()?;
         }

@@ -1,5 +1,7 @@
 //! Holding keys, and what stands between a review and a signature.
 
+#[cfg(feature = "policy")]
+pub mod approval;
 #[cfg(feature = "journal")]
 pub mod gate;
 #[cfg(feature = "journal")]

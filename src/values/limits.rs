@@ -17,6 +17,8 @@ pub const JSON_DEPTH: usize = 64;
 pub const JSON_VALUES: usize = 1_000_000;
 /// A key file, a password file, or a public key or signature in a file, in bytes.
 pub const KEY_FILE_BYTES: usize = 4 * MIB;
+/// An approval, in bytes.
+pub const APPROVAL_BYTES: usize = MIB;
 /// A JSON ABI or a build artifact, in bytes.
 pub const ABI_BYTES: usize = 64 * MIB;
 /// A message or typed data that is to be signed, in bytes.

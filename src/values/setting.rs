@@ -68,6 +68,8 @@ pub enum Setting {
     Delay,
     /// The longest wait on a node.
     MaxWait,
+    /// People's approvals of what is to be signed.
+    Approval,
 }
 
 impl Setting {
@@ -85,6 +87,7 @@ impl Setting {
             Self::Chain => "chain",
             Self::AllowHighFee => "allow_high_fee",
             Self::Journal => "journal",
+            Self::Approval => "approval",
             Self::Replace => "replace",
             Self::Renew => "renew",
             Self::Pack => "pack",

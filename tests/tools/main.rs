@@ -5,6 +5,7 @@
 #![cfg(all(target_os = "linux", feature = "cli", feature = "all-chains"))]
 #![allow(clippy::unwrap_used, clippy::panic, clippy::print_stdout)]
 
+mod approvals;
 #[cfg(feature = "qr")]
 mod ffmpeg;
 mod openssl;

@@ -1,10 +1,10 @@
-//! Signed documents as JSON Lines.
+//! Documents as JSON Lines.
 
 use crate::cli::output::{Output, harmless};
 use crate::prelude::*;
-use crate::transaction::document::{LastKey, Signed};
+use crate::transaction::document::{LastKey, Signed, Unsigned};
 
-/// A run of signed documents, serialised on the thread that signed them.
+/// A run of documents, serialised on the thread that made them.
 pub(super) struct Lines {
     text: String,
     last_key: LastKey,
@@ -28,6 +28,11 @@ impl Lines {
         signed.to_next_document(&mut self.last_key).push_onto(&mut self.text);
         self.text.push('\n');
         self.to_keep.extend(signed.reference().is_some().then_some(signed));
+    }
+
+    pub(super) fn push_unsigned(&mut self, unsigned: &Unsigned) {
+        unsigned.to_document().push_onto(&mut self.text);
+        self.text.push('\n');
     }
 
     pub(super) fn write(self, output: &mut Output) -> Result<()> {

@@ -13,29 +13,35 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use self::lines::Lines;
 pub(super) use self::reading::ReadingOptions;
 use super::abi::AbiOption;
-use super::controls::{self, ControlOptions};
-use super::documents::{self, Stage};
-use super::key_options::{Key, KeyOptions, required, usual_secret};
+use super::controls::{self, ApprovalOption, ControlOptions};
+use super::documents::{self, Documents, Stage};
+use super::key_options::{Key, KeyOptions, usual_secret};
 use super::output::{Output, OutputOptions};
 use super::sign::{Consent, PayloadPassword};
 use super::{input, outside, terminal};
 use crate::batch::{self, Faults, Reviewed, Row, Rows, Template};
-use crate::custody::gate::Gate;
+use crate::custody::gate::{Admitted, Gate};
 use crate::custody::journal::Signing;
 use crate::custody::keystore::Keyring;
 use crate::keys::SecretKey;
 use crate::prelude::*;
 use crate::transaction::document::{Signed, Unsigned};
+use crate::transaction::legend::Abi;
 use crate::transaction::request::{BuildContext, KeyChoice};
+use crate::transaction::review::Review;
 
 #[derive(Args)]
-#[command(mut_arg("key", required))]
+#[command(mut_arg("key", |key| key.required_unless_present("build")))]
 pub(super) struct Batch {
-    /// CSV or a workbook whose columns are request fields, or JSON Lines whose members are
+    /// CSV or a workbook whose columns are request fields, or JSON Lines whose members are; or,
+    /// with no template, the unsigned documents that `--build` wrote
     rows: PathBuf,
     /// A request with what the rows share, and the first nonce
     #[arg(long, value_name = "REQUEST")]
-    template: PathBuf,
+    template: Option<PathBuf>,
+    /// Write unsigned documents, one a line, for approvers or for a signer elsewhere
+    #[arg(long, conflicts_with_all = ["pack", "no_self_check"])]
+    build: bool,
     /// Join PascalCoin operations into one signed document, with one rawoperations
     #[arg(long)]
     pack: bool,
@@ -58,57 +64,121 @@ pub(super) struct Batch {
     #[command(flatten)]
     controls: ControlOptions,
     #[command(flatten)]
+    approvals: ApprovalOption,
+    #[command(flatten)]
     output: OutputOptions,
 }
 
 impl Batch {
     pub(super) fn run(self) -> Result<()> {
-        let inputs = [self.rows.as_path(), self.template.as_path()].into_iter();
-        let inputs = inputs.chain(self.payload_password.payload_password_file.as_deref());
+        let inputs = [self.rows.as_path()].into_iter().chain(self.template.as_deref());
+        let inputs = inputs.chain(self.payload_password.file()).chain(self.approvals.files());
         let inputs: Vec<&Path> =
             inputs.chain(self.key.files()).chain(self.controls.files()).collect();
         if inputs.iter().filter(|path| input::is_stdin(path)).count() > 1 {
             return Err(Error::conflict("standard input is named twice", "give one as a file"));
         }
-        let template = read_template(&self.template, "--template")?;
-        let (dialect, output) = (self.reading.dialect()?, self.output.open(inputs)?);
-        let rows = Rows::read(input::open(&self.rows)?, &template, &dialect);
+        match self.template.as_deref().map(|path| read_template(path, "--template")).transpose()? {
+            Some(template) => self.of_rows(&template, self.output.open(inputs)?),
+            None => self.of_documents(self.output.open(inputs)?),
+        }
+    }
+
+    fn of_rows(&self, template: &Template, output: Output) -> Result<()> {
+        let dialect = self.reading.dialect()?;
+        let rows = Rows::read(input::open(&self.rows)?, template, &dialect);
         let mut rows = rows.map_err(list)?.peekable();
         let first = rows.peek().and_then(|first| first.as_ref().ok());
-        let (key, keyring) =
-            self.key.load_all(template.chain(), |keyring| first_key(keyring, &template, first))?;
+        let stated = self.key.key.is_none().then(|| self.key.public_keys(template.chain()));
+        let (key, keyring, public_key) = if let Some(stated) = stated.transpose()?.flatten() {
+            (None, None, stated.key(first.and_then(|first| template.scheme_of(first))))
+        } else {
+            let choose = |keyring: &Keyring| first_key(keyring, template, first);
+            let (key, keyring) = self.key.load_all(template.chain(), choose)?;
+            let public_key = *key.signer().public_key();
+            (Some(key), keyring, public_key)
+        };
         let (password, abi) = (self.payload_password.read()?, self.abi.read()?);
         let extend = |context| {
             let password = password.as_deref().map(String::as_str);
             let context = password.into_iter().fold(context, BuildContext::with_payload_password);
             abi.iter().fold(context, BuildContext::with_abi)
         };
-        let mut gate = self.controls.open(Signing::by(key.signer()))?;
+        let context =
+            || extend(key.as_ref().map_or_else(|| BuildContext::new(&public_key), Key::context));
+        self.pass(key.as_ref(), output, |gate, bar| {
+            let rows = rows.inspect(|_| advance(bar));
+            match &keyring {
+                Some(keys) => self.batch().admit_with_keys(gate, template, rows, keys, extend),
+                None => self.batch().admit_rows(gate, template, rows, context),
+            }
+        })
+    }
+
+    fn of_documents(&self, output: Output) -> Result<()> {
+        let opened = Documents::open(&self.rows).and_then(|all| Ok((all.first()?, all)));
+        let (first, documents) = match opened {
+            Ok((first, all)) if Stage::of(&first) == Stage::Unsigned => (first, all),
+            Err(error) if error.kind() != ErrorKind::Malformed => return Err(error),
+            _ => {
+                let problem = "missing, and the file holds no unsigned documents";
+                return Err(Error::missing(problem, "rows need one").at("--template"));
+            }
+        };
+        let first = Unsigned::from_document(&first).map_err(|error| error.in_row(1))?;
+        let load = || self.key.load(first.chain(), |secret| secret.key_of(first.public_key()));
+        let (key, abi) = ((!self.build).then(load).transpose()?, self.abi.read()?);
+        if self.build && self.key.names_a_signer() {
+            self.key.require_for(&first)?;
+        }
+        let own = key.as_ref().map_or(first.public_key(), |key| key.signer().public_key());
+        let only = Some(own).filter(|_| self.key.names_a_signer());
+        self.pass(key.as_ref(), output, |gate, bar| {
+            let documents = documents.all_at(Stage::Unsigned).inspect(|_| advance(bar));
+            self.batch().admit_documents(gate, documents, abi.as_ref(), only)
+        })
+    }
+
+    /// Puts the batch through the gate, and then signs it or, for `--build`, writes it as it is.
+    fn pass(
+        &self,
+        key: Option<&Key>,
+        output: Output,
+        admit: impl for<'g> FnOnce(
+            &'g mut Gate,
+            Option<&ProgressBar>,
+        ) -> Result<Admitted<'g, Reviewed>, Faults>,
+    ) -> Result<()> {
+        let (key, approvals) = (key.filter(|_| !self.build), self.approvals.read()?);
+        let signing = key.map_or(Signing::Elsewhere, |key| Signing::by(key.signer()));
+        let mut gate = self.controls.open(signing)?;
         let reviewed = controls::pass(
             &mut gate,
             |gate| {
                 let bar = progress(None, "checking {spinner} {human_pos} rows");
-                let rows = rows.inspect(|_| advance(bar.as_ref()));
-                let admitted = match &keyring {
-                    Some(keys) => self.batch().admit_with_keys(gate, &template, rows, keys, extend),
-                    None => {
-                        self.batch().admit_rows(gate, &template, rows, || extend(key.context()))
-                    }
-                };
+                let admitted = admit(gate.with_approvals(approvals), bar.as_ref());
                 drop(bar);
                 admitted.map_err(list)
             },
             |admitted| {
-                key.signer().check_scheme(admitted.scheme())?;
+                key.map_or(Ok(()), |key| key.signer().check_scheme(admitted.scheme()))?;
                 let question = format!("Sign all {}?", admitted.summary().count());
-                terminal::approve(&admitted.summary().to_sheet(), &question, self.consent.yes)
+                terminal::approve(
+                    &admitted.summary().to_sheet(),
+                    &question,
+                    self.consent.yes || self.build,
+                )
             },
         )?;
         // Others may have the journal now, unless it is to keep signatures.
-        let gate = Some(gate).filter(|_| reviewed.summary().references > 0);
-        self.sign(reviewed, &key, gate, output)?;
-        if !key.signer().is_deterministic() && !self.controls.has_journal() {
-            outside::note_signing_again(template.chain());
+        let gate = Some(gate).filter(|_| key.is_some() && reviewed.summary().references > 0);
+        let chain = reviewed.chain();
+        match key {
+            Some(key) => self.sign(reviewed, key, gate, output)?,
+            None => write_unsigned(reviewed, output)?,
+        }
+        if key.is_none_or(|key| !key.signer().is_deterministic() && !self.controls.has_journal()) {
+            outside::note_signing_again(chain);
         }
         Ok(())
     }
@@ -172,6 +242,27 @@ impl Batch {
         drop((bar, gate));
         output.finish()
     }
+}
+
+fn write_unsigned(reviewed: Reviewed, output: Output) -> Result<()> {
+    let mut output = output.streaming();
+    let add = |lines: &mut Lines, unsigned: &Unsigned| {
+        lines.push_unsigned(unsigned);
+        Ok(())
+    };
+    reviewed.in_runs(add, |lines| lines.write(&mut output))?;
+    output.finish()
+}
+
+/// Reads a file of unsigned documents with no gate, for its summary. `visit` sees each in order.
+pub(super) fn review_unsigned(
+    documents: Documents,
+    abi: Option<&Abi>,
+    visit: impl FnMut(&Unsigned, &Review) -> Result<()> + Send,
+) -> Result<Reviewed> {
+    batch::Batch::new()
+        .review_documents(documents.all_at(Stage::Unsigned), abi, visit)
+        .map_err(list)
 }
 
 /// The first row's key. With it, what is wrong with the key's file is told once, and not for each row.

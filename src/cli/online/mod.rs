@@ -23,6 +23,7 @@ use clap::{Args, Subcommand};
 
 use super::abi::AbiOption;
 use super::batch::ReadingOptions;
+use super::duration;
 use super::output::OutputOptions;
 use super::results::CsvOption;
 use crate::prelude::*;
@@ -55,7 +56,7 @@ pub(super) struct Prepare {
     #[arg(long, value_name = "PK", allow_hyphen_values = true)]
     public_key: Option<String>,
     /// How long from now it will be sent, as in 90s or 5m, on the chains that sign a time
-    #[arg(long, value_name = "TIME", default_value = "0", value_parser = duration)]
+    #[arg(long, value_name = "TIME", default_value = "0", value_parser = duration::parse)]
     delay: Duration,
     #[command(flatten)]
     abi: AbiOption,
@@ -134,7 +135,7 @@ struct Following {
     #[arg(long)]
     telegram: bool,
     /// The longest wait for one transaction: for its window, for room in a pool, or to settle
-    #[arg(long, value_name = "TIME", default_value = "30m", value_parser = duration)]
+    #[arg(long, value_name = "TIME", default_value = "30m", value_parser = duration::parse)]
     max_wait: Duration,
 }
 
@@ -188,24 +189,11 @@ struct Nodes {
     #[arg(long, value_name = "FILE")]
     ca: Option<PathBuf>,
     /// How long one call may take
-    #[arg(long, value_name = "TIME", default_value = "10s", value_parser = duration)]
+    #[arg(long, value_name = "TIME", default_value = "10s", value_parser = duration::parse)]
     timeout: Duration,
     /// How often to try again once every node has failed
     #[arg(long, value_name = "COUNT", default_value_t = 3, value_parser = clap::value_parser!(u32).range(..=20))]
     retries: u32,
-}
-
-/// Seconds, or a number with `ms`, `s`, `m` or `h`.
-fn duration(text: &str) -> Result<Duration, &'static str> {
-    let number = text.trim_end_matches(char::is_alphabetic);
-    let unit = match &text[number.len()..] {
-        "ms" => Duration::from_millis(1),
-        "" | "s" => Duration::from_secs(1),
-        "m" | "min" => Duration::from_mins(1),
-        "h" => Duration::from_hours(1),
-        _ => return Err("the units are ms, s, m and h"),
-    };
-    number.trim().parse().map(|count: u32| unit * count).map_err(|_| "write it as in 90s or 5m")
 }
 
 #[cfg(not(feature = "broadcast"))]

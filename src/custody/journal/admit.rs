@@ -10,9 +10,10 @@ use super::record::Record;
 use super::references::{self, Kept, Standing};
 use super::store::Store;
 use super::{Admission, Journal, Remark, Signing};
+use crate::custody::policy::Policy;
 use crate::prelude::*;
 use crate::transaction::document::{First, Signed, Unsigned};
-use crate::transaction::review::Review;
+use crate::transaction::review::{Approved, Review};
 
 /// How many transactions a caller has for the journal.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,6 +55,14 @@ impl Journal {
                 _ => None,
             },
         };
+        let approvers = approvers_of(review);
+        if leave.counts_again && !approvers.is_empty() {
+            let problem = "the journal has this transaction, and on a chain with no nonce another \
+                           signature would be a second payment on the same approvals";
+            let mend =
+                "send the first signed document; if there is none, build and approve a new one";
+            return Err(Error::new(ErrorKind::Denied, problem, mend).at_setting(Setting::Approval));
+        }
         let admission = ledger.judge(&record, review, terms, leave)?;
 
         let mut remarks = standing.map(|it| remarks_on(it, leave)).unwrap_or_default();
@@ -74,14 +83,31 @@ impl Journal {
         if let Some(Standing::Same { .. }) = standing {
             record.notes = &[];
         }
+        let with_approvers = (!approvers.is_empty())
+            .then(|| {
+                Ok::<_, Error>(
+                    Notes { approvers: approvers.as_bytes(), ..record.notes()? }.encode(),
+                )
+            })
+            .transpose()?;
+        record.notes = with_approvers.as_deref().unwrap_or(record.notes);
         record.replaces = admission == Admission::Replacement;
         record.repeats = matches!(admission, Admission::Repeat | Admission::RepeatWithRival);
-        // A repeat is written only to give it a reference.
+        // A repeat is written only to give it a reference or its approvers.
         if !record.repeats || !record.notes.is_empty() {
             pending.push(&record)?;
             ledger.accept(&record)?;
         }
         Ok((admission, remarks))
+    }
+
+    /// Whether `unsigned` gets the signature that was kept, so that nothing new is signed.
+    pub(crate) fn gives_back(&self, unsigned: &Unsigned) -> bool {
+        unsigned.tag.signature.is_some() && self.terms.signing != Signing::Elsewhere
+    }
+
+    pub(crate) fn policy(&self) -> Option<&Policy> {
+        self.terms.policy.as_ref()
     }
 
     /// The committed transaction that stands for `reference`.
@@ -130,6 +156,12 @@ impl Journal {
             self.ledger.iter_mut().flatten().for_each(|ledger| ledger.move_on(self.terms.now));
         }
     }
+}
+
+/// As the note has them.
+fn approvers_of(review: &Review) -> String {
+    let Approved::By(approvers) = &review.approved else { return String::new() };
+    approvers.iter().map(String::as_str).collect::<Vec<_>>().join(" ")
 }
 
 fn remarks_on(standing: Standing, leave: Leave) -> Vec<Remark> {

@@ -23,14 +23,16 @@ pub struct Entry {
     pub fingerprint: String,
     /// Whether an earlier record has one of its nonces.
     pub replaces: bool,
-    /// Whether an earlier record has this very transaction, which here gets its reference. It is
-    /// one payment, and counts once.
+    /// Whether an earlier record has this very transaction, which here gets its reference or its
+    /// approvers. It is one payment, and counts once.
     pub repeats: bool,
     /// The user's own id for the payment.
     pub reference: Option<String>,
     /// The chain's id, which is kept for a payment that has a reference, once it is signed. Only
     /// [`Audit::open`](super::Audit::open) gives it, as it lies further on in the file.
     pub id: Option<String>,
+    /// The fingerprints of the SSH keys that approved it.
+    pub approvers: Vec<String>,
     /// The chain's name.
     pub chain: String,
     /// The network, where the chain signs it.
@@ -100,6 +102,10 @@ impl Entry {
             repeats: record.repeats,
             reference: optional(record.notes()?.reference)?,
             id: None,
+            approvers: text(record.notes()?.approvers)?
+                .split_whitespace()
+                .map(Into::into)
+                .collect(),
             chain: text(origin.chain)?,
             network: optional(origin.network)?,
             from: text(origin.from.spelling)?,
@@ -134,6 +140,8 @@ impl Entry {
         let where_known = [
             self.reference.as_deref().map(|reference| ("reference", reference.into())),
             self.id.as_deref().map(|id| ("id", id.into())),
+            (!self.approvers.is_empty())
+                .then(|| ("approvers", Json::array(self.approvers.clone()))),
             self.repeats.then(|| ("repeats", true.into())),
         ];
         Json::object(always.into_iter().chain(where_known.into_iter().flatten()))
@@ -167,6 +175,9 @@ impl Entry {
             sheet.row(&step.kind, parts.into_iter().flatten().collect::<Vec<_>>().join(" "));
         }
         sheet.row("fee", &self.fee.text);
+        for approver in &self.approvers {
+            sheet.row("approved by", approver);
+        }
         sheet
     }
 }

@@ -16,6 +16,8 @@ pub(super) struct Notes<'a> {
     pub plaintext_digest: &'a [u8],
     pub signature: &'a [u8],
     pub id: &'a [u8],
+    /// Their keys' fingerprints, parted by spaces.
+    pub approvers: &'a [u8],
 }
 
 impl<'a> Notes<'a> {
@@ -30,6 +32,7 @@ impl<'a> Notes<'a> {
             &mut self.plaintext_digest,
             &mut self.signature,
             &mut self.id,
+            &mut self.approvers,
         ])
     }
 

@@ -70,6 +70,12 @@ fn paragraph(rule: &Rule) -> String {
     sentences.push(amounts(rule));
     sentences.push(fees(rule));
     sentences.extend(totals(rule));
+    if let Some(quorum) = &rule.quorum {
+        let (least, approvers) = (quorum.least, list(&quorum.approvers, "and"));
+        sentences.push(format!(
+            "At least {least} of {approvers} must approve, unless another rule allows it."
+        ));
+    }
     if rule.names_a(Role::Allowance) {
         sentences
             .push("An allowance counts as an amount, and its spender as the recipient.".into());
@@ -144,7 +150,7 @@ fn totals(rule: &Rule) -> impl Iterator<Item = String> {
 }
 
 /// "a", "a or b", "a, b or c".
-fn list(items: impl IntoIterator<Item: Display>, conjunction: &str) -> String {
+pub(super) fn list(items: impl IntoIterator<Item: Display>, conjunction: &str) -> String {
     let items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
     match items.as_slice() {
         [first @ .., last] if !first.is_empty() => {

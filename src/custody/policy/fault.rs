@@ -1,6 +1,10 @@
 //! Why a rule does not allow an operation, and the words for it.
 
+use alloc::collections::BTreeSet;
+
 use super::Charge;
+use super::explain::list;
+use super::quorum::Quorum;
 use super::rule::{Rule, Total, is_coin};
 use crate::prelude::*;
 use crate::transaction::review::{Account, Asset, Quantity};
@@ -31,21 +35,26 @@ pub(super) enum Fault<'a> {
         total: &'a Total,
         charge: Box<Charge>,
     },
+    Approvals {
+        quorum: &'a Quorum,
+        approved: &'a BTreeSet<String>,
+    },
 }
 
 impl Fault<'_> {
     /// How many of a rule's checks lay ahead when it failed.
     pub(super) fn distance(&self) -> u8 {
         match self {
-            Self::Network(_) => 8,
-            Self::Signer(_) => 7,
-            Self::Type(..) => 6,
-            Self::Function(_) | Self::Action(_) => 5,
-            Self::Recipient(_) => 4,
-            Self::Asset(_) => 3,
-            Self::Amount { .. } => 2,
-            Self::FeeAsset(_) | Self::Fee { .. } => 1,
-            Self::Total { .. } => 0,
+            Self::Network(_) => 9,
+            Self::Signer(_) => 8,
+            Self::Type(..) => 7,
+            Self::Function(_) | Self::Action(_) => 6,
+            Self::Recipient(_) => 5,
+            Self::Asset(_) => 4,
+            Self::Amount { .. } => 3,
+            Self::FeeAsset(_) | Self::Fee { .. } => 2,
+            Self::Total { .. } => 1,
+            Self::Approvals { .. } => 0,
         }
     }
 
@@ -55,10 +64,16 @@ impl Fault<'_> {
             format!("the policy refuses {subject}: {closest} comes closest, but {}", self.reason());
         let mend = match self {
             Self::Total { .. } => "sign less, or wait for earlier payments to leave the period",
+            Self::Approvals { .. } => "have them run `coldsign approve` on the unsigned document",
             Self::Recipient(None) => "allow it in a rule that has no `to`",
             _ => "change the transaction, or have the policy changed",
         };
-        Error::new(ErrorKind::Denied, problem, mend).at(self.field())
+        let error = Error::new(ErrorKind::Denied, problem, mend).at(self.field());
+        if matches!(self, Self::Approvals { .. }) {
+            error.hinting(Setting::Approval.set_to("FILE"))
+        } else {
+            error
+        }
     }
 
     fn field(&self) -> &'static str {
@@ -73,6 +88,7 @@ impl Fault<'_> {
             Self::Asset(Asset::Numbered(_)) => "asset",
             Self::Asset(Asset::Coin(_)) | Self::Amount { .. } | Self::Total { .. } => "amount",
             Self::FeeAsset(_) | Self::Fee { .. } => "fee",
+            Self::Approvals { .. } => "approvals",
         }
     }
 
@@ -104,6 +120,12 @@ impl Fault<'_> {
             Self::Fee { fee, limit } => {
                 format!("a fee of {fee} is above its `max_fee` of {}", of(limit, &fee.asset))
             }
+            Self::Approvals { quorum, approved } => format!(
+                "it lacks {} of its {} approvals, which can come from {}",
+                quorum.missing(approved),
+                quorum.least,
+                list(quorum.absent(approved), "or")
+            ),
             Self::Total { asset, total, charge } => format!(
                 "its `max_total` is {} in any {}, fees included, and this takes the total from {} \
                  to {}",

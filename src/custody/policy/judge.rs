@@ -3,16 +3,22 @@
 //! A rule takes all the waiting operations that it speaks of, or none of them. So the parts of a
 //! split payment stay together, and the order of the rules makes no difference.
 
+use super::fault::Fault;
 use super::rule::Rule;
 use super::{Charge, Policy};
 use crate::prelude::*;
-use crate::transaction::review::{Operation, Review};
+use crate::transaction::review::{Approved, Operation, Review};
 
-pub(super) fn transaction(policy: &Policy, review: &Review, charges: &[Charge]) -> Result<()> {
+pub(super) fn transaction(
+    policy: &Policy,
+    review: &Review,
+    charges: &[Charge],
+    approved: &Approved,
+) -> Result<()> {
     // With no operation it still pays a fee, and so still needs a rule.
     let bare = [Operation::new(review.kind)];
     let all = if review.operations.is_empty() { &bare } else { review.operations.as_slice() };
-    let mut case = Case { review, charges, waiting: all.iter().collect() };
+    let mut case = Case { review, charges, approved, waiting: all.iter().collect() };
     // What one rule takes may bring the rest within the limits of another.
     while policy.rules_of(review.chain).any(|rule| case.offer_to(rule)) {
         if case.waiting.is_empty() {
@@ -25,6 +31,7 @@ pub(super) fn transaction(policy: &Policy, review: &Review, charges: &[Charge]) 
 struct Case<'a> {
     review: &'a Review,
     charges: &'a [Charge],
+    approved: &'a Approved,
     /// The operations that no rule has allowed yet.
     waiting: Vec<&'a Operation>,
 }
@@ -35,10 +42,20 @@ impl<'a> Case<'a> {
         waiting.filter(|operation| covers(rule, self.review, operation)).collect()
     }
 
+    /// Approvals come last, so that nobody is asked for one that could not help.
+    fn excess(&self, rule: &'a Rule, covered: &[&Operation]) -> Option<Fault<'a>> {
+        rule.excess(self.review, covered, self.charges).or_else(|| {
+            let (quorum, Approved::By(approved)) = (rule.quorum.as_ref()?, self.approved) else {
+                return None;
+            };
+            (quorum.missing(approved) > 0).then_some(Fault::Approvals { quorum, approved })
+        })
+    }
+
     /// Whether `rule` took any.
-    fn offer_to(&mut self, rule: &Rule) -> bool {
+    fn offer_to(&mut self, rule: &'a Rule) -> bool {
         let covered = self.covered_by(rule);
-        if covered.is_empty() || rule.excess(self.review, &covered, self.charges).is_some() {
+        if covered.is_empty() || self.excess(rule, &covered).is_some() {
             return false;
         }
         self.waiting.retain(|operation| !covers(rule, self.review, operation));
@@ -46,11 +63,11 @@ impl<'a> Case<'a> {
     }
 
     /// Blames the first operation left, and names the rule with the fewest and latest faults.
-    fn refusal(&self, policy: &Policy, all: &[Operation]) -> Error {
+    fn refusal(&self, policy: &'a Policy, all: &[Operation]) -> Error {
         let (review, operation) = (self.review, self.waiting[0]);
         let faults = policy.rules_of(review.chain).filter_map(|rule| {
             let mut mismatches = rule.mismatches(review, operation);
-            let excess = || rule.excess(review, &self.covered_by(rule), self.charges);
+            let excess = || self.excess(rule, &self.covered_by(rule));
             let fault = mismatches.next().or_else(excess)?;
             Some(((mismatches.count(), fault.distance()), rule, fault))
         });

@@ -30,6 +30,7 @@ mod explain;
 mod fault;
 mod judge;
 mod parse;
+mod quorum;
 mod rule;
 mod syntax;
 #[cfg(test)]
@@ -42,7 +43,7 @@ use core::str::FromStr;
 pub(crate) use self::budget::{Budget, Charge};
 use self::rule::Rule;
 use crate::prelude::*;
-use crate::transaction::review::Review;
+use crate::transaction::review::{Approved, Review};
 use crate::values::limits::MIB;
 use crate::values::setting::Warning;
 
@@ -60,7 +61,8 @@ impl Policy {
 
     /// Judges every operation of a transaction, and of those that travel ahead of it.
     ///
-    /// This does not apply the fee guard, which is [`Review::check_fee`].
+    /// This does not apply the fee guard, which is [`Review::check_fee`]. It knows of no
+    /// approvals, so a rule with `approvers` allows nothing here: show those to a `Gate`.
     ///
     /// # Errors
     /// [`ErrorKind::Denied`], naming the rule that came closest, when no rule allows one of them.
@@ -88,10 +90,18 @@ impl Policy {
     pub(crate) fn check_charged(&self, review: &Review, charges: &[Charge]) -> Result<()> {
         review.check_complete()?;
         for (index, earlier) in review.earlier.iter().enumerate() {
-            // It is signed already, so it takes nothing more from any budget.
-            judge::transaction(self, earlier, &[]).at_index(index).at("earlier")?;
+            // It is signed already, so it takes nothing more from any budget, and needs no approval.
+            judge::transaction(self, earlier, &[], &Approved::Needless)
+                .at_index(index)
+                .at("earlier")?;
         }
-        judge::transaction(self, review, charges)
+        judge::transaction(self, review, charges, &review.approved)
+    }
+
+    /// Whether a rule for `chain` lists the key with that fingerprint.
+    pub(crate) fn lists(&self, chain: &str, fingerprint: &str) -> bool {
+        let quorums = self.rules_of(chain).filter_map(|rule| rule.quorum.as_ref());
+        quorums.flat_map(|quorum| &quorum.approvers).any(|it| it.fingerprint == fingerprint)
     }
 
     pub(crate) fn budgets(&self) -> impl Iterator<Item = (&Budget, usize)> {

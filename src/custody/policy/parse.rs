@@ -4,6 +4,7 @@ use alloc::collections::{BTreeMap, BTreeSet};
 
 use super::Policy;
 use super::budget::{Budget, Period};
+use super::quorum::Quorum;
 use super::rule::{Caps, Network, Rule, Total, plain_action};
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
@@ -17,6 +18,7 @@ use crate::values::text::not_one_of;
 const SCOPE_KEYS: &[&str] =
     &["name", "chain", "network", "from", "types", "functions", "actions", "to", "assets"];
 const CAP_KEYS: &[&str] = &["max_amount", "max_fee", "max_total"];
+const QUORUM_KEYS: &[&str] = &["approvers", "min_approvals"];
 type Budgets = BTreeMap<Budget, usize>;
 
 pub(super) fn policy(root: &Json) -> Result<Policy> {
@@ -34,10 +36,11 @@ pub(super) fn policy(root: &Json) -> Result<Policy> {
 }
 
 fn rule(value: &Json, number: usize, budgets: &mut Budgets) -> Result<Rule> {
-    let fields = table(value, &[SCOPE_KEYS, CAP_KEYS])?;
+    let fields = table(value, &[SCOPE_KEYS, CAP_KEYS, QUORUM_KEYS])?;
     let chain: AnyChain = fields.require("chain")?;
     let types = fields.get_with("types", |list| types(list, chain))?;
     let actions = fields.get_with("actions", |list| actions(list, chain))?;
+    let approvers = fields.get_with("approvers", |list| one_or_more(list, FromJson::from_json))?;
     let mut rule = Rule {
         number,
         name: fields.get("name")?,
@@ -49,6 +52,7 @@ fn rule(value: &Json, number: usize, budgets: &mut Budgets) -> Result<Rule> {
         to: fields.get_with("to", |list| accounts(list, chain))?,
         functions: fields.get_with("functions", |list| functions(list, chain))?,
         caps: BTreeMap::new(),
+        quorum: Quorum::new(approvers, fields.get("min_approvals")?)?,
     };
     if rule.functions.is_some() && rule.types.iter().all(|kind| rule.is(kind, Role::Payment)) {
         let error = Error::conflict("a plain payment calls none", "name a call's type in `types`");

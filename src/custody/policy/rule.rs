@@ -6,6 +6,7 @@ use core::fmt;
 use super::Charge;
 use super::budget::Period;
 use super::fault::Fault;
+use super::quorum::Quorum;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::transaction::request::Role;
@@ -27,6 +28,7 @@ pub(super) struct Rule {
     /// Signatures, by their selectors.
     pub functions: Option<BTreeMap<[u8; 4], String>>,
     pub caps: BTreeMap<Asset, Caps>,
+    pub quorum: Option<Quorum>,
 }
 
 #[derive(Clone, Debug)]

@@ -169,7 +169,8 @@ impl Unsigned {
 
     /// This transaction, with all that came beside the bytes of `other`, which is the same payment.
     fn in_place_of(&self, other: Self) -> Self {
-        let tag = Tag { signature: self.tag.signature.clone(), ..other.tag };
+        let (signature, asked_digest) = (self.tag.signature.clone(), Some(other.approval_digest()));
+        let tag = Tag { signature, asked_digest, ..other.tag };
         Self { tag, plaintexts: other.plaintexts, legend: other.legend, ..self.clone() }
     }
 }

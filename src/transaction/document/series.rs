@@ -19,10 +19,11 @@ impl Unsigned {
         Series { head: self.head(), scheme: self.scheme() }
     }
 
-    /// The members of its document that reading it back needs: the chain's own, and its tag.
+    /// The members of its document that reading it back needs: the chain's own, its tag and its legend.
     pub(crate) fn carried_fields(&self) -> Option<Json> {
         let mut members = self.transaction.extras();
         members.extend(self.tag.members());
+        members.extend(self.legend.members());
         members.extend(self.tag.signature.iter().map(|kept| ("signature", to_hex(kept).into())));
         (!members.is_empty()).then(|| Json::object(members))
     }

@@ -14,13 +14,15 @@ pub(crate) struct Tag {
     pub row: Option<u64>,
     /// The signature that a journal kept, which is used in place of a new one. No document has it.
     pub signature: Option<Vec<u8>>,
+    /// For a journal's transaction that stands in for another: that one's approval digest.
+    pub asked_digest: Option<[u8; 32]>,
 }
 
 impl Tag {
     /// From a request or a document.
     pub(crate) fn read(fields: &Fields<'_>) -> Result<Self> {
         let reference = fields.get_with("reference", reference)?;
-        Ok(Self { reference, row: fields.get("row")?, signature: None })
+        Ok(Self { reference, row: fields.get("row")?, ..Self::default() })
     }
 
     /// Its members of a document.

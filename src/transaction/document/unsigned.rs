@@ -165,6 +165,22 @@ impl Unsigned {
         &self.signing_bytes
     }
 
+    /// What an approval covers. docs/approvals.md gives the layout, which never changes.
+    pub(crate) fn approval_digest(&self) -> [u8; 32] {
+        let network = self.transaction.network();
+        let parts = [
+            self.chain().name().as_bytes(),
+            network.as_deref().unwrap_or_default().as_bytes(),
+            self.public_key().as_bytes(),
+            &self.signing_bytes,
+            self.reference().unwrap_or_default().as_bytes(),
+        ];
+        let add = |hash: Sha256, part: &[u8]| {
+            hash.chain_update((part.len() as u64).to_be_bytes()).chain_update(part)
+        };
+        parts.into_iter().fold(Sha256::new(), add).finalize().into()
+    }
+
     /// Exactly what a signer is handed.
     pub fn to_sign(&self) -> &[u8] {
         self.digest.as_ref().map_or(&self.signing_bytes, |digest| digest)

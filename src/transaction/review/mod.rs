@@ -11,6 +11,8 @@ mod quantity;
 mod slips;
 mod terminal;
 
+use alloc::collections::BTreeSet;
+
 pub use self::account::Account;
 pub(crate) use self::account::{AddressBytes, address_traits};
 pub use self::detail::{Detail, Value};
@@ -61,6 +63,17 @@ pub struct Review {
     pub reference: Option<String>,
     /// It is of a signed message, which has no fee and no place in a sequence.
     pub(crate) is_message: bool,
+    /// Only a gate fills this in, for its policy and its journal.
+    pub(crate) approved: Approved,
+}
+
+/// Whose approval a transaction has.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Approved {
+    /// The fingerprints of their SSH keys.
+    By(BTreeSet<String>),
+    /// It is signed already.
+    Needless,
 }
 
 /// One thing that a transaction does: a payment, a command, a receiver of a multi-operation.
@@ -214,6 +227,7 @@ impl Review {
             earlier: Vec::new(),
             reference: None,
             is_message: false,
+            approved: Approved::By(BTreeSet::new()),
         }
     }
 
