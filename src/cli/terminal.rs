@@ -97,7 +97,7 @@ pub(super) fn approve(review: &Sheet, question: &str, is_agreed: bool) -> Result
     let terminal =
         File::open(KEYBOARD).and_then(|k| Ok((k, File::options().write(true).open(SCREEN)?)));
     let (keyboard, mut screen) = terminal.map_err(|_| {
-        Error::missing("there is no terminal to ask on", "pass `--yes` to sign without a prompt")
+        Error::missing("there is no terminal to ask on", "pass `--yes` to go on without a prompt")
     })?;
     // Nobody is asked about a review that went to a file.
     let unseen =

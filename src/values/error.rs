@@ -312,6 +312,11 @@ impl Error {
         self
     }
 
+    pub(crate) fn with_kind(mut self, kind: ErrorKind) -> Self {
+        self.0.kind = kind;
+        self
+    }
+
     pub(crate) fn with_mend(mut self, mend: impl Into<Text>) -> Self {
         self.0.mend = mend.into();
         self

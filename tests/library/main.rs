@@ -9,6 +9,7 @@ mod erachain;
 mod fields;
 mod gate;
 mod keystore;
+mod matching;
 mod parallelchain;
 mod pascalcoin;
 mod quarkchain;

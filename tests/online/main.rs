@@ -15,6 +15,8 @@ mod private;
 mod property;
 mod quarkchain;
 mod replies;
+#[cfg(feature = "qr")]
+mod send;
 mod stand_in;
 #[path = "../cli/support.rs"]
 mod support;

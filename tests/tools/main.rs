@@ -12,3 +12,4 @@ mod softhsm;
 #[path = "../cli/support.rs"]
 mod support;
 mod terminal;
+mod tmux;

@@ -26,7 +26,7 @@ pub(in crate::cli) enum NextStep {
 
 /// What the user has said of a request.
 pub(in crate::cli) struct Answers {
-    chain: AnyChain,
+    pub chain: AnyChain,
     definition: &'static RequestType,
     flags: Vec<(&'static Field, String)>,
     abi: Option<Abi>,

@@ -4,6 +4,7 @@ use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgMatches, ValueHint};
 
 use crate::prelude::*;
+use crate::transaction::chain::AnyChain;
 use crate::transaction::request::{Field, Kind, Presence, RequestType};
 use crate::values::json::Json;
 
@@ -24,8 +25,9 @@ pub(super) fn takes_key_file(field: &Field) -> bool {
     ["from", "to"].contains(&field.name)
 }
 
-pub(super) fn of(definition: &RequestType) -> impl Iterator<Item = Arg> {
-    fields(definition).map(flag)
+pub(super) fn of(chain: AnyChain, definition: &RequestType) -> impl Iterator<Item = Arg> {
+    let prepared = (chain.facts().prepared_fields)(definition.name);
+    fields(definition).map(move |field| flag(field, prepared.contains(&field.name)))
 }
 
 pub(super) fn given(
@@ -39,8 +41,12 @@ pub(super) fn given(
     fields(definition).filter_map(|field| Some((field, text(field)?))).collect()
 }
 
-fn flag(field: &Field) -> Arg {
-    let mark = if field.presence == Presence::Required { " (required)" } else { "" };
+fn flag(field: &Field, is_prepared: bool) -> Arg {
+    let mark = match field.presence {
+        Presence::Required if is_prepared => " (required, unless a node is asked)",
+        Presence::Required => " (required)",
+        _ => "",
+    };
     // clap keeps its names for as long as the process runs.
     let flag = Arg::new(field.name).long(&*name(field).leak()).help_heading("Fields");
     let flag = flag.help(format!("{}{mark}", field.help)).value_hint(ValueHint::Other);

@@ -27,14 +27,14 @@ impl<Own: Args> Form<Own> {
 
     fn of_chain(chain: AnyChain) -> Command {
         let usual = chain.facts().usual_payment();
-        let types = chain.facts().requests.iter().map(|kind| Self::of_type(kind.name, kind));
-        branching(Self::of_type(chain.name(), usual), "TYPE", "Types")
+        let types = chain.facts().requests.iter().map(|kind| Self::of_type(kind.name, chain, kind));
+        branching(Self::of_type(chain.name(), chain, usual), "TYPE", "Types")
             .about(format!("{} With no type, it is {}", usual.summary, usual.name))
             .subcommands(types)
     }
 
-    fn of_type(name: &'static str, definition: &RequestType) -> Command {
-        let command = Command::new(name).args(flags::of(definition));
+    fn of_type(name: &'static str, chain: AnyChain, definition: &RequestType) -> Command {
+        let command = Command::new(name).args(flags::of(chain, definition));
         Own::augment_args(command).about(definition.summary.trim_end_matches('.')).long_about(None)
     }
 }

@@ -1,4 +1,4 @@
-//! `prepare`, `broadcast`, `status` and `query`. Every build knows their arguments, so that one
+//! `send`, `prepare`, `broadcast`, `status` and `query`. Every build knows their arguments, so that one
 //! without the `broadcast` feature can say what it lacks.
 
 #[cfg(feature = "broadcast")]
@@ -9,6 +9,8 @@ mod nodes;
 mod report;
 #[cfg(feature = "broadcast")]
 mod run;
+#[cfg(feature = "broadcast")]
+mod send;
 
 use core::time::Duration;
 use std::path::PathBuf;
@@ -16,12 +18,16 @@ use std::path::PathBuf;
 use clap::{Args, Subcommand};
 
 use super::abi::AbiOption;
+use super::form::Form;
 use super::output::OutputOptions;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 
 #[derive(Subcommand)]
 pub(super) enum Command {
+    /// Online: prepare a payment, have it signed across the air gap, and see it paid
+    #[command(arg_required_else_help = true)]
+    Send(Form<Sending>),
     /// Online: fill in what a request leaves out, from a node
     Prepare(Prepare),
     /// Online: verify a signed document, or one a line, and send it
@@ -32,6 +38,40 @@ pub(super) enum Command {
     Query(Query),
     /// Online: tell what an address has, in coins
     Balance(Balance),
+}
+
+#[derive(Args)]
+#[command(next_help_heading = None::<&str>)]
+pub(super) struct Sending {
+    /// Where the signed document's QR codes come from: a camera, a video, images, or - for a scanner
+    #[arg(long, value_name = "SOURCE", required_unless_present = "resume")]
+    scan: Option<PathBuf>,
+    /// A request, in place of a chain and its fields
+    #[arg(long, value_name = "FILE")]
+    request: Option<PathBuf>,
+    /// Go on with the signed document that an interrupted run saved
+    #[arg(long, value_name = "FILE")]
+    #[arg(conflicts_with_all = ["request", "scan", "public_key", "delay", "save"])]
+    resume: Option<PathBuf>,
+    /// The signer's public key, where there is no `from`
+    #[arg(long, value_name = "PK", allow_hyphen_values = true)]
+    public_key: Option<String>,
+    /// The time to allow for signing, where a transaction expires
+    #[arg(long, value_name = "TIME", default_value = "2m", value_parser = duration)]
+    delay: Duration,
+    /// Where the signed document is saved, and where interrupted payments are looked for
+    #[arg(long, value_name = "FOLDER", default_value = ".")]
+    save: PathBuf,
+    /// The longest wait for its window, for room in a pool, or for it to settle
+    #[arg(long, value_name = "TIME", default_value = "30m", value_parser = duration)]
+    max_wait: Duration,
+    /// Ask nothing, so that no terminal is needed
+    #[arg(long, short)]
+    yes: bool,
+    #[command(flatten)]
+    nodes: Nodes,
+    #[command(flatten)]
+    output: OutputOptions,
 }
 
 #[derive(Args)]

@@ -17,6 +17,11 @@ use crate::values::text::decode;
 
 const VARIABLE: &str = "COLDSIGN_NODE";
 
+/// Ends the process, as clap does for the faults that it finds itself.
+pub(super) fn wrong_usage(words: &str) -> ! {
+    Cli::command().error(clap::error::ErrorKind::MissingRequiredArgument, words).exit()
+}
+
 impl Nodes {
     /// Each is a URL, or the path of a file that describes a node.
     fn named(&self) -> Vec<String> {
@@ -39,10 +44,9 @@ impl Nodes {
     pub(super) fn client(&self, chain: AnyChain) -> Result<Client> {
         let named = self.named();
         if named.is_empty() {
-            let kind = clap::error::ErrorKind::MissingRequiredArgument;
-            let words =
-                format!("there is no default node: name one with `--node URL` or {VARIABLE}");
-            Cli::command().error(kind, words).exit();
+            wrong_usage(&format!(
+                "there is no default node: name one with `--node URL` or {VARIABLE}"
+            ));
         }
         let ca = self.ca.as_deref().map(read_pem).transpose().at_setting(Setting::Ca)?;
         let endpoint = |node: &String| {

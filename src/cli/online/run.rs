@@ -16,6 +16,7 @@ use crate::values::json::Json;
 impl Command {
     pub(in crate::cli) fn run(self) -> Result<()> {
         match self {
+            Self::Send(form) => super::send::run(form),
             Self::Prepare(command) => command.run(),
             Self::Broadcast(command) => command.run(),
             Self::Status(command) => command.run(),
@@ -59,7 +60,7 @@ impl Following {
 }
 
 /// Prints one transaction's result at once.
-fn print(output: &mut Output, signed: &Signed, mut result: Json) -> Result<()> {
+pub(super) fn print(output: &mut Output, signed: &Signed, mut result: Json) -> Result<()> {
     if let Json::Object(members) = &mut result {
         members.insert(0, ("id".into(), signed.id().into()));
     }

@@ -17,7 +17,11 @@ pub(in crate::cli) fn show(_: &Json) -> Result<()> {
     check_screen()
 }
 
-pub(in crate::cli) fn show_and_scan(_: &Json, source: &Path) -> Result<Json> {
+pub(in crate::cli) fn check_source(source: &Path, _: bool) -> Result<()> {
+    scan(source).map(drop)
+}
+
+pub(in crate::cli) fn show_and_scan(_: &Json, source: &Path, _: bool) -> Result<Json> {
     scan(source)
 }
 

@@ -6,7 +6,7 @@ use std::thread;
 
 use super::scan::document;
 use super::screen::Screen;
-use super::show::{as_lines, until_enter};
+use super::show::{animate_until_enter, as_lines, until_enter};
 use super::voice::Voice;
 use super::{Pace, source};
 use crate::cli::{input, output};
@@ -37,12 +37,23 @@ pub(in crate::cli) fn show(document: &Json) -> Result<()> {
     until_enter(&parcel_of(document)?, Pace::USUAL, "")
 }
 
+/// Refuses a source that is not there, unless it is a file that a person may yet bring.
+pub(in crate::cli) fn check_source(source: &Path, may_ask: bool) -> Result<()> {
+    let may_come = may_ask && !source.starts_with("/dev");
+    match source.metadata() {
+        Err(cause) if !may_come && !source::is_awaited(source) => {
+            Err(input::cannot_read(source.display(), cause))
+        }
+        _ => Ok(()),
+    }
+}
+
 /// Animates a document on the terminal while it scans a source, and gives what was scanned.
 ///
 /// That may be any JSON value: the caller checks that it answers `document`. With no terminal,
-/// the frames are printed as lines on standard error. Ctrl-C ends the process.
-#[allow(dead_code, reason = "it is for the online half of a payment")]
-pub(in crate::cli) fn show_and_scan(document: &Json, source: &Path) -> Result<Json> {
+/// the frames are printed as lines on standard error. Files are read at once or, if `may_ask`,
+/// when Enter is pressed. Ctrl-C ends the process.
+pub(in crate::cli) fn show_and_scan(document: &Json, source: &Path, may_ask: bool) -> Result<Json> {
     let parcel = &parcel_of(document)?;
     let collector = Collector::beside(parcel);
     let Some(screen) = [Screen::Stderr, Screen::Stdout].into_iter().find(|s| s.is_terminal())
@@ -51,8 +62,13 @@ pub(in crate::cli) fn show_and_scan(document: &Json, source: &Path) -> Result<Js
         return scan_with(source, collector, &Voice::default());
     };
     screen.require_room(parcel)?;
+    if may_ask && !source::is_awaited(source) {
+        let caption = |place| format!("{place}, Enter reads {} ", source.display());
+        animate_until_enter(screen, parcel, Pace::USUAL, caption)?;
+        return scan_with(source, collector, &Voice::default());
+    }
     let voice = &Voice::in_caption();
-    voice.note("waiting for the answer; Ctrl-C gives up");
+    voice.note("waiting for the signer's codes; Ctrl-C gives up");
     let scanned = thread::scope(|scope| {
         let (is_scanning, stop) = mpsc::channel();
         let caption = |place| format!("{place}, {} ", voice.caption());
@@ -69,7 +85,9 @@ pub(in crate::cli) fn show_and_scan(document: &Json, source: &Path) -> Result<Js
 /// Whether a line has a sound frame in it, as when a scanner typed it.
 pub(in crate::cli) fn is_frame(line: &str) -> bool {
     // A line may be a password, and reading it makes copies that nothing wipes.
-    let could_be = line.len() >= TYPED_FRAME_LENGTH && !line.trim().contains(' ');
+    let word = line.trim();
+    let is_plain = word.bytes().all(|byte| byte.is_ascii_alphanumeric());
+    let could_be = word.len() >= TYPED_FRAME_LENGTH && !word.contains(' ') && !is_plain;
     could_be && Collector::default().take_line(line).unwrap_or(true)
 }
 

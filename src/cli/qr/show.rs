@@ -26,9 +26,20 @@ pub(super) fn until_enter(parcel: &Parcel, pace: Pace, warning: &str) -> Result<
     if !Screen::Stdout.is_terminal() {
         return as_lines(Screen::Stdout, parcel, pace);
     }
+    animate_until_enter(Screen::Stdout, parcel, pace, |place| {
+        format!("{warning}{place}, Enter stops ")
+    })
+}
+
+pub(super) fn animate_until_enter(
+    screen: Screen,
+    parcel: &Parcel,
+    pace: Pace,
+    caption: impl Fn(String) -> String,
+) -> Result<()> {
     let (sender, enter) = mpsc::channel();
     on_enter(sender.clone());
-    Screen::Stdout.animate(parcel, pace, |place| format!("{warning}{place}, Enter stops "), &enter)
+    screen.animate(parcel, pace, caption, &enter)
 }
 
 /// One round of frames, one a line.

@@ -75,6 +75,14 @@ pub(super) fn is_live(path: &Path) -> bool {
     !fs::metadata(path).is_ok_and(|found| found.is_file())
 }
 
+/// Whether frames come from it as time passes, so that it can be read before there are any.
+pub(super) fn is_awaited(path: &Path) -> bool {
+    let is_special = |found: fs::Metadata| !found.is_file() && !found.is_dir();
+    input::is_stdin(path)
+        || Input::camera(path).is_some()
+        || fs::metadata(path).is_ok_and(is_special)
+}
+
 /// The images in a folder, or else the path itself.
 pub(super) fn files_of(path: &Path) -> Result<Vec<PathBuf>> {
     if input::is_stdin(path) || !path.is_dir() {

@@ -155,6 +155,16 @@ impl Unsigned {
         review.finished(self.chain().facts())
     }
 
+    /// The review that it will have once it is signed, when no plaintext is known.
+    pub(crate) fn review_of_bytes(&self) -> Review {
+        self.transaction.review().finished(self.chain().facts())
+    }
+
+    /// The network that its documents name, whether or not it is signed.
+    pub(crate) fn network(&self) -> Option<Text> {
+        self.transaction.network()
+    }
+
     /// Has `signer` sign it, and verifies the signature.
     ///
     /// # Errors

@@ -6,6 +6,7 @@
 mod context;
 mod definition;
 mod fields;
+mod matching;
 mod preview;
 mod schema;
 

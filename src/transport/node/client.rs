@@ -8,8 +8,8 @@ use core::time::Duration;
 use super::pool::{Patience, Pool};
 use super::query::{self, Call, Query};
 use super::{
-    Draft, Endpoint, Holding, Inquiry, Listing, Observer, Preparation, Prepared, Sent, State,
-    Status, api_of, broadcast, draft, follow, holdings,
+    Draft, Endpoint, Holding, Inquiry, Listing, Observer, Planned, Preparation, Prepared, Sent,
+    State, Status, api_of, broadcast, draft, follow, holdings, pay,
 };
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
@@ -109,6 +109,35 @@ impl Client {
             &Draft::new(request.clone(), preparation, self.last_stamp.clone())?
                 .with_abi(self.abi.as_ref())?,
         )
+    }
+
+    /// [`Self::prepare`], for a request that is to be signed elsewhere and then [paid](Self::pay).
+    /// The preparation's delay is used only if the transaction would expire.
+    ///
+    /// # Errors
+    /// As [`Self::prepare`], and when the request is still not whole.
+    pub fn plan(&self, request: &Json, preparation: &Preparation) -> Result<Planned> {
+        pay::plan(self, request, preparation)
+    }
+
+    /// Sends a transaction for the first time, and waits until it settles. It succeeds only if this
+    /// call got it paid. Save the document first, for [`Self::resume`].
+    ///
+    /// # Errors
+    /// [`ErrorKind::OutcomeUnknown`] if it may have been paid, or may yet be: then do not sign
+    /// again. After any other error this call has paid nobody.
+    pub fn pay(&self, signed: &Signed) -> Result<Status> {
+        signed.verify()?;
+        pay::first_try(&self.pool_for(core::slice::from_ref(signed))?, signed)
+    }
+
+    /// [`Self::pay`], for one that may have been sent. It succeeds if that is paid, whenever it was.
+    ///
+    /// # Errors
+    /// [`ErrorKind::OutcomeUnknown`], unless it is known that it will never be paid.
+    pub fn resume(&self, signed: &Signed) -> Result<Status> {
+        let pool = signed.verify().and_then(|_| self.pool_for(core::slice::from_ref(signed)));
+        pay::later_try(&pool.map_err(pay::in_doubt)?, signed)
     }
 
     /// Verifies a transaction and sends it, after waiting for its window. Every try sends the same

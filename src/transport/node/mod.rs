@@ -15,6 +15,9 @@ mod follow;
 mod funds;
 mod holdings;
 mod http;
+#[cfg(feature = "broadcast")]
+mod outbox;
+mod pay;
 mod pool;
 mod query;
 mod status;
@@ -30,6 +33,9 @@ pub(crate) use self::failure::{Failure, Reply, clip, node_error};
 pub(crate) use self::funds::{Balance, Spend, spending_of_signers};
 pub use self::holdings::{Holding, Inquiry};
 pub(crate) use self::http::{Node, Response, RpcError, path_segments, query_string};
+#[cfg(feature = "broadcast")]
+pub(crate) use self::outbox::{Outbox, Saved, Unsettled};
+pub use self::pay::Planned;
 use self::pool::Pool;
 pub use self::query::{Call, Listing};
 pub(crate) use self::query::{Page, Query};

@@ -1,7 +1,7 @@
 //! PascalCoin's calls.
 
 mod broadcast;
-mod node;
+pub(crate) mod node;
 mod prepare;
 mod query;
 mod status;
