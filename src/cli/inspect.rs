@@ -73,10 +73,10 @@ impl Inspect {
             }
             Item::Answer(list) => list.iter().try_for_each(|listed| {
                 gap(&mut output)?;
-                let missed = misses.note(listed, listed.signed.clone().map(|_| Json::Null));
+                let verdict = misses.note(listed, listed.signed.clone().map(|_| Json::Null));
                 match &listed.signed {
                     Ok(signed) => write_signed(&mut output, &named(signed.clone())),
-                    Err(_) => output.record(&missed),
+                    Err(_) => output.record(&verdict),
                 }
             }),
         })?;

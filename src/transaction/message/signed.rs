@@ -82,7 +82,7 @@ impl SignedMessage {
     pub fn to_document(&self) -> Json {
         let Message { chain, form, content, public_key, address, .. } = &self.message;
         let content = match (form, utf8(content)) {
-            (Form::TypedData, Ok(text)) => ("typed_data", text.parse().expect("it was hashed")),
+            (Form::TypedData, Ok(text)) if let Ok(json) = text.parse() => ("typed_data", json),
             (_, Ok(text)) => ("message", text.into()),
             (_, Err(_)) => ("message_hex", to_hex(content).into()),
         };

@@ -41,7 +41,9 @@ pub(crate) fn drop_placeholders(json: &mut Json) {
         Json::Array(items) => items.iter_mut().for_each(drop_placeholders),
         Json::Object(members) => {
             members.retain(|(name, value)| !is_placeholder(name, value));
-            members.iter_mut().for_each(|(_, value)| drop_placeholders(value));
+            for (_, value) in members {
+                drop_placeholders(value);
+            }
         }
         _ => {}
     }

@@ -123,6 +123,6 @@ pub(super) fn of_coin(
     };
     let asset = Asset::Coin(chain.facts().units.first().ok_or_else(unknown)?.coin);
     let balance = api.balance(node, account, &asset)?.ok_or_else(unknown)?;
-    let note = balance.is_net_of_pool.then(|| "it counts what waits in the node's pool".into());
-    Ok(vec![Holding { note, ..Holding::new(account, Quantity::new(balance.value, asset)) }])
+    let remark = balance.is_net_of_pool.then(|| "it counts what waits in the node's pool".into());
+    Ok(vec![Holding { note: remark, ..Holding::new(account, Quantity::new(balance.value, asset)) }])
 }

@@ -132,7 +132,9 @@ impl<'a> Explanation<'a> {
             Argument::Negative(magnitude) => Value::words(format!("-{magnitude}")),
             Argument::Bytes(bytes) => Value::bytes(bytes.as_slice()),
             Argument::String(bytes) => Value::text_or_bytes(bytes),
-            _ => "an empty list".into(),
+            Argument::List(_) => "an empty list".into(),
+            #[cfg(feature = "abi")]
+            Argument::Struct(_) => "an empty struct".into(),
         }
     }
 
