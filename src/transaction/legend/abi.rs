@@ -106,7 +106,7 @@ impl FromStr for Abi {
                 return Err(Error::missing("missing", mend).at("abi"));
             }
         };
-        let items = each(&list, item).at("abi")?.into_iter().flatten().collect();
+        let items = each(&list, item)?.into_iter().flatten().collect();
         Ok(Self(Arc::new(Interface { items, code: member("bytecode").and_then(code) })))
     }
 }
