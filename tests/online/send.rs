@@ -322,6 +322,21 @@ fn a_message_is_sent_in_its_window_and_its_text_is_said_to_be_unread() {
 }
 
 #[test]
+fn a_call_by_a_bare_name_is_signed_without_the_abi() {
+    let scene = Scene::new("zilliqa");
+    let inputs = json!([{"name": "id", "type": "uint256"}]);
+    let abi = json!([{"type": "function", "name": "claim", "inputs": inputs, "outputs": []}]);
+    scene.online.write_json("abi.json", &abi);
+    let sending = scene.start(
+        "zilliqa evm_call --network mainnet --from me.json --function claim --args [7] \
+         --to 0x871461C3a3C856287EBbbC48bEf2B51152E7BAa3 --abi abi.json",
+    );
+    assert!(sending.request["function"].as_str().unwrap().starts_with("claim(uint256"));
+    let frames = scene.sign(&sending.request);
+    assert_eq!(sending.answer(&frames).finish().json()["status"], "confirmed");
+}
+
+#[test]
 fn faults_of_use_show_before_anything_is_asked_or_shown() {
     let scene = Scene::new("zilliqa");
     let (payment, run) = (scene.payment(), |it: String| scene.online.run(&scene.command(&it)));

@@ -69,6 +69,8 @@ pub(super) struct Sending {
     #[arg(long, short)]
     yes: bool,
     #[command(flatten)]
+    abi: AbiOption,
+    #[command(flatten)]
     nodes: Nodes,
     #[command(flatten)]
     output: OutputOptions,

@@ -34,11 +34,17 @@ impl Nodes {
         }
     }
 
-    /// Opens an output that replaces neither the nodes' files nor `input`.
-    pub(super) fn open(&self, output: &OutputOptions, input: Option<&Path>) -> Result<Output> {
+    /// Opens an output that replaces neither the nodes' files nor `inputs`.
+    pub(super) fn open<'a>(
+        &self,
+        output: &OutputOptions,
+        inputs: impl IntoIterator<Item = &'a Path>,
+    ) -> Result<Output> {
         let named = self.named();
         let files = named.iter().filter(|node| is_file(node)).map(Path::new);
-        output.open(files.chain(self.ca.as_deref()).chain(input))
+        let mut keep: Vec<&Path> = inputs.into_iter().collect();
+        keep.extend(files.chain(self.ca.as_deref()));
+        output.open(keep)
     }
 
     pub(super) fn client(&self, chain: AnyChain) -> Result<Client> {

@@ -73,7 +73,7 @@ impl Broadcast {
         let (all, client) = self.following.read(&self.signed, &self.nodes)?;
         let client = if self.allow_short_balance { client.allow_short_balance() } else { client };
         let (mut output, mut sent) =
-            (self.nodes.open(&self.output, Some(&self.signed))?.streaming(), 0_usize);
+            (self.nodes.open(&self.output, [self.signed.as_path()])?.streaming(), 0_usize);
         let outcome = client
             .broadcast_all(&all, |signed, result| {
                 sent += 1;
@@ -96,7 +96,7 @@ impl Broadcast {
 impl Status {
     fn run(self) -> Result<()> {
         let (all, client) = self.following.read(&self.signed, &self.nodes)?;
-        let mut output = self.nodes.open(&self.output, Some(&self.signed))?.streaming();
+        let mut output = self.nodes.open(&self.output, [self.signed.as_path()])?.streaming();
         let mut printed = 0;
         let outcome = client.status_all(&all, self.wait, |signed, status| {
             printed += 1;

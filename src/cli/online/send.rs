@@ -16,15 +16,18 @@ use crate::values::json::Json;
 
 pub(super) fn run(Form { answers, options }: Form<Sending>) -> Result<()> {
     let file = options.request.as_deref().or(options.resume.as_deref());
-    let output = options.nodes.open(&options.output, file)?;
+    let output = options.nodes.open(&options.output, file.into_iter().chain(options.abi.file()))?;
+    let abi = options.abi.read()?;
+    let client = |chain| options.client(chain).map(|it| abi.iter().fold(it, Client::with_abi));
     match (answers, file) {
         (None, Some(path)) if options.resume.is_some() => options.resume(path, output),
         (None, Some(path)) => {
             let request = documents::read_at(path, Stage::Request)?;
-            options.pay(&options.client(AnyChain::of(&request)?)?, &request, output)
+            options.pay(&client(AnyChain::of(&request)?)?, &request, output)
         }
         (Some(answers), None) => {
-            options.pay(&options.client(answers.chain)?, &options.complete(answers)?, output)
+            let client = client(answers.chain)?;
+            options.pay(&client, &options.complete(answers.with_abi(abi.clone()))?, output)
         }
         _ => super::nodes::wrong_usage("give one of a chain, `--request FILE` and `--resume FILE`"),
     }
