@@ -226,7 +226,7 @@ impl Client {
         query::answer(&self.pool().checked(None)?, &Query { abi: self.abi.as_ref(), ..query })
     }
 
-    /// The items of every page of a [paged](Call::paged) call. Look at [`Listing::gap`].
+    /// The items of every page of a [paged](field@Call::paged) call. Look at [`Listing::gap`].
     ///
     /// # Errors
     /// As [`Self::query`].
