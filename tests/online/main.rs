@@ -16,6 +16,8 @@ mod property;
 mod quarkchain;
 mod reconciling;
 mod replies;
+#[cfg(feature = "qr")]
+mod send;
 mod stand_in;
 #[path = "../cli/support.rs"]
 mod support;

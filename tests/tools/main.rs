@@ -12,4 +12,5 @@ mod openssl;
 #[path = "../cli/support.rs"]
 mod support;
 mod terminal;
+mod tmux;
 mod token;

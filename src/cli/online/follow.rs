@@ -9,6 +9,7 @@ use crate::cli::results::{Outcome, Results, with_payments};
 use crate::cli::{flags, terminal};
 use crate::prelude::*;
 use crate::transaction::document::Signed;
+use crate::transaction::statement::Payment;
 use crate::transport::node::{Client, Sent, State};
 use crate::values::json::Json;
 
@@ -30,25 +31,30 @@ impl Following {
 }
 
 /// Prints one transaction's result at once, unless it is a row of CSV.
-fn print(
-    results: &mut Results,
-    signed: &Signed,
-    status: &'static str,
-    mut json: Json,
-) -> Result<()> {
+fn print(results: &mut Results, signed: &Signed, status: &'static str, json: Json) -> Result<()> {
     let (id, payments) = (signed.id(), signed.payments());
     results.add(&payments, &Outcome { id: Some(&id), status, note: &note(&json) })?;
     if !results.is_csv {
-        if let Json::Object(members) = &mut json {
-            members.insert(0, ("id".into(), id.into()));
-        }
-        let mut json = with_payments(json, &payments);
-        if let (true, Json::Object(members)) = (results.output.is_for_people(), &mut json) {
-            members.retain(|(_, value)| *value != Json::Null);
-        }
-        results.output.record(&json)?;
+        record(&mut results.output, &id, &payments, json)?;
     }
     results.output.flush()
+}
+
+/// Prints a result with its id, and with what it pays.
+pub(super) fn record(
+    output: &mut Output,
+    id: &str,
+    payments: &[Payment],
+    mut json: Json,
+) -> Result<()> {
+    if let Json::Object(members) = &mut json {
+        members.insert(0, ("id".into(), id.into()));
+    }
+    let mut json = with_payments(json, payments);
+    if let (true, Json::Object(members)) = (output.is_for_people(), &mut json) {
+        members.retain(|(_, value)| *value != Json::Null);
+    }
+    output.record(&json)
 }
 
 /// The members of a result that have no column.
@@ -87,7 +93,7 @@ impl Broadcast {
     pub(super) fn run(self) -> Result<()> {
         let (all, client) = self.following.read(&self.signed, &self.nodes)?;
         let client = if self.allow_short_balance { client.allow_short_balance() } else { client };
-        let output = self.nodes.open(&self.output, Some(&self.signed))?.streaming();
+        let output = self.nodes.open(&self.output, [self.signed.as_path()])?.streaming();
         let mut results = Results::new(output, self.csv);
         let outcome = client.broadcast_all(&all, |signed, sent| {
             let status =
@@ -119,7 +125,7 @@ impl Broadcast {
 impl Status {
     pub(super) fn run(self) -> Result<()> {
         let (all, client) = self.following.read(&self.signed, &self.nodes)?;
-        let output = self.nodes.open(&self.output, Some(&self.signed))?.streaming();
+        let output = self.nodes.open(&self.output, [self.signed.as_path()])?.streaming();
         let mut results = Results::new(output, self.csv);
         let outcome = client.status_all(&all, self.wait, |signed, status| {
             print(&mut results, signed, status.state.name(), status.to_json())

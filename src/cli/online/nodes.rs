@@ -17,6 +17,11 @@ use crate::values::text::decode;
 
 const VARIABLE: &str = "COLDSIGN_NODE";
 
+/// Ends the process, as clap does for the faults that it finds itself.
+pub(super) fn wrong_usage(words: &str) -> ! {
+    Cli::command().error(clap::error::ErrorKind::MissingRequiredArgument, words).exit()
+}
+
 impl Nodes {
     /// Each is a URL, or the path of a file that describes a node.
     fn named(&self) -> Vec<String> {
@@ -29,24 +34,25 @@ impl Nodes {
         }
     }
 
-    /// Opens an output that replaces neither the nodes' files nor `input`.
-    pub(super) fn open(&self, output: &OutputOptions, input: Option<&Path>) -> Result<Output> {
-        self.open_beside(output, input.as_slice())
-    }
-
-    pub(super) fn open_beside(&self, output: &OutputOptions, inputs: &[&Path]) -> Result<Output> {
+    /// Opens an output that replaces neither the nodes' files nor `inputs`.
+    pub(super) fn open<'a>(
+        &self,
+        output: &OutputOptions,
+        inputs: impl IntoIterator<Item = &'a Path>,
+    ) -> Result<Output> {
         let named = self.named();
         let files = named.iter().filter(|node| is_file(node)).map(Path::new);
-        output.open(files.chain(self.ca.as_deref()).chain(inputs.iter().copied()))
+        let mut keep: Vec<&Path> = inputs.into_iter().collect();
+        keep.extend(files.chain(self.ca.as_deref()));
+        output.open(keep)
     }
 
     pub(super) fn client(&self, chain: AnyChain) -> Result<Client> {
         let named = self.named();
         if named.is_empty() {
-            let kind = clap::error::ErrorKind::MissingRequiredArgument;
-            let words =
-                format!("there is no default node: name one with `--node URL` or {VARIABLE}");
-            Cli::command().error(kind, words).exit();
+            wrong_usage(&format!(
+                "there is no default node: name one with `--node URL` or {VARIABLE}"
+            ));
         }
         let ca = self.ca.as_deref().map(read_pem).transpose().at_setting(Setting::Ca)?;
         let endpoint = |node: &String| {

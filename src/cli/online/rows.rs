@@ -14,7 +14,7 @@ impl Prepare {
         let (template, dialect) =
             (read_template(&self.request, "REQUEST")?, self.reading.dialect()?);
         let inputs: Vec<&Path> = [path, &self.request].into_iter().chain(self.abi.file()).collect();
-        let mut output = self.nodes.open_beside(&self.output, &inputs)?;
+        let mut output = self.nodes.open(&self.output, inputs)?;
         let rows = Rows::read(input::open(path)?, &template, &dialect).map_err(list)?;
         let (shared, mut preparation) = (template.to_json(), Preparation::default());
         if let Some(key) = &self.public_key {

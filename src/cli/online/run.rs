@@ -13,6 +13,7 @@ use crate::values::json::Json;
 impl Command {
     pub(in crate::cli) fn run(self) -> Result<()> {
         match self {
+            Self::Send(form) => super::send::run(form),
             Self::Prepare(command) => command.run(),
             Self::Broadcast(command) => command.run(),
             Self::Status(command) => command.run(),

@@ -7,6 +7,22 @@
 mod approver;
 #[cfg(feature = "journal")]
 mod shown;
+#[cfg(feature = "approvals")]
+mod ssh;
+
+/// A build that cannot check approvals refuses the policy that asks for them.
+#[cfg(not(feature = "approvals"))]
+mod ssh {
+    use crate::prelude::*;
+
+    pub(super) fn read_key(_: &str) -> Result<(String, String)> {
+        Err(Error::needs_feature("reading an approver's key", "approvals"))
+    }
+
+    pub(super) fn signer_of(_: &str, _: &str) -> Result<String> {
+        Err(Error::needs_feature("checking an approval", "approvals"))
+    }
+}
 
 use core::fmt;
 
@@ -106,7 +122,7 @@ impl Approval {
 
     fn verified(seal: Seal, expires: Timestamp, ssh_signature: &str) -> Result<Self> {
         within(ssh_signature.len(), 0..=APPROVAL_BYTES, "bytes")?;
-        let approver = approver::signer_of(&seal.statement(expires), ssh_signature)?;
+        let approver = ssh::signer_of(&seal.statement(expires), ssh_signature)?;
         Ok(Self { seal, expires, approver, ssh_signature: ssh_signature.to_owned() })
     }
 

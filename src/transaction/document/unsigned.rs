@@ -200,6 +200,17 @@ impl Unsigned {
         review.finished(self.chain().facts())
     }
 
+    /// The review that it will have once it is signed, when no plaintext is known.
+    pub(crate) fn review_of_bytes(&self) -> Review {
+        let reference = self.tag.reference.clone();
+        Review { reference, ..self.transaction.review() }.finished(self.chain().facts())
+    }
+
+    /// The network that its documents name, whether or not it is signed.
+    pub(crate) fn network(&self) -> Option<Text> {
+        self.transaction.network()
+    }
+
     /// Has `signer` sign it, and verifies the signature. If a gate gave this back for its
     /// reference with the first signature, that is used and `signer` is not asked.
     ///

@@ -7,6 +7,7 @@ mod context;
 mod definition;
 mod fields;
 mod key_choice;
+mod matching;
 mod preview;
 mod schema;
 

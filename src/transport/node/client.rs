@@ -8,8 +8,8 @@ use core::time::Duration;
 use super::pool::{Patience, Pool};
 use super::query::{self, Call, Query};
 use super::{
-    Draft, Endpoint, Holding, Inquiry, Invoices, Listing, Observer, Preparation, Prepared,
-    Preparer, Sent, Shop, State, Status, api_of, broadcast, draft, follow, holdings, invoices,
+    Draft, Endpoint, Holding, Inquiry, Invoices, Listing, Observer, Planned, Preparation, Prepared,
+    Preparer, Sent, Shop, State, Status, api_of, broadcast, draft, follow, holdings, invoices, pay,
 };
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
@@ -121,6 +121,35 @@ impl Client {
             .with_abi(self.abi.as_ref())
     }
 
+    /// [`Self::prepare`], for a request that is to be signed elsewhere and then [paid](Self::pay).
+    /// The preparation's delay is used only if the transaction would expire.
+    ///
+    /// # Errors
+    /// As [`Self::prepare`], and when the request is still not whole.
+    pub fn plan(&self, request: &Json, preparation: &Preparation) -> Result<Planned> {
+        pay::plan(self, request, preparation)
+    }
+
+    /// Sends a transaction for the first time, and waits until it settles. It succeeds only if this
+    /// call got it paid. Save the document first, for [`Self::resume`].
+    ///
+    /// # Errors
+    /// [`ErrorKind::OutcomeUnknown`] if it may have been paid, or may yet be: then do not sign
+    /// again. After any other error this call has paid nobody.
+    pub fn pay(&self, signed: &Signed) -> Result<Status> {
+        signed.verify()?;
+        pay::first_try(&self.pool_for(core::slice::from_ref(signed))?, signed)
+    }
+
+    /// [`Self::pay`], for one that may have been sent. It succeeds if that is paid, whenever it was.
+    ///
+    /// # Errors
+    /// [`ErrorKind::OutcomeUnknown`], unless it is known that it will never be paid.
+    pub fn resume(&self, signed: &Signed) -> Result<Status> {
+        let pool = signed.verify().and_then(|_| self.pool_for(core::slice::from_ref(signed)));
+        pay::later_try(&pool.map_err(pay::in_doubt)?, signed)
+    }
+
     /// Verifies a transaction and sends it, after waiting for its window. Every try sends the same
     /// bytes, so this is safe to repeat.
     ///
@@ -207,7 +236,7 @@ impl Client {
         query::answer(&self.pool().checked(None)?, &Query { abi: self.abi.as_ref(), ..query })
     }
 
-    /// The items of every page of a [paged](Call::paged) call. Look at [`Listing::gap`].
+    /// The items of every page of a [paged](field@Call::paged) call. Look at [`Listing::gap`].
     ///
     /// # Errors
     /// As [`Self::query`].

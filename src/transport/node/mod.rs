@@ -16,6 +16,9 @@ mod funds;
 mod holdings;
 mod http;
 mod invoices;
+#[cfg(feature = "broadcast")]
+mod outbox;
+mod pay;
 mod pool;
 mod preparer;
 mod query;
@@ -35,6 +38,9 @@ pub use self::holdings::{Holding, Inquiry};
 pub(crate) use self::http::{Node, Response, RpcError, path_segments, query_string};
 pub(crate) use self::invoices::Lister;
 pub use self::invoices::{Bill, Invoices, Notice, Shop, Standing};
+#[cfg(feature = "broadcast")]
+pub(crate) use self::outbox::{Outbox, Saved, Unsettled};
+pub use self::pay::Planned;
 use self::pool::Pool;
 pub use self::preparer::{PreparedRow, Preparer};
 pub use self::query::{Call, Listing};
