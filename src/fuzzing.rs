@@ -107,3 +107,13 @@ pub fn replies(signed: &Signed, request: &Json, call: usize, replies: Vec<Vec<u8
         }
     }
 }
+
+/// Reads a line as `serve` does, and answers it.
+#[cfg(unix)]
+pub fn call(line: &[u8]) {
+    use crate::cli::serve::protocol::{Call, response};
+    let (id, call) = Call::read(line);
+    let outcome = call.and_then(|call| Ok(call.into_order()?.json));
+    let answer = response(id.unwrap_or(Json::Null), outcome, &[]);
+    assert_eq!(answer.find('\n'), Some(answer.len() - 1));
+}

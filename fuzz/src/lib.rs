@@ -135,6 +135,7 @@ pub fn decoder(chain: AnyChain, data: &[u8]) {
 
 /// Also reads the bytes as a document, a policy, an approval, an ABI and typed data.
 pub fn requests(data: &[u8]) {
+    coldsign::fuzzing::call(data);
     if let Ok(Ok(policy)) = str::from_utf8(data).map(str::parse::<coldsign::policy::Policy>) {
         policy.explain();
         EXAMPLES.iter().for_each(|(_, signed)| drop(policy.check(&signed.review())));

@@ -8,6 +8,7 @@ use super::{input, journal, policy, terminal};
 use crate::custody::approval::Approval;
 use crate::custody::gate::{Admitted, Controls, Gate};
 use crate::custody::journal::{Admission, Signing};
+use crate::custody::policy::Policy;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::values::limits::APPROVAL_BYTES;
@@ -19,7 +20,7 @@ pub(super) struct ControlOptions {
     allow_high_fee: bool,
     /// Refuse whatever no rule of this policy allows
     #[arg(long, value_name = "FILE")]
-    policy: Option<PathBuf>,
+    pub policy: Option<PathBuf>,
     /// Record what is signed in this journal, and pay no nonce or reference twice
     #[arg(long, value_name = "FILE")]
     journal: Option<PathBuf>,
@@ -74,10 +75,16 @@ impl ControlOptions {
     }
 
     pub(super) fn open(&self, signing: Signing) -> Result<Gate> {
-        let mut controls =
-            self.renew.iter().fold(Controls::new(), Controls::renewing).with_signing(signing);
-        if let Some(path) = &self.policy {
-            controls = controls.with_policy(policy::read(path)?);
+        let policy = self.policy.as_deref().map(policy::read).transpose()?;
+        let controls = self.under(policy).with_signing(signing);
+        journal::waiting_aloud(|limit| controls.clone().with_wait_limit(limit).open())
+    }
+
+    /// `policy` is what `--policy` names.
+    pub(super) fn under(&self, policy: Option<Policy>) -> Controls {
+        let mut controls = self.renew.iter().fold(Controls::new(), Controls::renewing);
+        if let Some(policy) = policy {
+            controls = controls.with_policy(policy);
         }
         if let Some(path) = &self.journal {
             controls = controls.with_journal(path);
@@ -88,7 +95,7 @@ impl ControlOptions {
         if self.replace {
             controls = controls.allow_replacing();
         }
-        journal::waiting_aloud(|limit| controls.clone().with_wait_limit(limit).open())
+        controls
     }
 }
 

@@ -26,10 +26,10 @@ pub(super) struct KeyOptions {
     /// The signer's public key: as the chain spells it, SEC 1 hex, or a file: PEM, DER, or what
     /// `key show` prints
     #[arg(long, value_name = "PK", allow_hyphen_values = true)]
-    public_key: Option<String>,
+    pub public_key: Option<String>,
     /// A file with the password or PIN that opens the key; without it, a prompt
     #[arg(long, value_name = "FILE", requires = "key")]
-    password_file: Option<PathBuf>,
+    pub password_file: Option<PathBuf>,
     /// Which key of a file that holds several: its name or its public key
     #[arg(long, value_name = "NAME", requires = "key", allow_hyphen_values = true)]
     pub key_name: Option<String>,
@@ -38,7 +38,7 @@ pub(super) struct KeyOptions {
     pub path: Option<String>,
     /// A file with the phrase's BIP-39 passphrase
     #[arg(long, value_name = "FILE", requires = "key")]
-    passphrase_file: Option<PathBuf>,
+    pub passphrase_file: Option<PathBuf>,
 }
 
 /// Makes `--key` required, in a command's `mut_arg`.

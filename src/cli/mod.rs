@@ -27,6 +27,8 @@ mod qr;
 mod reference;
 mod request;
 mod results;
+#[cfg(unix)]
+pub(crate) mod serve;
 mod sign;
 mod terminal;
 
@@ -70,6 +72,9 @@ enum Command {
     Decrypt(listed::Decrypt),
     /// Sign the rows of a spreadsheet or of JSON Lines, after one review
     Batch(batch::Batch),
+    /// Hold keys, and sign for other programs on a Unix socket, under a policy and a journal
+    #[cfg(unix)]
+    Serve(serve::Serve),
     /// Sign a text or typed data, and check one that is signed
     #[command(subcommand)]
     Message(message::Command),
@@ -103,6 +108,8 @@ impl Command {
             Self::Verify(command) => command.run(),
             Self::Decrypt(command) => command.run(),
             Self::Batch(command) => command.run(),
+            #[cfg(unix)]
+            Self::Serve(command) => command.run(),
             Self::Message(command) => command.run(),
             Self::Key(command) => command.run(),
             Self::Policy(command) => command.run(),

@@ -7,6 +7,7 @@ use super::output::OutputOptions;
 use crate::custody::policy::Policy;
 use crate::prelude::*;
 use crate::values::json::Json;
+use crate::values::text::decode;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -34,5 +35,9 @@ impl Command {
 }
 
 pub(super) fn read(path: &Path) -> Result<Policy> {
-    input::text(path, Policy::MAX_BYTES)?.parse()
+    parse(path, &input::bytes(path, Policy::MAX_BYTES)?)
+}
+
+pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<Policy> {
+    decode(bytes).ok_or_else(|| input::not_text(&input::name(path)))?.parse()
 }

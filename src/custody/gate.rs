@@ -37,7 +37,7 @@ use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::approval::{Approval, Shown};
-use super::journal::{Admission, Journal, Remark, Scope, Signing};
+use super::journal::{Admission, Journal, Remark, Scope, Signing, Summary, Syncer};
 use super::policy::Policy;
 use crate::keys::Signer;
 use crate::prelude::*;
@@ -219,9 +219,9 @@ impl Gate {
     /// key is refused before anything is recorded.
     pub fn sign(&mut self, unsigned: Unsigned, signer: &dyn Signer) -> Result<Signed> {
         unsigned.check_signer(signer).inspect_err(|_| self.offered.clear())?;
-        let usual = self.journal().map(|journal| journal.set_signing(Signing::by(signer)));
+        let usual = self.set_signing(Signing::by(signer));
         let committed = self.admit(unsigned).and_then(Admitted::commit);
-        self.journal().zip(usual).map(|(journal, usual)| journal.set_signing(usual));
+        usual.map(|usual| self.set_signing(usual));
         let signed = committed?.sign(signer)?;
         self.keep([&signed]).map(|()| signed)
     }
@@ -321,6 +321,23 @@ impl Gate {
         core::mem::take(&mut self.warnings)
     }
 
+    /// Gives back the way that it had, if it has a journal for that to matter to.
+    pub(crate) fn set_signing(&mut self, signing: Signing) -> Option<Signing> {
+        self.journal().map(|journal| journal.set_signing(signing))
+    }
+
+    /// Readies it for a service. A commit and [`Self::keep`] then write and do not sync: wait on
+    /// the result before a signature leaves the process.
+    pub(crate) fn share(&mut self) -> Result<Syncer> {
+        let (found, syncer) = self.journal().ok_or_else(no_journal)?.share()?;
+        self.warnings.extend(self.about_policy.drain(..).map(|(_, warning)| warning).chain(found));
+        Ok(syncer)
+    }
+
+    pub(crate) fn journal_end(&mut self) -> Result<Summary> {
+        self.journal().and_then(|journal| journal.end()).ok_or_else(no_journal)
+    }
+
     fn journal(&mut self) -> Option<&mut Journal> {
         if let Judge::Journal(journal) = &mut self.judge { Some(journal) } else { None }
     }
@@ -402,6 +419,10 @@ impl Gate {
             journal.discard();
         }
     }
+}
+
+fn no_journal() -> Error {
+    Error::missing("no journal has been read", "name one").at_setting(Setting::Journal)
 }
 
 /// The list stays short although nobody takes it.

@@ -12,6 +12,7 @@ mod messages;
 mod policy;
 mod qr;
 mod request;
+mod serve;
 mod signing;
 mod slips;
 mod support;

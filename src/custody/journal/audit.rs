@@ -8,7 +8,7 @@ use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
 use super::entry::{Entry, optional};
-use super::frames::{Frames, cannot_read, torn_warning};
+use super::frames::{End, Frames, cannot_read, torn_warning};
 use super::record::{Fingerprint, Record, is_numbered};
 use super::store::{Access, lock};
 use crate::prelude::*;
@@ -128,8 +128,7 @@ impl Audit {
     /// Sums up what has been read so far.
     fn so_far(&mut self) -> Result<Checked> {
         self.ended.clone().transpose()?;
-        let end = self.frames.check()?;
-        Ok(Checked { records: end.records, head: end.head(), torn_bytes: end.torn_bytes })
+        self.frames.check().map(Checked::of)
     }
 
     /// Reads on to where the journal had `head`, which shows that it has only grown since.
@@ -178,6 +177,10 @@ impl fmt::Debug for Audit {
 }
 
 impl Checked {
+    pub(super) fn of(end: &End) -> Self {
+        Self { records: end.records, head: end.head(), torn_bytes: end.torn_bytes }
+    }
+
     /// Says so, if the journal ends in an unfinished record.
     pub fn warning(&self) -> Option<Warning> {
         torn_warning(self.torn_bytes, self.records).map(Warning::new)

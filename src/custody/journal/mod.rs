@@ -48,6 +48,7 @@ mod recorder;
 mod references;
 mod remark;
 mod store;
+mod syncer;
 mod tallies;
 mod tally;
 #[cfg(test)]
@@ -68,6 +69,7 @@ use self::pending::Pending;
 use self::recorder::Recorder;
 pub(crate) use self::remark::Remark;
 use self::store::Store;
+pub(crate) use self::syncer::Syncer;
 use crate::custody::policy::Policy;
 use crate::keys::Signer;
 use crate::prelude::*;
@@ -242,6 +244,21 @@ impl Journal {
         }
         self.ledger = ledger.map(Ok);
         Ok(())
+    }
+
+    /// Readies it for a service: indexes every record, drops a torn end, and lets readers in. Gives
+    /// what was found, and what to wait on after each [`Self::record`], which no longer syncs.
+    pub(crate) fn share(&mut self) -> Result<(Vec<Warning>, Syncer)> {
+        let Self { store, pending, terms, .. } = self;
+        self.ledger = Some(Ok(Ledger::read(store, pending, terms, None, None)?));
+        let warnings = self.warnings();
+        self.record()?;
+        Ok((warnings, self.store.share()?))
+    }
+
+    /// What [`Self::verify`] would find, if the file has been read.
+    pub(crate) fn end(&self) -> Option<Summary> {
+        self.store.end().map(Summary::of)
     }
 
     /// Forgets all that was admitted and not recorded.

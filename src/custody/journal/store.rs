@@ -9,6 +9,7 @@ use std::time::Instant;
 use super::frames::{End, Frames, cannot_read, read_body, torn_warning};
 use super::pending::Pending;
 use super::record::Record;
+use super::syncer::Syncer;
 use crate::prelude::*;
 use crate::values::file::{cannot_write, sync_directory_of};
 use crate::values::time::Timestamp;
@@ -72,6 +73,8 @@ pub(super) struct Store {
     end: Option<End>,
     last_origin: Vec<u8>,
     has_synced_directory: bool,
+    /// A [`Syncer`] does the syncing.
+    is_shared: bool,
 }
 
 impl Store {
@@ -94,11 +97,27 @@ impl Store {
             end: None,
             last_origin: Vec::new(),
             has_synced_directory: false,
+            is_shared: false,
         })
     }
 
     pub(super) fn path(&self) -> &Path {
         &self.path
+    }
+
+    /// Known once the file has been read through, until a write fails.
+    pub(super) fn end(&self) -> Option<&End> {
+        self.end.as_ref()
+    }
+
+    /// Trades the lock for a reader's, which still keeps out every other signer. From here on an
+    /// append is not synced until the caller has waited on the result.
+    pub(super) fn share(&mut self) -> Result<Syncer> {
+        let failed = |cause: io::Error| Error::io("share the journal with its readers", cause);
+        self.file.try_lock_shared().map_err(|cause| failed(cause.into()))?;
+        let file = self.file.try_clone().map_err(failed)?;
+        self.is_shared = true;
+        Ok(Syncer::new(move || file.sync_data()))
     }
 
     pub(super) fn torn_warning(&self) -> Option<String> {
@@ -174,7 +193,10 @@ impl Store {
             placed(&record, end.length)?;
             end.write(&body, &mut writer).map_err(failed)
         })?;
-        writer.flush().and_then(|()| self.file.sync_all()).map_err(failed)?;
+        writer.flush().map_err(failed)?;
+        if !self.is_shared {
+            self.file.sync_all().map_err(failed)?;
+        }
         if !self.has_synced_directory {
             sync_directory_of(&self.path).map_err(failed)?;
             self.has_synced_directory = true;

@@ -126,6 +126,10 @@ impl Keyring {
         self.secrets.first().map_or(Ok(()), check)
     }
 
+    pub(crate) fn secrets(&self) -> impl Iterator<Item = &Secret> {
+        self.secrets.iter().map(|(secret, _)| secret)
+    }
+
     /// The secret that signs where a choice says nothing.
     pub(crate) fn usual(&self) -> Result<&Secret> {
         self.find(self.usual_name.as_deref()).map(|(secret, _)| secret)

@@ -43,6 +43,7 @@ use core::str::FromStr;
 pub(crate) use self::budget::{Budget, Charge};
 use self::rule::Rule;
 use crate::prelude::*;
+use crate::transaction::chain::AnyChain;
 use crate::transaction::review::{Approved, Review};
 use crate::values::limits::MIB;
 use crate::values::setting::Warning;
@@ -119,6 +120,12 @@ impl Policy {
         self.rules
             .iter()
             .filter_map(|rule| Some((rule.chain.name(), explain::warning(rule)?.into())))
+    }
+
+    /// The chain of its rules, if they all have the same.
+    pub(crate) fn only_chain(&self) -> Option<AnyChain> {
+        let first = self.rules.first()?.chain;
+        self.rules.iter().all(|rule| rule.chain == first).then_some(first)
     }
 
     fn rules_of(&self, chain: &str) -> impl Iterator<Item = &Rule> {

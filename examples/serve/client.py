@@ -1,0 +1,54 @@
+#!/usr/bin/env python3
+"""Has `coldsign serve` sign a request: client.py SOCKET REQUEST.json REFERENCE"""
+
+import json
+import socket
+import sys
+import time
+
+
+class Refused(Exception):
+    """The service said no. Branch on `kind`; `field` says where the fault is."""
+
+    def __init__(self, error):
+        super().__init__(error["message"])
+        self.kind, self.field = error["data"]["kind"], error["data"]["field"]
+
+
+def call(path, method, **params):
+    with socket.socket(socket.AF_UNIX) as connection:
+        connection.settimeout(30)
+        connection.connect(path)
+        line = json.dumps({"jsonrpc": "2.0", "id": 1, "method": method, "params": params})
+        connection.sendall(line.encode() + b"\n")
+        line = connection.makefile("rb").readline()
+    if not line.endswith(b"\n"):
+        raise ConnectionError("the service hung up")
+    answer = json.loads(line)
+    for warning in answer.get("warnings", []):
+        print("warning:", warning, file=sys.stderr)
+    if "error" in answer:
+        raise Refused(answer["error"])
+    return answer["result"]
+
+
+def sign(path, request, reference, attempts=30):
+    """The reference makes it safe to ask again: the service gives back its first document."""
+    for left in reversed(range(attempts)):
+        try:
+            return call(path, "sign", request={**request, "reference": reference})
+        except (OSError, Refused) as error:
+            if not left or (isinstance(error, Refused) and error.kind != "busy"):
+                raise
+            time.sleep(1)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 4:
+        sys.exit(__doc__)
+    _, path, request_file, reference = sys.argv
+    try:
+        with open(request_file, encoding="utf-8") as file:
+            print(json.dumps(sign(path, json.load(file), reference)))
+    except Refused as refusal:
+        sys.exit(f"{refusal.kind}: {refusal}")

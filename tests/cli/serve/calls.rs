@@ -1,0 +1,197 @@
+//! The methods, the keys and the log.
+
+use std::fmt::Write;
+use std::os::unix::fs::MetadataExt;
+
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
+
+use super::{KEY, POLICY, SERVE, Service, desk, payment};
+use crate::policy::varied;
+use crate::support::{CHAINS, example, project_file};
+
+#[test]
+fn each_method_gives_what_its_command_prints_on_every_chain() {
+    let (mut policy, mut keys) = (String::new(), String::new());
+    for chain in CHAINS {
+        writeln!(policy, "[[allow]]\nchain = '{chain}'").unwrap();
+        write!(keys, " --key {chain}.key --chain {chain}").unwrap();
+    }
+    let desk = desk(&policy);
+    let service = Service::start(&desk, &keys);
+    let mut client = service.connect();
+    for (count, chain) in CHAINS.into_iter().enumerate() {
+        let (request, key) = (example(chain), format!("--key {chain}.key"));
+        let printed = |command: &str| desk.pipe(&format!("{command} - {key}"), request.to_string());
+        let unsigned = client.result("build", &json!({"request": request}));
+        assert_eq!(unsigned, printed("build").json());
+        assert_eq!(
+            client.result("inspect", &json!({"request": request})),
+            printed("inspect").json()
+        );
+        assert_eq!(client.result("health", &json!({}))["records"], count);
+        let signed = desk.sign(&request, "").json();
+        assert_eq!(client.result("sign", &json!({"unsigned": unsigned})), signed);
+        assert_eq!(client.sign(&request), signed);
+        let mut shown = desk.run(&format!("key show --chain {chain} {key}")).json();
+        shown["chain"] = chain.into();
+        assert_eq!(client.result("keys", &Value::Null)[count], shown);
+    }
+    let (health, verified) =
+        (client.result("health", &json!([])), desk.run("journal verify journal"));
+    let (head, policy) = (verified.json()["head"].clone(), hex::encode(Sha256::digest(policy)));
+    assert_eq!(health, json!({"policy_sha256": policy, "head": head, "records": 6}));
+    assert_eq!(desk.run("journal show journal").json().as_array().unwrap().len(), 6);
+}
+
+#[test]
+fn no_caller_lifts_a_control_and_the_operator_can() {
+    let desk = desk(POLICY);
+    for missing in ["--policy policy.toml", "--journal journal"] {
+        assert_eq!(desk.run(&format!("{} {KEY}", SERVE.replace(missing, ""))).status, Some(2));
+    }
+    let costly = varied("quarkchain", &json!({"nonce": 9, "gas_price": "1 QKC"}));
+    let service = Service::start(&desk, KEY);
+    let mut client = service.connect();
+    let first = client.sign(&payment(0, 1, "a"));
+    for (params, refusal) in [
+        (json!({"request": payment(1, 11, "b")}), "denied amount"),
+        (json!({"request": costly}), "high_fee fee"),
+        (json!({"request": payment(0, 2, "b")}), "nonce_reused nonce"),
+        (json!({"request": payment(1, 2, "a")}), "reference_reused reference"),
+        (json!({"request": payment(0, 2, "a"), "replace": true}), "unknown_field replace"),
+        (json!({"request": example("zilliqa")}), "wrong_key chain"),
+        (json!({"request": first}), "conflict request"),
+        (json!({"request": payment(1, 1, "b"), "unsigned": {}}), "conflict request"),
+        (json!({}), "missing request"),
+    ] {
+        assert_eq!(client.refusal("sign", &params), refusal);
+    }
+    let again = client.try_call("sign", &json!({"request": payment(5, 1, "a")})).unwrap();
+    assert_eq!(again["result"], first);
+    assert!(again["warnings"][0].as_str().unwrap().contains("the same transaction again"));
+    drop(service);
+
+    let service = Service::start(&desk, &format!("{KEY} --replace --allow-high-fee"));
+    let mut client = service.connect();
+    client.sign(&costly);
+    assert_eq!(
+        client.sign(&payment(5, 2, "a"))["id"],
+        desk.sign(&payment(0, 2, "a"), "").json()["id"]
+    );
+}
+
+#[test]
+fn what_is_no_call_gets_the_standard_s_code_and_the_connection_goes_on() {
+    let desk = desk(POLICY);
+    let service = Service::start(&desk, KEY);
+    let mut client = service.connect();
+    let notification =
+        json!({"jsonrpc": "2.0", "method": "sign", "params": {"request": payment(0, 1, "a")}});
+    client.send(format!("\r\n{notification}\n")).unwrap();
+    for (line, id, code) in [
+        (&b"{"[..], Value::Null, -32700),
+        (b"\xff", Value::Null, -32700),
+        (b"[]", Value::Null, -32600),
+        (br#"{"id": 1, "method": "keys"}"#, json!(1), -32600),
+        (br#"{"jsonrpc": "2.0", "id": {}, "method": "keys"}"#, Value::Null, -32600),
+        (br#"{"jsonrpc": "2.0", "id": "x", "method": "export"}"#, json!("x"), -32601),
+        (br#"{"jsonrpc": "2.0", "id": 2, "method": "keys", "params": {"a": 1}}"#, json!(2), -32602),
+        (br#"{"jsonrpc": "2.0", "id": 3, "method": "sign", "params": [1]}"#, json!(3), -32602),
+    ] {
+        let answer = client.send([line, b"\n"].concat()).unwrap().answer().unwrap();
+        assert_eq!((&answer["id"], &answer["error"]["code"]), (&id, &json!(code)), "{answer}");
+    }
+    assert_eq!(client.result("health", &json!({}))["records"], 0);
+}
+
+#[test]
+fn a_caller_picks_a_key_of_a_phrase_unless_the_operator_has() {
+    let (desk, path) = (desk("[[allow]]\nchain = 'zilliqa'"), "m/44'/60'/0'/0/5");
+    desk.write("password", "a long password");
+    desk.run("key new --chain zilliqa --out key.json --new-password-file password").done();
+    let key = "--key key.json --password-file password";
+    let request = varied("zilliqa", &json!({"from": null}));
+    let signed =
+        |more: &str| desk.pipe(&format!("sign - --yes {key} {more}"), request.to_string()).json();
+    let (params, at_path) =
+        (json!({"request": request, "path": path}), signed(&format!("--path {path}")));
+
+    let service = Service::start(&desk, key);
+    let mut client = service.connect();
+    assert_eq!(client.sign(&request), signed(""));
+    let unsigned = client.result("build", &params);
+    assert_eq!(client.refusal("sign", &json!({"unsigned": unsigned})), "wrong_key public_key");
+    assert_eq!(client.result("sign", &json!({"unsigned": unsigned, "path": path})), at_path);
+    assert_eq!(
+        client.refusal("sign", &json!({"request": request, "key_name": "x"})),
+        "missing key_name"
+    );
+    drop(service);
+
+    let service = Service::start(&desk, &format!("{key} --path {path}"));
+    assert_eq!(service.connect().sign(&request), at_path);
+    assert_eq!(service.connect().refusal("sign", &params), "denied path");
+}
+
+#[test]
+fn keys_that_do_not_fit_their_options_stop_the_start() {
+    let desk = desk(POLICY);
+    let start = |options: &str| desk.run(&format!("{SERVE} {KEY} {options}"));
+    start("--key zilliqa.key").refused("key 1 of 2").refused("`--chain`");
+    start("--key zilliqa.key --chain quarkchain").refused("two are of quarkchain");
+    start("--chain quarkchain --chain zilliqa").refused("once for each");
+    assert!(!desk.path("socket").exists());
+}
+
+#[test]
+fn each_decision_is_logged_with_its_caller_and_no_text() {
+    let desk = desk("[[allow]]\nchain = 'pascalcoin'\nmax_amount = '2 PASC'");
+    let service = Service::start(&desk, "--key pascalcoin.key");
+    let mut client = service.connect();
+    let hidden = json!({"message": "hush", "encrypt": "password", "payload_password": "hush"});
+    let signed = client.sign(&varied("pascalcoin", &hidden));
+    for fault in [
+        json!({"message": "hush", "nonce": 99, "amount": "3 PASC"}),
+        json!({"hush": 1}),
+        json!({"encrypt": "hush"}),
+    ] {
+        client.refusal("sign", &json!({"request": varied("pascalcoin", &fault)}));
+    }
+    client.refusal("hush", &json!({}));
+    assert!(!desk.read("log").contains("hush"), "{}", desk.read("log"));
+
+    let log = service.log();
+    let events: Vec<&str> = log.iter().map(|line| line["event"].as_str().unwrap()).collect();
+    assert_eq!(events, ["started", "answered", "refused", "refused", "refused", "refused"]);
+    let uid = desk.path("log").metadata().unwrap().uid();
+    assert!(log[1..].iter().all(|line| !cfg!(target_os = "linux") || line["uid"] == uid));
+    assert_eq!((&log[1]["id"], &log[1]["method"]), (&signed["id"], &json!("sign")));
+    assert_eq!((&log[2]["kind"], &log[2]["totals"]), (&json!("denied"), &json!(["3.0001 PASC"])));
+    assert!(log[2]["reason"].as_str().unwrap().contains("max_amount"));
+}
+
+#[test]
+#[ignore = "needs python3"]
+fn the_python_client_signs_once_and_reports_a_refusal() {
+    let desk = desk(POLICY);
+    let _service = Service::start(&desk, KEY);
+    let run = |request: Value| {
+        let client = project_file("examples/serve/client.py");
+        desk.write_json("request.json", &request)
+            .shell(&format!("python3 '{}' socket request.json INV-1", client.display()))
+    };
+    let first = run(payment(0, 1, "-")).json();
+    assert_eq!(first, desk.sign(&payment(0, 1, "INV-1"), "").json());
+    assert_eq!(run(payment(1, 1, "-")).json(), first);
+    run(payment(1, 2, "-")).refused("reference_reused: `reference`");
+}
+
+#[test]
+fn the_unit_s_command_has_valid_arguments() {
+    let unit = std::fs::read_to_string(project_file("examples/serve/coldsign.service")).unwrap();
+    let unit = unit.replace("\\\n", "");
+    let command =
+        unit.lines().find_map(|line| line.strip_prefix("ExecStart=/usr/local/bin/coldsign"));
+    desk(POLICY).run(&format!("{} --help", command.unwrap())).done();
+}
