@@ -7,7 +7,7 @@ use super::ledger::{Leave, Ledger, Terms};
 use super::notes::Notes;
 use super::pending::Pending;
 use super::record::Record;
-use super::references::{self, Kept, Standing};
+use super::references::{self, Claim, Kept};
 use super::store::Store;
 use super::{Admission, Journal, Remark, Signing};
 use crate::custody::policy::Policy;
@@ -32,14 +32,14 @@ impl Journal {
     ) -> Result<(Admission, Vec<Remark>)> {
         self.read_clock();
         let Self { store, terms, ledger, recorder, pending, .. } = self;
-        let claim = unsigned.and_then(|unsigned| Some((unsigned.reference()?, unsigned, review)));
-        let notes = claim.map(|(reference, unsigned, _)| references::notes_of(unsigned, reference));
+        let named = unsigned.and_then(|unsigned| Some((unsigned.reference()?, unsigned, review)));
+        let notes = named.map(|(reference, unsigned, _)| references::notes_of(unsigned, reference));
         let record = recorder.record(signing_bytes, review, terms.now);
         let mut record = Record { notes: notes.as_deref().unwrap_or_default(), ..record };
         let ledger = for_transaction(ledger, store, pending, terms, &record)?;
 
-        let judge = |claim| ledger.references.judge(claim, record.fingerprint, store, terms);
-        let standing = claim.map(judge).transpose()?;
+        let judge = |named| ledger.references.judge(named, record.fingerprint, store, terms);
+        let claim = named.map(judge).transpose()?;
         let is_signed_anew = ledger.has(&record)
             && unsigned.is_some_and(|unsigned| match terms.signing {
                 Signing::Repeatable => false,
@@ -48,8 +48,8 @@ impl Journal {
             });
         let leave = Leave {
             counts_again: is_signed_anew && review.nonces.is_empty(),
-            may_replace: match standing {
-                Some(Standing::Successor { is_rival, .. }) => Some(is_rival),
+            may_replace: match claim {
+                Some(Claim::Successor { is_rival, .. }) => Some(is_rival),
                 // Mending some rows must not let a new one push out another.
                 Some(_) if unsigned.and_then(Unsigned::row).is_some() => Some(false),
                 _ => None,
@@ -65,14 +65,14 @@ impl Journal {
         }
         let admission = ledger.judge(&record, review, terms, leave)?;
 
-        let mut remarks = standing.map(|it| remarks_on(it, leave)).unwrap_or_default();
+        let mut remarks = claim.map(|it| remarks_on(it, leave)).unwrap_or_default();
         if is_signed_anew {
             remarks.push(if leave.counts_again {
                 Remark::CountedAgain
             } else {
                 Remark::IdMayDiffer
             });
-        } else if standing.is_none()
+        } else if claim.is_none()
             && admission == Admission::New
             && review.operations.iter().any(|it| it.to.is_some() && !it.amounts.is_empty())
             && ledger.lately.has(&record)?
@@ -80,7 +80,7 @@ impl Journal {
             remarks.push(Remark::PaidLately);
         }
 
-        if let Some(Standing::Same { .. }) = standing {
+        if let Some(Claim::Same { .. }) = claim {
             record.notes = &[];
         }
         let with_approvers = (!approvers.is_empty())
@@ -164,10 +164,10 @@ fn approvers_of(review: &Review) -> String {
     approvers.iter().map(String::as_str).collect::<Vec<_>>().join(" ")
 }
 
-fn remarks_on(standing: Standing, leave: Leave) -> Vec<Remark> {
-    match standing {
-        Standing::First => Vec::new(),
-        Standing::Same { has_expired, is_named } => {
+fn remarks_on(claim: Claim, leave: Leave) -> Vec<Remark> {
+    match claim {
+        Claim::First => Vec::new(),
+        Claim::Same { has_expired, is_named } => {
             let given_back = (!leave.counts_again).then_some(Remark::GivenBack);
             let age = if has_expired {
                 Some(Remark::Expired)
@@ -176,9 +176,9 @@ fn remarks_on(standing: Standing, leave: Leave) -> Vec<Remark> {
             };
             given_back.into_iter().chain(age).collect()
         }
-        Standing::Successor { follows_expired: true, .. } => vec![Remark::Renewed],
-        Standing::Successor { is_rival: true, .. } => vec![Remark::Mended],
-        Standing::Successor { .. } => vec![Remark::BothCanLand],
+        Claim::Successor { follows_expired: true, .. } => vec![Remark::Renewed],
+        Claim::Successor { is_rival: true, .. } => vec![Remark::Mended],
+        Claim::Successor { .. } => vec![Remark::BothCanLand],
     }
 }
 

@@ -42,7 +42,7 @@ pub(super) struct References {
 
 /// How a transaction stands to the one that its reference has.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Standing {
+pub(super) enum Claim {
     /// The reference has none.
     First,
     Same {
@@ -97,10 +97,10 @@ impl References {
         fingerprint: Fingerprint,
         store: &Store,
         terms: &Terms,
-    ) -> Result<Standing> {
+    ) -> Result<Claim> {
         match self.admitted.0.get(&key(reference.as_bytes())) {
             Some(admitted) if *admitted == fingerprint => {
-                return Ok(Standing::Same { has_expired: false, is_named: false });
+                return Ok(Claim::Same { has_expired: false, is_named: false });
             }
             Some(_) => return Err(reused("another payment that waits to be recorded has it", OWN)),
             None if self.admitted.1.contains_key(&fingerprint) => return Err(shared("another")),
@@ -108,7 +108,7 @@ impl References {
         }
         let kept = self.held(reference).map(|held| Kept::read(held, store, terms)).transpose()?;
         if let Some(Kept { first, .. }) = kept.as_ref().filter(|it| it.fingerprint == fingerprint) {
-            return Ok(Standing::Same { has_expired: first.has_expired, is_named: first.is_named });
+            return Ok(Claim::Same { has_expired: first.has_expired, is_named: first.is_named });
         }
         if let Some(offset) = self.owned.get(&fingerprint) {
             let (body, mut origin) = (store.body_at(*offset)?, Vec::new());
@@ -117,7 +117,7 @@ impl References {
                 return Err(shared(Quoted(owner)));
             }
         }
-        kept.map_or(Ok(Standing::First), |kept| kept.succeeded_by(unsigned, review, terms))
+        kept.map_or(Ok(Claim::First), |kept| kept.succeeded_by(unsigned, review, terms))
     }
 }
 
@@ -191,12 +191,7 @@ impl Kept {
         Ok(Self { first, reference, fingerprint: record.fingerprint, time: record.time, id })
     }
 
-    fn succeeded_by(
-        &self,
-        unsigned: &Unsigned,
-        review: &Review,
-        terms: &Terms,
-    ) -> Result<Standing> {
+    fn succeeded_by(&self, unsigned: &Unsigned, review: &Review, terms: &Terms) -> Result<Claim> {
         let first = &self.first;
         let is_same = first.is_same_payment(unsigned);
         if is_same && !first.is_renewed_by(review) {
@@ -223,7 +218,7 @@ impl Kept {
                 let problem = format!("both this and its payment could land: {}", self.describe());
                 Err(reused(problem, format!("build this one with that one's nonce, {nonce}")))
             }
-            _ => Ok(Standing::Successor { is_rival, follows_expired: first.has_expired }),
+            _ => Ok(Claim::Successor { is_rival, follows_expired: first.has_expired }),
         }
     }
 

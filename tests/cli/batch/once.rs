@@ -102,11 +102,14 @@ fn a_new_row_takes_no_other_row_s_nonce() {
 #[test]
 fn neither_the_fee_nor_the_encryption_makes_another_payment() {
     let desk = desk();
-    let other = "key show --chain adamant --key other.key";
-    let key = desk.write("other.key", "07".repeat(32)).run(other).json()["public_key"].clone();
+    let key = |chain: coldsign::AnyChain| {
+        let other = coldsign::SecretKey::from_bytes(coldsign::Curve::Ed25519, &[7; 32]).unwrap();
+        chain.spell_public_key(other.public_key()).unwrap()
+    };
+    let keys = [coldsign::adamant::CHAIN, coldsign::erachain::CHAIN].map(key);
     for (chain, how) in [
-        ("adamant", json!({"to": null, "to_public_key": key, "type": "message"})),
-        ("erachain", json!({"to": null, "to_public_key": key, "encrypt": true})),
+        ("adamant", json!({"to": null, "to_public_key": keys[0], "type": "message"})),
+        ("erachain", json!({"to": null, "to_public_key": keys[1], "encrypt": true})),
         ("pascalcoin", json!({"encrypt": "sender"})),
     ] {
         let sign = |steps, message| {
