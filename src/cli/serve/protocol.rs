@@ -2,13 +2,17 @@
 
 use crate::cli::documents::Stage;
 use crate::cli::output::harmless;
+use crate::custody::approval::Approval;
 use crate::prelude::*;
 use crate::transaction::request::KeyChoice;
 use crate::values::json::{Fields, Json};
+use crate::values::limits::within;
 use crate::values::setting::Warning;
 use crate::values::text::choose;
 
 const VERSION: &str = "2.0";
+/// Each costs a verification.
+const MOST_APPROVALS: usize = 100;
 const PARSE_ERROR: i32 = -32700;
 const INVALID_REQUEST: i32 = -32600;
 const METHOD_NOT_FOUND: i32 = -32601;
@@ -44,7 +48,8 @@ pub(crate) struct Order {
     /// A request, or an unsigned document.
     pub json: Json,
     pub(super) stage: Stage,
-    pub key: KeyChoice,
+    pub(super) key: KeyChoice,
+    pub(super) approvals: Vec<Approval>,
 }
 
 pub(crate) struct Refusal {
@@ -121,17 +126,24 @@ impl Call {
     pub(crate) fn into_order(self) -> Result<Order> {
         let mut params = self.params;
         let fields = Fields::open(&params).at("params")?;
-        fields.allow_only(["request", "unsigned"].into_iter().chain(KeyChoice::MEMBERS))?;
+        fields.allow_only(
+            ["request", "unsigned", "approvals"].into_iter().chain(KeyChoice::MEMBERS),
+        )?;
         fields.at_most_one(&["request", "unsigned"])?;
         let (name, stage) = if fields.has("unsigned") {
             ("unsigned", Stage::Unsigned)
         } else {
             ("request", Stage::Request)
         };
+        let approvals = fields.get_with("approvals", |all: Vec<&Json>| {
+            within(all.len(), 0..=MOST_APPROVALS, "approvals")?;
+            (0..).zip(all).map(|(index, it)| Approval::from_document(it).at_index(index)).collect()
+        })?;
         let missing = || Error::missing("missing", "add it, or `unsigned`").at(name);
         let json = params.remove(name).ok_or_else(missing)?;
         stage.require(&json).or_at(name)?;
-        Ok(Order { json, stage, key: KeyChoice::take_from(&mut params)? })
+        let key = KeyChoice::take_from(&mut params)?;
+        Ok(Order { json, stage, key, approvals: approvals.unwrap_or_default() })
     }
 }
 

@@ -10,7 +10,9 @@ use super::protocol::{Call, Method, Order};
 use super::socket::Stop;
 use crate::cli::documents::Stage;
 use crate::cli::key_options::Key;
+use crate::cli::results::with_payments;
 use crate::cli::sign::PayloadPassword;
+use crate::custody::approval::Approval;
 use crate::custody::gate::Gate;
 use crate::custody::journal::{Signing, Syncer};
 use crate::prelude::*;
@@ -46,9 +48,19 @@ impl Service {
         let (key, unsigned) = self.prepare(&order)?;
         let review = unsigned.review();
         log.describe(&review);
+        if !order.approvals.is_empty() {
+            log.set("approvals", Json::array(order.approvals.iter().map(Approval::approver)));
+        }
         match method {
             Method::Build => Ok(unsigned.to_document()),
-            Method::Inspect => Ok(review.to_json()),
+            Method::Inspect => {
+                let mut json = review.to_json();
+                json.set(
+                    "status",
+                    if order.stage == Stage::Request { "request" } else { "unsigned" },
+                );
+                Ok(with_payments(json, &review.payments(unsigned.row())))
+            }
             _ => self.sign(&order, &key, unsigned, log).map(|signed| signed.to_document()),
         }
     }
@@ -88,6 +100,7 @@ impl Service {
         let rebuild = (order.stage == Stage::Request).then_some((&order.json, &build as _));
         let unsigned = self.with_gate(|gate| {
             gate.set_signing(Signing::by(key.signer()));
+            gate.with_approvals(order.approvals.iter().cloned());
             let verdict = match gate.admit_built(unsigned, rebuild) {
                 Ok(admitted) => Ok(admitted.commit()?),
                 Err(damage) if damage.kind() == ErrorKind::Journal => return Err(damage),

@@ -172,6 +172,38 @@ fn each_decision_is_logged_with_its_caller_and_no_text() {
 }
 
 #[test]
+#[ignore = "needs ssh-keygen"]
+fn approvals_count_for_their_own_call_only() {
+    let desk = desk("");
+    desk.shell("for name in ann bob; do ssh-keygen -q -t ed25519 -N '' -f $name; done").done();
+    let keys = ["ann.pub", "bob.pub"].map(|name| desk.read(name).trim().to_owned());
+    let large = format!("[[allow]]\nchain = 'quarkchain'\napprovers = {keys:?}\nmin_approvals = 2");
+    desk.write("policy.toml", format!("{POLICY}{large}"));
+    let service = Service::start(&desk, KEY);
+    let mut client = service.connect();
+    let unsigned = client.result("build", &json!({"request": payment(0, 500, "a")}));
+    desk.write_json("unsigned.json", &unsigned);
+    let approve = |name| desk.run(&format!("approve unsigned.json --ssh-key {name} --yes")).json();
+    let [ann, bob] = ["ann", "bob"].map(approve);
+    for short in [json!([]), json!([ann, ann]), json!([bob])] {
+        let refusal = client.refusal("sign", &json!({"unsigned": unsigned, "approvals": short}));
+        assert!(refusal.starts_with("denied"), "{refusal}");
+    }
+    let faulty = json!({"unsigned": unsigned, "approvals": [ann, {}]});
+    assert_eq!(client.refusal("sign", &faulty), "malformed approvals[1]");
+    let other = json!({"request": payment(1, 500, "b"), "approvals": [ann, bob]});
+    assert!(client.refusal("sign", &other).starts_with("denied"));
+
+    let signed = client.result("sign", &json!({"unsigned": unsigned, "approvals": [ann, bob]}));
+    assert_eq!(
+        service.log().last().unwrap()["approvals"],
+        json!([ann["approver"], bob["approver"]])
+    );
+    assert_eq!(client.sign(&payment(3, 500, "a")), signed);
+    assert_eq!(client.result("health", &json!({}))["records"], 1);
+}
+
+#[test]
 #[ignore = "needs python3"]
 fn the_python_client_signs_once_and_reports_a_refusal() {
     let desk = desk(POLICY);
