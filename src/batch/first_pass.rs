@@ -51,11 +51,11 @@ pub(super) fn run<T>(
         admit(unsigned, review)
     };
     let build = |item| {
-        let mut built = build(item)?;
-        if batch.numbers_rows || built.unsigned.reference().is_some() {
-            built.unsigned.tag.row.get_or_insert(built.row);
+        let mut made = build(item)?;
+        if batch.numbers_rows || made.unsigned.reference().is_some() {
+            made.unsigned.tag.row.get_or_insert(made.row);
         }
-        Ok(built)
+        Ok(made)
     };
     let mut progress = Progress::new();
     let work = |chunk| BuiltChunk::new(chunk, build);

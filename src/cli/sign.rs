@@ -219,13 +219,15 @@ impl Build {
     }
 }
 
+type Builder<'a> = Box<dyn Fn(&Json) -> Result<Unsigned> + 'a>;
+
 /// Builds requests like this one for `--key` or, without that, for `--public-key`.
 pub(super) fn builder_for<'a>(
     key: &KeyOptions,
     request: &Json,
     password: &'a PayloadPassword,
     abi: Option<&'a Abi>,
-) -> Result<Box<dyn Fn(&Json) -> Result<Unsigned> + 'a>> {
+) -> Result<Builder<'a>> {
     if key.key.is_none()
         && let Some(key) = key.public_key_for(request)?
     {

@@ -222,8 +222,7 @@ impl Gate {
         let usual = self.set_signing(Signing::by(signer));
         let committed = self.admit(unsigned).and_then(Admitted::commit);
         usual.map(|usual| self.set_signing(usual));
-        let signed = committed?.sign(signer)?;
-        self.keep([&signed]).map(|()| signed)
+        committed?.sign(signer).and_then(|document| self.keep([&document]).map(|()| document))
     }
 
     /// Judges a transaction. Nothing is recorded yet.

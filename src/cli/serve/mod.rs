@@ -23,7 +23,6 @@ use self::service::Service;
 use self::socket::{Socket, Stop};
 use super::abi::AbiOption;
 use super::controls::ControlOptions;
-use super::key_options::required;
 use super::sign::PayloadPassword;
 use super::{flags, input, policy};
 use crate::custody::policy::Policy;
@@ -36,7 +35,7 @@ use crate::values::limits::{DOCUMENT_BYTES, MIB};
 const GRACE: Duration = Duration::from_secs(3);
 
 #[derive(Args)]
-#[command(mut_arg("policy", required), mut_arg("journal", required))]
+#[command(mut_args(require_controls))]
 pub(super) struct Serve {
     /// The Unix socket to make and listen on
     #[arg(long, value_name = "PATH")]
@@ -66,6 +65,11 @@ pub(super) struct Serve {
     keys: ServedKeyOptions,
     #[command(flatten)]
     controls: ControlOptions,
+}
+
+fn require_controls(option: clap::Arg) -> clap::Arg {
+    let is_needed = ["policy", "journal"].contains(&option.get_id().as_str());
+    if is_needed { option.required(true) } else { option }
 }
 
 impl Serve {

@@ -198,8 +198,8 @@ fn for_transaction<'l>(
         }
         _ if slot.as_ref().is_some_and(Result::is_err) => {}
         _ => {
-            *slot =
-                Some(Ledger::read(store, pending, terms, Some(&Focus::on(record)?), Some(record)))
+            let focus = Focus::on(record)?;
+            *slot = Some(Ledger::read(store, pending, terms, Some(&focus), Some(record)));
         }
     }
     opened(slot)

@@ -115,10 +115,8 @@ impl First {
     /// Both are reviewed now, by the same code, so no change of a review's wording can part them.
     pub(crate) fn is_same_payment(&self, candidate: &Unsigned) -> bool {
         let plaintexts = self.plaintexts.zip(candidate.plaintext_digest());
-        let counts = |detail: &&Detail| {
-            !TERMS.contains(&detail.name)
-                && !(plaintexts.is_some() && SEALED.contains(&detail.name))
-        };
+        let sealed: &[&str] = if plaintexts.is_some() { &SEALED } else { &[] };
+        let counts = |it: &&Detail| !TERMS.contains(&it.name) && !sealed.contains(&it.name);
         let same_details = |own: &[Detail], other: &[Detail]| {
             own.iter().filter(counts).eq(other.iter().filter(counts))
         };

@@ -302,7 +302,10 @@ fn whatever_a_killed_batch_gave_out_it_gives_again() {
         // The summary comes just before the commit, and the first line just after a sync.
         let mut lines = BufReader::new(batch.stdout.take().unwrap()).lines();
         BufReader::new(batch.stderr.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
-        let early = lines.by_ref().take(round.saturating_sub(4) as usize * 100).collect::<Vec<_>>();
+        let early = lines
+            .by_ref()
+            .take(usize::try_from(round.saturating_sub(4)).unwrap() * 100)
+            .collect::<Vec<_>>();
         std::thread::sleep(std::time::Duration::from_millis(round * round));
         batch.kill().unwrap();
         batch.wait().unwrap();

@@ -204,6 +204,40 @@ fn approvals_count_for_their_own_call_only() {
 }
 
 #[test]
+#[cfg(feature = "pkcs11")]
+#[ignore = "needs softhsm2 and opensc"]
+fn a_token_s_first_signature_is_the_only_one_that_a_reference_gets() {
+    let (desk, module) = (desk(POLICY), "/usr/lib/softhsm/libsofthsm2.so");
+    desk.write("softhsm.conf", format!("directories.tokendir = {}", desk.path("tokens").display()));
+    desk.write("pin", "4711")
+        .shell(&format!(
+            "mkdir tokens; softhsm2-util --init-token --free --label t --pin 4711 --so-pin 0815
+             pkcs11-tool --module {module} -l -p 4711 -k --key-type EC:secp256k1 --label k --id 01"
+        ))
+        .done();
+    let key = format!("pkcs11:token=t;object=k?module-path={module}");
+    let request = varied("quarkchain", &json!({"from": null, "reference": "a"}));
+    let service = Service::start(&desk, &format!("--key {key} --password-file pin"));
+    let all = std::thread::scope(|scope| {
+        let racers = [(); 8].map(|()| scope.spawn(|| service.connect().sign(&request)));
+        racers.map(|racer| racer.join().unwrap())
+    });
+    assert!(all.iter().all(|signed| *signed == all[0]));
+    drop(service);
+
+    let run = |command: &str| {
+        desk.shell(&format!("coldsign {command} --key '{key}' --password-file pin --yes"))
+    };
+    desk.write_json("request.json", &request).write("rows", "reference\na\nb\n");
+    desk.write_json("template.json", &varied("quarkchain", &json!({"from": null})));
+    assert_ne!(run("sign request.json").json()["id"], all[0]["id"]);
+    assert_eq!(run("sign request.json --journal journal").json(), all[0]);
+    let batch = || run("batch rows --template template.json --journal journal").json_lines();
+    let first = batch();
+    assert_eq!((&first[0]["id"], &batch()), (&all[0]["id"], &first));
+}
+
+#[test]
 #[ignore = "needs python3"]
 fn the_python_client_signs_once_and_reports_a_refusal() {
     let desk = desk(POLICY);

@@ -39,6 +39,7 @@ struct Service<'d> {
 impl<'d> Service<'d> {
     fn start(desk: &'d Desk, options: &str) -> Self {
         let mut command = desk.command(&format!("{SERVE} {options}"));
+        command.env("SOFTHSM2_CONF", desk.path("softhsm.conf"));
         let process = command.stderr(File::create(desk.path("log")).unwrap()).spawn().unwrap();
         let mut service = Self { desk, process };
         while !desk.read("log").contains("\"started\"") {
@@ -79,7 +80,7 @@ impl Client {
     fn to(desk: &Desk) -> Option<Self> {
         let stream = UnixStream::connect(desk.path("socket")).ok()?;
         // A service that hangs fails the test, and does not hang it.
-        stream.set_read_timeout(Some(Duration::from_secs(120))).unwrap();
+        stream.set_read_timeout(Some(Duration::from_mins(2))).unwrap();
         Some(Self(BufReader::new(stream)))
     }
 
