@@ -120,8 +120,13 @@ impl Seat<'_> {
     pub(super) fn enter(&self, phase: Phase) -> bool {
         let mut guests = self.crowd.guests();
         let may_go_on = phase == Phase::Writing || !guests.is_dispersing;
-        let guest = guests.by_number.get_mut(&self.number).filter(|_| may_go_on);
-        guest.map(|guest| (guest.phase, guest.since) = (phase, Instant::now())).is_some()
+        let Some(guest) = guests.by_number.get_mut(&self.number).filter(|_| may_go_on) else {
+            return false;
+        };
+        if guest.phase != phase {
+            (guest.phase, guest.since) = (phase, Instant::now());
+        }
+        true
     }
 }
 
