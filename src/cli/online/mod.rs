@@ -68,13 +68,13 @@ pub(super) struct Sending {
     #[arg(long, value_name = "PK", allow_hyphen_values = true)]
     public_key: Option<String>,
     /// The time to allow for signing, where a transaction expires
-    #[arg(long, value_name = "TIME", default_value = "2m", value_parser = duration)]
+    #[arg(long, value_name = "TIME", default_value = "2m", value_parser = duration::parse)]
     delay: Duration,
     /// Where the signed document is saved, and where interrupted payments are looked for
     #[arg(long, value_name = "FOLDER", default_value = ".")]
     save: PathBuf,
     /// The longest wait for its window, for room in a pool, or for it to settle
-    #[arg(long, value_name = "TIME", default_value = "30m", value_parser = duration)]
+    #[arg(long, value_name = "TIME", default_value = "30m", value_parser = duration::parse)]
     max_wait: Duration,
     /// Ask nothing, so that no terminal is needed
     #[arg(long, short)]
