@@ -52,3 +52,5 @@ if __name__ == "__main__":
             print(json.dumps(sign(path, json.load(file), reference)))
     except Refused as refusal:
         sys.exit(f"{refusal.kind}: {refusal}")
+    except OSError as error:
+        sys.exit(f"{error}; it is safe to ask again with the same reference")
