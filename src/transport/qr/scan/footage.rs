@@ -82,3 +82,33 @@ impl Footage {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use image::Luma;
+    use image::codecs::jpeg::JpegEncoder;
+    use image::imageops::{self, FilterType};
+
+    use super::*;
+    use crate::transport::qr::Animation;
+
+    #[test]
+    fn a_dense_code_on_a_bright_screen_in_a_grainy_room_is_read_at_a_glance() {
+        let document: Vec<u8> = (0..=250).cycle().take(1000).collect();
+        for png in Animation::new(&document, 200).unwrap().pngs().take(4) {
+            let code = image::load_from_memory(&png.unwrap()).unwrap();
+            let code = code.resize(450, 450, FilterType::Triangle).blur(1.0).into_luma8();
+            let wall = |x, y| Luma([u8::try_from(40 + (x + y) / 16).unwrap()]);
+            let (mut scene, mut grain) = (GrayImage::from_fn(1280, 720, wall), 1_u32);
+            imageops::replace(&mut scene, &code, 400, 120);
+            for shade in scene.iter_mut() {
+                grain = grain.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+                *shade = *shade / 3 * 2 + 30 + grain.to_be_bytes()[0] / 16;
+            }
+            let mut jpeg = Vec::new();
+            scene.write_with_encoder(JpegEncoder::new_with_quality(&mut jpeg, 80)).unwrap();
+            let picture = image::load_from_memory(&jpeg).unwrap().into_luma8();
+            assert_eq!(Footage::default().glance(picture).unwrap().len(), 1);
+        }
+    }
+}

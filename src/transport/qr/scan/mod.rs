@@ -76,7 +76,10 @@ fn search(picture: &DynamicImage, treatments: &[Treatment]) -> Findings {
             let bitmap = threshold(&version);
             let (mut shown, mut read) = (0, 0);
             for patch in patches::cut_out(&bitmap) {
-                let found = decode(&patch);
+                let mut found = decode(&patch.bitmap);
+                if found.is_empty() {
+                    found = decode(&patch.by_own_shade(&version));
+                }
                 shown += found.len().max(1);
                 read += found.len();
                 findings.texts.extend(found);

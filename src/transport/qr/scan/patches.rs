@@ -2,6 +2,8 @@
 
 use core::ops::RangeInclusive;
 
+use image::GrayImage;
+
 use super::bitmap::{Bitmap, around};
 use super::finders::{self, Finder};
 use crate::prelude::*;
@@ -9,8 +11,30 @@ use crate::prelude::*;
 /// What a patch may hold. Codes with no gap between them stay in one, and data can mimic a finder.
 const FINDERS: RangeInclusive<usize> = 3..=48;
 
-/// The patches of dark that may hold a code, each alone on white.
-pub(super) fn cut_out(bitmap: &Bitmap) -> impl Iterator<Item = Bitmap> {
+/// A patch of dark that may hold a code, alone on white.
+pub(super) struct Patch {
+    pub bitmap: Bitmap,
+    /// Where its corner is in the picture, unless that is beyond the edge.
+    left: usize,
+    top: usize,
+}
+
+impl Patch {
+    /// The same place, parted by its own shades. A screen is brighter than the room around it, so
+    /// the shade that parts the whole picture makes a code's dark modules swell.
+    pub(super) fn by_own_shade(&self, picture: &GrayImage) -> Bitmap {
+        let [left, top, width, height] =
+            [self.left, self.top, self.bitmap.width, self.bitmap.height]
+                .map(|pixels| u32::try_from(pixels).unwrap_or(u32::MAX));
+        let (left, top) = (left.min(picture.width()), top.min(picture.height()));
+        let (width, height) =
+            (width.min(picture.width() - left), height.min(picture.height() - top));
+        let shade = |x, y| *picture.get_pixel(left + x, top + y);
+        Bitmap::by_overall_shade(&GrayImage::from_fn(width, height, shade))
+    }
+}
+
+pub(super) fn cut_out(bitmap: &Bitmap) -> impl Iterator<Item = Patch> {
     let mut finders = finders::find(bitmap);
     finders.sort_by_key(|finder| finder.width);
     // Cells of a module and a half bridge the gaps within a code, but not a quiet zone.
@@ -51,7 +75,7 @@ fn take_connected(cells: &mut Bitmap, start: (usize, usize)) -> Vec<(usize, usiz
 }
 
 /// The pixels of those cells, with a margin of two cells.
-fn copy(bitmap: &Bitmap, cells: &[(usize, usize)], side: usize) -> Bitmap {
+fn copy(bitmap: &Bitmap, cells: &[(usize, usize)], side: usize) -> Patch {
     let (left, top, right, bottom) =
         cells.iter().fold((usize::MAX, usize::MAX, 0, 0), |(left, top, right, bottom), &(x, y)| {
             (left.min(x), top.min(y), right.max(x), bottom.max(y))
@@ -63,5 +87,5 @@ fn copy(bitmap: &Bitmap, cells: &[(usize, usize)], side: usize) -> Bitmap {
             patch.set((x - left + 2) * side + across, (y - top + 2) * side + down, is_dark);
         }
     }
-    patch
+    Patch { bitmap: patch, left: left.saturating_sub(2) * side, top: top.saturating_sub(2) * side }
 }
