@@ -88,6 +88,8 @@ fn a_stake_where_there_is_no_pool_is_refused_and_never_confirmed_in_silence() {
     let pool = node.deploy("Pool", &[]);
     let stake = |pool: &str| json!({"type": "stake", "pool": pool, "amount": "1000 ZIL"});
     node.prepare(&stake(PAYEE)).refused("`pool`: there is no contract");
+    let unstake = json!({"type": "unstake", "pool": PAYEE, "shares": "1"});
+    node.prepare(&unstake).refused("`pool`: there is no contract");
     let mut astray = node.prepare(&stake(&pool.address)).json();
     astray["pool"] = PAYEE.into();
     let status = node.run("status", node.send(&astray));

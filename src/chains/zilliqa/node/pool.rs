@@ -13,7 +13,12 @@ const ITS_TOKEN: Selector = [0xb6, 0x1a, 0x9f, 0x90];
 /// `getClaimable()`, of the caller.
 const CLAIMABLE: Selector = [0xee, 0x28, 0xb7, 0x44];
 
-pub(super) fn check(evm: &Evm<'_>, draft: &mut Draft, message: &Message) -> Reply<()> {
+pub(super) fn check(
+    evm: &Evm<'_>,
+    draft: &mut Draft,
+    pool: [u8; 20],
+    message: &Message,
+) -> Reply<()> {
     let ask = |selector: Selector| {
         let answer =
             if_told(evm.call(&Message { value: U256::ZERO, data: selector.into(), ..*message }));
@@ -35,6 +40,8 @@ pub(super) fn check(evm: &Evm<'_>, draft: &mut Draft, message: &Message) -> Repl
     match ask(ITS_TOKEN)?.map(|token| token.is_some()) {
         None => draft.warn("the node does not tell whether the pool takes ZIL or shares"),
         Some(is_liquid) if is_liquid == (field == "shares") => {}
+        // An address with no code is no kind of pool, and the rehearsal says so.
+        Some(false) if if_told(evm.has_code(pool))? == Some(false) => {}
         Some(_) => {
             let problem =
                 format!("this is a {kind} pool, which would take the number for its `{other}`");

@@ -5,7 +5,7 @@ use ruint::aliases::U256;
 use super::machine::Evm;
 use super::rpc::{self, FROZEN};
 use super::{check_evm_id, pool, scilla};
-use crate::chains::evm::node::{Gas, Machine, Message, Plan, if_told, rehearse};
+use crate::chains::evm::node::{Gas, Machine, Message, Plan, rehearse};
 use crate::chains::zilliqa::transaction::escrow::ESCROW;
 use crate::chains::zilliqa::transaction::{evm, native};
 use crate::chains::zilliqa::{Address, EvmAddress, EvmAmount, keys, rules};
@@ -64,11 +64,8 @@ pub(super) fn evm(node: &Node, draft: &mut Draft) -> Reply<()> {
         draft.warn("the recipient is frozen, so this will fail and still pay its fee");
     }
     let message = Message { from, to, value, data: body.data };
-    // An address with no code is no kind of pool, and the rehearsal says so.
-    if let Some(to) = to.filter(|_| draft.has("pool"))
-        && if_told(Evm(node).has_code(to))? != Some(false)
-    {
-        pool::check(&Evm(node), draft, &message)?;
+    if let Some(to) = to.filter(|_| draft.has("pool")) {
+        pool::check(&Evm(node), draft, to, &message)?;
     }
     rehearse(&Evm(node), draft, &plan, message, gas)
 }
