@@ -29,6 +29,17 @@
 //! assert!(ids[0].starts_with("0xa04678ba57aba9ea"));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! # Memory
+//!
+//! The rows are read once, and a workbook is held in memory whole. The reviewed bytes wait in
+//! memory and, past 4 MiB, in a nameless temporary file whose SHA-256 digests stay in memory. That
+//! file holds no key, and no plaintext of an encrypted message.
+//!
+//! A batch keeps 24 bytes for each payment, besides what the journal keeps, and each key that a row
+//! picks. Duplicates and repeated recipients are found by 64-bit fingerprints under a random key.
+//! None is missed. About one run of a million rows in thirty million reports a false one, which the
+//! next run does not.
 
 mod documents;
 mod faults;

@@ -24,8 +24,8 @@ pub(super) struct ControlOptions {
     /// Record what is signed in this journal, and pay no nonce or reference twice
     #[arg(long, value_name = "FILE")]
     journal: Option<PathBuf>,
-    /// Sign although the journal has another transaction with the same nonce, or mend the payment of a
-    /// reference
+    /// Sign although the journal has another transaction with the same nonce, or correct the payment
+    /// of a reference
     #[arg(long, requires = "journal")]
     replace: bool,
     /// Sign this reference's payment anew: it expired unpaid, or needs another fee. May be repeated

@@ -29,6 +29,9 @@ pub(super) enum Command {
         keystore: NewKeystore,
     },
     /// Put a key that you have into a keystore; with no --key, type its phrase or secret
+    ///
+    /// A phrase is kept as a phrase, with any --path and passphrase. `key export` gives the phrase
+    /// back, and warns that a wallet will need those two as well.
     #[command(mut_args(key_may_be_typed))]
     Import {
         #[command(flatten)]
@@ -45,6 +48,8 @@ pub(super) enum Command {
         source: Source,
     },
     /// Change a keystore's password
+    ///
+    /// The file is replaced in one step, so a failure leaves the old one whole.
     Passwd {
         #[command(flatten)]
         password: NewPassword,

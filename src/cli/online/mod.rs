@@ -35,6 +35,16 @@ use crate::transaction::chain::AnyChain;
 #[derive(Subcommand)]
 pub(super) enum Command {
     /// Online: prepare a payment, have it signed across the air gap, and see it paid
+    ///
+    /// It takes a chain and its fields as `request` does, and asks for those that neither you nor
+    /// the node gave. It has no option for a key. A file or a folder in --scan is read when you
+    /// press Enter, or at once with --yes. With no terminal, the request's frames are lines on
+    /// standard error.
+    ///
+    /// The exit status is 0 only if this run got it paid. The result is then that of `status`, with
+    /// the document's file as `saved`. The exit status is 1 for a payment that failed in its block,
+    /// for one that an earlier run had paid, and for an Erachain telegram, which goes into no
+    /// block.
     #[command(arg_required_else_help = true)]
     Send(Form<Sending>),
     /// Online: fill in what a request leaves out, from a node
@@ -46,8 +56,38 @@ pub(super) enum Command {
     /// Online: make a read call, or list a chain's calls
     Query(Query),
     /// Online: tell what an address has, in coins
+    ///
+    /// The result has `balances`, each with `value`, `asset`, `text`, the `address` that spends it
+    /// and any `note`, and their `totals` by asset. The figures are one node's word.
+    ///
+    /// On Zilliqa, a key's EVM and native accounts are separate. PascalCoin counts what waits in
+    /// the node's pool. QuarkChain lists QKC on each of its 8 chains, with `shard_chain`, and other
+    /// native tokens in base units; the address may have 20 bytes. Erachain lists each asset that
+    /// the address owns, less what is lent, and shows an overdrawn one as 0 with a note.
+    ///
+    /// With --contract, on QuarkChain and Zilliqa, the one entry is that token's, in base units. If
+    /// an EVM contract tells its decimals, the entry also has `decimals`, and `tokens` in whole
+    /// units.
     Balance(Balance),
     /// Online: list a shop's invoices, and how far its banks say that each is paid
+    ///
+    /// An invoice is `open` or `expired`, by the node's clock, while no notice counts. It is
+    /// `part_paid` if the notices come to less than its sum, even after it has expired, and `paid`
+    /// if they come to the sum or more. It is `encrypted` if it is a telegram of the shop's that
+    /// cannot be read.
+    ///
+    /// An invoice with no sum is paid by any notice. A notice with no sum pays the whole invoice,
+    /// and one with no currency is in the invoice's. One in another currency does not count. An
+    /// invoice's `doubts` report that, and notices that are late, look repeated, or pay too much.
+    ///
+    /// The result has `invoices`, each with `paid`, `notices` and `doubts`, and `totals` by status.
+    /// `unmatched` has the banks' notices for invoices that are not listed, and `ignored` counts
+    /// notices from other accounts. `encrypted` has the shop's and the banks' encrypted documents,
+    /// as `decrypt` takes them; if one is a bank's, every unpaid invoice has a doubt. `unread` has
+    /// what claims to be from the shop or a bank and cannot be verified or parsed, and `gap` says
+    /// why the list may be short. With either, the exit status is 1.
+    ///
+    /// An invoice that was paid before --first-block looks unpaid.
     Invoices(Invoices),
 }
 

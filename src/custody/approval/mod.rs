@@ -3,6 +3,29 @@
 //! A policy's rule lists its `approvers`, and a `Gate` counts the approvals that it is shown. To make
 //! one, have `ssh-keygen -Y sign -n` [`NAMESPACE`] sign a [`Subject::statement`], and give its output
 //! to [`Approval::new`].
+//!
+//! # File format
+//!
+//! | Member | Meaning |
+//! | --- | --- |
+//! | `format` | 1 |
+//! | `approver` | The key's fingerprint, as `ssh-keygen -l` prints it |
+//! | `transactions`, `sha256` | How many it covers, and the SHA-256 of their digests in order |
+//! | `expires` | A time in RFC 3339 |
+//! | `ssh_signature` | A signature of the text below, in the namespace `coldsign-approval` |
+//!
+//! Each of the four lines ends with a line feed:
+//!
+//! ```text
+//! coldsign approval 1
+//! transactions COUNT
+//! sha256 HEX
+//! expires TIME
+//! ```
+//!
+//! A transaction's digest is the SHA-256 of five parts, each after its length in 8 big-endian
+//! bytes: the chain's name, the document's `network`, the signer's public key, the signing bytes,
+//! and the `reference`. A part that is absent is empty.
 
 mod approver;
 #[cfg(feature = "journal")]

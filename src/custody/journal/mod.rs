@@ -33,6 +33,65 @@
 //! # }
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! # Cost
+//!
+//! There is no index on disk to trust, so each run reads and hashes the whole file. A transfer
+//! takes about 150 bytes. A reference adds the whole transaction and its signature, one more
+//! reading and one more sync. A batch reads the file twice, and its new records wait in a temporary
+//! file. It syncs once, and again for every 128 rows that have references. A total needs a second
+//! reading while a replacement is in its period.
+//!
+//! # File format
+//!
+//! The file starts with the line `coldsign journal 1`. Each record has these parts:
+//!
+//! | Bytes | Part |
+//! | --- | --- |
+//! | 4, 4 | The body's length, little-endian, and its bitwise complement |
+//! | At most 64 MiB | The body |
+//! | 16 | The seal: the start of the SHA-256 of every byte of the file before it |
+//!
+//! In a body, a *number* is unsigned LEB128, and `[x]` is the length of `x` as a number and then
+//! `x`. A `*` repeats to the end of its part.
+//!
+//! ```text
+//! body      = time fingerprint flags [note*] [origin] [nonce*] [type] fee operation*
+//!           | time fingerprint flags [note*]   a signature
+//! note      = number [bytes]                   a tag and its value, by rising tags
+//! origin    = [chain] [network] party          empty: as in the record before
+//! party     = [identity] [address]             in a nonce, both empty: the origin's
+//! nonce     = party number
+//! operation = [type] [action] [to] [amount*]   an empty type is the record's
+//! fee       = amount
+//! amount    = [asset] [decimal]                or, for a token, [asset] [address] [decimal]
+//! ```
+//!
+//! - `time` is Unix milliseconds in 8 bytes, little-endian.
+//! - `identity` is the bytes that tell an account from others.
+//! - `asset` is a coin's symbol, `#` and an Erachain key, `$` and a token's name, or `@` and a
+//!   contract's identity. All else is UTF-8.
+//! - `fingerprint` is the first 24 bytes of the SHA-256 of `[chain]`, the number of nonces, each
+//!   nonce's `[identity]`, and the signing bytes.
+//!
+//! | Bit of `flags` | Meaning |
+//! | --- | --- |
+//! | 1 | An earlier record has one of its nonces |
+//! | 2 | It has `[note*]`, which is otherwise left out |
+//! | 4 | An earlier record has this transaction, which here gets a reference or approvers and is not counted again. `journal show` marks it `repeats` |
+//! | 8 | It is the signature of its reference's latest transaction. It has no number, and is not among the `records` |
+//!
+//! | Tag | Note |
+//! | --- | --- |
+//! | 1 | The reference |
+//! | 2, 3, 4 | The chain's name, the public key, and the signing bytes |
+//! | 5 | The unsigned document's `network` and the chain's own members, as JSON |
+//! | 6 | The SHA-256 of the SHA-256s of the reference and of each plaintext |
+//! | 7, 8 | The signature, and the id |
+//! | 9 | The fingerprints of the keys that approved it, separated by spaces |
+//!
+//! Release 0.1.0 knows only bit 1, and refuses a journal that has any other bit as damaged. Its own
+//! journals are added to and never rewritten, so their heads stay valid.
 
 mod admit;
 mod audit;

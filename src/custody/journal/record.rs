@@ -1,4 +1,4 @@
-//! A record's body, read in place. docs/journal.md gives the layout, which is only added to.
+//! A record's body, read in place. The [parent module](super) gives the layout, which only grows.
 
 use super::notes::Notes;
 use crate::prelude::*;

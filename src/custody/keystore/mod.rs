@@ -41,6 +41,21 @@ use crate::values::json::Fields;
 /// displays as, its JSON file.
 ///
 /// It keeps the secret as the chain's wallets write it, so a phrase comes out as a phrase.
+///
+/// # File format, version 1
+///
+/// ```text
+/// {"coldsign_keystore": 1, "chain": NAME, "public_key": KEY,
+///  "kdf": {"name": "argon2id", "memory_kib": 65536, "iterations": 3, "parallelism": 4, "salt": HEX},
+///  "cipher": {"name": "xchacha20-poly1305", "nonce": HEX},
+///  "ciphertext": HEX}
+/// ```
+///
+/// The key is 32 bytes of Argon2id version 1.3 over the password's UTF-8, which is not normalised.
+/// The associated data is this JSON without `ciphertext`, in this order, with no white space and
+/// lower-case hex. The plaintext is the secret as text, padded with spaces to a multiple of 256
+/// bytes; a zero byte; the BIP-32 path; a zero byte; and the BIP-39 passphrase. The tag follows the
+/// ciphertext.
 #[derive(Clone, Debug)]
 pub struct Keystore {
     chain: AnyChain,

@@ -1,4 +1,38 @@
 //! A [`Signer`] whose key stays in a PKCS#11 token.
+//!
+//! # Finding the key
+//!
+//! The URI may hold `token`, `serial`, `manufacturer`, `model`, `slot-id`, `object`, `id` and
+//! `type=private`, and must hold `module-path`. Slots that are empty or hold an unknown card are
+//! passed over. So is a slot that fails, if the URI gives `token` or `serial`.
+//!
+//! Ed25519 may be named by its OID, by `edwards25519`, or by the OID that Thales Luna uses. A point
+//! may be bare, or inside an OCTET STRING or a BIT STRING.
+//!
+//! # Logging in
+//!
+//! | The token or the key | What happens |
+//! | --- | --- |
+//! | Wants a login | The PIN is tried once |
+//! | Has a PIN pad | The pad asks, unless a PIN that is not empty is given |
+//! | Wants no login | None is made, unless the key cannot be found or used without one |
+//! | Has `CKA_ALWAYS_AUTHENTICATE` | The same PIN is given for each signature, or the pad asks each time. Such a key makes one signature at a time |
+//!
+//! The last case needs a token that signs in parts (`C_SignUpdate`), because the `cryptoki` crate
+//! has no other way to log in between `C_SignInit` and the signature. By its source, OpenSC's
+//! module does. SoftHSM2 does not, so there such a key is refused when it is opened.
+//!
+//! # Lost sessions
+//!
+//! When a token drops a session, the key opens a new one, logs in with the PIN that it kept, proves
+//! its public key again and repeats the signature. If that fails, it restarts the module and tries
+//! once more. If the token is still away, that signature fails and the next one starts afresh.
+//!
+//! The kept PIN goes only to a token with the same maker, model, serial number and label. It is not
+//! sent when the token reports its last try, and never again once the token has refused it.
+//!
+//! A module is never unloaded. One that other code in the process initialised first is neither
+//! finalised nor restarted.
 
 mod failure;
 mod link;

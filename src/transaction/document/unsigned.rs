@@ -165,7 +165,7 @@ impl Unsigned {
         &self.signing_bytes
     }
 
-    /// What an approval covers. docs/approvals.md gives the layout, which never changes.
+    /// What an approval covers. The `approval` module gives the layout, which never changes.
     pub(crate) fn approval_digest(&self) -> [u8; 32] {
         let network = self.transaction.network();
         let parts = [
