@@ -50,6 +50,7 @@ impl Batch {
             // Any line may have another key than the first, so each keeps its own.
             Ok(Built { row, unsigned, cautions: Vec::new(), key_index: Some(1) })
         };
-        first_pass::run(self, items, build, admit)
+        // A document keeps the row that it has. Its line in this file is not a row of any sheet.
+        first_pass::run(&Self { numbers_rows: false, ..self.clone() }, items, build, admit)
     }
 }

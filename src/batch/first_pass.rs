@@ -1,7 +1,5 @@
 //! The first pass: build, review, judge, sum and put aside.
 
-use core::num::NonZeroUsize;
-
 use super::limits::{self, ROWS};
 use super::pace::Schedule;
 use super::pack::Pack;
@@ -52,9 +50,7 @@ pub(super) fn run<T>(
     };
     let build = |item| {
         let mut made = build(item)?;
-        if batch.numbers_rows || made.unsigned.reference().is_some() {
-            made.unsigned.tag.row.get_or_insert(made.row);
-        }
+        made.unsigned.tag.is_in_batch = true;
         Ok(made)
     };
     let mut progress = Progress::new();
@@ -63,7 +59,7 @@ pub(super) fn run<T>(
     if let Err(fault) = pipeline::run(jobs, chunks(items), work, finish) {
         progress.faults.push(fault);
     }
-    progress.close(jobs)
+    progress.close(batch)
 }
 
 struct Chunk<T> {
@@ -186,9 +182,9 @@ impl Progress {
         end.map_or(Ok(()), Err)
     }
 
-    fn close(self, jobs: NonZeroUsize) -> Result<Reviewed, Faults> {
+    fn close(self, batch: &Batch) -> Result<Reviewed, Faults> {
         let Self { mut faults, first, mut twins, mut references, mut spool, .. } = self;
-        let Some((series, mut summary)) = first else {
+        let Some((mut series, mut summary)) = first else {
             faults.check()?;
             return Err(Error::missing("there are no rows", "give at least one").into());
         };
@@ -207,7 +203,8 @@ impl Progress {
         drop((twins, references));
         faults.check()?;
         summary.close(|row| Ok(spool.find(row, &series)?.map(|unsigned| unsigned.review())))?;
-        Ok(Reviewed { jobs, series, summary, spool, keys: PickedKeys::default() })
+        series.numbers_rows = batch.numbers_rows;
+        Ok(Reviewed { jobs: batch.jobs, series, summary, spool, keys: PickedKeys::default() })
     }
 }
 

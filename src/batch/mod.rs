@@ -112,8 +112,8 @@ impl Batch {
         Self { is_packed: true, ..self }
     }
 
-    /// Gives every document its [`row`](crate::Signed::row). Without this only a row that has a
-    /// reference gets one, so that the others' documents are those of signing each alone.
+    /// Gives every document its [`row`](crate::Signed::row). Without this, each document is
+    /// exactly the one that signing its transaction alone would give.
     pub fn numbering_rows(self) -> Self {
         Self { numbers_rows: true, ..self }
     }

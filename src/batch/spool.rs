@@ -58,7 +58,7 @@ impl Stored {
                 [] => Ok(Json::Object(Vec::new())),
                 text => String::from_utf8_lossy(text).parse(),
             };
-            Some((row, carried.and_then(|carried| series.read(signing_bytes, &carried, key))))
+            Some((row, carried.and_then(|carried| series.read(row, signing_bytes, &carried, key))))
         }))
     }
 }

@@ -13,6 +13,9 @@ use crate::transaction::request::{ALL, Field, KeyChoice, Kind, RequestType};
 use crate::values::json::{Fields, Json, Members};
 use crate::values::time::Timestamp;
 
+/// The member by which a line of JSON gives the row of the sheet that it was made from.
+pub(super) const ROW: &str = "row";
+
 /// What one row says.
 #[derive(Clone)]
 pub struct Row {
@@ -173,13 +176,15 @@ impl Template {
     }
 
     /// The row that gives `request` over this template, where that is the row's own, filled in.
+    /// Its member `row` keeps the number that it had in the sheet.
     pub fn row_of(&self, row: &Row, request: &Json) -> Json {
         let chosen = row.members.iter().filter(|(name, _)| picks_a_key(name));
         let members = if let Json::Object(members) = request { members.as_slice() } else { &[] };
         let filled = members.iter().filter(|(name, value)| {
             row.get(name).is_some() || (name != "timestamp" && self.get(name) != Some(value))
         });
-        Json::Object(chosen.chain(filled).cloned().collect())
+        let number = (ROW.into(), row.number.into());
+        Json::Object([number].into_iter().chain(chosen.chain(filled).cloned()).collect())
     }
 
     /// The row's own `from`, or else the template's.

@@ -158,7 +158,7 @@ fn a_sheet_pays_tokens_and_sums_them_in_whole_ones() {
     let run = batch("erc20_transfer", format!("to,amount\n{PAYEE},12.5\n{OTHER},0.25\n")).done();
     assert!(run.stderr.contains("12750000 base units"), "{}", run.stderr);
     assert!(run.stderr.contains("12.75, if it has 6 decimals (not signed)"), "{}", run.stderr);
-    assert_eq!(run.json_lines()[0], desk.sign(&sample("zilliqa", "erc20_transfer"), "").json());
+    assert_eq!(run.unnumbered()[0], desk.sign(&sample("zilliqa", "erc20_transfer"), "").json());
 
     let mixed = batch("erc20_transfer", format!("to,amount,decimals\n{PAYEE},1,6\n{OTHER},1,18\n"));
     assert!(mixed.done().stderr.contains("from 6 to 18 decimals"));

@@ -144,6 +144,16 @@ impl Run {
         self.done().stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
 
+    /// The documents of a batch, without the row that one with no reference has in `$schema`.
+    #[track_caller]
+    pub(crate) fn unnumbered(self) -> Vec<Value> {
+        let mut documents = self.json_lines();
+        for document in &mut documents {
+            document.as_object_mut().unwrap().remove("$schema").unwrap();
+        }
+        documents
+    }
+
     /// Asserts a refusal whose message holds `words`.
     #[track_caller]
     pub(crate) fn refused(self, words: &str) -> Self {

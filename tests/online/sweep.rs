@@ -71,6 +71,8 @@ fn the_documented_sweep_empties_every_deposit_address() {
         {
             assert!(said.contains(words), "{said}");
         }
+        let results = desk.run("inspect signed.jsonl").json_lines();
+        assert_eq!(results.iter().map(|it| &it["row"]).collect::<Vec<_>>(), [2, 5]);
         let mut ledger = books.lock().unwrap();
         ledger.mine();
         let paid = ledger.mined.iter().map(|(it, ..)| (it.from.clone(), it.nonce, it.cost()));

@@ -11,6 +11,7 @@ mod encoding;
 mod header;
 mod lines;
 mod number;
+mod numbering;
 mod records;
 mod table;
 #[cfg(feature = "workbook")]
@@ -21,6 +22,7 @@ use std::io::{Cursor, Read};
 use self::delimited::Delimited;
 pub use self::dialect::Dialect;
 use self::lines::LineReader;
+use self::numbering::Numbering;
 use self::records::Preview;
 use self::table::Table;
 use super::{Faults, Row, Template};
@@ -51,9 +53,11 @@ impl<'a> Rows<'a> {
         read(Box::new(file), template, dialect)
     }
 
-    /// Takes objects of request fields, and counts them from 1.
+    /// Takes objects of request fields, and counts them from 1 unless each has its `row`.
     pub fn of(objects: impl IntoIterator<Item = Json, IntoIter: Send + 'a>) -> Self {
-        Self(Box::new((1..).zip(objects).map(|(number, row)| Ok(Row::from_json(number, Ok(row))))))
+        let mut numbering = Numbering::default();
+        let row = move |(number, object)| Ok(numbering.apply(Row::from_json(number, Ok(object))));
+        Self(Box::new((1..).zip(objects).map(row)))
     }
 }
 
@@ -153,7 +157,7 @@ fn json_lines<'a>(
     mut lines: LineReader<'a>,
     dialect: &'a Dialect,
 ) -> impl Iterator<Item = Result<Row>> + 'a {
-    let (mut line, mut number) = (Vec::new(), 0);
+    let (mut line, mut number, mut numbering) = (Vec::new(), 0, Numbering::default());
     let mut next = move || {
         line.clear();
         while line.trim_ascii().is_empty() {
@@ -175,7 +179,7 @@ fn json_lines<'a>(
                 *name = "from".into();
             }
         }
-        Ok(Some(row))
+        Ok(Some(numbering.apply(row)))
     };
     core::iter::from_fn(move || next().transpose())
 }

@@ -45,9 +45,6 @@ pub(super) struct Batch {
     /// Join PascalCoin operations into one signed document, with one rawoperations
     #[arg(long)]
     pack: bool,
-    /// Give every document its `row`, and not only those that have a `reference`
-    #[arg(long, conflicts_with = "pack")]
-    number_rows: bool,
     /// How many threads to use; by default, one for each core
     #[arg(long, short, value_name = "N")]
     jobs: Option<NonZeroUsize>,
@@ -184,12 +181,9 @@ impl Batch {
     }
 
     fn batch(&self) -> batch::Batch {
-        let mut batch = batch::Batch::new();
+        let mut batch = batch::Batch::new().numbering_rows();
         if let Some(jobs) = self.jobs {
             batch = batch.with_jobs(jobs);
-        }
-        if self.number_rows {
-            batch = batch.numbering_rows();
         }
         if self.pack { batch.for_packing() } else { batch }
     }

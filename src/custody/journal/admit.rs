@@ -46,12 +46,13 @@ impl Journal {
                 Signing::Randomised => unsigned.tag.signature.is_none(),
                 Signing::Elsewhere => true,
             });
+        let is_in_batch = unsigned.is_some_and(|unsigned| unsigned.tag.is_in_batch);
         let leave = Leave {
             counts_again: is_signed_anew && review.nonces.is_empty(),
             may_replace: match claim {
                 Some(Claim::Successor { is_rival, .. }) => Some(is_rival),
                 // Mending some rows must not let a new one push out another.
-                Some(_) if unsigned.and_then(Unsigned::row).is_some() => Some(false),
+                Some(_) if is_in_batch => Some(false),
                 _ => None,
             },
         };

@@ -12,11 +12,13 @@ use crate::values::json::{Fields, Hex, Json};
 pub(crate) struct Series {
     head: Head,
     pub scheme: Scheme,
+    /// Whether each is given its row when it is read back.
+    pub numbers_rows: bool,
 }
 
 impl Unsigned {
     pub(crate) fn series(&self) -> Series {
-        Series { head: self.head(), scheme: self.scheme() }
+        Series { head: self.head(), scheme: self.scheme(), numbers_rows: false }
     }
 
     /// The members of its document that reading it back needs: the chain's own, its tag and its legend.
@@ -60,6 +62,7 @@ impl Series {
     /// bytes of its public key unless that is the first row's.
     pub(crate) fn read(
         &self,
+        row: u32,
         signing_bytes: &[u8],
         carried: &Json,
         other_key: &[u8],
@@ -73,6 +76,7 @@ impl Series {
         let envelope = Envelope { network, public_key, fields, is_own: true };
         let mut unsigned = Unsigned::read(*chain, signing_bytes, &envelope)?;
         unsigned.tag.signature = fields.get_with("signature", |Hex(kept)| Ok(kept))?;
+        unsigned.tag.row = unsigned.tag.row.or(self.numbers_rows.then_some(row.into()));
         if Some(unsigned.public_key()) != public_key.as_ref() {
             return Err(disagreement("public_key"));
         }

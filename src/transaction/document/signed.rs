@@ -160,8 +160,8 @@ impl Signed {
         self.tag.reference.as_deref()
     }
 
-    /// Its row of a batch, as the sheet's writer counts. A batch gives it to each row that has a
-    /// reference, and to all if it is asked to. It is not signed.
+    /// Its row of a batch, as the sheet's writer counts. The command's `batch` always gives it,
+    /// and the library's does when it is asked to number its rows. It is not signed.
     pub fn row(&self) -> Option<u64> {
         self.tag.row
     }

@@ -2,9 +2,14 @@
 
 use crate::prelude::*;
 use crate::transaction::chain::Extras;
-use crate::values::json::Fields;
+use crate::values::json::{Fields, Json};
 use crate::values::limits::REFERENCE_BYTES;
 use crate::values::text::is_deceptive;
+
+/// The first release refuses a document with any member that it does not know, and ignores
+/// `$schema`. So a row with no reference travels there, as this prefix and its number, and an older
+/// online machine can still broadcast the batch.
+const ROW_URI: &str = "coldsign:row:";
 
 /// It travels beside a transaction, from its request to its signed document.
 #[derive(Clone, Default)]
@@ -12,6 +17,8 @@ pub(crate) struct Tag {
     pub reference: Option<String>,
     /// Its row of a batch, as the sheet's writer counts.
     pub row: Option<u64>,
+    /// Whether it is judged as part of a batch. No document has this.
+    pub is_in_batch: bool,
     /// The signature that a journal kept, which is used in place of a new one. No document has it.
     pub signature: Option<Vec<u8>>,
     /// For a journal's transaction that stands in for another: that one's approval digest.
@@ -22,13 +29,19 @@ impl Tag {
     /// From a request or a document.
     pub(crate) fn read(fields: &Fields<'_>) -> Result<Self> {
         let reference = fields.get_with("reference", reference)?;
-        Ok(Self { reference, row: fields.get("row")?, ..Self::default() })
+        let schema = fields.get::<&Json>("$schema")?.and_then(Json::as_str);
+        let row = fields.get("row")?.or_else(|| schema?.strip_prefix(ROW_URI)?.parse().ok());
+        Ok(Self { reference, row, ..Self::default() })
     }
 
     /// Its members of a document.
     pub(crate) fn members(&self) -> Extras {
         let reference = self.reference.as_deref().map(|text| ("reference", text.into()));
-        reference.into_iter().chain(self.row.map(|row| ("row", row.into()))).collect()
+        let row = self.row.map(|row| match reference {
+            Some(_) => ("row", row.into()),
+            None => ("$schema", format!("{ROW_URI}{row}").into()),
+        });
+        reference.into_iter().chain(row).collect()
     }
 }
 

@@ -32,7 +32,7 @@ fn the_options_that_a_refusal_prints_read_the_file() {
             "coldsign batch rows --template template.json --key quarkchain.key --yes {options}"
         ));
         assert!(!run.stderr.contains("WARNING"), "{}", run.stderr);
-        assert_eq!(run.json_lines(), desk.payments(&amounts), "{refusal}");
+        assert_eq!(run.unnumbered(), desk.payments(&amounts), "{refusal}");
     }
 }
 
@@ -40,7 +40,7 @@ fn the_options_that_a_refusal_prints_read_the_file() {
 fn a_bare_list_is_a_recipient_and_an_amount() {
     let desk = Desk::new();
     let run = desk.batch(&template(), sheet("no-header.csv"), "--no-header --unit QKC");
-    assert_eq!(run.json_lines(), desk.payments(&["3.25", "2.5"]));
+    assert_eq!(run.unnumbered(), desk.payments(&["3.25", "2.5"]));
     desk.batch(&template(), sheet("no-header.csv"), "--no-header").refused("`--unit QKC`");
 }
 
@@ -89,7 +89,7 @@ fn a_dropped_currency_that_is_another_is_pointed_out() {
 fn a_currency_beside_an_asset_must_name_it() {
     let (desk, template) = (Desk::new(), example("erachain"));
     let run = |coin| desk.batch(&template, format!("amount,coin\n3,{coin}"), "--column unit=coin");
-    assert_eq!(run("COMPU").json_lines(), desk.singly(&template, &[json!({"amount": "3"})]));
+    assert_eq!(run("COMPU").unnumbered(), desk.singly(&template, &[json!({"amount": "3"})]));
     run("ERA").refused("row 2, `amount`");
 }
 

@@ -115,7 +115,7 @@ fn each_row_is_signed_by_the_key_at_its_path_with_that_senders_nonce() {
     };
     let places =
         [(&*second, 0), (other, 5), (&first, 0), (&second, 1), (other, 6), (&second, 2), ("m", 0)];
-    assert_eq!(run.json_lines(), places.map(alone));
+    assert_eq!(run.unnumbered(), places.map(alone));
 }
 
 #[test]
@@ -127,11 +127,11 @@ fn what_key_derive_lists_is_a_file_of_rows() {
         let derive = format!("key derive --chain {chain} --xpub {chain}.xpub --count 70");
         let listed = desk.run(&derive).json_lines();
         let signed =
-            desk.batch(&template, lines(&listed), "--jobs 3").says(&["senders 70"]).json_lines();
+            desk.batch(&template, lines(&listed), "--jobs 3").says(&["senders 70"]).unnumbered();
         let key = |it: &Value| it["public_key"].clone();
         assert!(signed.iter().map(key).eq(listed.iter().map(key)));
         let csv = desk.run(&format!("{derive} --csv")).done().stdout;
-        assert_eq!(desk.batch(&template, csv, "--jobs 1").json_lines(), signed);
+        assert_eq!(desk.batch(&template, csv, "--jobs 1").unnumbered(), signed);
     }
 }
 

@@ -18,7 +18,7 @@ fn every_way_to_save_the_example_signs_the_same() {
     });
     for path in fixtures.chain([project_file("examples/payouts.csv")]) {
         println!("{}", path.display());
-        assert_eq!(desk.batch(&template(), fs::read(path).unwrap(), "").json_lines(), expected);
+        assert_eq!(desk.batch(&template(), fs::read(path).unwrap(), "").unnumbered(), expected);
     }
 }
 
@@ -28,24 +28,24 @@ fn an_open_number_is_settled_by_its_column_or_by_the_option() {
     let run = |rows: String, options| desk.batch(&template(), rows, options);
     let lone = || format!("to,amount (QKC)\n{A},\"1,500\"\n");
     run(lone(), "").refused("row 2, `amount`").says(&["--decimal-separator"]);
-    assert_eq!(run(lone(), "--decimal-separator point").json_lines(), desk.payments(&["1500"]));
-    assert_eq!(run(lone(), "--decimal-separator ,").json_lines(), desk.payments(&["1.5"]));
-    assert_eq!(run(lone() + B + ",2.5", "").json_lines(), desk.payments(&["1500", "2.5"]));
+    assert_eq!(run(lone(), "--decimal-separator point").unnumbered(), desk.payments(&["1500"]));
+    assert_eq!(run(lone(), "--decimal-separator ,").unnumbered(), desk.payments(&["1.5"]));
+    assert_eq!(run(lone() + B + ",2.5", "").unnumbered(), desk.payments(&["1500", "2.5"]));
 
     let gas = |amount| run(format!("to;amount (QKC);gas_limit\n{A};{amount};21.000"), "");
-    assert_eq!(gas("2,5").json_lines(), desk.payments(&["2.5"]));
+    assert_eq!(gas("2,5").unnumbered(), desk.payments(&["2.5"]));
     gas("2").refused("row 2, `gas_limit`: 21.000 is ambiguous");
 
     let point = |delimiter| format!("to{delimiter}amount (QKC)\n{A}{delimiter}1.500\n");
     let open = run(point(','), "").says(&["WARNING a number like 1.500", "(every row)"]);
-    assert_eq!(open.json_lines(), desk.payments(&["1.5"]));
+    assert_eq!(open.unnumbered(), desk.payments(&["1.5"]));
     for (rows, options) in
         [(point(',') + B + ",2.5", ""), (point(','), "--decimal-separator point")]
     {
         assert!(!run(rows, options).done().stderr.contains("WARNING"));
     }
     run(point(';'), "").refused("--decimal-separator");
-    assert_eq!(run(point(';') + B + ";2,5", "").json_lines(), desk.payments(&["1500", "2.5"]));
+    assert_eq!(run(point(';') + B + ";2,5", "").unnumbered(), desk.payments(&["1500", "2.5"]));
     run(point(',') + B + ",\"2,500\"", "").refused("row 2, `amount`");
     run(format!("to;amount (QKC)\n{A};2.5\n{B};1,25"), "")
         .refused("row 3, `amount`: is not written");
@@ -58,7 +58,7 @@ fn three_decimals_beside_a_whole_number_may_be_thousands() {
     for rows in [rows, with_tabs.into()] {
         desk.batch(&template(), &rows, "").refused("row 2, `amount`: 1.500 is ambiguous");
         let settled = desk.batch(&template(), &rows, "--decimal-separator comma");
-        assert_eq!(settled.json_lines(), desk.payments(&["1500", "2250", "20"]));
+        assert_eq!(settled.unnumbered(), desk.payments(&["1500", "2250", "20"]));
     }
 }
 
@@ -108,7 +108,7 @@ fn a_column_that_is_no_field_is_dropped_only_on_request() {
     let rows = format!("Full Name,to,amount\nAda,{A},1 QKC,paid");
     desk.batch(&template(), &rows, "--ignore-column full_name").refused("--ignore-column D");
     let run = desk.batch(&template(), &rows, "--ignore-column full_name --ignore-column D");
-    assert_eq!(run.json_lines(), desk.payments(&["1"]));
+    assert_eq!(run.unnumbered(), desk.payments(&["1"]));
 }
 
 #[test]
@@ -140,7 +140,7 @@ fn a_code_page_must_be_named_when_it_changes_a_message() {
     let rows = b"Message;Encrypt\n\xcf\xf0\xe8\xe2\xe5\xf2 ;No";
     desk.batch(&template, rows, "").refused("row 2, `message`").says(&["--encoding"]);
     let expected = desk.singly(&template, &[json!({"message": "Привет "})]);
-    assert_eq!(desk.batch(&template, rows, "--encoding cp1251").json_lines(), expected);
+    assert_eq!(desk.batch(&template, rows, "--encoding cp1251").unnumbered(), expected);
     desk.batch(&template, b"\xff\xfem\0e\0s\0s\0a\0g\0e\0\n\0\0\xd8", "")
         .refused("row 2, `message`");
     desk.batch(&template, "message\n1.23457E+18", "").refused("may have rounded it");
@@ -152,9 +152,9 @@ fn a_time_needs_its_zone() {
     let expected = desk.singly(&template, &[json!({"timestamp": "2026-03-14T14:30:00Z"})]);
     let rows = "timestamp\n2026-03-14 09:30";
     desk.batch(&template, rows, "").refused("--time-zone");
-    assert_eq!(desk.batch(&template, rows, "--time-zone -05:00").json_lines(), expected);
+    assert_eq!(desk.batch(&template, rows, "--time-zone -05:00").unnumbered(), expected);
     assert_eq!(
-        desk.batch(&template, "Timestamp (UTC)\n14.03.2026 14:30", "").json_lines(),
+        desk.batch(&template, "Timestamp (UTC)\n14.03.2026 14:30", "").unnumbered(),
         expected
     );
 }
@@ -163,7 +163,7 @@ fn a_time_needs_its_zone() {
 fn a_unit_beside_an_asset_must_name_it() {
     let (desk, template) = (Desk::new(), example("erachain"));
     let expected = desk.singly(&template, &[json!({"amount": "3"})]);
-    assert_eq!(desk.batch(&template, "Amount (COMPU)\n3", "").json_lines(), expected);
+    assert_eq!(desk.batch(&template, "Amount (COMPU)\n3", "").unnumbered(), expected);
     desk.batch(&template, "Amount (ERA)\n3", "").refused("row 2, `amount`");
     desk.batch(&template, "Amount (COMPU),asset\n3,1", "").refused("row 2, `amount`");
 }

@@ -23,7 +23,7 @@ fn each_chain_counts_up_its_own_way() {
         let amount = |n| json!({"amount": format!("{n}{unit}")});
         let expected = desk.singly(&example(chain), &[amount(1), with(&second, &amount(2))]);
         let run = desk.batch(&example(chain), format!("amount\n1{unit}\n2{unit}\n"), "");
-        assert_eq!(run.json_lines(), expected, "{chain}");
+        assert_eq!(run.unnumbered(), expected, "{chain}");
     }
 }
 
@@ -38,7 +38,7 @@ fn each_account_has_its_own_nonces_however_it_is_spelt() {
     ];
     let lines =
         rows.each_ref().map(|row| with(row, &json!({"nonce": null})).to_string()).join("\n");
-    assert_eq!(desk.batch(&template, lines, "").json_lines(), desk.singly(&template, &rows));
+    assert_eq!(desk.batch(&template, lines, "").unnumbered(), desk.singly(&template, &rows));
 
     let template = with(&example("pascalcoin"), &json!({"nonce": null, "last_n_operation": 6}));
     let run = desk.batch(&template, "from,nonce\n77,\n1000,30\n77-44,\n1000,\n", "");
@@ -104,7 +104,7 @@ fn order_and_bytes_do_not_depend_on_the_threads() {
     assert!(desk.read("signed") == alone.stdout);
     let last =
         json!({"amount": "599", "message": "я\u{202e}", "timestamp": "2026-03-14T09:27:55.188Z"});
-    assert_eq!(alone.json_lines()[598], desk.singly(&template, &[last])[0]);
+    assert_eq!(alone.unnumbered()[598], desk.singly(&template, &[last])[0]);
 
     let template = with(
         &example("adamant"),
@@ -113,7 +113,7 @@ fn order_and_bytes_do_not_depend_on_the_threads() {
     let rows = ["a", "b\u{202e}b", "c"].map(|value| json!({"value": value}));
     let run = desk.batch(&template, "value\na\nb\u{202e}b\nc", "");
     assert!(run.stdout.is_ascii());
-    assert_eq!(run.json_lines(), desk.singly(&template, &rows));
+    assert_eq!(run.unnumbered(), desk.singly(&template, &rows));
 }
 
 #[test]
@@ -169,7 +169,7 @@ fn the_first_row_picks_the_key_of_a_zilliqa_phrase() {
     let native = json!({"type": "escrow_deposit"});
     for row in [&evm, &native] {
         let expected = desk.singly(&template, std::slice::from_ref(row));
-        assert_eq!(desk.batch(&template, row.to_string(), "").json_lines(), expected);
+        assert_eq!(desk.batch(&template, row.to_string(), "").unnumbered(), expected);
     }
     desk.batch(&template, format!("{evm}\n{native}"), "").refused("row 2, `type`");
 }

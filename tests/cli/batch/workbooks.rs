@@ -14,13 +14,13 @@ const CASES: [&str; 3] = ["cases.xlsx", "cases.xls", "cases.ods"];
 fn a_number_is_its_stored_value_and_not_its_display() {
     let desk = Desk::new();
     let run = desk.batch(&template(), sheet("two-decimals.xlsx"), "");
-    assert_eq!(run.json_lines(), desk.payments(&["12.3456", "0.004", "20"]));
+    assert_eq!(run.unnumbered(), desk.payments(&["12.3456", "0.004", "20"]));
     desk.batch(&template(), sheet("two-decimals.csv"), "").done().says(&["the amount is zero"]);
 
     let expected = desk.payments(&["1.125", "0.0000001", "20"]);
     for name in CASES {
         let run = desk.batch(&template(), sheet(name), "--sheet exact --decimal-separator comma");
-        assert_eq!(run.json_lines(), expected, "{name}");
+        assert_eq!(run.unnumbered(), expected, "{name}");
         desk.batch(&template(), sheet(name), "--sheet Typed").refused("1.500 is ambiguous");
     }
 }
@@ -39,7 +39,7 @@ fn a_date_is_read_whatever_its_format() {
     let (desk, template) = (Desk::new(), example("adamant"));
     let expected = desk.singly(&template, &[json!({"timestamp": "2026-03-14T14:30:00Z"})]);
     for name in CASES {
-        assert_eq!(desk.batch(&template, sheet(name), "--sheet Times").json_lines(), expected);
+        assert_eq!(desk.batch(&template, sheet(name), "--sheet Times").unnumbered(), expected);
     }
 }
 
