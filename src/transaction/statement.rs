@@ -21,7 +21,7 @@
 use core::fmt;
 
 use super::document::{Signed, Unsigned};
-use super::review::{Account, Operation, Quantity, Review, Sheet, Style};
+use super::review::{Account, Certainty, Operation, Quantity, Review, Sheet, Style};
 use crate::prelude::*;
 use crate::values::csv;
 use crate::values::json::Json;
@@ -42,6 +42,8 @@ pub struct Payment {
     pub amount: Option<Quantity>,
     /// The transaction's [fee](super::review::Fee), on its first payment only, so that fees sum up.
     pub fee: Option<Quantity>,
+    /// How far that fee can be relied on.
+    pub fee_certainty: Certainty,
     /// The narrowest request `type` that it amounts to.
     pub kind: &'static str,
     /// What is done with the amount, where that is not plainly handing it over.
@@ -90,6 +92,7 @@ impl Review {
             payments.push(blank);
         }
         payments[0].fee = Some(self.fee.quantity.clone());
+        payments[0].fee_certainty = self.fee.certainty;
         payments
     }
 }
@@ -103,6 +106,7 @@ impl Payment {
         to: None,
         amount: None,
         fee: None,
+        fee_certainty: Certainty::Exact,
         kind: "",
         action: None,
     };
@@ -176,6 +180,8 @@ pub struct Subtotal {
     pub amounts: Vec<Quantity>,
     /// Their fees, by asset.
     pub fees: Vec<Quantity>,
+    /// How far those sums can be relied on.
+    pub fee_certainty: Certainty,
 }
 
 impl Statement {
@@ -187,10 +193,12 @@ impl Statement {
         let known = self.subtotals.iter().position(|it| it.status == status);
         let index = known.unwrap_or(self.subtotals.len());
         if known.is_none() {
-            self.subtotals.push(Subtotal { status, count: 0, amounts: vec![], fees: vec![] });
+            let (amounts, fees, fee_certainty) = (Vec::new(), Vec::new(), Certainty::Exact);
+            self.subtotals.push(Subtotal { status, count: 0, amounts, fees, fee_certainty });
         }
-        let Subtotal { count, amounts, fees, .. } = &mut self.subtotals[index];
+        let Subtotal { count, amounts, fees, fee_certainty, .. } = &mut self.subtotals[index];
         *count += 1;
+        *fee_certainty = fee_certainty.and(payment.fee_certainty);
         add_to(amounts, payment.amount.as_ref().filter(|_| payment.action.is_none()))?;
         add_to(fees, payment.fee.as_ref())
     }
@@ -203,10 +211,10 @@ impl Statement {
     pub(crate) fn to_sheet(&self) -> Sheet {
         let mut sheet = Sheet::default();
         sheet.heading("Totals");
-        for Subtotal { status, count, amounts, fees } in &self.subtotals {
+        for Subtotal { status, count, amounts, fees, fee_certainty } in &self.subtotals {
             let count = format!("{count} payment{}", if *count == 1 { "" } else { "s" });
             let amounts = amounts.iter().map(ToString::to_string);
-            let fees = fees.iter().map(|fee| format!("fees of about {fee}"));
+            let fees = fees.iter().map(|fee| format!("fees of {}{fee}", fee_certainty.hedge()));
             let parts: Vec<String> = [count].into_iter().chain(amounts).chain(fees).collect();
             sheet.row(status, parts.join(", "));
         }

@@ -52,6 +52,20 @@ fn every_chain_has_a_row_for_each_payment_and_the_same_in_json() {
 }
 
 #[test]
+fn the_totals_say_how_sure_the_fees_are() {
+    let desk = Desk::new();
+    for (chain, words) in [
+        ("adamant", "fees of 1 "),
+        ("erachain", "fees of about "),
+        ("quarkchain", "fees of at most "),
+    ] {
+        two_payments(&desk, chain);
+        let said = desk.run("inspect signed.jsonl --csv").done().stderr;
+        assert!(said.split_whitespace().collect::<Vec<_>>().join(" ").contains(words), "{said}");
+    }
+}
+
+#[test]
 fn only_a_file_that_is_not_ascii_has_a_byte_order_mark() {
     let mut request = example("quarkchain");
     request["reference"] = "Счёт-5".into();

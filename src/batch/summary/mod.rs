@@ -187,9 +187,7 @@ impl Summary {
             &mut self.assets.entry(fee.quantity.asset.clone()).or_default().fees,
             fee.quantity.value,
         );
-        if self.fee_certainty != Certainty::Estimate && fee.certainty != Certainty::Exact {
-            self.fee_certainty = fee.certainty;
-        }
+        self.fee_certainty = self.fee_certainty.and(fee.certainty);
         self.add_details(row, "", review.details.iter());
         self.valid_from = self.valid_from.max(review.validity.from);
         self.valid_until = self.valid_until.into_iter().chain(review.validity.until).min();

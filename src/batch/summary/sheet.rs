@@ -7,7 +7,7 @@ use super::{Act, Span, Summary};
 use crate::prelude::*;
 use crate::transaction::chain::Sequence;
 use crate::transaction::legend::in_tokens;
-use crate::transaction::review::{Account, Certainty, Quantity, Sheet};
+use crate::transaction::review::{Account, Quantity, Sheet};
 use crate::values::time::Timestamp;
 
 const SENDERS_SHOWN: usize = 20;
@@ -193,11 +193,7 @@ impl Summary {
     }
 
     fn totals(&self, sheet: &mut Sheet) {
-        let hedge = match self.fee_certainty {
-            Certainty::Exact => "",
-            Certainty::AtMost => "at most ",
-            Certainty::Estimate => "about ",
-        };
+        let hedge = self.fee_certainty.hedge();
         sheet.gap();
         sheet.stress("transactions", self.count);
         if self.senders.len() > 1 {

@@ -121,6 +121,22 @@ pub enum Certainty {
     Estimate,
 }
 
+impl Certainty {
+    /// How far the sum of two fees can be relied on.
+    pub(crate) fn and(self, other: Self) -> Self {
+        if self == Self::Estimate || other == Self::Exact { self } else { other }
+    }
+
+    /// The words that go before the figure.
+    pub(crate) fn hedge(self) -> &'static str {
+        match self {
+            Self::Exact => "",
+            Self::AtMost => "at most ",
+            Self::Estimate => "about ",
+        }
+    }
+}
+
 /// A place in an account's sequence. Of two transactions that share one, at most one counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

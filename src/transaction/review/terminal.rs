@@ -4,7 +4,7 @@ use core::fmt::{self, Write};
 
 use sha2::{Digest, Sha256};
 
-use super::{Certainty, Detail, Operation, Review, Validity, Value};
+use super::{Detail, Operation, Review, Validity, Value};
 use crate::prelude::*;
 use crate::values::bytes::{to_0x_hex, to_hex};
 use crate::values::text::{Escaped, Quoted};
@@ -215,7 +215,7 @@ impl Sheet {
         let label = if review.earlier.is_empty() { "total" } else { "total of all" };
         for total in review.totals().into_iter().filter(|_| !review.is_message) {
             let has_fee = total.asset == review.fee.quantity.asset;
-            let hedge = if has_fee { hedge(review.fee.certainty) } else { "" };
+            let hedge = if has_fee { review.fee.certainty.hedge() } else { "" };
             self.stress(label, format_args!("{hedge}{total}"));
         }
     }
@@ -237,7 +237,10 @@ impl Sheet {
             }
         }
         if !review.is_message {
-            self.row("fee", format_args!("{}{}", hedge(review.fee.certainty), review.fee.quantity));
+            self.row(
+                "fee",
+                format_args!("{}{}", review.fee.certainty.hedge(), review.fee.quantity),
+            );
         }
     }
 
@@ -276,14 +279,6 @@ fn is_too_long(text: &str) -> bool {
 
 fn escaped(value: impl fmt::Display) -> String {
     Escaped(&value.to_string()).to_string()
-}
-
-fn hedge(certainty: Certainty) -> &'static str {
-    match certainty {
-        Certainty::Exact => "",
-        Certainty::AtMost => "at most ",
-        Certainty::Estimate => "about ",
-    }
 }
 
 /// Joins words into lines, for a column that starts at `indent`.

@@ -102,9 +102,8 @@ fn a_new_row_takes_no_other_row_s_nonce() {
 #[test]
 fn a_new_reference_in_a_file_of_documents_replaces_nothing() {
     let desk = desk();
-    let request = |reference, to| {
-        with(&example("quarkchain"), &json!({"reference": reference, "to": to}))
-    };
+    let request =
+        |reference, to| with(&example("quarkchain"), &json!({"reference": reference, "to": to}));
     desk.sign(&request("a", A), JOURNAL).done();
     let built = desk.pipe("build - --key quarkchain.key", request("b", B).to_string()).json();
     desk.pipe("batch - --key quarkchain.key --yes --journal journal --replace", built.to_string())
