@@ -73,12 +73,15 @@ impl Journal {
             } else {
                 Remark::IdMayDiffer
             });
-        } else if claim.is_none()
+        } else if matches!(claim, None | Some(Claim::First))
             && admission == Admission::New
             && review.operations.iter().any(|it| it.to.is_some() && !it.amounts.is_empty())
             && ledger.lately.has(&record)?
         {
-            remarks.push(Remark::PaidLately);
+            remarks.push(claim.map_or(Remark::PaidLately, |_| Remark::PaidLatelyAsAnother));
+        }
+        if is_in_batch && claim.is_none() && admission == Admission::Replacement {
+            remarks.push(Remark::TakesNonce);
         }
 
         if let Some(Claim::Same { .. }) = claim {

@@ -41,6 +41,6 @@ impl Focus {
     }
 
     pub(super) fn may_resemble(&self, record: &Record<'_>) -> bool {
-        self.reference.is_empty() && record.effects.ends_with(&self.operations)
+        self.fingerprint.is_some() && record.effects.ends_with(&self.operations)
     }
 }

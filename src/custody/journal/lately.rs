@@ -1,4 +1,4 @@
-//! Who lately paid whom how much, for payments that have no reference to tell them by.
+//! This remembers who lately paid whom how much, to warn of repeats that no reference stops.
 
 use alloc::collections::{BTreeMap, BTreeSet};
 use core::hash::BuildHasher;
@@ -21,6 +21,25 @@ pub(super) struct Lately {
     admitted: BTreeSet<u64>,
 }
 
+/// A payment's hashes, by what is said of its reference.
+struct Marks {
+    without_reference: u64,
+    with_any: u64,
+    /// This is `None` if it has no reference.
+    with_own: Option<u64>,
+}
+
+/// Drops what a spreadsheet or a typist changes in passing: case, punctuation and leading zeros.
+fn outline(reference: &[u8]) -> String {
+    let mut outline = String::new();
+    for character in String::from_utf8_lossy(reference).chars().filter(|c| c.is_alphanumeric()) {
+        if character != '0' || outline.ends_with(|last: char| last.is_ascii_digit()) {
+            outline.extend(character.to_lowercase());
+        }
+    }
+    outline
+}
+
 fn day(time: Timestamp) -> i64 {
     time.unix_millis().div_euclid(DAY_MILLIS)
 }
@@ -31,24 +50,33 @@ impl Lately {
         Self { key: RandomState::new(), first_day: day(now) - DAYS_BEFORE_TODAY, by_day, admitted }
     }
 
-    fn hash(&self, record: &Record<'_>) -> Result<u64> {
-        Ok(self.key.hash_one((record.origin, record.effects()?.operations)))
+    fn marks(&self, record: &Record<'_>) -> Result<Marks> {
+        let payment = self.key.hash_one((record.origin, record.effects()?.operations));
+        let reference = if record.notes.is_empty() { &[] } else { record.notes()?.reference };
+        let own = (!reference.is_empty()).then(|| self.key.hash_one((payment, outline(reference))));
+        Ok(Marks { without_reference: payment, with_any: !payment, with_own: own })
     }
 
     /// Takes in a record, which has no `time` if it is not yet committed.
     pub(super) fn note(&mut self, record: &Record<'_>, time: Option<Timestamp>) -> Result<()> {
         if time.is_none_or(|time| day(time) >= self.first_day) {
-            let hash = self.hash(record)?;
-            time.map_or(&mut self.admitted, |time| self.by_day.entry(day(time)).or_default())
-                .insert(hash);
+            let Marks { without_reference, with_any, with_own } = self.marks(record)?;
+            let hashes =
+                time.map_or(&mut self.admitted, |time| self.by_day.entry(day(time)).or_default());
+            match with_own {
+                Some(own) => hashes.extend([own, with_any]),
+                None => hashes.extend([without_reference]),
+            }
         }
         Ok(())
     }
 
-    /// Whether a committed record has the same sender, recipients and amounts.
+    /// Whether a committed record has the same sender, recipients and amounts. Two references
+    /// that plainly differ mean two payments, so such a record does not count.
     pub(super) fn has(&self, record: &Record<'_>) -> Result<bool> {
-        let hash = self.hash(record)?;
-        Ok(self.by_day.values().any(|hashes| hashes.contains(&hash)))
+        let Marks { without_reference, with_any, with_own } = self.marks(record)?;
+        let wanted = [without_reference, with_own.unwrap_or(with_any)];
+        Ok(self.by_day.values().any(|hashes| wanted.iter().any(|hash| hashes.contains(hash))))
     }
 
     pub(super) fn move_on(&mut self, now: Timestamp) {

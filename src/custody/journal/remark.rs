@@ -12,6 +12,8 @@ pub(crate) enum Remark {
     Mended,
     BothCanLand,
     PaidLately,
+    PaidLatelyAsAnother,
+    TakesNonce,
     CountedAgain,
     IdMayDiffer,
 }
@@ -41,6 +43,13 @@ impl Remark {
             Self::PaidLately => {
                 "the journal lately recorded the same sender, recipient and amount, and this is \
                  a new payment; a `reference` keeps one from being paid twice"
+            }
+            Self::PaidLatelyAsAnother => {
+                "this reference is new, so this is a new payment, but the journal lately recorded \
+                 the same sender, recipient and amount with no reference or a very similar one"
+            }
+            Self::TakesNonce => {
+                "it has no reference, and takes the nonce of another transaction in the journal"
             }
             Self::CountedAgain => {
                 "the journal has this transaction, and counts it again: this chain has no nonce, \

@@ -238,11 +238,48 @@ fn rows_with_no_reference_are_warned_of_when_they_were_lately_paid() {
     is_quiet(run(0, rows));
     run(3, format!("{C},1 QKC,\n{B},2 QKC,\n{B},3 QKC,\n")).says(&["lately", "twice (row 3)"]);
     run(6, format!("{A},1 QKC,\n")).says(&["lately"]);
-    is_quiet(run(7, format!("{A},1 QKC,new\n")));
+    is_quiet(run(7, format!("{A},5 QKC,new\n")));
+    run(8, format!("{A},5 QKC,\n")).says(&["lately"]);
 
     let sign = |steps| desk.sign(&moved_on("adamant", steps), JOURNAL).done();
     is_quiet(sign(0));
     sign(1).says(&["lately"]);
+}
+
+#[test]
+fn a_reference_that_was_added_or_retyped_is_warned_of() {
+    let desk = desk();
+    let mut steps = 0..;
+    let mut is_warned = |reference: &str, amount| {
+        let (request, rows) =
+            (moved_on("adamant", steps.next().unwrap()), sheet(&[(reference, amount)], " ADM"));
+        let run = if amount % 2 == 0 {
+            let own = json!({"amount": format!("{amount} ADM"), "reference": reference});
+            desk.sign(&with(&request, &own), JOURNAL)
+        } else {
+            desk.batch(&request, rows, JOURNAL)
+        };
+        run.done().stderr.contains("this reference is new")
+    };
+    assert!(!is_warned("", 1));
+    assert!(is_warned("added", 1));
+    for (amount, first, second, expected) in [
+        (2, "0041", "41", true),
+        (3, "INV-007", "inv 7", true),
+        (4, "10", "100", false),
+        (5, "INV-1", "INV-2", false),
+    ] {
+        assert!(!is_warned(first, amount));
+        assert_eq!(is_warned(second, amount), expected, "{second}");
+    }
+}
+
+#[test]
+fn a_row_with_no_reference_is_named_when_it_replaces_another() {
+    let desk = desk();
+    let run = |rows| desk.batch(&moved_on("quarkchain", 0), rows, "--journal journal --replace");
+    run(sheet(&[("a", 1), ("b", 2)], " QKC")).done();
+    run(sheet(&[("a", 1), ("", 3)], " QKC")).done().says(&["in the journal (row 3)"]);
 }
 
 #[test]
