@@ -36,11 +36,17 @@ const SYNONYMS: &[(&str, &[&str])] = &[
     ("contract", &["tokenaddress", "tokencontract", "contractaddress"]),
     ("amount", &["value", "sum", "quantity", "qty", "payment", "payout", "total"]),
     ("message", &["memo", "note", "notes", "comment", "description", "payload"]),
-    ("reference", &["ref", "id", "invoiceno", "invoicenumber", "paymentid", "orderid"]),
+    (
+        "reference",
+        &["ref", "invoice", "invoiceid", "invoiceno", "invoicenumber", "paymentid", "orderid"],
+    ),
     ("from", &["sender", "source", "payer"]),
     ("timestamp", &["time", "date", "datetime"]),
     ("gas_limit", &["gas"]),
 ];
+
+/// A sheet often gives a payment's worth in one of these, beside its amount in coins.
+const MONEY: [&str; 10] = ["usd", "eur", "gbp", "chf", "jpy", "cny", "rub", "inr", "cad", "aud"];
 
 /// What a column's first cell says.
 pub(super) struct Heading {
@@ -142,6 +148,13 @@ pub(super) fn synonym(text: &str, names: &[&'static str]) -> Option<&'static str
 /// Whether the column may say what a row is paid in, as `Currency` and `token_address` do.
 pub(super) fn may_name_an_asset(text: &str) -> bool {
     matches!(synonym(text, &["contract"]), Some(UNIT | "contract")) || squash(text) == "contract"
+}
+
+/// Whether the heading names a state's money, as `Amount USD` and `Sum €` do.
+pub(super) fn names_money(text: &str) -> bool {
+    let is_money = |word: &str| MONEY.iter().any(|code| code.eq_ignore_ascii_case(word));
+    text.contains(['$', '€', '£', '¥', '₽'])
+        || text.split(|c: char| !c.is_alphanumeric()).any(is_money)
 }
 
 /// A heading in quotes, if it can be typed back, also into a shell.

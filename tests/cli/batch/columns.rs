@@ -37,6 +37,23 @@ fn the_options_that_a_refusal_prints_read_the_file() {
 }
 
 #[test]
+fn the_advice_keeps_an_invoice_number_and_not_a_running_one() {
+    let rows = format!("ID,Invoice No,to,amount\n1,INV-7,{A},1 QKC");
+    Desk::new()
+        .batch(&template(), rows, "")
+        .refused(r#"`--ignore-column "ID" --column reference="Invoice No"`"#);
+}
+
+#[test]
+fn amounts_under_a_heading_in_dollars_are_pointed_out() {
+    for (heading, expected) in [("Amount USD", true), ("sum_eur", true), ("Audited sum", false)] {
+        let rows = format!("to,{heading}\n{A},5");
+        let run = Desk::new().batch(&template(), rows, "--column amount=B --unit QKC").done();
+        assert_eq!(run.stderr.contains("WARNING"), expected, "{}", run.stderr);
+    }
+}
+
+#[test]
 fn a_bare_list_is_a_recipient_and_an_amount() {
     let desk = Desk::new();
     let run = desk.batch(&template(), sheet("no-header.csv"), "--no-header --unit QKC");

@@ -16,7 +16,7 @@ use crate::values::text::{echo, nearest, suggest};
 const USUAL: [&str; 2] = ["to", "amount"];
 /// A refusal advises to map a column that seems to be one of these, and to drop any other: a
 /// clerk's note is seldom meant for the chain.
-const WORTH_MAPPING: [&str; 4] = ["to", "amount", "contract", UNIT];
+const WORTH_MAPPING: [&str; 5] = ["to", "amount", "contract", "reference", UNIT];
 
 pub(super) enum Purpose {
     Named(Heading),

@@ -13,6 +13,9 @@ use crate::prelude::*;
 use crate::transaction::request::Kind;
 use crate::values::text::echo;
 
+const IN_MONEY: &str = "the heading of the amounts seems to name a currency such as USD, and \
+                        nothing is converted";
+
 impl<'a> Table<'a> {
     /// Learns from the start of a file how all of it is written.
     pub(in crate::batch::rows) fn survey(
@@ -96,6 +99,10 @@ impl<'a> Table<'a> {
             }
             unit => (unit, dialect.zone.clone()),
         };
+        // A heading's own unit is checked against each row, and needs no warning.
+        if field == "amount" && unit.is_none() && columns::names_money(&self.header.cells[index]) {
+            self.cautions.push(IN_MONEY);
+        }
         let style = dialect.decimal_mark.map_or(Notation::Plain, Notation::Stated);
         let is_integer = kinds().all(|kind| matches!(kind, Kind::Integer));
         let reading = Reading { unit, zone, style, is_code_page: preview.is_code_page };
