@@ -59,8 +59,12 @@ fn a_cell_that_cannot_be_trusted_is_named_if_it_is_read() {
 
 #[test]
 fn hidden_rows_are_pointed_out() {
-    for name in ["filtered.xlsx", "filtered.ods"] {
+    for name in ["filtered.xlsx", "filtered.xls", "filtered.ods"] {
         Desk::new().batch(&template(), sheet(name), "").done().says(&["hidden or filtered rows"]);
+    }
+    for name in CASES {
+        let run = Desk::new().batch(&template(), sheet(name), "--sheet Exact").done();
+        assert!(!run.stderr.contains("hidden"), "{name}");
     }
 }
 
@@ -89,4 +93,51 @@ fn repeated_cells_count_towards_the_limits() {
         .unwrap();
         desk.batch(&template(), file.finish().unwrap().into_inner(), "").refused(words);
     }
+}
+
+#[test]
+fn styles_count_towards_the_limit() {
+    let mut file = ZipWriter::new(Cursor::new(Vec::new()));
+    file.start_file("xl/styles.xml", SimpleFileOptions::default()).unwrap();
+    let (name, styles) = ("a".repeat(100_000), r#"<xf fontId="0"/>"#.repeat(3_000));
+    write!(file, r#"<fonts><font><name val="{name}"/></font></fonts><cellXfs>{styles}"#).unwrap();
+    Desk::new().batch(&template(), file.finish().unwrap().into_inner(), "").refused("256 MiB");
+}
+
+fn record(kind: u16, body: &[u8]) -> Vec<u8> {
+    [&kind.to_le_bytes(), &u16::try_from(body.len()).unwrap().to_le_bytes(), body].concat()
+}
+
+/// An `.xls` file with one shared text of 16,000 letters, and one sheet that it lists `listed`
+/// times and in which `cells` cells have that text.
+fn xls_of_one_text(listed: usize, cells: u16) -> Vec<u8> {
+    let (start, end) = (record(0x0809, &[0, 6, 0, 0]), record(0x000a, &[]));
+    let half = [b'a'; 8_000];
+    let texts = [
+        record(0x00fc, &[&[0; 8][..], &16_000_u16.to_le_bytes(), &[0], &half].concat()),
+        record(0x003c, &[&[0][..], &half].concat()),
+    ]
+    .concat();
+    let listing = |place: usize| {
+        let place = u32::try_from(place).unwrap().to_le_bytes();
+        record(0x0085, &[&place[..], &[0, 0, 1, 0, b'S']].concat()).repeat(listed)
+    };
+    let globals = |place| [&start[..], &listing(place), &texts, &end].concat();
+    let cell = |row: u16| record(0x00fd, &[&row.to_le_bytes()[..], &[0; 8]].concat());
+    let cells: Vec<u8> = (0..cells).flat_map(cell).collect();
+    let stream = [&globals(globals(0).len())[..], &start, &cells, &end].concat();
+    let mut file = cfb::CompoundFile::create(Cursor::new(Vec::new())).unwrap();
+    file.create_stream("Workbook").unwrap().write_all(&stream).unwrap();
+    file.into_inner().into_inner()
+}
+
+#[test]
+fn an_xls_file_is_measured_before_its_shared_text_is_copied() {
+    let desk = Desk::new();
+    desk.batch(&template(), xls_of_one_text(1, 3), "").refused("no header names");
+    desk.batch(&template(), xls_of_one_text(2, 3), "").refused("its sheets overlap");
+    // The copies would take a gigabyte.
+    desk.write("rows", xls_of_one_text(1, u16::MAX));
+    let batch = "coldsign batch rows --template template.json --key quarkchain.key --yes";
+    desk.shell(&format!("ulimit -v 524288; {batch}")).refused("256 MiB");
 }

@@ -5,10 +5,9 @@ use std::io::{self, BufReader, Cursor, Read};
 use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
 
-use super::{too_large, unreadable};
+use super::{DEFINITION_BYTES, too_large, unpacks_too_far, unreadable};
 use crate::batch::limits::{CELLS, UNPACKED_BYTES};
 use crate::prelude::*;
-use crate::values::limits::MIB;
 
 /// What an `.xlsx` or `.ods` file says beside its cells.
 #[derive(Default)]
@@ -17,6 +16,10 @@ pub(super) struct Archive {
     pub hides_rows: bool,
     /// A program wrote it and left the formulas to the spreadsheet, perhaps with 0 for each result.
     pub is_uncomputed: bool,
+    shared_texts: usize,
+    /// How many styles, sheets and names there are, and the length of the longest one's tag. Each
+    /// may get a copy of another, as a style does of its font's name.
+    definitions: (usize, usize),
     repeated: Repeated,
 }
 
@@ -67,14 +70,32 @@ impl Archive {
                 Ok(_) => {}
             }
             self.repeated.add_text(xml.buffer_position().saturating_sub(start));
-            self.repeated.check()?;
+            self.check()?;
         }
+    }
+
+    fn check(&self) -> Result<()> {
+        let (count, longest) = self.definitions;
+        if self.shared_texts > CELLS || self.repeated.all_cells() > CELLS as u64 {
+            return Err(too_large(CELLS, "cells"));
+        }
+        if count.saturating_mul(DEFINITION_BYTES + longest) > UNPACKED_BYTES
+            || self.repeated.text_bytes > UNPACKED_BYTES as u64
+        {
+            return Err(unpacks_too_far());
+        }
+        Ok(())
     }
 
     fn note(&mut self, tag: &BytesStart<'_>) {
         let is_set = |name| attribute(tag, name).is_some_and(|it| it == "1" || it == "true");
         match tag.local_name().as_ref() {
             "row" => self.hides_rows |= is_set("hidden"),
+            "si" => self.shared_texts += 1,
+            "xf" | "font" | "name" | "rFont" | "fill" | "border" | "numFmt" | "style" | "sheet"
+            | "table" | "definedName" | "named-range" | "named-expression" | "Relationship" => {
+                self.definitions = (self.definitions.0 + 1, self.definitions.1.max(tag.len()));
+            }
             "calcPr" => self.is_uncomputed |= is_set("fullCalcOnLoad"),
             "table-row" => {
                 self.hides_rows |=
@@ -126,19 +147,8 @@ impl Repeated {
     fn all_cells(&self) -> u64 {
         self.cells.saturating_add(self.size.0.saturating_mul(self.size.1))
     }
-
-    fn check(&self) -> Result<()> {
-        if self.all_cells() > CELLS as u64 {
-            return Err(too_large(CELLS, "cells"));
-        }
-        if self.text_bytes > UNPACKED_BYTES as u64 { Err(unpacks_too_far()) } else { Ok(()) }
-    }
 }
 
 fn attribute<'a>(tag: &'a BytesStart<'_>, name: &str) -> Option<Cow<'a, str>> {
     tag.try_get_attribute(name).ok().flatten().map(|attribute| attribute.value)
-}
-
-pub(super) fn unpacks_too_far() -> Error {
-    too_large(UNPACKED_BYTES / MIB, "MiB when it is unpacked")
 }

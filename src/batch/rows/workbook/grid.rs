@@ -5,8 +5,7 @@ use core::ops::Range;
 
 use calamine::{Data, ExcelDateTime};
 
-use super::archive::unpacks_too_far;
-use super::{too_large, unreadable};
+use super::{too_large, unpacks_too_far, unreadable};
 use crate::batch::limits::{CELLS, UNPACKED_BYTES};
 use crate::batch::rows::columns;
 use crate::batch::rows::number::DIGITS_KEPT;

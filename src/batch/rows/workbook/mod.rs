@@ -1,6 +1,7 @@
 //! A sheet of an `.xlsx`, `.xls` or `.ods` file, by its stored values and never by their display.
 
 mod archive;
+mod binary;
 mod grid;
 
 use std::io::{Cursor, Read};
@@ -15,7 +16,7 @@ use self::grid::{Grid, Walk};
 use super::records::Preview;
 use super::table::Table;
 use super::{Dialect, Rows, Source, lines};
-use crate::batch::limits::{CELLS, WORKBOOK_BYTES};
+use crate::batch::limits::{CELLS, UNPACKED_BYTES, WORKBOOK_BYTES};
 use crate::batch::{Faults, Template};
 use crate::prelude::*;
 use crate::values::limits::MIB;
@@ -23,6 +24,8 @@ use crate::values::text::suggest;
 
 const HIDDEN_ROWS: &str = "the workbook has hidden or filtered rows, and any on this sheet are \
                            signed like the rest";
+/// `calamine` keeps about this many bytes for each style, sheet or name, besides its text.
+const DEFINITION_BYTES: usize = 512;
 
 type Workbook<'a> = Sheets<Cursor<&'a [u8]>>;
 
@@ -38,13 +41,20 @@ pub(super) fn rows<'a>(
     }
     let archive = bytes.starts_with(b"PK").then(|| Archive::measure(&bytes)).transpose()?;
     // The formats are vast, and a damaged file must not bring down the program that reads it.
-    let read = AssertUnwindSafe(|| read(&bytes, archive.as_ref(), dialect.sheet.as_deref()));
-    let grid = panic::catch_unwind(read).map_err(|_| unreadable("it is damaged"))??;
+    let read = AssertUnwindSafe(|| {
+        let hides_rows = match &archive {
+            Some(archive) => archive.hides_rows,
+            None => binary::prepare(&mut bytes)?,
+        };
+        read(&bytes, archive.as_ref(), dialect.sheet.as_deref()).map(|grid| (grid, hides_rows))
+    });
+    let (grid, hides_rows) =
+        panic::catch_unwind(read).map_err(|_| unreadable("it is damaged"))??;
     let preview = Preview {
         records: &|_| Box::new(Walk::new(&grid)),
         text: None,
         is_code_page: false,
-        cautions: archive.iter().filter(|it| it.hides_rows).map(|_| HIDDEN_ROWS).collect(),
+        cautions: Vec::from_iter(hides_rows.then_some(HIDDEN_ROWS)),
     };
     let table = Table::survey(&preview, template, dialect)?;
     drop(preview);
@@ -143,6 +153,10 @@ fn placed<T>(
 fn unreadable(cause: impl core::fmt::Display) -> Error {
     let problem = format!("the file cannot be read as a workbook: {cause}");
     Error::malformed(problem, "save it again as .xlsx, .xls or .ods, with no password")
+}
+
+fn unpacks_too_far() -> Error {
+    too_large(UNPACKED_BYTES / MIB, "MiB when it is unpacked")
 }
 
 fn too_large(limit: usize, what: &str) -> Error {
