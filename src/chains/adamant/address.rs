@@ -11,7 +11,7 @@ use crate::transaction::review::{AddressBytes, address_traits};
 use crate::values::json::Textual;
 use crate::values::text::pad;
 
-/// The least address of six digits. A shorter one is almost surely cut off.
+/// The lowest address that has six digits. A shorter one has almost surely been cut off.
 pub(super) const SHORTEST: Address = Address(100_000);
 
 /// An ADAMANT address, such as `U15915297755869803838`.
@@ -50,15 +50,16 @@ impl Address {
         Self(short_hash(key.as_bytes()))
     }
 
-    /// Reads the one spelling of any number. The node signs other spellings to the same bytes,
-    /// and then credits an account that nobody owns.
+    /// Reads an address of any length, in its canonical form only. The node signs other forms to
+    /// the same bytes, and then credits an account that nobody owns.
     pub(super) fn parse_any_length(text: &str) -> Result<Self> {
         let digits = text.strip_prefix('U').filter(|d| *d == "0" || !d.starts_with(['0', '+']));
         digits.and_then(|digits| digits.parse().ok()).map(Self).ok_or_else(not_an_address)
     }
 }
 
-/// The first 8 bytes of SHA-256, little-endian: both an address and a transaction's id.
+/// The first 8 bytes of SHA-256, read as little-endian. Addresses and transaction ids are both made
+/// this way.
 pub(super) fn short_hash(bytes: &[u8]) -> u64 {
     u64::from_le_bytes(*Sha256::digest(bytes).first_chunk().expect("SHA-256 has 32 bytes"))
 }

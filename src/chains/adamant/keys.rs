@@ -1,4 +1,4 @@
-//! Keys, as ADAMANT's wallets and console spell them.
+//! Keys, in the formats of ADAMANT's wallets and console.
 
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
@@ -15,7 +15,7 @@ pub(super) fn spell_public_key(key: &PublicKey) -> String {
     to_hex(key.as_bytes())
 }
 
-/// A passphrase, or hex of the seed with or without its public key.
+/// Reads a passphrase, or the seed in hex with or without its public key.
 pub(super) fn parse_secret(text: &str) -> Result<SecretKey> {
     if phrase::is_phrase(text) {
         let bip39_seed = phrase::seed(text, "").at("passphrase")?;

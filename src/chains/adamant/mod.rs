@@ -53,7 +53,7 @@ coin! {
 /// An amount of ADM.
 pub type Amount = crate::values::amount::Amount<Adm>;
 
-/// This chain, for the calls that take any.
+/// This chain as an [`AnyChain`], for functions that work on any chain.
 pub const CHAIN: AnyChain = AnyChain(&Adamant);
 
 const FACTS: Facts = Facts {
@@ -68,7 +68,7 @@ const FACTS: Facts = Facts {
     signs_network: false,
     fee_guard: None,
     sequence: Sequence::Unordered,
-    // A block takes 25.
+    // A block takes 25 transactions.
     pace: Some(Pace { rows: 25, millis: 5000, spread_types: rules::EXPIRING_TYPES }),
     sender_fields: &["from"],
     carried_fields: &[],

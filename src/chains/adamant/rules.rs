@@ -1,4 +1,4 @@
-//! What the node refuses, charges and waits for (node `logic/`, `helpers/constants.js`).
+//! The node's limits, fees and time windows (node `logic/`, `helpers/constants.js`).
 
 use super::encryption::{LONGEST_BOX, NONCE_BYTES, TAG_BYTES};
 use super::transaction::{Body, Tx, Vote, code, unsupported_type};
@@ -21,7 +21,7 @@ const MOST_VOTES: usize = 33;
 const LONGEST_NAME: usize = 20;
 const LONGEST_VALUE: usize = 20_480;
 
-/// Seconds of chain time, rounded down.
+/// Converts a time to seconds of chain time, rounding down.
 pub(super) fn to_chain_time(time: Timestamp) -> Result<u32> {
     let seconds = time.unix_millis().saturating_sub(EPOCH_MILLIS).div_euclid(1000);
     u32::try_from(seconds).map_err(|_| outside_chain_time())
@@ -66,7 +66,7 @@ fn leading_hex_bytes(value: &str) -> usize {
     value.encode_utf16().take_while(|unit| unit.to_le_bytes()[0].is_ascii_hexdigit()).count() / 2
 }
 
-/// What holds for every transaction in a block.
+/// Checks the rules that every transaction in a block meets.
 pub(super) fn check_node_limits(tx: &Tx) -> Result<()> {
     if tx.time > LAST_SECOND {
         return Err(outside_chain_time());
@@ -82,7 +82,8 @@ pub(super) fn check_node_limits(tx: &Tx) -> Result<()> {
                 return within(message.nonce.len(), 0..=LONGEST_BOX, "bytes").at("own_message");
             }
             message.type_name().ok_or_else(unknown_message_type)?;
-            // The node takes any length, but only this one tells where the box ends.
+            // The node takes a nonce of any length, but only a fixed length shows where the box
+            // ends.
             if message.nonce.len() != NONCE_BYTES {
                 let error = Error::malformed("not a nonce", "give its 48 hex digits");
                 return Err(error.at("own_message"));
@@ -101,7 +102,7 @@ pub(super) fn check_node_limits(tx: &Tx) -> Result<()> {
     }
 }
 
-/// The node's limits, and our own on top.
+/// Checks the node's limits, and then our own stricter ones.
 pub(super) fn check_for_signing(tx: &Tx) -> Result<()> {
     check_node_limits(tx)?;
     match &tx.body {

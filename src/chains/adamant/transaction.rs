@@ -17,12 +17,12 @@ use crate::transaction::review::Review;
 use crate::values::bytes::{Reader, array_from_hex, to_hex, undecodable, utf8};
 use crate::values::json::Textual;
 
-/// A sign and 64 hex digits: a vote is signed as its text.
+/// A vote is signed as text: a sign and 64 hex digits.
 const VOTE_BYTES: usize = 65;
 
 #[derive(Clone)]
 pub(super) struct Tx {
-    /// Not signed.
+    /// The network is only a note, and is not signed.
     pub network: Option<&'static str>,
     /// Seconds of chain time.
     pub time: u32,
@@ -36,7 +36,7 @@ pub(super) enum Body {
         to: Address,
         amount: Amount,
     },
-    /// Read, never built.
+    /// coldsign reads this type but never builds it.
     SecondKey([u8; 32]),
     Delegate {
         username: String,
@@ -91,7 +91,7 @@ impl Vote {
         Ok(Self { adds: false, ..Self::add(delegate)? })
     }
 
-    /// Reads a vote that is signed as it is spelt, so in lower case only.
+    /// Reads a vote in lower case only, because its text is signed exactly as written.
     pub(super) fn parse_exact(text: &str) -> Result<Self> {
         let vote: Self = text.parse()?;
         if vote.to_string() == text { Ok(vote) } else { Err(undecodable("not lower-case hex")) }
@@ -155,7 +155,7 @@ impl Tx {
         bytes.push(self.body.code());
         bytes.extend(self.time.to_le_bytes());
         bytes.extend(self.sender.as_bytes());
-        // The one big-endian number of the format.
+        // The recipient is the only big-endian number in the format.
         bytes.extend(self.recipient().map_or(0, |address| address.0).to_be_bytes());
         bytes.extend(self.body.amount().base_units().to_le_bytes());
         match &self.body {
@@ -176,8 +176,8 @@ impl Tx {
         bytes
     }
 
-    /// A recipient or an amount that the type has no use for is dropped here, so the comparison
-    /// with the bytes encoded again refuses it.
+    /// Decodes signing bytes. A recipient or an amount that the type does not use is dropped here,
+    /// so the caller refuses it when it encodes the transaction again and compares.
     pub(super) fn decode(bytes: &[u8], envelope: &Envelope<'_>) -> Result<Self> {
         let mut reader = Reader::new(bytes);
         let type_code = reader.byte()?;

@@ -13,22 +13,22 @@ pub const ERA: u64 = 1;
 /// The key of COMPU, the asset in which fees are paid.
 pub const COMPU: u64 = 2;
 
-/// For policies. A request names its asset by key, and takes no unit.
+/// The units that a policy may use. A request names its asset by key, and takes no unit.
 pub(super) const UNITS: &[Unit] = &[Unit::new("ERA", "ERA", 0), Unit::new("COMPU", "COMPU", 0)];
 
-/// Of ERA and COMPU, and the scale that is written as 0.
+/// The decimals of ERA and COMPU. This is also the scale that is encoded as 0.
 pub(super) const COIN_DECIMALS: u8 = 8;
 pub(super) const MOST_DECIMALS: u8 = 23;
 const SCALE_BITS: u8 = 0x1f;
 /// The largest key or mantissa: the node's integers are signed.
 pub(super) const LARGEST: u64 = i64::MAX.unsigned_abs();
 
-/// So many whole units of one asset.
+/// An amount of one asset, in whole units.
 #[derive(Clone, Copy)]
 pub struct Amount {
     pub(super) asset: u64,
     pub(super) mantissa: u64,
-    /// From -8 to 23. The value is `mantissa` × 10<sup>-`scale`</sup>.
+    /// The scale, from -8 to 23. The value is `mantissa` × 10<sup>-`scale`</sup>.
     pub(super) scale: i8,
 }
 
@@ -52,7 +52,7 @@ impl Amount {
         self.asset
     }
 
-    /// How much of it.
+    /// The amount, in whole units of the asset.
     pub fn value(self) -> Decimal {
         let places = self.scale.unsigned_abs();
         if self.scale < 0 {
@@ -117,7 +117,7 @@ impl fmt::Display for Amount {
 
 crate::values::text::debug_as_display!(Amount);
 
-/// It fails for another chain's asset.
+/// The conversion fails for another chain's asset.
 impl TryFrom<&Quantity> for Amount {
     type Error = Error;
 
@@ -132,7 +132,7 @@ impl TryFrom<&Quantity> for Amount {
 
 serde_as_json!(Amount, write_amount, read_amount);
 
-/// The members are named and spelt as in a request.
+/// Writes an amount with the same member names and formats as in a request.
 #[cfg(feature = "serde")]
 fn write_amount(amount: &Amount) -> crate::values::json::Json {
     let value = amount.value().to_string();

@@ -70,7 +70,7 @@ impl Builder {
         OrderChange::new(order, side, total).map(Body::ChangeOrder).map(Self::new)
     }
 
-    /// Puts one's name to a confirmed transaction.
+    /// Vouches for a confirmed transaction.
     pub fn vouch(record: Record) -> Self {
         Self::new(Body::Vouch(record))
     }

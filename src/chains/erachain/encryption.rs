@@ -17,12 +17,12 @@ pub(super) fn encrypt(text: &[u8], own: &dyn KeyAgreement, other: &PublicKey) ->
     Ok([&[VERSION], cipher.encrypt_padded_vec::<Pkcs7>(text).as_slice()].concat())
 }
 
-/// Like the node, this does not read the version.
+/// Decrypts a message. Like the node, it ignores the version byte.
 pub(super) fn decrypt(data: &[u8], own: &dyn KeyAgreement, other: &PublicKey) -> Result<Vec<u8>> {
     decrypt_under(&*key(own, other)?, data.get(1..).unwrap_or_default())
 }
 
-/// A note's content has a key of its own, which each reader gets as a message: `secret`.
+/// Decrypts a note. Its content has its own key, and `secret` is that key encrypted to this reader.
 pub(super) fn decrypt_note(
     secret: &[u8],
     ciphertext: &[u8],

@@ -1,4 +1,4 @@
-//! Keys, as the node and the SDKs spell them (node `core/wallet/Wallet.java`).
+//! Keys, in the formats of the node and the SDKs (node `core/wallet/Wallet.java`).
 
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
@@ -21,7 +21,8 @@ pub(super) fn spell_public_key(key: &PublicKey) -> String {
     base58::encode(&ed25519::key_bytes(key).expect("the core passes only this chain's keys"))
 }
 
-/// An account's seed, the SDKs' seed and public key, or a wallet's seed, `/` and an index.
+/// Reads an account's seed, the SDKs' seed and public key, or a wallet's seed with `/` and an
+/// index.
 pub(super) fn parse_secret(text: &str) -> Result<Keys> {
     let (secret, index) = text.split_once('/').map_or((text, None), |(s, i)| (s, Some(i)));
     let mut buffer = Zeroizing::new([0; 2 * SEED_BYTES]);
@@ -56,7 +57,7 @@ fn account_seed(wallet_seed: &[u8], index: i32) -> Zeroizing<[u8; SEED_BYTES]> {
     Zeroizing::new(Sha256::digest(once.as_slice()).into())
 }
 
-/// An account's seed, which the node's wallet imports.
+/// Makes an account's seed, which the node's wallet can import.
 pub(super) fn new_secret(entropy: &mut dyn Entropy) -> Result<Zeroizing<String>> {
     let mut seed = Zeroizing::new([0; SEED_BYTES]);
     entropy.fill(&mut *seed)?;

@@ -54,7 +54,7 @@ use crate::transaction::review::{Account, Asset};
 use crate::values::entropy::Entropy;
 use crate::values::json::{Fields, Json};
 
-/// This chain, for the calls that take any.
+/// This chain as an [`AnyChain`], for functions that work on any chain.
 pub const CHAIN: AnyChain = AnyChain(&Erachain);
 
 const FACTS: Facts = Facts {
@@ -69,7 +69,7 @@ const FACTS: Facts = Facts {
     signs_network: true,
     fee_guard: None,
     sequence: Sequence::Millisecond,
-    // One call at a time, over an ordinary link.
+    // This is the rate of one call at a time over an ordinary connection.
     pace: Some(Pace { rows: 10, millis: 1000, spread_types: &[] }),
     sender_fields: &["from"],
     carried_fields: &[transaction::TELEGRAM],

@@ -26,7 +26,7 @@ pub enum Network {
 }
 
 impl Network {
-    /// Those that a signature can be tried against with nothing else known.
+    /// The networks that `verify` can try when none is named.
     pub(super) const NUMBERED: [Self; 2] = [Self::Mainnet, Self::Testnet];
 
     pub(super) fn name(self) -> Text {
@@ -37,7 +37,7 @@ impl Network {
         }
     }
 
-    /// Signed after the transaction, and not sent.
+    /// The bytes that are signed after the transaction. They are not sent.
     pub(super) fn suffix(&self) -> &[u8] {
         match self {
             Self::Mainnet => &MAINNET_SUFFIX,
@@ -46,7 +46,7 @@ impl Network {
         }
     }
 
-    /// The transaction in `signing_bytes`, and the network that their end names.
+    /// Splits `signing_bytes` into the transaction and the network that their suffix names.
     pub(super) fn split_off(signing_bytes: &[u8]) -> Result<(&[u8], Self)> {
         let numbered =
             |network: Self| Some((signing_bytes.strip_suffix(network.suffix())?, network));

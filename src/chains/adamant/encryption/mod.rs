@@ -24,7 +24,7 @@ pub enum MessageType {
     Basic,
     /// A JSON object (AIP-5), such as a reply, a reaction or a link to files.
     Rich,
-    /// For programs, and hidden from chats.
+    /// A message for programs, which chats hide.
     Signal,
 }
 
@@ -47,7 +47,7 @@ pub struct SealedMessage {
     pub(super) to: Address,
     /// The tag, then the ciphertext.
     pub(super) sealed: Vec<u8>,
-    /// Of [`NONCE_BYTES`], except in a legacy message.
+    /// The nonce, which has [`NONCE_BYTES`] except in a legacy message.
     pub(super) nonce: Vec<u8>,
     /// A [`MessageType::code`], or 0 for a legacy message.
     pub(super) type_code: u32,

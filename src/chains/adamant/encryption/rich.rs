@@ -1,5 +1,5 @@
-//! What a rich message holds: a reply (AIP-16), a reaction (AIP-17), files (AIP-18), or word of a
-//! payment on another chain (AIP-12).
+//! What a rich message holds: a reply (AIP-16), a reaction (AIP-17), files (AIP-18), or a notice of
+//! a payment on another chain (AIP-12).
 
 use crate::prelude::*;
 use crate::transaction::review::{Review, Value};
@@ -14,12 +14,12 @@ fn text<'a>(object: &'a Json, name: &str) -> Option<&'a str> {
     object.get(name)?.as_str()
 }
 
-/// The message and, if it is a reply, what it answers with.
+/// The message itself and, if it is a reply, the content of that reply.
 fn parts(message: &Json) -> impl Iterator<Item = &Json> {
     [message].into_iter().chain(message.get("reply_message"))
 }
 
-/// The `type` of a part that tells of a payment on another chain.
+/// The `type` of a part that reports a payment on another chain.
 fn payment_type(part: &Json) -> Option<&str> {
     text(part, "type").filter(|kind| kind.to_lowercase().ends_with("_transaction"))
 }
@@ -45,12 +45,12 @@ fn check_payment(part: &Json) -> Result<()> {
     }
 }
 
-/// In any form that a JavaScript wallet prints. The value is not used.
+/// Whether `text` is a number in any form that a JavaScript wallet prints. The value is not used.
 fn is_number(text: &str) -> bool {
     text.parse().is_ok_and(f64::is_finite)
 }
 
-/// Adds what a wallet will make of it. New forms keep coming, so none is refused.
+/// Adds to the review what a wallet will show. New forms keep appearing, so none is refused.
 pub(crate) fn explain(plaintext: &[u8], review: &mut Review) {
     let Some(message) = parse(plaintext) else { return };
     explain_reply(&message, review);

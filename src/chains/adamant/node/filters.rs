@@ -1,13 +1,13 @@
-//! Parameters with which the node would answer another question than the one asked.
+//! Refusing parameters that would make the node answer a different question.
 
 use crate::prelude::*;
 use crate::transport::node::Query;
 use crate::values::json::{Fields, Json};
 
-/// These shape a list, and choose nothing of it.
+/// These parameters order or page a list, and do not filter it.
 const NOT_FILTERS: &[&str] = &["limit", "offset", "orderBy", "returnAsset", "returnUnconfirmed"];
 
-/// The filters of the lists that pass over any other in silence (each module's `list`).
+/// The filters that each list supports. The node silently ignores any other (each module's `list`).
 #[rustfmt::skip]
 const FILTERS: &[(&str, &[&str])] = &[
     ("blocks", &["height", "generatorPublicKey", "numberOfTransactions", "previousBlock", "totalAmount", "totalFee", "reward"]),
@@ -27,7 +27,7 @@ pub(super) fn check(query: &Query<'_>, parameters: &Fields<'_>) -> Result<()> {
             return Err(Error::missing("names no account", "ask for chatrooms/ADDRESS"));
         }
         ("chatrooms", [owner, ..]) => check_one_account(parameters, Some(owner))?,
-        // A longer path is another call of the node's.
+        // A longer path is a different call on the node.
         (_, [_, ..]) => return Ok(()),
         ("chats/get", []) => check_one_account(parameters, None)?,
         ("transactions", []) => check_joins(parameters)?,
@@ -41,7 +41,7 @@ pub(super) fn check(query: &Query<'_>, parameters: &Fields<'_>) -> Result<()> {
     known.map_or(Ok(()), |(_, own)| parameters.allow_only(own.iter().chain(NOT_FILTERS).copied()))
 }
 
-/// The lists of messages keep one address for all of their filters, and the last one wins.
+/// Refuses a second account. The node's lists of messages filter by only the last one given.
 fn check_one_account<'a>(parameters: &Fields<'a>, mut account: Option<&'a str>) -> Result<()> {
     for name in ACCOUNT_FILTERS {
         let Some(given) = parameters.get::<&str>(name)? else { continue };
@@ -54,8 +54,9 @@ fn check_one_account<'a>(parameters: &Fields<'a>, mut account: Option<&'a str>) 
     Ok(())
 }
 
-/// The node joins filters by *or*. Between two accounts that may be meant. Any other filter was
-/// written to narrow the list, and would add strangers' payments to it.
+/// Refuses a filter that lacks `and:` or `or:`, because the node joins filters by *or*. That may be
+/// meant between two accounts. Any other filter was written to narrow the list, and would add
+/// strangers' payments to it.
 fn check_joins(parameters: &Fields<'_>) -> Result<()> {
     let is_filter = |name: &&str| {
         !NOT_FILTERS.contains(&name.rsplit(':').next().unwrap_or(name))

@@ -58,7 +58,8 @@ impl Api for Calls {
         let precise = status.get("unixTimestampMs")?.map(Timestamp::from_unix_millis);
         Ok(Health {
             height: chain.get("height")?,
-            // One that rebuilds its accounts is not yet loaded, and does not call that syncing.
+            // A node that is rebuilding its accounts reports that it is not loaded, but not that it
+            // is syncing.
             is_syncing: loader_says("syncing", true) || loader_says("loaded", false),
             time: precise.or(status.get("nodeTimestamp")?.map(rules::from_chain_time)),
         })
@@ -97,7 +98,7 @@ impl Api for Calls {
     }
 }
 
-/// A success, or the words of a refusal.
+/// A successful reply, or the text of the node's refusal.
 type Verdict = Result<Json, String>;
 
 /// A refusal comes with status 200. Any other status is a fault of the node itself.
@@ -111,7 +112,7 @@ fn verdict(response: &Response) -> Reply<Verdict> {
     }
     let words: String = Fields::open(&reply)?.get_or_default("error")?;
     match words.as_str() {
-        // These come before any handler runs, so nothing was taken.
+        // The node sends these before any handler runs, so it has accepted nothing.
         "Blockchain is loading" => Err(Failure::busy(&words)),
         "API access disabled" | "API endpoint not found" => Err(Failure::unfit(
             format_args!("it does not serve this call (the node says \"{words}\")"),
@@ -132,7 +133,7 @@ fn granted(verdict: Verdict) -> Reply<Json> {
     verdict.map_err(|words| Failure::explained(&words, REFUSALS))
 }
 
-/// `None` if the node says that there is no such thing. No other refusal passes for that.
+/// Gives `None` if the node says that there is no such thing. Any other refusal is an error.
 fn found(verdict: Verdict) -> Reply<Option<Json>> {
     let absences = ["Account not found", "Delegate not found", "Transaction not found"];
     match verdict {

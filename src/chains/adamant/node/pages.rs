@@ -1,4 +1,5 @@
-//! Whole lists, from a node that breaks no ties (node `helpers/orderBy.js`).
+//! Reading whole lists from a node that has no fixed order for equal rows (node
+//! `helpers/orderBy.js`).
 //!
 //! Rows that sort alike can swap places between two requests, so a page's edge must never fall
 //! among them. Each page therefore starts again where the last run of such rows began.
@@ -9,14 +10,15 @@ use crate::transport::node::{Failure, Node, Page, Query, Reply};
 use crate::values::json::{Fields, FromJson, Json};
 use crate::values::limits::REPLY_BYTES;
 
-/// Every list takes this `limit`. A smaller one would only make ties fill a page sooner.
+/// Every list accepts this `limit`. With a smaller one, equal rows would fill a page sooner.
 const PAGE_ROWS: usize = 100;
 const LISTS: [&str; 6] = ["transactions", "delegates", "chats", "messages", "blocks", "peers"];
 
 pub(super) fn page(node: &Node, query: &Query<'_>) -> Reply<Page> {
     let (mut parameters, call) = (query.named()?, query.call.name);
     if call == "peers" {
-        // They are shuffled for each request, and with no limit all come at once.
+        // The node shuffles its peers for each request, but gives them all at once if there is no
+        // limit.
         parameters.remove("limit");
     }
     if call == "peers" || (call != "chatrooms" && !query.path.is_empty()) {
@@ -43,7 +45,7 @@ pub(super) fn page(node: &Node, query: &Query<'_>) -> Reply<Page> {
     Ok(Page { items: keyed(items), ..page })
 }
 
-/// One answer's list, and how long the node says that the whole of it is.
+/// The rows of one answer, and the length that the node gives for the whole list.
 struct Rows {
     items: Vec<Json>,
     count: Option<usize>,
@@ -70,7 +72,8 @@ struct Walk<'a> {
     /// The member that the rows are sorted by.
     sorted_by: String,
     is_descending: bool,
-    /// False where the node counts waiting transactions twice.
+    /// Whether the node's count can be trusted. It cannot where it counts waiting transactions
+    /// twice.
     is_counted: bool,
 }
 
@@ -110,7 +113,7 @@ impl<'a> Walk<'a> {
         Rows::ask(node, self.query, parameters)
     }
 
-    /// What a row is sorted by, be that a number or text.
+    /// The value that a row is sorted by, which is a number or text.
     fn rank(&self, item: &Json) -> (Option<u64>, Option<String>) {
         let value = record(item).get(&self.sorted_by).unwrap_or(&Json::Null);
         (u64::from_json(value).ok(), value.as_str().map(str::to_owned))
@@ -121,8 +124,8 @@ impl<'a> Walk<'a> {
         items.iter().rev().take_while(|item| Some(self.rank(item)) == last).count()
     }
 
-    /// For ties that fill a page: the whole list is read in the order of its ids, which has none,
-    /// and is sorted here. `None` where the node has no such order.
+    /// Reads the whole list in the order of its ids, which are unique, and sorts it here. This is
+    /// for when equal rows fill a page. Gives `None` if the node cannot sort that list by id.
     fn rest_by_id(&self, node: &Node) -> Reply<Option<Vec<Json>>> {
         let order = match self.query.call.name {
             "transactions" if self.is_counted => "id:asc",
@@ -130,7 +133,7 @@ impl<'a> Walk<'a> {
             _ => return Ok(None),
         };
         let (mut all, mut bytes) = (Vec::new(), 0);
-        // Past the limit on a list's size, the caller refuses what has come.
+        // The caller refuses a list that is over the size limit, so reading can stop there.
         while bytes <= REPLY_BYTES {
             let items = match self.ask(node, all.len(), Some(order)) {
                 Err(Failure::Final(_)) => return Ok(None),
@@ -152,7 +155,7 @@ impl<'a> Walk<'a> {
     }
 }
 
-/// A chat stands in its list for its last transaction.
+/// The record that an item is sorted by. For a chat, that is its last transaction.
 fn record(item: &Json) -> &Json {
     item.get("lastTransaction").unwrap_or(item)
 }

@@ -8,9 +8,9 @@ use crate::values::bytes::to_hex;
 use crate::values::json::{Fields, Json};
 use crate::values::setting::Warning;
 
-/// The delegates that forge. An account votes for no more, and a page lists no more.
+/// How many delegates forge. It is also the most votes of an account, and the most rows of a page.
 const ACTIVE_DELEGATES: usize = 101;
-/// Far more than have ever registered. It ends the search on a node whose list does not end.
+/// This is far more than have ever registered. It stops the search if a node's list never ends.
 const MOST_DELEGATES: usize = 100 * ACTIVE_DELEGATES;
 
 pub(super) fn prepare(node: &Node, draft: &mut Draft) -> Reply<()> {
@@ -35,8 +35,8 @@ fn fill_timestamp(node: &Node, draft: &mut Draft) -> Reply<()> {
     }
     draft.fill("timestamp", |draft| {
         let mut seconds = rules::to_chain_time(draft.planned_time(node, 1000))?;
-        // The start of a slot leaves the whole ten seconds. A transfer keeps its own second, since
-        // two equal ones that shared it would be paid once.
+        // A time at the start of a slot gives the whole ten seconds. A transfer keeps its own
+        // second, because two equal transfers in the same second would be paid only once.
         if expires && draft.is_delayed() {
             seconds = seconds.checked_next_multiple_of(rules::SLOT_SECONDS).unwrap_or(seconds);
         }
@@ -44,7 +44,7 @@ fn fill_timestamp(node: &Node, draft: &mut Draft) -> Reply<()> {
     })
 }
 
-/// A batch's template has no recipient, and so no key to look up.
+/// Looks up the recipient's key. A batch's template has no recipient, so it needs none.
 fn fill_recipient_key(node: &Node, draft: &mut Draft) -> Reply<()> {
     let to = draft.get::<Address>("to")?.filter(|_| !draft.has("ciphertext"));
     let Some(to) = to else { return Ok(()) };
@@ -92,7 +92,8 @@ fn prepare_votes(node: &Node, draft: &mut Draft, sender: Option<Address>) -> Rep
     }
 }
 
-/// Turns `+name` or `+address` into `+key`. What is no vote at all is left for the builder to refuse.
+/// Turns `+name` or `+address` into `+key`. Text that is not a vote is left for the builder to
+/// refuse.
 fn resolve_vote(node: &Node, draft: &mut Draft, text: &str, place: &str) -> Reply<String> {
     if let Ok(vote) = text.parse::<Vote>() {
         if find(node, "delegates/get", &[("publicKey", &to_hex(vote.delegate))])?.is_none() {
@@ -142,7 +143,7 @@ fn key_of_delegate(node: &Node, address: Address) -> Reply<Option<String>> {
     reply.map(|reply| key_for(&section(&reply, "delegate")?, Some(address))).transpose()
 }
 
-/// Only the node vouches for a name.
+/// The key of the delegate with this name. Only the node vouches for it.
 fn key_of_name(node: &Node, name: &str) -> Reply<Option<String>> {
     let reply = match get(node, "delegates/get", &[("username", name)])? {
         Err(words) if words == TAKEN_FOR_A_NUMBER => return search_delegates(node, name),

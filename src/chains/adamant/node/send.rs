@@ -1,4 +1,4 @@
-//! Handing a transaction over.
+//! Sending a transaction to a node.
 
 use super::{REFUSALS, verdict};
 use crate::chains::adamant::signed::SignedTx;

@@ -8,7 +8,8 @@ use crate::transaction::document::Signed;
 use crate::transport::node::{Failure, Node, Reply, State, Status, typed};
 use crate::values::json::{Fields, Json};
 
-/// A transaction's own path, so that one on the move is not missed.
+/// The places to look, in the order that a transaction passes through them, so that one which is
+/// moving on is not missed.
 const PLACES: [(&str, State); 3] = [
     ("transactions/queued/get", State::Pending),
     ("transactions/unconfirmed/get", State::Pending),
@@ -36,19 +37,19 @@ pub(super) fn status(node: &Node, signed: &Signed) -> Reply<Status> {
     }
     let until = rules::validity(&typed::<SignedTx>(signed).tx).until;
     let status = Status::new(State::Unknown);
-    // It is not settled even then: a peer may have taken it in time.
+    // An expired transaction is still not settled, because a peer may have taken it in time.
     let has_expired = until.is_some_and(|until| node.now() >= until);
     Ok(if has_expired { status.with("expired", true) } else { status })
 }
 
-/// The first member of our payload that the record has otherwise. They are compared as they are
-/// spelt: another spelling of the recipient has the same id, and credits another account.
+/// The first member of our payload that differs in the node's record. They are compared as text,
+/// because another form of the recipient has the same id and credits another account.
 fn difference(name: &str, ours: &Json, theirs: &Json) -> Option<String> {
     match ours {
         Json::Object(members) => members.iter().find_map(|(name, ours)| {
             difference(name, ours, theirs.get(name).unwrap_or(&Json::Null))
         }),
-        // The node's database gives no empty text back.
+        // The node's database returns empty text as `null`.
         _ if ours == theirs || (ours.as_str() == Some("") && *theirs == Json::Null) => None,
         _ => Some(format!("its `{name}` is {theirs}")),
     }

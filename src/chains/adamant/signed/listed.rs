@@ -22,7 +22,7 @@ pub(crate) fn in_answer(answer: &Json) -> Option<Vec<Listed>> {
     list.as_array()?.iter().map(of_item).collect()
 }
 
-/// `None` for what is no record. A bare payload is none, as it has no id.
+/// Gives `None` if the item is not a record. A bare payload is not one, as it has no id.
 fn of_item(item: &Json) -> Option<Listed> {
     let record = item.get("lastTransaction").unwrap_or(item);
     record.get("senderPublicKey").and(record.get("senderId")).and(record.get("confirmations"))?;
@@ -52,7 +52,8 @@ fn rebuild(record: &Json) -> Result<Signed> {
     Signed::from_document(&Json::object(document))
 }
 
-/// All that opening a message takes: the sender's key, the recipient, the nonce and the box.
+/// Packs all that is needed to decrypt a message: the sender's key, the recipient, the nonce and
+/// the box.
 fn pack_message(record: &Json, to: Address) -> Option<Vec<u8>> {
     let chat = record.get("asset")?.get("chat")?;
     let sender = array_from_hex::<32>(record.get("senderPublicKey")?.as_str()?).ok()?;

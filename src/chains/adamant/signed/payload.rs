@@ -150,7 +150,7 @@ fn disagreement() -> Error {
     Error::conflict("says what the signed bytes do not", "do not trust this payload")
 }
 
-/// The node's schema takes no integer in quotes.
+/// Reads a JSON number. The node's schema does not accept an integer in quotes.
 fn number<'a, T: FromJson<'a>>(value: &'a Json) -> Result<T> {
     match value {
         Json::Number(_) => T::from_json(value),
@@ -158,7 +158,7 @@ fn number<'a, T: FromJson<'a>>(value: &'a Json) -> Result<T> {
     }
 }
 
-/// The node reads hex after `0x` as no bytes at all.
+/// Refuses hex that starts with `0x`, which the node would read as no bytes at all.
 fn bare(hex: &str) -> Result<&str> {
     if hex.starts_with("0x") {
         Err(Error::malformed("starts with 0x", "leave that out"))

@@ -8,8 +8,8 @@ const ALPHABET: &[u8; 58] = b"123456789ABCDEFGHJKLMNPQRSTUVWXYZabcdefghijkmnopqr
 /// As many digits as a `u64` holds.
 const DIGITS_PER_WORD: u32 = 10;
 
-/// Spells at most 64 bytes. `bs58` divides a byte at a time, which for an id and a key takes a
-/// good part of the time of a signature; this divides a word at a time.
+/// Encodes at most 64 bytes. This divides a word at a time, where `bs58` divides a byte at a time
+/// and takes a good part of the time of a signature for an id and a key.
 pub(crate) fn encode<const N: usize>(bytes: &[u8; N]) -> String {
     const { assert!(N <= U512::BYTES) };
     let mut digits = Vec::with_capacity(2 * N);
@@ -26,8 +26,8 @@ pub(crate) fn encode<const N: usize>(bytes: &[u8; N]) -> String {
     String::from_utf8(digits).expect("the alphabet is ASCII")
 }
 
-/// Fills the start of `buffer`, and says how much of it. Decoding is quadratic, so text that
-/// cannot fit is not looked at.
+/// Decodes into the start of `buffer`, and returns the length. Decoding takes quadratic time, so
+/// text that is too long to fit is refused first.
 pub(crate) fn decode_into(text: &str, buffer: &mut [u8]) -> Option<usize> {
     (text.len() <= 2 * buffer.len()).then(|| bs58::decode(text).onto(buffer).ok()).flatten()
 }

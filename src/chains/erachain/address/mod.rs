@@ -16,7 +16,7 @@ use crate::values::text::pad;
 
 const OF_KEY: u8 = 0x0f;
 const OF_CONTRACT: u8 = 0x17;
-/// The version and the hash.
+/// The checksum covers the version and the hash.
 const CHECKED_BYTES: usize = 21;
 
 /// An Erachain address, such as `7FJn1BAEmxAFhthvDh7HrAFMnkiRxiSc84`. It is the same on every
@@ -50,7 +50,8 @@ impl Address {
         Self::from_hash(Ripemd160::digest(skew(Sha256::digest(key).into())).into())
     }
 
-    /// [`Self::of`], for a key that is likely to be the last one again, as all through a batch.
+    /// The same as [`Self::of`], but faster when the key is the same as last time, as it is in a
+    /// batch.
     pub(super) fn of_signer(key: &PublicKey) -> Self {
         #[cfg(feature = "std")]
         {
@@ -74,7 +75,8 @@ impl Address {
         Self(bytes)
     }
 
-    /// Only one that was read from a transaction's bytes can fail.
+    /// Checks the version and the checksum. Only an address read from a transaction's bytes can
+    /// fail.
     pub(super) fn check(&self) -> Result<()> {
         if self.0[CHECKED_BYTES..] != checksum(&self.0) {
             return Err(Error::checksum("the address fails its checksum", "copy it again"));
@@ -96,8 +98,8 @@ fn checksum(address: &[u8; 25]) -> [u8; 4] {
     *digest.first_chunk().expect("SHA-256 has 32 bytes")
 }
 
-/// The node's RIPEMD-160 sign-extends each byte as it packs a word. Changing the input to match
-/// lets the standard function give its result; without this, the address is nobody's.
+/// The node's RIPEMD-160 sign-extends each byte as it packs a word. This changes the input so that
+/// the standard function gives the node's result. Without it, nobody would own the address.
 fn skew(mut digest: [u8; 32]) -> [u8; 32] {
     for word in digest.chunks_exact_mut(4) {
         let mut extension = 0_u8;

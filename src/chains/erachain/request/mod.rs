@@ -19,7 +19,8 @@ pub(super) fn build(request: &Fields<'_>, context: &mut BuildContext<'_>) -> Res
     let creator = *context.public_key();
     context.check_sender(request.get("from")?, || Address::of(creator.as_bytes()))?;
     let (network, timestamp) = (request.require("network")?, context.timestamp(request)?);
-    // Judged first, or an invoice would blame the `date` that defaults to it.
+    // The timestamp is checked first. Otherwise an invoice's error would name `date`, which
+    // defaults to it.
     rules::check_timestamp(timestamp)?;
     let builder = match request.kind() {
         "transfer" | "message" | "telegram" | "invoice" | "payment_notice" => {

@@ -1,4 +1,4 @@
-//! An invoice or a payment notice, field by field, whoever wrote it.
+//! The review of an invoice or a payment notice, field by field, whichever program wrote it.
 
 use crate::prelude::*;
 use crate::transaction::review::{Detail, Value};
@@ -25,7 +25,7 @@ const LABELS: [(&str, &str, &str); 12] = [
 pub(crate) struct BankText {
     pub kind: &'static str,
     pub details: Vec<Detail>,
-    /// Whether the details tell every byte of the text.
+    /// Whether the details account for every byte of the text.
     pub is_whole: bool,
 }
 
@@ -46,7 +46,7 @@ impl BankText {
         Some(Self { kind, is_whole: details.len() == members.len() && written == text, details })
     }
 
-    /// Each field after its label, for showing what is about to be encrypted.
+    /// One line for each field, with its label. This shows a text that is about to be encrypted.
     pub(crate) fn lines(&self) -> impl Iterator<Item = String> {
         self.details.iter().map(|Detail { label, value, .. }| match value {
             Value::Text(text) => format!("{label}: {text}"),

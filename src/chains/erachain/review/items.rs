@@ -13,7 +13,7 @@ use crate::transaction::review::{Account, Detail, Operation, Review, Value};
 
 /// The types of asset that stand for one thing, such as a bill or an NFT.
 const UNIQUE_ASSET_TYPES: [u8; 4] = [14, 15, 60, 65];
-/// In the second property byte of a person's issue.
+/// A flag in the second property byte of a transaction that issues a person.
 const AND_CERTIFY: u8 = 1;
 
 pub(super) fn issue(issue: &Issue, header: Header, review: &mut Review) -> Operation {

@@ -1,4 +1,4 @@
-//! What a transaction does. Lesser fields show only when they are not at their defaults.
+//! What a transaction does. Minor fields are shown only when they differ from their defaults.
 
 mod bank;
 mod items;
@@ -112,7 +112,7 @@ fn spelt(value: impl Display) -> Value {
     Value::words(value.to_string())
 }
 
-/// Details that the text leaves out at their defaults.
+/// Details that the text of a review leaves out when they have their default values.
 trait Lesser: Sized {
     fn detail_if(
         self,
@@ -130,7 +130,7 @@ trait Lesser: Sized {
         self.detail_if(!bytes.is_empty(), name, label, Value::bytes(bytes))
     }
 
-    /// A detail whose default is to have no value, though the bytes hold one for that.
+    /// Adds a detail that is absent by default, although the bytes hold a placeholder for it.
     fn optional(self, is_set: bool, name: &'static str, value: impl Into<Value>) -> Self {
         if is_set { self.detail_if(true, name, name, value) } else { self }
     }

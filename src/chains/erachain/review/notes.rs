@@ -29,7 +29,8 @@ pub(super) fn note(note: &Note) -> Operation {
         .text("tags", "tags", &note.tags)
 }
 
-/// Each payment of its payout goes to `review`, as an operation of its own.
+/// Reviews a wallet's note. Each payment of its payout is added to `review` as a separate
+/// operation.
 pub(super) fn foreign(foreign: &ForeignNote, review: &mut Review) -> Operation {
     let operation = match &foreign.parts {
         Some(parts) => in_parts(parts, review),

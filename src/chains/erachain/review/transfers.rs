@@ -80,7 +80,7 @@ fn meaning(action: Action) -> &'static str {
     }
 }
 
-/// The node compares the scale as it is written with the asset's own.
+/// Shows an unusual scale, because the node compares the scale as written with the asset's.
 fn with_scale(
     operation: Operation,
     name: &'static str,

@@ -9,7 +9,7 @@ use crate::chains::erachain::transaction::note::foreign::Parts;
 use crate::chains::erachain::transaction::note::payout::{Payees, Payout};
 use crate::chains::erachain::{Amount, COMPU};
 
-/// In hundred-millionths of a COMPU.
+/// The fee for one byte, in hundred-millionths of a COMPU.
 const PER_BYTE: u64 = 100;
 /// An order is free if either of its assets has a key below this.
 const FIRST_PAID_ASSET: u64 = 100;
@@ -23,7 +23,7 @@ pub(crate) fn fee(tx: &Tx) -> Amount {
         Body::ForeignNote(note) => (size + note.parts.as_ref().map_or(0, surcharge)) * PER_BYTE,
         Body::Issue(issue) => match &issue.class {
             Class::Asset { asset_type: FIRST_ACCOUNTING_TYPE.., .. } => size.max(20_000) * PER_BYTE,
-            // Others' bytes can hold any count, and no node takes one that is near this bound.
+            // A transaction made elsewhere can hold any count. No node accepts one near this bound.
             Class::Series(series) => (size + 5000 * series.copies.min(u32::MAX.into())) * PER_BYTE,
             Class::Imprint => size.max(5000) * PER_BYTE,
             Class::Person(person) if person.is_alive(tx.timestamp) => {
@@ -33,12 +33,13 @@ pub(crate) fn fee(tx: &Tx) -> Amount {
         },
         _ => size * PER_BYTE,
     };
-    // Times 1.5 to the power, which is at most 6.
+    // The fee is multiplied by 1.5 to the fee power, which is at most 6.
     let mantissa = (base * 3_u64.pow(tx.fee_power.into())).div_ceil(1 << tx.fee_power);
     Amount { asset: COMPU, mantissa, scale: COIN_DECIMALS.cast_signed() }
 }
 
-/// What a note's parts count as, in bytes. Payees whom the chain picks cost more, and are left out.
+/// The extra bytes that a note's parts are charged as. Payees that the chain picks cost more, which
+/// this leaves out.
 fn surcharge(Parts { link, payout, authors, sources, content, .. }: &Parts) -> u64 {
     let (hashes, templates) = match content {
         Content::Clear(clear) => {

@@ -12,7 +12,7 @@ use crate::values::limits::{MIB, within};
 
 const COPIES: core::ops::RangeInclusive<u64> = 5..=100;
 const LONGEST_ICON: usize = 65_535;
-/// Of a poll's option, and each of a person's texts.
+/// The most bytes in a poll's option, or in each of a person's texts.
 const LONGEST_WORDS: usize = 255;
 const LONGEST_BIOGRAPHY: usize = 32_768;
 

@@ -1,4 +1,4 @@
-//! What the node refuses, charges and waits for.
+//! The node's limits, fees and time windows.
 
 mod fee;
 mod items;
@@ -20,11 +20,11 @@ use crate::transaction::review::Validity;
 use crate::values::limits::{MIB, within};
 use crate::values::time::Timestamp;
 
-/// Of a title, a name or a URL.
+/// The most bytes in a title, a name or a URL.
 pub(super) const LONGEST_LINE: usize = 254;
-/// Readers tell Base64 from Base58 by the two zero bytes that a timestamp starts with.
+/// A timestamp must start with two zero bytes, because readers use them to tell Base64 from Base58.
 const TIMESTAMPS: RangeInclusive<i64> = 0..=(1 << 48) - 1;
-/// Between blocks, on mainnet and the demo network. Others choose their own.
+/// The time between blocks on mainnet and the demo network. Other networks choose their own.
 const BLOCK_MILLIS: i64 = 30_000;
 /// How many milliseconds before and after its timestamp every peer takes a telegram.
 const TELEGRAM_WINDOW: (i64, i64) = (120_000, 200_000);
@@ -46,7 +46,7 @@ pub(super) fn validity_at(tx: &Tx, block_millis: i64) -> Validity {
     }
 }
 
-/// Every rule that can be judged offline. What no request could have built is refused too.
+/// Checks every rule that can be checked offline. It also refuses what no request could have built.
 pub(super) fn check(tx: &Tx) -> Result<()> {
     tx.network.check().at("network")?;
     check_timestamp(tx.timestamp)?;
@@ -99,7 +99,7 @@ pub(super) fn check_date(date: Timestamp) -> Result<()> {
     Ok(())
 }
 
-/// Of a message, a note or a description.
+/// The most bytes in a message, a note or a description.
 fn longest_data(network: Network) -> usize {
     if network == Network::Mainnet { 8 * MIB } else { 64 * MIB }
 }
@@ -112,7 +112,7 @@ fn check_range(value: u64, allowed: RangeInclusive<u64>) -> Result<()> {
     Err(Error::out_of_range("out of range", format!("give {least} to {most}")))
 }
 
-/// The key of an asset, a person, a poll and so on.
+/// Checks the key of an asset, a person, a poll or another item.
 fn check_key(key: u64) -> Result<()> {
     check_range(key, 1..=LARGEST)
 }
@@ -121,7 +121,7 @@ fn check_size(bytes: impl AsRef<[u8]>, longest: usize) -> Result<()> {
     within(bytes.as_ref().len(), 0..=longest, "bytes")
 }
 
-/// Text that the node takes as any bytes.
+/// Checks a text field. The node takes any bytes there, but we sign only UTF-8.
 fn check_text(bytes: &[u8], longest: usize) -> Result<()> {
     check_size(bytes, longest)?;
     core::str::from_utf8(bytes).map(drop).map_err(|_| never_built("text that is not UTF-8"))

@@ -7,7 +7,7 @@ use crate::chains::erachain::transaction::Tx;
 use crate::chains::erachain::transaction::body::Body;
 use crate::chains::erachain::transaction::note::content::Content;
 
-/// In UTF-16 units.
+/// The longest text that an uncertified account may publish, in UTF-16 units.
 const LONGEST_ANONYMOUS: usize = 100;
 
 pub(crate) fn needs_certified_person(tx: &Tx) -> bool {
@@ -36,7 +36,8 @@ fn is_prose(text: &str) -> bool {
     text.contains([' ', '_', '-']) && text.encode_utf16().nth(LONGEST_ANONYMOUS).is_some()
 }
 
-/// Whether the words that are not Base58, and so not ids or addresses, are too many.
+/// Whether the title's words are too long in total. Base58 words, such as ids and addresses, do not
+/// count.
 fn is_wordy(title: &str) -> bool {
     let words = title
         .split_ascii_whitespace()

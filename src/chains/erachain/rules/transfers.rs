@@ -7,7 +7,7 @@ use crate::chains::erachain::transaction::send::Parcel;
 use crate::chains::erachain::{Action, Amount, COMPU, ERA, Message, encryption};
 use crate::prelude::*;
 
-/// The node never moves these.
+/// The node never moves these assets.
 const FROZEN_ASSETS: [u64; 7] = [5, 111, 222, 333, 444, 888, 999];
 
 pub(super) fn check_send(send: &Parcel, tx: &Tx) -> Result<()> {

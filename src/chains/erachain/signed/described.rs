@@ -1,4 +1,4 @@
-//! From a transaction as a node describes it back to its signed bytes (node `RSend.toJson`).
+//! Rebuilding a transaction's signed bytes from a node's description of it (node `RSend.toJson`).
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
@@ -31,8 +31,8 @@ pub(crate) fn listed(record: &Json) -> Option<Listed> {
     Some(Listed::new(CHAIN, id, rebuild(record, None)))
 }
 
-/// It succeeds only where the signature holds. The description drops the sign of the asset's key,
-/// so the signature must tell that too.
+/// Rebuilds a transaction, and succeeds only if the signature verifies. The description leaves out
+/// the sign of the asset's key, so the signature decides that too.
 pub(crate) fn rebuild(record: &Json, network: Option<Network>) -> Result<Signed> {
     let described = Fields::open(unwrapped(record))?;
     for asset_sign in [1, -1] {

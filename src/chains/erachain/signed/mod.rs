@@ -22,8 +22,8 @@ const ON_NO_NETWORK: &str =
 pub(super) struct SignedTx {
     pub tx: Tx,
     pub signature: Id,
-    /// False when no document named one and the signature tells none. `tx.network` then means
-    /// nothing.
+    /// This is false when the document named no network and the signature fits none. `tx.network`
+    /// then means nothing.
     pub is_network_known: bool,
 }
 
@@ -101,7 +101,7 @@ impl SignedTransaction for SignedTx {
             let (own, creator) = with.parties(&self.tx.creator, |key| secret_of(key).is_some())?;
             let secret = secret_of(own.own_key()).unwrap_or_default();
             let content = encryption::decrypt_note(secret, ciphertext, own, &creator)?;
-            // Without its length in front the JSON is text, and still shows where it ends.
+            // Without its length prefix the JSON is plain text, and its end can still be found.
             return Ok(content.get(size_of::<u32>()..).unwrap_or_default().to_vec());
         }
         let send = match &self.tx.body {

@@ -13,7 +13,8 @@ use crate::transaction::document::Envelope;
 use crate::values::bytes::undecodable;
 use crate::values::json::{FromJson, Json};
 
-/// Decoding Base58 is quadratic. This is enough for a person with the largest mainnet photograph.
+/// The longest Base58 payload, since decoding it takes quadratic time. It is enough for a person
+/// with the largest mainnet photograph.
 const LONGEST_BASE58: usize = 65_536;
 
 pub(crate) fn write(signed: &SignedTx) -> Json {
@@ -28,7 +29,7 @@ pub(crate) fn read(payload: &Json, envelope: &Envelope<'_>) -> Result<SignedTx> 
     Ok(signed)
 }
 
-/// With no `network`, takes the one on which the signature holds.
+/// Decodes a payload. With no `network`, it picks the one on which the signature verifies.
 pub(crate) fn decode(
     bytes: &[u8],
     network: Option<Network>,
@@ -45,7 +46,8 @@ pub(crate) fn decode(
     Ok(signed)
 }
 
-/// Base58 can be valid Base64 too, but hardly of bytes with a timestamp in the right place.
+/// Decodes Base64 or Base58. Base58 text can be valid Base64 too, but then it is very unlikely to
+/// have a timestamp in the right place.
 pub(crate) fn to_bytes(text: &str) -> Result<Vec<u8>> {
     match BASE64.decode(text) {
         Ok(bytes) if matches!(bytes[..], [_, _, _, _, 0, 0, ..]) => Ok(bytes),

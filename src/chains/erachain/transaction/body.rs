@@ -10,7 +10,7 @@ use crate::keys::PublicKey;
 use crate::prelude::*;
 use crate::values::bytes::Reader;
 
-/// How long the node certifies a key for, whatever it is asked.
+/// How many days the node certifies a key for, whatever the request says.
 pub(crate) const CERTIFIED_DAYS: i32 = 1825;
 const NOTE_HEADER: Header = Header { version: 3, p1: 0, p2: 0x80 };
 

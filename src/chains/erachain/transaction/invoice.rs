@@ -99,7 +99,7 @@ impl Invoice {
     }
 }
 
-/// A bank's word that an [`Invoice`] was paid. It goes on the chain, as a message.
+/// A bank's statement that an [`Invoice`] was paid. It goes on the chain, as a message.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct PaymentNotice {
@@ -135,7 +135,7 @@ impl PaymentNotice {
     }
 }
 
-/// One that is `None` is left out.
+/// A member's name and value. A member whose value is `None` is left out.
 type Member = (&'static str, Option<Json>);
 
 #[derive(Clone, Copy, Debug)]

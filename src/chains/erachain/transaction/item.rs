@@ -11,7 +11,7 @@ use crate::values::time::Timestamp;
 /// The kind of every item but an asset that has a quantity.
 const PLAIN: u8 = 1;
 const WITH_QUANTITY: u8 = 2;
-/// In the image's length.
+/// A flag in the length of the image, which says that settings follow.
 const HAS_SETTINGS: usize = 1 << 31;
 /// The subtype of a unique status, and of a person whom the maker signed.
 pub(crate) const MARKED: u8 = 1;
@@ -19,10 +19,10 @@ pub(crate) const MARKED: u8 = 1;
 pub(crate) const FIRST_ACCOUNTING_TYPE: u8 = 123;
 /// The type of asset that a series makes, and that its original must have.
 pub(crate) const NFT: u8 = 65;
-/// In the second property byte of a series.
+/// A flag in the second property byte of a series.
 const NO_ORIGINAL: u8 = 1;
 
-/// What everything that is issued has: a name, a description and pictures.
+/// The parts that every issued item has: a name, a description and pictures.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Item {
@@ -63,10 +63,11 @@ impl Item {
 pub(crate) struct Issue {
     pub item: Item,
     pub class: Class,
-    /// As written: the SDK gives an imprint 0 here.
+    /// The kind as it was written. The SDK writes 0 here for an imprint.
     pub kind: u8,
     pub subtype: u8,
-    /// A maker who is not the creator. Read, never built, like the two that follow.
+    /// A maker who is not the creator. coldsign reads this and the next two fields but never builds
+    /// them.
     pub other_maker: Option<[u8; 32]>,
     pub settings: Vec<u8>,
     pub maker_signature: Option<[u8; 64]>,
@@ -74,7 +75,7 @@ pub(crate) struct Issue {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Class {
-    /// With no supply, it is one indivisible thing.
+    /// An asset. One that has no supply is a single indivisible thing.
     Asset {
         asset_type: u8,
         supply: Option<Supply>,
@@ -93,7 +94,7 @@ pub(crate) enum Class {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Supply {
-    /// In whole units; 0 is unlimited.
+    /// The quantity in whole units, where 0 is unlimited.
     pub quantity: u64,
     pub decimals: u8,
 }
@@ -102,7 +103,8 @@ pub(crate) struct Supply {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Series {
     pub copies: u64,
-    /// Where an asset has its decimals and its type. The node ignores them.
+    /// The bytes in which an asset has its decimals and its type. The node ignores them in a
+    /// series.
     pub ignored: [u8; 2],
     /// The id of the transaction that issued what is copied.
     pub original: Option<Id>,
@@ -258,7 +260,7 @@ impl Class {
             }
             (code::ISSUE_POLL, PLAIN) => {
                 let count = reader.count::<4>()?;
-                // An empty option takes a byte here, and far more in memory and in a review.
+                // An empty option takes one byte here, but far more in memory and in a review.
                 if count > crate::values::limits::JSON_VALUES {
                     return Err(Error::too_large("the poll has too many options", "use the node"));
                 }

@@ -10,10 +10,10 @@ use crate::prelude::*;
 pub struct Message {
     pub(crate) title: String,
     pub(crate) data: Vec<u8>,
-    /// This and the next are true when not zero. They are signed as they are.
+    /// This flag and the next are true when they are not zero. They are signed as they are.
     pub(crate) encrypted: u8,
     pub(crate) is_text: u8,
-    /// Whose key it was encrypted to, where that was done here.
+    /// The address whose key the message was encrypted to, if we encrypted it.
     pub(crate) reader: Option<Address>,
 }
 

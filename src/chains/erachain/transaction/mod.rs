@@ -31,19 +31,20 @@ pub(super) const HIGHEST_FEE_POWER: u8 = 6;
 pub(super) const SIGNATURE_BYTES: usize = 64;
 const HAS_LINK: u8 = 0x20;
 const HAS_CONTRACT: u8 = 0x10;
-/// An order keeps a scale where the others have [`HAS_CONTRACT`].
+/// An order uses this flag, because it keeps a scale in the bit of [`HAS_CONTRACT`].
 const ORDER_HAS_CONTRACT: u8 = 0x40;
 
 #[derive(Clone)]
 pub(super) struct Tx {
     pub network: Network,
-    /// As written. It differs from [`Body::header`] only in what others made.
+    /// The header as it was written. It differs from [`Body::header`] only if another program made
+    /// it.
     pub header: Header,
     pub timestamp: Timestamp,
-    /// Zero, or a timestamp from old software.
+    /// The flags are zero, except that old software wrote a timestamp here.
     pub flags: u64,
     pub creator: PublicKey,
-    /// The address of `creator`, hashed once.
+    /// The address of `creator`, kept so that it is hashed only once.
     pub from: Address,
     pub link: Option<Link>,
     pub fee_power: u8,
@@ -51,7 +52,8 @@ pub(super) struct Tx {
     pub is_telegram: bool,
 }
 
-/// Makes a transaction an appendix or a reply to another. Read, never built.
+/// A link makes a transaction an appendix or a reply to another. coldsign reads links but never
+/// builds them.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Link {
     pub kind: u8,
@@ -72,19 +74,19 @@ impl Link {
 }
 
 impl Tx {
-    /// The header that the body and the link account for.
+    /// The header that this body and link would normally have.
     pub(super) fn usual_header(&self) -> Header {
         let header = self.body.header();
         Header { p1: header.p1 | if self.link.is_some() { HAS_LINK } else { 0 }, ..header }
     }
 
-    /// The size of the payload, which the fee follows.
+    /// The size of the payload, on which the fee depends.
     pub(super) fn size(&self) -> usize {
         Length::of(|sink| self.write(sink, &[0; SIGNATURE_BYTES]))
     }
 
     pub(super) fn encode(&self, signature: &[u8]) -> Vec<u8> {
-        // The longest suffix fits in the room of a signature that is left out.
+        // Signing bytes leave out the signature, and that leaves room for the longest suffix.
         let mut bytes = Vec::with_capacity(self.size());
         self.write(&mut bytes, signature);
         bytes
@@ -111,14 +113,15 @@ impl Tx {
     pub(super) fn from_signing_bytes(bytes: &[u8], envelope: &Envelope<'_>) -> Result<Self> {
         let (bytes, network) = Network::split_off(bytes)?;
         let (tx, []) = Self::decode(bytes, network, envelope.public_key.as_ref())?;
-        // Any other way to an unsigned transaction starts from a checked `Address`.
+        // Our own transactions were built from an `Address` that is already checked.
         if !envelope.is_own {
             tx.check_recipient()?;
         }
         Ok(Self { is_telegram: envelope.fields.get_or_default(TELEGRAM)?, ..tx })
     }
 
-    /// A signature holds over any 25 bytes, so decoding does not judge them.
+    /// Checks the recipient's address. Decoding does not, because a signature over any 25 bytes is
+    /// valid.
     pub(super) fn check_recipient(&self) -> Result<()> {
         if let Body::Send(send) = &self.body { send.to.check().at("to") } else { Ok(()) }
     }

@@ -16,7 +16,7 @@ const UNNAMED_ASSET: u64 = 0;
 pub enum OrderSide {
     /// What it offers.
     Have,
-    /// What it asks for that.
+    /// What it asks for in return.
     Want,
 }
 

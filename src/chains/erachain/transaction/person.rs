@@ -17,7 +17,7 @@ pub struct Person {
     pub(crate) race: String,
     pub(crate) latitude: f32,
     pub(crate) longitude: f32,
-    /// Of the skin, the eyes and the hair.
+    /// The colours of the skin, the eyes and the hair.
     pub(crate) colors: [String; 3],
     pub(crate) height_cm: u8,
 }
@@ -62,7 +62,7 @@ impl Person {
         Self { height_cm, ..self }
     }
 
-    /// As the node judges it: a death that is not after the birth is none.
+    /// Whether the node counts the person as alive. It ignores a death that is not after the birth.
     pub(crate) fn is_alive(&self, now: Timestamp) -> bool {
         self.died <= self.born || self.died > now
     }

@@ -7,7 +7,7 @@ use crate::chains::erachain::address::base58;
 use crate::prelude::*;
 use crate::values::json::Textual;
 
-/// The id of a transaction or a block, which is its signature. It is spelt in Base58.
+/// The id of a transaction or a block, which is its signature. It is written in Base58.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Id(pub(crate) [u8; 64]);
 
@@ -29,7 +29,7 @@ impl fmt::Display for Id {
 
 crate::values::text::debug_as_display!(Id);
 
-/// The place of a confirmed transaction, spelt as in `5840001-3`.
+/// The place of a confirmed transaction, written as in `5840001-3`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Record {
     pub(crate) height: u32,

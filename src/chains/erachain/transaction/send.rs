@@ -10,7 +10,7 @@ const VERSION: u8 = 2;
 pub(crate) const NO_AMOUNT: u8 = 0x80;
 const BACKWARD: u8 = 0x40;
 pub(crate) const NO_DATA: u8 = 0x80;
-/// In old transactions: no data, and the usual scale.
+/// Old transactions use this byte for no data and the usual scale.
 const OLD_NO_DATA: u8 = 0xff;
 
 /// What a transfer does with its amount.
@@ -48,7 +48,7 @@ impl Action {
     }
 }
 
-/// How an action is written. Three of the eight combinations are no [`Action`].
+/// How an action is encoded. Three of the eight combinations match no [`Action`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Signs {
     pub negative_asset: bool,

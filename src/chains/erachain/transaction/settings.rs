@@ -1,4 +1,5 @@
-//! An item's extra settings (node `ItemCls.parseAppData`, `AssetCls.parseAppData`). Read, never built.
+//! An item's extra settings (node `ItemCls.parseAppData`, `AssetCls.parseAppData`). coldsign reads
+//! them but never builds them.
 
 use super::wire::{Source, part};
 use crate::chains::erachain::Address;
@@ -10,7 +11,7 @@ use crate::values::time::Timestamp;
 const HAS_START: u8 = 0x40;
 const HAS_END: u8 = 0x20;
 const HAS_TAGS: u64 = 1 << 63;
-/// These three are an asset's only.
+/// Only an asset has these three flags.
 const HAS_ROYALTIES: u64 = 1;
 const UNTRANSFERABLE: u64 = 2;
 const PERSONS_ONLY: u64 = 4;
@@ -27,14 +28,14 @@ pub(crate) struct Settings {
     pub is_for_persons_only: bool,
 }
 
-/// What the bytes of an icon or an image are.
+/// The media type of an icon or an image.
 #[derive(Clone, Copy)]
 pub(crate) struct Medium {
     pub name: &'static str,
     pub is_url: bool,
 }
 
-/// A part of each trade on the exchange.
+/// A share of each trade on the exchange.
 pub(crate) struct Royalty {
     pub to: Address,
     pub percent: Decimal,
@@ -42,7 +43,7 @@ pub(crate) struct Royalty {
 }
 
 impl Settings {
-    /// `None` if any bit or byte has no known meaning.
+    /// Reads the settings. Gives `None` if any bit or byte has no known meaning.
     pub(crate) fn read(bytes: &[u8], is_of_asset: bool) -> Option<Self> {
         let mut reader = Reader::new(bytes);
         let [dates, 0] = reader.array().ok()? else { return None };
@@ -82,7 +83,7 @@ impl Medium {
     }
 }
 
-/// Their count is written less one.
+/// Reads the royalties. The stored count is one less than their number.
 fn royalties(reader: &mut Reader<'_>) -> Option<Vec<Royalty>> {
     let last = reader.byte().ok()?;
     let royalty = |_| {

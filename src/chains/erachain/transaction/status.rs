@@ -8,7 +8,7 @@ use crate::values::time::Timestamp;
 
 pub(crate) const NO_START: Timestamp = Timestamp::from_unix_millis(i64::MIN);
 pub(crate) const NO_END: Timestamp = Timestamp::from_unix_millis(i64::MAX);
-/// The node takes this for no date at all.
+/// The node reads this time as no date at all.
 const ZERO: Timestamp = Timestamp::from_unix_millis(0);
 
 const HAS_VALUE: [u8; 2] = [1, 2];
@@ -92,7 +92,7 @@ impl Status {
         Self { texts: [text1.into(), text2.into()], ..self }
     }
 
-    /// Refers to the transaction that is its ground.
+    /// Refers to the transaction on which the status is based.
     pub fn with_record(self, record: Record) -> Self {
         Self { record, ..self }
     }

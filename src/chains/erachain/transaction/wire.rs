@@ -5,7 +5,7 @@ use crate::values::bytes::{Reader, undecodable, utf8};
 use crate::values::limits::within;
 use crate::values::time::Timestamp;
 
-/// Of bytes whose length the node reads as a signed byte.
+/// The most bytes in a field whose length the node reads as a signed byte.
 pub(crate) const LONGEST_SHORT: usize = 127;
 
 /// The version and the two property bytes that follow a transaction's type.
@@ -20,7 +20,8 @@ pub(crate) struct Header {
 pub(crate) trait Sink {
     fn put(&mut self, bytes: &[u8]);
 
-    /// A length or a count in `WIDTH` bytes. The rules, or the decoder, have seen that it fits.
+    /// Writes a length or a count in `WIDTH` bytes. The rules or the decoder have checked that it
+    /// fits.
     fn count<const WIDTH: usize>(&mut self, count: usize) {
         self.put(&(count as u64).to_be_bytes()[8 - WIDTH..]);
     }
@@ -106,19 +107,20 @@ pub(crate) fn arrays<const N: usize>(
     Ok(reader.take(count.saturating_mul(N))?.as_chunks().0.to_vec())
 }
 
-/// The part that `read` gives, if `is_there`. `None` if it is there and cannot be read.
+/// Reads an optional part with `read`, if `is_there`. Gives `None` if it is there but cannot be
+/// read.
 #[expect(clippy::option_option, reason = "the outer one is for `?`")]
 pub(crate) fn part<T>(is_there: bool, read: impl FnOnce() -> Option<T>) -> Option<Option<T>> {
     if is_there { read().map(Some) } else { Some(None) }
 }
 
-/// The node checks a signature against its own encoding of what it parsed, so bytes that it would
-/// write another way are valid under no signature.
+/// The error for bytes that the node would encode differently. It checks a signature against its
+/// own encoding of what it parsed, so no signature is valid for them.
 pub(crate) fn rewritten(what: &str) -> Error {
     undecodable(format!("it has {what}, which the node would write otherwise and so reject"))
 }
 
-/// For what the chain has and coldsign neither builds nor reads.
+/// The error for a feature of the chain that coldsign neither builds nor reads.
 pub(crate) fn unsupported(what: impl core::fmt::Display) -> Error {
     Error::unsupported(format!("{what} is not supported"), "use the node's wallet").at("type")
 }

@@ -11,20 +11,20 @@ use crate::prelude::*;
 use crate::values::bytes::{Reader, utf8};
 use crate::values::json::{Fields, FromJson, Json};
 
-/// Each is a member's name, and then its name in old notes.
+/// Each pair is a member's name and the name that old notes use for it.
 const TEXT: [&str; 2] = [MESSAGE, "Message"];
 const TEMPLATE: [&str; 2] = ["TM", "Template"];
 const PARAMETERS: [&str; 2] = ["PR", "Statement_Params"];
 const HASHES: [&str; 2] = ["HS", "Hashes"];
 const FILES: &str = "F";
-/// They ask to register the hashes of the message, the template, the hashes and the files.
+/// These members ask to register the hashes of the message, the template, the hashes and the files.
 const REGISTERS: [&str; 4] = ["MSU", "TMU", "HSU", "FU"];
 
 #[derive(Clone, Debug)]
 pub(crate) enum Content {
     Clear(Enclosures),
     Sealed {
-        /// Its key, encrypted to each recipient and last to the creator.
+        /// The content's key, encrypted to each recipient and then to the creator.
         secrets: Vec<Vec<u8>>,
         ciphertext: Vec<u8>,
     },
@@ -34,12 +34,12 @@ pub(crate) enum Content {
 /// What a clear note holds beside its message.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Enclosures {
-    /// As written.
+    /// The JSON exactly as it was written.
     pub json: String,
     pub template: Option<u64>,
-    /// Names and values. Even an empty list is public text.
+    /// The template's parameters, as names and values. Even an empty list counts as public text.
     pub parameters: Option<Vec<(String, String)>>,
-    /// Each in Base58, with its description.
+    /// Each hash in Base58, with its description.
     pub hashes: Vec<(String, String)>,
     pub files: Vec<File>,
     /// The parts whose hashes must be new to the chain, and how many each has.
@@ -50,13 +50,13 @@ pub(crate) struct Enclosures {
 pub(crate) struct File {
     pub name: String,
     pub is_compressed: bool,
-    /// This and the next are of the bytes as they are stored.
+    /// This field and the next describe the bytes as they are stored.
     pub size: usize,
     pub sha256: [u8; 32],
 }
 
 impl Content {
-    /// The message goes to `message`, if all of the content can be read.
+    /// Reads clear content. If all of it can be read, its text goes to `message`.
     pub(super) fn clear(bytes: &[u8], message: &mut String) -> Self {
         Enclosures::read(bytes).map_or(Self::Unread, |(text, enclosures)| {
             *message = text;
@@ -109,7 +109,8 @@ impl Enclosures {
     }
 }
 
-/// The member that has one of two names. Readers could differ on which of both they take.
+/// Reads a member that may have either of two names. It refuses both at once, since readers could
+/// pick different ones.
 fn either<'a, T>(
     json: &'a Json,
     names: [&str; 2],

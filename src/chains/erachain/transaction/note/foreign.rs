@@ -1,4 +1,5 @@
-//! A note as the wallets write it, with all of its parts. Read, never built.
+//! A note as the wallets write it, with all of its parts. coldsign reads these but never builds
+//! them.
 
 use super::content::Content;
 use super::payout::Payout;
@@ -21,19 +22,19 @@ const SOURCE: u8 = 6;
 
 #[derive(Clone, Debug)]
 pub(crate) struct ForeignNote {
-    /// The node checks the signature over these, whatever they hold.
+    /// The note's bytes. The node checks the signature over them, whatever they hold.
     pub bytes: Vec<u8>,
-    /// `None` if they are laid out in an unknown way.
+    /// The decoded parts, or `None` if their layout is unknown.
     pub parts: Option<Parts>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Parts {
-    /// Those that coldsign writes too.
+    /// The parts that coldsign also writes.
     pub basic: Note,
     pub link: Option<Link>,
     pub payout: Option<Payout>,
-    /// Each is a person's key.
+    /// The authors, each named by a person's key.
     pub authors: Vec<Credit<u64>>,
     pub sources: Vec<Credit<Record>>,
     pub content: Content,
@@ -59,7 +60,7 @@ impl ForeignNote {
         (written == self.bytes).then_some(note)
     }
 
-    /// For one with no parts: its title, and whether it makes a payout.
+    /// The title of a note whose parts could not be read, and whether it makes a payout.
     pub(crate) fn glance(&self) -> (Option<&str>, bool) {
         let Some(([_, flags, ..], rest)) = self.bytes.split_first_chunk::<4>() else {
             return (None, false);
@@ -104,7 +105,7 @@ fn credits<T>(
     subject: fn([u8; 8]) -> T,
 ) -> Option<Vec<Credit<T>>> {
     let 0 = reader.byte().ok()? else { return None };
-    // Each takes a few bytes here, and far more in a review.
+    // Each entry takes a few bytes here, but far more in a review.
     let count = reader.count::<3>().ok().filter(|count| *count <= JSON_VALUES)?;
     let credit = |_| {
         let [first, 0, weight @ ..] = reader.array::<4>().ok()? else { return None };

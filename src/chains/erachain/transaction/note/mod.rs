@@ -21,7 +21,7 @@ const MESSAGE: &str = "MS";
 #[must_use]
 pub struct Note {
     pub(crate) title: String,
-    /// Each one's hash, without the version and the checksum of an address.
+    /// Each recipient's key hash, without the version and the checksum of an address.
     pub(crate) recipients: Vec<[u8; 20]>,
     pub(crate) only_recipients_vouch: bool,
     pub(crate) tags: String,
@@ -50,7 +50,7 @@ impl Note {
         Self { only_recipients_vouch, ..self }
     }
 
-    /// Sets its tags, parted by commas, in at most 127 bytes.
+    /// Sets its tags, separated by commas, in at most 127 bytes.
     pub fn with_tags(self, tags: &str) -> Self {
         Self { tags: tags.into(), ..self }
     }

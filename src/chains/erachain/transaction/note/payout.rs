@@ -37,7 +37,7 @@ pub(crate) struct Payout {
 #[derive(Clone, Debug)]
 pub(crate) enum Payees {
     Listed(Vec<Payee>),
-    /// The chain picks them.
+    /// The chain picks the payees among the holders of an asset.
     Holders(Box<Holders>),
 }
 
@@ -56,11 +56,11 @@ pub(crate) struct Holders {
     pub value: Decimal,
     /// The least and the most that one account is paid.
     pub bounds: [Option<Decimal>; 2],
-    /// Without it, they are the holders of COMPU.
+    /// The holding that picks the payees. Without one, they are the holders of COMPU.
     pub holding: Option<Holding>,
-    /// From when and until when an account must have made a transaction.
+    /// The period in which an account must have made a transaction.
     pub active: [Option<Timestamp>; 2],
-    /// Of that transaction; 0 is any.
+    /// The type that this transaction must have, where 0 is any.
     pub transaction_type: u8,
     pub who: &'static str,
     pub pays_creator: bool,
@@ -68,11 +68,11 @@ pub(crate) struct Holders {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Method {
-    /// The value is the total.
+    /// The value is the total, which is shared out.
     Shared,
-    /// Each gets its balance times the value.
+    /// Each payee gets its balance times the value.
     Rate,
-    /// Each gets the value.
+    /// Each payee gets the value.
     Each,
 }
 
@@ -86,7 +86,7 @@ pub(crate) struct Holding {
 }
 
 impl Payout {
-    /// `None` if any bit or byte has no known meaning.
+    /// Reads a payout. Gives `None` if any bit or byte has no known meaning.
     pub(super) fn read(kind: u8, reader: &mut Reader<'_>) -> Option<Self> {
         let (flags, asset) = (reader.array().ok()?, asset_key(reader)?);
         let payees = match (kind, flags) {
@@ -173,8 +173,8 @@ fn asset_key(reader: &mut Reader<'_>) -> Option<u64> {
     reader.long().ok().filter(|key| (1..=LARGEST).contains(key))
 }
 
-/// The positions are those of what is owned, owed, held and spent. The node makes a transfer of
-/// each payment, with these signs.
+/// The signs of the transfer that the node makes for each payment. `position` picks the balance:
+/// owned, owed, held or spent.
 fn signs(position: u8, backward: bool) -> Option<Signs> {
     let (negative_asset, negative_amount) = (matches!(position, 2 | 4), matches!(position, 3 | 4));
     (1..=4).contains(&position).then_some(Signs { negative_asset, negative_amount, backward })
@@ -193,8 +193,8 @@ fn bounds(
     Some([bound(has_least)?, bound(has_most)?])
 }
 
-/// A Java `BigDecimal`: whether it is negative, and its magnitude. The node finds what follows by
-/// the shortest spelling of the number, so no other is read.
+/// Reads a Java `BigDecimal` as a sign and a magnitude. Only the shortest encoding is accepted,
+/// because the node assumes it when it looks for the next field.
 fn decimal(reader: &mut Reader<'_>) -> Option<(bool, Decimal)> {
     let scale = reader.byte().ok()?.cast_signed();
     let digits = reader.sized::<1>().ok().filter(|digits| digits.len() <= size_of::<i128>())?;
