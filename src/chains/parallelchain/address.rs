@@ -1,4 +1,4 @@
-//! Addresses, and the base64url in which keys and hashes are spelt too.
+//! Addresses, and the base64url that keys and hashes also use.
 
 use core::fmt;
 use core::str::FromStr;
@@ -43,7 +43,8 @@ pub(super) fn spell(bytes: &[u8]) -> String {
     URL_SAFE_NO_PAD.encode(bytes)
 }
 
-/// Whether `text` is the one spelling of as many bytes as `bytes` holds, which it then fills.
+/// Fills `bytes` from `text`. Returns whether `text` is the canonical encoding of exactly that
+/// many.
 pub(super) fn read_into(text: &str, bytes: &mut [u8]) -> bool {
     base64::encoded_len(bytes.len(), false) == Some(text.len())
         && URL_SAFE_NO_PAD.decode_slice(text, bytes) == Ok(bytes.len())

@@ -67,7 +67,8 @@ impl Builder {
         Self { version, ..self }
     }
 
-    /// The gas that a place in a block costs. The commands cost more: 32,820 for a transfer.
+    /// The gas that it costs to store the transaction in a block. The commands cost more on top:
+    /// 32,820 for a transfer.
     pub fn inclusion_gas(&self) -> u64 {
         rules::inclusion_gas(self.version, &self.steps)
     }
@@ -81,8 +82,8 @@ impl Builder {
         self.build_in(&BuildContext::new(signer), nonce, gas)
     }
 
-    /// As [`Self::build`], and faster: with the secret at hand, no address needs a key derived
-    /// from it to show that it is not that secret.
+    /// The same as [`Self::build`], but faster. It compares each address with the secret directly,
+    /// where `build` must derive a key from each.
     ///
     /// # Errors
     /// As [`Self::build`].

@@ -1,4 +1,4 @@
-//! Keys, as `pchain_client` spells them.
+//! Keys, in the formats of `pchain_client`.
 
 use zeroize::Zeroizing;
 
@@ -11,7 +11,7 @@ pub(super) fn parse_public_key(text: &str) -> Result<PublicKey> {
     PublicKey::from_bytes(Curve::Ed25519, &text.parse::<Address>()?.0)
 }
 
-/// The private key, or the keypair: that and then the public key.
+/// Reads the private key, or the keypair, which is the private key followed by the public key.
 pub(super) fn parse_secret(text: &str) -> Result<SecretKey> {
     let mut bytes = Zeroizing::new([0; 64]);
     if let Some(length) = [32, 64].into_iter().find(|n| address::read_into(text, &mut bytes[..*n]))

@@ -57,7 +57,7 @@ coin! {
 /// An amount of XPLL.
 pub type Amount = crate::values::amount::Amount<Xpll>;
 
-/// This chain, for the calls that take any.
+/// This chain as an [`AnyChain`], for functions that work on any chain.
 pub const CHAIN: AnyChain = AnyChain(&ParallelChain);
 
 const FACTS: Facts = Facts {
@@ -134,7 +134,8 @@ impl Chain for ParallelChain {
 
     fn read_unsigned(&self, signing_bytes: &[u8], envelope: &Envelope<'_>) -> Result<Unsigned> {
         let tx = transaction::Tx::decode(signing_bytes, envelope)?;
-        // Without the secret at hand this costs as much as signing, so a batch does it only once.
+        // Without the secret in memory this check costs as much as signing, so a batch does it only
+        // once.
         if !envelope.is_own {
             rules::check_keeps_secret(&tx.body.steps, tx.is_multi, &BuildContext::new(&tx.signer))?;
         }

@@ -124,7 +124,7 @@ fn version(number: u64) -> Result<Version> {
 
 fn command(kind: &str, fields: &Fields<'_>) -> Result<Command> {
     let (operator, amount) = (|| fields.require("operator"), || fields.require("amount"));
-    // Past 255 is past 100 too, and the rule says so better than a u8 would.
+    // A rate above 255 is also above 100, and that rule gives a clearer error than a u8 would.
     let commission_rate =
         || fields.require::<u64>("commission_rate").map(|rate| rate.try_into().unwrap_or(u8::MAX));
     Ok(match kind {

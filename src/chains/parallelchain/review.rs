@@ -103,7 +103,7 @@ fn operation(tx: &Tx, index: usize) -> Operation {
     }
 }
 
-/// Their types are not signed, so they show as bytes.
+/// Adds a call's arguments. Their types are not signed, so they are shown as bytes.
 fn with_arguments(call: Operation, arguments: Option<&[Vec<u8>]>) -> Operation {
     match arguments {
         None => call,

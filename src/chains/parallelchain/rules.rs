@@ -1,4 +1,4 @@
-//! What the node refuses and charges (runtime `src/commands/`, `src/gas/constants.rs`).
+//! The node's limits and gas costs (runtime `src/commands/`, `src/gas/constants.rs`).
 
 use super::Version;
 use super::transaction::command::Step;
@@ -8,14 +8,14 @@ use crate::transaction::request::BuildContext;
 use crate::values::decimal::Decimal;
 use crate::values::limits::MIB;
 
-/// In gray for each unit of gas.
+/// The lowest base fee, in gray for each unit of gas.
 pub(super) const LEAST_BASE_FEE: u64 = 8;
 /// A block's gas by the specification. The documentation says twice as much.
 pub(super) const BLOCK_GAS: u64 = 250_000_000;
 const GAS_PER_TRANSACTION: u64 = 126_750;
 const GAS_PER_BYTE: u64 = 30;
 const TRANSFER_GAS: u64 = 32_820;
-/// Past either of these, inclusion alone costs more than twice [`BLOCK_GAS`].
+/// Above either of these limits, inclusion alone costs more than twice [`BLOCK_GAS`].
 const MOST_BYTES: usize = 16 * MIB;
 const MOST_COMMANDS: usize = 2_000_000;
 const WASM_HEADER: &[u8] = b"\0asm\x01\0\0\0";
@@ -63,7 +63,7 @@ pub(super) fn has_fixed_gas(steps: &[Step]) -> bool {
     steps.iter().all(|step| matches!(step, Step::Transfer { .. }))
 }
 
-/// In gray. It can pass 128 bits.
+/// The largest fee, in gray. It can exceed 128 bits.
 pub(super) fn largest_fee(body: &Body) -> Decimal {
     let price = u128::from(body.max_base_fee) + u128::from(body.priority_fee);
     Decimal::from(price).checked_mul(body.gas_limit.into()).expect("129 bits fit a Decimal")
@@ -89,7 +89,8 @@ pub(super) fn check(tx: &Tx) -> Result<()> {
     check_gas(tx.version, &tx.body)
 }
 
-/// A private key looks like an address, and one that is signed is published.
+/// Refuses an address that is the signer's private key. The two look alike, and signing would
+/// publish the key.
 ///
 /// With no key in memory this costs as much as signing, so [`check`] leaves it to its callers.
 pub(super) fn check_keeps_secret(

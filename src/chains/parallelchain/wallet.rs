@@ -21,7 +21,7 @@ pub(super) fn open(file: &[u8], ask: AskPassword<'_>) -> Result<Option<Vec<Walle
     Ok(read_export(text)?.map(|entry| vec![entry]))
 }
 
-/// The key that `pchain_client keys export` wrote; `None` if `text` is something else.
+/// Reads the key that `pchain_client keys export` wrote. Gives `None` if `text` is something else.
 pub(super) fn read_export(text: &str) -> Result<Option<WalletEntry>> {
     if !text.trim_start().starts_with('{') {
         return Ok(None);
@@ -69,7 +69,7 @@ mod keystore {
     const BLOCK_BYTES: usize = 1024;
 
     pub(super) fn open(file: &[u8], ask: AskPassword<'_>) -> Result<Vec<WalletEntry>> {
-        // A keystore with no password is encrypted all the same.
+        // A keystore with no password is still encrypted, with the empty one.
         let plaintext = match decrypt(file, "") {
             Err(error) if error.kind() == ErrorKind::WrongPassword => decrypt(file, &ask()?),
             outcome => outcome,
@@ -79,7 +79,7 @@ mod keystore {
     }
 
     fn decrypt(file: &[u8], password: &str) -> Result<Zeroizing<Vec<u8>>> {
-        // `pchain_client` gives age this spelling of the password, and not the password.
+        // `pchain_client` gives age the password in base64url, and not the password itself.
         let passphrase = Zeroizing::new(address::spell(password.trim().as_bytes()));
         let mut identity = age::scrypt::Identity::new(passphrase.as_str().into());
         let most_log_n = (KDF_MEMORY_BYTES / BLOCK_BYTES).ilog2();
@@ -95,7 +95,7 @@ mod keystore {
             ),
             _ => damaged(),
         })?;
-        // With room for all of it, the buffer never moves and leaves no copy behind.
+        // The buffer has room for everything, so it never moves and leaves no copy behind.
         let mut plaintext = Zeroizing::new(Vec::with_capacity(file.len()));
         reader.read_to_end(&mut plaintext).map_err(|_| damaged())?;
         Ok(plaintext)

@@ -40,7 +40,7 @@ pub(super) fn open_any<'a>(
     let mut refusal =
         Error::unsupported("it holds no encrypted message", "use `inspect`").at("payload");
     for sealed in messages.into_iter().filter(|bytes| is_sealed(bytes)) {
-        // That a key or a password failed says more than that the other was not given.
+        // A key or a password that failed makes a better error than one that was not given.
         let was_tried = matches!(refusal.kind(), ErrorKind::WrongKey | ErrorKind::WrongPassword);
         match open(sealed, with) {
             Err(error) if error.kind() == ErrorKind::Missing && was_tried => {}
@@ -58,7 +58,7 @@ fn open(sealed: &[u8], with: &Decryption<'_>) -> Result<Vec<u8>> {
             Error::missing("a password opens this message", "give it")
                 .at_setting(Setting::PayloadPassword)
         })?;
-        // The wrong spelling can give rubbish, which is hardly ever text.
+        // The wrong encoding of the password can give rubbish, which is hardly ever valid text.
         let opened = spellings(password).filter_map(|bytes| open_with_password(sealed, &bytes));
         let best = opened.min_by_key(|plain| core::str::from_utf8(plain).is_err());
         return best.map(|plain| plain.to_vec()).ok_or_else(|| {
@@ -88,11 +88,11 @@ fn is_whole_blocks(body: &[u8]) -> bool {
     !body.is_empty() && body.len().is_multiple_of(BLOCK)
 }
 
-/// The bytes that a password may stand for: its UTF-8, and then the daemon's, where they differ.
-/// The daemon keeps one byte of each UTF-16 unit: its Latin-1 value, or else a question mark.
+/// The encodings that a password may have: UTF-8, and then the daemon's if that differs. The daemon
+/// keeps one byte of each UTF-16 unit: its Latin-1 value, or else a question mark.
 pub(super) fn spellings(password: &str) -> impl Iterator<Item = Zeroizing<Vec<u8>>> {
     let of_daemon = (!password.is_ascii()).then(|| {
-        // It never grows, so no copy is left behind.
+        // The buffer never grows, so no copy is left behind.
         let mut bytes = Vec::with_capacity(password.len());
         bytes.extend(password.encode_utf16().map(|unit| u8::try_from(unit).unwrap_or(b'?')));
         Zeroizing::new(bytes)
@@ -162,7 +162,7 @@ pub(super) fn seal_to_key(
     Ok([&header[..], &point, &mac.chain_update(&body).finalize().into_bytes(), &body].concat())
 }
 
-/// `None` if it is not a message to that key.
+/// Gives `None` if the message was not encrypted to this key.
 fn open_with_key(sealed: &[u8], key: &dyn KeyAgreement) -> Result<Option<Vec<u8>>> {
     let Some(Ecies { point, tag, body, length }) = Ecies::read(sealed) else { return Ok(None) };
     let Ok(ephemeral) = PublicKey::from_bytes(key.own_key().curve(), point) else {
@@ -180,7 +180,7 @@ struct Ecies<'a> {
     point: &'a [u8],
     tag: &'a [u8],
     body: &'a [u8],
-    /// Of the plaintext, and no more than the body's.
+    /// The length of the plaintext, which is at most that of the body.
     length: usize,
 }
 

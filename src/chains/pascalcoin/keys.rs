@@ -1,4 +1,4 @@
-//! Keys, as PascalCoin's wallets and RPC spell them (node `UAccounts`, `UCrypto`).
+//! Keys, in the formats of PascalCoin's wallets and RPC (node `UAccounts`, `UCrypto`).
 
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
@@ -22,7 +22,8 @@ const BASE58_VERSION: u8 = 1;
 /// A P-521 key has about 195 digits.
 const LONGEST_BASE58: usize = 200;
 
-/// Keys on other curves are refused before they get here; they would fail as the first curve's.
+/// The scheme and the number of a curve. Other curves are refused earlier, and here would fall back
+/// to the first entry.
 fn entry(curve: Curve) -> (Scheme, u16) {
     NIDS.into_iter().find(|(scheme, _)| scheme.curve() == curve).unwrap_or(NIDS[0])
 }
@@ -35,7 +36,7 @@ fn curve(nid: u16) -> Option<Curve> {
     NIDS.into_iter().find(|(_, known)| *known == nid).map(|(scheme, _)| scheme.curve())
 }
 
-/// A public key as it lies in the chain's bytes, not yet checked.
+/// A public key as the chain encodes it, not yet checked.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct RawKey<'a> {
     pub nid: u16,
@@ -54,7 +55,7 @@ impl<'a> RawKey<'a> {
         Ok(Self { nid: reader.u16()?, x: reader.blob()?, y: reader.blob()? })
     }
 
-    /// Reads one that fills `bytes`.
+    /// Reads a key that takes up all of `bytes`.
     pub(super) fn decode(bytes: &'a [u8]) -> Result<Self> {
         let mut reader = Reader::new(bytes);
         let key = Self::read(&mut reader)?;
@@ -73,7 +74,8 @@ impl<'a> RawKey<'a> {
         curve(self.nid).ok_or_else(not_a_key)
     }
 
-    /// The node checks none of this, and would hand an account to a key that nobody holds.
+    /// Checks that the key is valid. The node does not, and would hand an account to a key that
+    /// nobody holds.
     pub(super) fn checked(self) -> Result<PublicKey> {
         let curve = self.curve()?;
         if self.x.starts_with(&[0]) || self.y.starts_with(&[0]) {
@@ -84,7 +86,7 @@ impl<'a> RawKey<'a> {
         PublicKey::from_bytes(curve, &point)
     }
 
-    /// As [`Self::checked`], where six zeros stand for no key.
+    /// The same as [`Self::checked`], but six zeros mean no key.
     pub(super) fn optional(self) -> Result<Option<PublicKey>> {
         (self != Self::default()).then(|| self.checked()).transpose()
     }
@@ -122,7 +124,7 @@ pub(super) fn spell_public_key(key: &PublicKey) -> String {
     bs58::encode([&[BASE58_VERSION][..], &key, &Sha256::digest(&key)[..4]].concat()).into_string()
 }
 
-/// Hex of the wallet's plain export, or of a bare scalar, whose length gives the curve.
+/// Reads the hex of the wallet's plain export, or of a bare scalar, whose length gives the curve.
 pub(super) fn parse_secret(text: &str) -> Result<SecretKey> {
     let bytes = secret_from_hex(text).map_err(|_| not_a_secret())?;
     if bytes.starts_with(SALTED) {
@@ -151,7 +153,7 @@ pub(super) fn read_export(bytes: &[u8]) -> Option<(Curve, &[u8])> {
     reader.finish().ok().map(|()| export)
 }
 
-/// The plain export of a scalar that is no longer than a blob may be.
+/// Writes the plain export of a scalar, whose length must fit in 16 bits.
 pub(super) fn export(curve: Curve, scalar: &[u8]) -> Zeroizing<String> {
     let mut bytes = Zeroizing::new(Vec::with_capacity(4 + scalar.len()));
     bytes.extend(entry(curve).1.to_le_bytes());
@@ -176,10 +178,11 @@ pub(super) fn generate(
     let mut scalar = Zeroizing::new(vec![0; curve.size()]);
     entropy.fill(&mut scalar)?;
     if matches!(curve, Curve::P521 | Curve::Sect283k1) {
-        // Their orders have one bit in the first byte.
+        // The orders of these curves have only one bit in their first byte.
         scalar[0] &= 1;
     }
-    // Every order is so near a power of two that only a broken source gives a scalar past it.
+    // Each curve's order is so near a power of two that only a broken source gives a scalar above
+    // it.
     let key = SecretKey::from_bytes(curve, &scalar);
     Ok((scalar, key.map_err(|_| Error::signer("the randomness gave no valid key"))?))
 }

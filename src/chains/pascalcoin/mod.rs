@@ -63,7 +63,7 @@ coin! {
 /// An amount of PASC.
 pub type Amount = crate::values::amount::Amount<Pasc>;
 
-/// This chain, for the calls that take any.
+/// This chain as an [`AnyChain`], for functions that work on any chain.
 pub const CHAIN: AnyChain = AnyChain(&PascalCoin);
 
 const FACTS: Facts = Facts {

@@ -86,7 +86,7 @@ fn single(action: &Action, from: Address, review: &mut Review) -> Operation {
         Action::Delist { account } => acting_on("delist_account", *account),
         Action::Buy { account, amount, price, seller, key } => {
             let operation = if *account == from {
-                // It pays its own price to the seller, and the amount goes nowhere.
+                // The account pays its own price to the seller, and the amount does not move.
                 acting_on("buy_account", from)
                     .to(*seller)
                     .amount(*price)
@@ -126,7 +126,8 @@ fn warn_of_new_key(review: &mut Review) {
     review.warn("the account, with all its coins, will belong to whoever holds the new key");
 }
 
-/// Every part is shown that is not as the kind of listing has it, since others' may be odd.
+/// Reviews a listing. Any part that is unusual for its kind is shown, since another program may
+/// have made it.
 fn list(listing: &Listing, review: &mut Review) -> Operation {
     let Listing { account, offer, price, seller, key, locked_until_block, hash_lock } = *listing;
     let mut operation = match offer {
@@ -219,7 +220,8 @@ fn show_multi(multi: &Multi, protocol: Protocol, review: &mut Review) {
     }
 }
 
-/// The bytes decide whether it is called encrypted: the type byte may claim anything.
+/// Adds the message. Its bytes decide whether it is shown as encrypted, as the type byte may claim
+/// anything.
 fn show_message(details: &mut Vec<Detail>, message: &Message, protocol: Protocol) {
     let Message { type_byte, bytes, .. } = message;
     details.push(if encryption::is_sealed(bytes) {

@@ -1,4 +1,4 @@
-//! What the node refuses and can be known offline (each operation's `DoOperation`).
+//! The node's rules that can be checked offline (each operation's `DoOperation`).
 
 use alloc::collections::BTreeSet;
 
@@ -12,7 +12,7 @@ use crate::values::limits::within;
 
 const LARGEST_AMOUNT: u64 = 1_000_000_000_000;
 const LARGEST_FEE: u64 = 100_000_000;
-/// Our own limit, so that a price also fits the signed integers of programs that show it.
+/// This limit is our own. It keeps a price within the signed integers of programs that show it.
 const LARGEST_PRICE: u64 = i64::MAX.unsigned_abs();
 const MOST_SIGNERS: usize = 100;
 const MOST_RECEIVERS: usize = 1000;

@@ -32,7 +32,7 @@ fn unlock<T>(open: impl Fn(&[u8]) -> Option<T>, ask: AskPassword<'_>) -> Result<
 }
 
 fn encrypted_export(file: &[u8]) -> Option<Vec<u8>> {
-    // Until its first bytes are seen, this may be a plain secret.
+    // Until its first bytes are checked, this may be a plain secret, so it is treated as one.
     let bytes = secret_from_hex(core::str::from_utf8(file).ok()?.trim()).ok()?;
     bytes.starts_with(SALTED).then(|| bytes.to_vec())
 }
@@ -120,14 +120,14 @@ mod tests {
             let entries = open_with(&file, &password).unwrap().unwrap();
             assert_eq!(entries.len(), public_keys.len());
             for (entry, expected) in entries.iter().zip(public_keys) {
-                // Without its feature, a sect283k1 key gets the same refusal in both spellings.
+                // Without its feature, a sect283k1 key gets the same refusal in both formats.
                 let key = keys::parse_secret(&entry.secret).map(|key| *key.public_key());
                 assert_eq!(key, keys::parse_public_key(&expected));
             }
         }
     }
 
-    /// Written by the Linux daemon, build 5.8.
+    /// The file was written by the Linux daemon, build 5.8.
     #[test]
     fn a_password_is_also_tried_as_the_daemon_spells_it() {
         let file = from_hex("0b005457616c6c65744b657973640000000100000004006d61696eca022000106a644232333e3a61d1aa047d157e836ab71c66e306e43b448d48f9a90278122000e6f010c1cd381629129ca932f1b668b6c2e2ba1408982434726e5f4efc5522c2600053616c7465645f5f46959ae4e1a2662d2eb13bed8caa4a4aad490a720fe42772df81e774008c863b6604ae8f3d9eacbbea6bd0da1a587635e83432e503b89d265398074c963545d463632a18eae5f27e23ec2ccbc6f63c57a749517d4ae8245d").unwrap();

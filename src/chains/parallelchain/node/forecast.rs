@@ -1,4 +1,4 @@
-//! What the ledger shows would make a command fail or go astray (runtime `src/commands/`).
+//! Finding the commands that the ledger shows would fail or go wrong (runtime `src/commands/`).
 //!
 //! A node takes such a command all the same, and charges for it.
 
@@ -11,7 +11,7 @@ use crate::prelude::*;
 use crate::transport::node::{Node, Reply};
 use crate::values::json::{Fields, Json};
 
-/// Runs the commands in order over what the node tells, up to the first that fails.
+/// Simulates the commands in order on the node's state, up to the first that fails.
 pub(super) fn warnings(node: &Node, sender: Option<Address>, steps: &[Step]) -> Reply<Vec<String>> {
     let recipient = |step: &Step| step.counterparty().filter(|(field, _)| *field == "to");
     let recipients: Vec<Address> = steps.iter().filter_map(recipient).map(|(_, to)| to).collect();
@@ -30,7 +30,7 @@ pub(super) fn warnings(node: &Node, sender: Option<Address>, steps: &[Step]) -> 
                 }
                 None
             }
-            // It may be the one that this very transaction deploys.
+            // The contract may be one that this same transaction deploys.
             (Step::Call { to, .. }, _) => {
                 (!is_contract(to) && !has_deployed).then_some("there is no contract at `to`")
             }
@@ -68,7 +68,7 @@ pub(super) fn warnings(node: &Node, sender: Option<Address>, steps: &[Step]) -> 
 
 /// One pool, and what the sender has in it. Amounts are in gray.
 struct Position {
-    /// `None` if there is no such pool.
+    /// The pool's commission, or `None` if there is no such pool.
     commission_rate: Option<u8>,
     deposit: Option<Deposit>,
     stake: Option<u64>,
@@ -108,7 +108,7 @@ impl Position {
         })
     }
 
-    /// What a withdrawal gets, where the lock leaves it something and less than it would have had.
+    /// What a withdrawal gets if locked stake reduces it, but not to nothing.
     fn cut_by_lock(&self, most: u64, locked: u64) -> Option<Amount> {
         let balance = self.deposit.as_ref()?.balance;
         let free = balance.saturating_sub(locked);

@@ -69,7 +69,8 @@ impl Api for Calls {
     }
 }
 
-/// What is inside a variant such as `{"V2": ...}`. A struct here has several members, and is itself.
+/// The content of a variant such as `{"V2": ...}`. A struct has several members, and is returned as
+/// it is.
 fn untagged(value: &Json) -> &Json {
     match value {
         Json::Object(members) if members.len() == 1 => &members[0].1,
@@ -83,7 +84,7 @@ fn entries<'a>(reply: &'a Json, name: &str) -> Result<Vec<(&'a Json, &'a Json)>>
     pairs.into_iter().map(parameters::pair).collect()
 }
 
-/// What that map has under `key`.
+/// The entry under `key` in the map `name` of a reply.
 fn entry_of<'a>(reply: &'a Json, name: &str, key: &Json) -> Result<Option<Fields<'a>>> {
     let mut pairs = entries(reply, name)?.into_iter();
     let found = pairs.find(|(known, value)| *known == key && **value != Json::Null);
@@ -98,7 +99,7 @@ struct Tip {
 }
 
 impl Tip {
-    /// `None` from a node that has no block yet.
+    /// Gives `None` if the node has no block yet.
     fn ask(node: &Node) -> Reply<Option<Self>> {
         let newest = paths::HIGHEST_COMMITTED_BLOCK.search(node, &[], false)?;
         if !Fields::open(&newest)?.has("block_hash") {
@@ -115,7 +116,7 @@ impl Tip {
     }
 }
 
-/// As committed: waiting transactions are not counted.
+/// An account's committed state. Waiting transactions are not counted.
 #[derive(Clone, Copy, Default)]
 struct Standing {
     nonce: u64,

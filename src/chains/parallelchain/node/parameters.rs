@@ -18,7 +18,7 @@ pub(super) fn encode(parameters: &[Parameter], object: &Json) -> Result<Vec<u8>>
     Ok(parts.collect::<Result<Vec<_>>>()?.concat())
 }
 
-/// Sets and maps come out in the order of their keys, as the node wants them.
+/// Encodes a value. Sets and maps come out sorted by key, as the node requires.
 fn borsh(value: impl BorshSerialize) -> Vec<u8> {
     borsh::to_vec(&value).expect("JSON holds nothing too long for a u32 to count")
 }
@@ -60,7 +60,7 @@ pub(super) fn method(fields: &Fields<'_>, name: &str) -> Result<Vec<u8>> {
         return Ok(borsh(bytes));
     }
     let text: &str = fields.require(name)?;
-    // The first release took a name in hex. That begins with a digit, as no name does.
+    // The first release took a name in hex. Such hex begins with a digit, and no name does.
     let in_hex = fields.require_with(name, hex).ok().filter(|bytes| is_identifier(bytes));
     Ok(borsh(in_hex.unwrap_or_else(|| text.into())))
 }
@@ -70,13 +70,13 @@ fn is_identifier(bytes: &[u8]) -> bool {
         && bytes.iter().all(|byte| byte.is_ascii_alphanumeric() || *byte == b'_')
 }
 
-/// For a member that stands in place of the one before it.
+/// Encodes nothing. It is for a member that is an alternative to the one before it.
 #[expect(clippy::unnecessary_wraps, reason = "it is a `Parameter`")]
 pub(super) fn read_already(_: &Fields<'_>, _: &str) -> Result<Vec<u8>> {
     Ok(Vec::new())
 }
 
-/// False if left out.
+/// Encodes a flag, which is false if it is left out.
 pub(super) fn flag(fields: &Fields<'_>, name: &str) -> Result<Vec<u8>> {
     fields.get_or_default::<bool>(name).map(borsh)
 }
@@ -90,7 +90,7 @@ pub(super) fn address_pairs(fields: &Fields<'_>, name: &str) -> Result<Vec<u8>> 
     fields.require_with(name, |list| set(list, read)).map(borsh)
 }
 
-/// Pairs of a contract and its keys; none if left out.
+/// Encodes pairs of a contract and its keys. The list is empty if it is left out.
 pub(super) fn storage_keys(fields: &Fields<'_>, name: &str) -> Result<Vec<u8>> {
     let read = |item| pair(item).and_then(|(owner, keys)| Ok((bytes_32(owner)?, set(keys, hex)?)));
     let mut by_contract = BTreeMap::<_, BTreeSet<_>>::new();
@@ -100,7 +100,7 @@ pub(super) fn storage_keys(fields: &Fields<'_>, name: &str) -> Result<Vec<u8>> {
     Ok(borsh(by_contract))
 }
 
-/// Each in hex, or typed as in a request; `None` if left out.
+/// Encodes arguments, each in hex or typed as in a request. They are `None` if left out.
 pub(super) fn arguments(fields: &Fields<'_>, name: &str) -> Result<Vec<u8>> {
     let read = |item: &Json| match item {
         Json::Object(_) => Argument::from_json(item).map(|argument| argument.0),

@@ -1,4 +1,4 @@
-//! The node's paths, and how each is asked (types `src/rpc.rs`, client `src/client.rs`).
+//! The node's paths, and how to call each (types `src/rpc.rs`, client `src/client.rs`).
 
 use super::parameters::{
     self, Parameter, address_pairs, addresses, arguments, flag, id, method, number, read_already,
@@ -96,8 +96,8 @@ impl Read {
         self.search(node, &self.encode(parameters)?, false)
     }
 
-    /// Goes on to the other path if one is not served, or has null under the read's name: the old
-    /// paths have no way to give what is in the form of protocol 0.5.
+    /// Tries the call's other path if the first is not served or answers null. The old paths cannot
+    /// return anything that is in the format of protocol 0.5.
     pub(super) fn search(&self, node: &Node, body: &[u8], v2_first: bool) -> Reply<Json> {
         let is_found = |reply: &Json| reply.get(self.name) != Some(&Json::Null);
         let mut paths = vec![(format!("/{}", self.name), self.reply)];
@@ -116,7 +116,7 @@ impl Read {
     }
 }
 
-/// One request and its reply; `None` if the node does not serve the path.
+/// Makes one request. Gives `None` if the node does not serve the path.
 pub(super) fn exchange(node: &Node, path: &str, body: &[u8], reply: Shape) -> Reply<Option<Json>> {
     // The specification has every call a POST, but the official clients GET the one with no body.
     let response = match body {
@@ -131,14 +131,15 @@ pub(super) fn exchange(node: &Node, path: &str, body: &[u8], reply: Shape) -> Re
             "check that it is a ParallelChain node",
         )),
         _ if response.body.trim_ascii_start().starts_with(b"<") => {
-            // A hash can begin as a web page does.
+            // A reply that starts with a hash can look like a web page, so it is decoded first.
             reply.decode(response.ok()?).map(Some).map_err(|_| response.unexpected())
         }
         _ => Ok(Some(reply.decode(response.ok()?)?)),
     }
 }
 
-/// Nothing was taken in, so another node may be tried.
+/// The failure for a path that the node does not serve. It accepted nothing, so another node may be
+/// tried.
 pub(super) fn unserved(name: &str) -> Failure {
     Failure::unfit(format_args!("the node does not serve /{name}"), "check its URL")
 }

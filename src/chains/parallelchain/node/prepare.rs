@@ -33,13 +33,14 @@ pub(super) fn prepare(node: &Node, draft: &mut Draft) -> Reply<()> {
     }
     match builder {
         Some(builder) => prepare_gas_limit(draft, &builder),
-        // A batch's template. A transfer's gas depends on neither its recipient nor its amount.
+        // This is a batch's template. A transfer's gas depends on neither its recipient nor its
+        // amount.
         None if kind == "transfer" => prepare_gas_limit(draft, &draft.read_completed(read)?),
         None => Ok(()),
     }
 }
 
-/// What is missing is named at the end, in a warning.
+/// Gives `None` for a request that lacks a field. A warning at the end names what is missing.
 fn unless_incomplete(builder: Reply<Builder>) -> Reply<Option<Builder>> {
     match builder {
         Err(failure) if failure.error().kind() == ErrorKind::Missing => Ok(None),

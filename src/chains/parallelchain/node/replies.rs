@@ -7,12 +7,12 @@ use super::shape::Shape::{
 };
 use super::shape::{Named, Shape};
 
-/// Names shapes, one a line.
+/// Defines named shapes, one on each line.
 macro_rules! shapes {
     ($($visibility:vis $name:ident = $shape:expr;)*) => {$($visibility const $name: Shape = $shape;)*};
 }
 
-/// The same for runs of fields that several structs share.
+/// Defines runs of fields that several structs share.
 macro_rules! fields {
     ($($name:ident = $fields:expr;)*) => {$(const $name: Named = &$fields;)*};
 }
@@ -32,7 +32,7 @@ fields! {
     ];
 }
 
-// What replies are made of.
+// These are the parts that replies are made of.
 shapes! {
     HASH = Fixed(32);
     ADDRESS = Fixed(32);
@@ -115,7 +115,7 @@ shapes! {
     OPERATOR_AND_OWNER = Pair(&ADDRESS, &ADDRESS);
 }
 
-// The replies, by their paths.
+// These are the replies, named by their paths.
 shapes! {
     pub(super) SUBMIT = Struct(&[("error", Optional(&Enum(&[
         ("UnacceptableNonce", Unit), ("MempoolFull", Unit), ("Other", Unit),

@@ -1,4 +1,4 @@
-//! Handing a transaction over.
+//! Sending a transaction to a node.
 
 use super::paths::{exchange, unserved};
 use super::{Standing, replies};
@@ -27,7 +27,7 @@ pub(super) fn send(node: &Node, signed: &SignedTx) -> Reply<Sent> {
     }
 }
 
-/// Protocol 0.4 has one word for a nonce that is used and for one that is too far ahead.
+/// Finds out why a nonce was refused. Protocol 0.4 has one error for both used and too far ahead.
 fn refused_nonce(node: &Node, SignedTx { tx, .. }: &SignedTx, words: &str) -> Failure {
     match Standing::ask(node, Address(tx.body.signer)) {
         Ok(account) if account.nonce > tx.body.nonce => Failure::explained(words, REFUSALS),
@@ -53,7 +53,7 @@ fn submit(node: &Node, signed: &SignedTx) -> Reply<Json> {
     }
     match exchange(node, "/submit_transaction", &payload, replies::SUBMIT)? {
         Some(reply) => Ok(reply),
-        // There, the index of its version goes first.
+        // That path expects the index of the version first.
         None => {
             submit_v2(&[&[0], &payload[..]].concat())?.ok_or_else(|| unserved("submit_transaction"))
         }

@@ -10,27 +10,27 @@ pub(super) type Named = &'static [(&'static str, Shape)];
 
 #[derive(Clone, Copy)]
 pub(super) enum Shape {
-    /// The content of a variant that has none, which reads as its name alone.
+    /// The content of a variant that has none. It is shown as the variant's name alone.
     Unit,
     Bool,
     U8,
     U32,
-    /// Reads as a decimal string, which no JSON tool rounds.
+    /// It is shown as a decimal string, which no JSON tool rounds.
     U64,
-    /// So many bytes, in base64url.
+    /// A fixed number of bytes, shown in base64url.
     Fixed(usize),
-    /// Counted bytes, in hex.
+    /// Bytes with a length prefix, shown in hex.
     Bytes,
     Utf8,
-    /// `None` reads as `null`, and so `Some(None)` as `[null]`.
+    /// `None` is shown as `null`, and `Some(None)` as `[null]`.
     Optional(&'static Shape),
-    /// A list or a set; or of pairs, a map. No item is of zero bytes.
+    /// A list, a set, or a map as a list of pairs. Every item takes at least one byte.
     List(&'static Shape),
     Pair(&'static Shape, &'static Shape),
     Struct(Named),
     /// A struct that begins with the fields of another.
     Extended(Named, Named),
-    /// Variants in the order of their indexes. One reads as `{name: content}`.
+    /// Variants in the order of their indexes. Each is shown as `{name: content}`.
     Enum(Named),
 }
 
@@ -44,7 +44,7 @@ impl Shape {
 
 struct Decoder<'a> {
     reader: Reader<'a>,
-    /// A value of one byte takes dozens in memory.
+    /// How many more values may be read. A value of one byte takes dozens in memory.
     values_left: usize,
 }
 

@@ -7,10 +7,10 @@ use crate::transaction::chain::SignedTransaction;
 use crate::transport::node::{Failure, Node, Reply, State, Status};
 use crate::values::json::{Fields, Json, each};
 
-/// A node tells only of what is committed, so nothing is ever pending.
+/// A node reports only what is committed, so nothing is ever pending.
 pub(super) fn status(node: &Node, signed: &SignedTx) -> Reply<Status> {
     let SignedTx { tx, hash, .. } = signed;
-    // Read second, the nonce could have been used by this very transaction in between.
+    // The nonce is read first. Otherwise this same transaction could use it between the two calls.
     let account = Standing::ask(node, Address(tx.body.signer));
     let reply = paths::RECEIPT.search(node, hash, tx.version == Version::V2)?;
     let reply = Fields::open(&reply)?;
@@ -20,7 +20,7 @@ pub(super) fn status(node: &Node, signed: &SignedTx) -> Reply<Status> {
     let Some(receipt) = reply.get("receipt")? else {
         return Ok(match account?.nonce {
             next if next > tx.body.nonce => Status::new(State::NonceUsed),
-            // The earlier ones may well be waiting unseen, so this is no cause for a warning.
+            // The earlier transactions may be waiting unseen, so this needs no warning.
             next if next < tx.body.nonce => {
                 Status::new(State::Unknown).with("waits_for_nonce", next)
             }
@@ -46,7 +46,7 @@ pub(super) fn status(node: &Node, signed: &SignedTx) -> Reply<Status> {
     })
 }
 
-/// The transaction that the node keeps under our id, if it tells.
+/// The transaction that the node has under our id, if it serves that call.
 fn record(node: &Node, SignedTx { tx, hash, .. }: &SignedTx) -> Reply<Option<Json>> {
     let without_receipt = [&hash[..], &[0]].concat();
     let is_v2 = tx.version == Version::V2;
@@ -56,7 +56,7 @@ fn record(node: &Node, SignedTx { tx, hash, .. }: &SignedTx) -> Reply<Option<Jso
     }
 }
 
-/// What a receipt of either version says. The gas includes that of inclusion.
+/// Reads a receipt of either version. The gas used includes the inclusion gas.
 fn outcome(receipt: &Json, SignedTx { tx, .. }: &SignedTx) -> Reply<Status> {
     let ending = |object| {
         let fields = Fields::open(object)?;

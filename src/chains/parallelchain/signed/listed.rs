@@ -30,7 +30,8 @@ pub(crate) fn in_answer(answer: &Json) -> Option<Vec<Listed>> {
     Some(records.iter().map(listed).collect())
 }
 
-/// The old paths give version 1 with no tag.
+/// Splits a value into whether it is version 2 and its content. The old paths give version 1 with
+/// no tag.
 fn versioned(value: &Json) -> (bool, &Json) {
     value.get("V2").map_or((false, value.get("V1").unwrap_or(value)), |inner| (true, inner))
 }

@@ -38,8 +38,8 @@ impl SignedTx {
         bytes
     }
 
-    /// A version 1 signer may begin with the tag of version 2. Where both readings use every
-    /// byte, the signature decides.
+    /// Reads a payload. A version 1 signer's key may begin with the tag of version 2. If both
+    /// readings use every byte, the signature decides.
     pub(super) fn read(payload: &Json, envelope: &Envelope<'_>) -> Result<Self> {
         let Hex(bytes) = Hex::from_json(payload)?;
         let first = Self::decode(Version::V1, &bytes, envelope);

@@ -1,5 +1,5 @@
-//! The arguments of a call, from Rust values or as `pchain_client` spells them
-//! (cli `src/parser.rs`).
+//! The arguments of a call, from Rust values or in the format of `pchain_client` (cli
+//! `src/parser.rs`).
 
 use core::any::type_name;
 use core::str::FromStr;
@@ -25,7 +25,7 @@ use crate::values::json::{Fields, FromJson, Hex, Json, each};
 pub struct Argument(pub(crate) Vec<u8>);
 
 impl Argument {
-    /// One that is already encoded.
+    /// An argument that is already encoded in Borsh.
     pub fn from_encoded(bytes: Vec<u8>) -> Self {
         Self(bytes)
     }
@@ -41,7 +41,8 @@ impl Argument {
         Self(fields.into_iter().flat_map(|field| field.0).collect())
     }
 
-    /// What is too long to count is far too long for a transaction, which refuses it.
+    /// Encodes a length. One that overflows is far too long for a transaction, which then refuses
+    /// it.
     fn count(items: usize) -> Self {
         u32::try_from(items).unwrap_or(u32::MAX).into()
     }
@@ -126,7 +127,7 @@ enum Layer {
 
 type ReadScalar = fn(&Json) -> Result<Argument>;
 
-/// What may stand around a scalar. A byte array takes only the first two.
+/// The containers that may hold a scalar. A byte array can use only the first two.
 const SHAPES: [(&str, &str, &[Layer]); 6] = [
     ("", "", &[]),
     ("Option<", ">", &[Layer::Optional]),

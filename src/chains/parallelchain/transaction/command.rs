@@ -28,7 +28,7 @@ pub(crate) enum Step {
     WithdrawDeposit { operator: [u8; 32], most_gray: u64 },
     StakeDeposit { operator: [u8; 32], most_gray: u64 },
     UnstakeDeposit { operator: [u8; 32], most_gray: u64 },
-    // A validator's. Read, never built.
+    // Only validators send this. coldsign reads it but never builds it.
     NextEpoch,
 }
 

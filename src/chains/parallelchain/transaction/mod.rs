@@ -18,7 +18,7 @@ use crate::values::bytes::{Reader, undecodable};
 
 /// The signature and its hash, which follow the body.
 pub(super) const SEAL_BYTES: usize = 64 + 32;
-/// All of a body but its commands and their count.
+/// The length of a body without its commands and their count.
 pub(super) const FIXED_BYTES: usize = 32 + 4 * 8;
 /// What version 2 signs ahead of the body. It is not the byte that tags its payload.
 const SIGNED_TAG_V2: u8 = 2;
@@ -27,19 +27,19 @@ const SIGNED_TAG_V2: u8 = 2;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Version {
-    /// That of protocol 0.4, and of every published transaction.
+    /// The format of protocol 0.4, which every published transaction uses.
     #[default]
     V1,
-    /// That of protocol 0.5, which no network is known to run.
+    /// The format of protocol 0.5, which no network is known to run.
     V2,
 }
 
 #[derive(Clone)]
 pub(super) struct Tx {
-    /// Not signed.
+    /// The network is only a note, and is not signed.
     pub network: Option<&'static str>,
     pub version: Version,
-    /// The key that `body.signer` spells.
+    /// The key whose bytes are `body.signer`.
     pub signer: PublicKey,
     pub body: Body,
     /// Whether an error names a command's place. The bytes are the same either way.

@@ -13,7 +13,7 @@ use crate::prelude::*;
 use crate::values::bytes::{from_hex, to_hex};
 use crate::values::json::{FromJson, Json};
 
-/// What text and passwords may hold only behind a backslash.
+/// The characters that need a backslash in a text or a password.
 const ESCAPED: &str = r#""():<>[]{}"#;
 
 pub(crate) struct Epasa {
@@ -23,14 +23,14 @@ pub(crate) struct Epasa {
 
 pub(crate) struct Content {
     pub method: Method,
-    /// The bit of the type byte that says how it was written.
+    /// The bit of the type byte that says whether the content was text or hex.
     pub spelling: u8,
     pub bytes: Vec<u8>,
     pub password: Option<Zeroizing<String>>,
 }
 
 impl Epasa {
-    /// For where a message would be dropped unnoticed.
+    /// The account alone. It refuses a message, which the caller would otherwise drop unnoticed.
     pub(crate) fn into_bare_account(self) -> Result<Address> {
         match self.content {
             None => Ok(self.account),
@@ -105,7 +105,8 @@ fn read_content(rest: &mut &str) -> Result<Option<Content>> {
 
 /// Reads up to and past the first `end` that has no backslash.
 fn read_escaped(rest: &mut &str, end: char) -> Result<Zeroizing<String>> {
-    // With room for all of it, a password leaves no copy behind.
+    // The string has room for everything, so it never moves and leaves no copy of a password
+    // behind.
     let mut text = Zeroizing::new(String::with_capacity(rest.len()));
     let mut characters = rest.chars();
     loop {

@@ -25,7 +25,7 @@ impl Address {
         self.0
     }
 
-    /// The block that makes it. Each makes five.
+    /// The block that creates this account. Each block creates five.
     #[cfg(feature = "online")]
     pub(super) const fn block(self) -> u32 {
         self.0 / 5

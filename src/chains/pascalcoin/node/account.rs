@@ -8,10 +8,11 @@ use crate::values::amount::Coin;
 use crate::values::decimal::Decimal;
 use crate::values::json::{Fields, Json};
 
-/// With its pending operations applied.
+/// An account's state, with its pending operations applied.
 #[derive(Clone)]
 pub(super) struct AccountState {
-    /// Hex in upper case. It is read as a key only where one is needed, as the ledger has bad ones.
+    /// The key in upper-case hex. It is parsed only when needed, because the ledger holds invalid
+    /// keys.
     pub key: String,
     pub balance: Amount,
     pub n_operation: u32,
@@ -34,7 +35,7 @@ pub(super) enum Market {
     Private,
 }
 
-/// `None` if there is no such account.
+/// Gives `None` if there is no such account.
 pub(super) fn look_up(node: &Node, address: Address) -> Reply<Option<AccountState>> {
     let reply = match call(node, "getaccount", [("account", address.0.into())])? {
         Ok(reply) => reply,

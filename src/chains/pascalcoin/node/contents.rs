@@ -7,7 +7,8 @@ use crate::keys::PublicKey;
 use crate::prelude::*;
 use crate::values::json::{Fields, Hex, Json, each};
 
-/// The first thing in which the node's record differs from `op`. What cannot be read differs.
+/// The first part of the node's record that differs from `op`. A part that cannot be read counts as
+/// different.
 pub(super) fn difference(op: &Op, found: &Fields<'_>) -> Option<&'static str> {
     let differs = |is_same: Result<bool>, what| (is_same != Ok(true)).then_some(what);
     let of_body = || match &op.body {
@@ -25,7 +26,7 @@ pub(super) fn difference(op: &Op, found: &Fields<'_>) -> Option<&'static str> {
         .or_else(of_body)
 }
 
-/// The fee follows from the amounts.
+/// Compares a multi-operation. Its fee follows from the amounts, and needs no comparing.
 fn is_multi(found: &Fields<'_>, multi: &Multi) -> Result<bool> {
     let moves = |entry: &Fields<'_>, account: Address, amount, message| {
         Ok(entry.require::<Address>("account")? == account
@@ -53,7 +54,7 @@ fn all_agree<'a, T>(
         && theirs.iter().zip(ours).all(|(entry, ours)| agrees(entry, ours) == Ok(true)))
 }
 
-/// Relabelled as protocol 4, an operation has its type byte in front of its message.
+/// Compares the message. A record in protocol 4 may have the type byte in front of it.
 fn has_message(found: &Fields<'_>, message: &Message) -> Result<bool> {
     let Hex(found) = found.require("payload")?;
     Ok(found == message.bytes || found.split_first() == Some((&message.type_byte, &message.bytes)))
@@ -116,7 +117,7 @@ fn new_key(changer: &Fields<'_>) -> Result<Option<PublicKey>> {
 
 fn is_listing(changer: &Fields<'_>, listing: &Listing) -> Result<bool> {
     let hash_lock = (listing.offer != Offer::Sale).then_some(&listing.hash_lock[..]);
-    // The node does not tell the lock of a public sale.
+    // The node does not report the lock of a public sale.
     let is_public = listing.offer == Offer::Sale && listing.key.is_none();
     let lock: u32 = changer.require("locked_until_block")?;
     Ok(changer.require::<Address>("seller_account")? == listing.seller

@@ -1,4 +1,4 @@
-//! The parameters of a search. The node drops a filter that it cannot read, and answers all the same.
+//! Checking the parameters of a search. The node silently ignores a filter that it cannot read.
 
 use super::{NO_LIMIT, account};
 use crate::chains::pascalcoin::transaction::encode::to_upper_hex;
@@ -20,7 +20,7 @@ const OF_DATA: &[&str] = &[
     "sender", "target", "guid", "data_type", "data_sequence", "depth", "start", "max", "startblock",
 ];
 
-/// The parameters as the node must be given them, to answer the question that was asked.
+/// The parameters in the form that makes the node answer the question that was asked.
 pub(super) fn checked(node: &Node, query: &Query<'_>) -> Reply<Json> {
     if !query.path.is_empty() {
         return Err(query.misuse(Error::malformed("takes no path", "give its parameters as JSON")));
@@ -44,9 +44,10 @@ pub(super) fn checked(node: &Node, query: &Query<'_>) -> Reply<Json> {
     Ok(params)
 }
 
-/// Also gives the accounts that are searched for.
+/// Checks the parameters and converts them to the node's formats. It also returns the accounts that
+/// are searched for.
 fn respelt(given: &Json, known: &[&str]) -> Result<(Json, Vec<(&'static str, Address)>)> {
-    // To the node a `null` is no filter at all, or else a zero.
+    // The node reads a `null` as no filter at all, or as zero.
     let (fields, mut params) = (Fields::open(given)?.strict(""), given.clone());
     fields.allow_only(known.iter().copied())?;
     refuse_misread(&fields)?;

@@ -30,7 +30,7 @@ mod code {
     pub(super) const NOT_FOUND: &str = "1010";
 }
 
-/// The largest number that the node reads as it is written.
+/// The largest number that the node reads correctly.
 const NO_LIMIT: u32 = i32::MAX.unsigned_abs();
 
 pub(crate) struct Calls;
@@ -44,7 +44,7 @@ fn call<const N: usize>(
 }
 
 fn refused(error: &RpcError) -> Failure {
-    // Other errors quote the parameters, which are not the node's words.
+    // Other errors quote our parameters, so their text must not be matched.
     let is_busy = error.message.contains("adding disabled") || error.message.contains("is busy");
     if is_busy && error.code == code::INTERNAL {
         return Failure::busy(&error.message);
@@ -72,7 +72,7 @@ impl Api for Calls {
         {
             return Err(Failure::wrong_network(wanted, format_args!("version {version}")));
         }
-        // With no peers a node is never ready, though on a private test chain it is the network.
+        // A node with no peers is never ready, but on a private test chain it is the whole network.
         let is_alone = status.get_or_default::<&str>("ready_s")?.starts_with("Alone");
         let is_syncing = status.get("ready")? == Some(false) && !(is_alone && is_testnet);
         Ok(Health { height: status.get("blocks")?, is_syncing, time: None })

@@ -55,7 +55,7 @@ struct Filler<'a> {
     signers: BTreeSet<Address>,
 }
 
-/// A fault in the request is the user's, and not the node's.
+/// Marks an error in the request as the user's fault, and not the node's.
 fn given<T>(read: Result<T>) -> Reply<T> {
     read.map_err(Failure::Final)
 }
@@ -81,7 +81,7 @@ impl Filler<'_> {
             self.survey.actor(from, "from")?;
         }
         if kind == "buy_account" {
-            // A template may leave the account out, and `from` is no default here.
+            // A template may leave the account out, and here it does not default to `from`.
             if request.has("account") {
                 additions.extend(self.purchase(&request, account, from)?);
             }
@@ -102,7 +102,7 @@ impl Filler<'_> {
                 }
             }
             "delist_account" => self.survey.terms(account).map(drop)?,
-            // The chain's wallets take the new owner for the recipient.
+            // The chain's wallets treat the new owner as the recipient.
             "change_key" if given(request.get("encrypt"))? == Some(Method::Recipient) => {
                 let key = given(request.get::<&Json>("new_public_key"))?;
                 additions.extend(key.map(|key| ("to_public_key", key.clone())));

@@ -68,7 +68,7 @@ fn read<T>(
     Fields::open(params).and_then(|params| read(&params)).map_err(|error| query.misuse(error))
 }
 
-/// What `getblock` tells of a block's operations.
+/// What `getblock` says about a block's operations.
 #[derive(PartialEq, Eq)]
 enum Header {
     Counting(u32),
@@ -93,7 +93,8 @@ pub(super) fn page(node: &Node, query: &Query<'_>) -> Reply<Page> {
     match query.call.name {
         // A new block empties the pool, and a later page would then start too far on.
         "getpendings" => pager.at_once(0),
-        // By key, `start` counts accounts that the other filters leave out. By name it is ignored.
+        // In a search by key, `start` also counts accounts that other filters leave out. In a
+        // search by name it is ignored.
         "findaccounts" if is_indexed => pager.at_once(NO_LIMIT),
         "findaccounts" => pager.by_number("account"),
         "findblocks" => pager.by_number("block"),
@@ -165,10 +166,10 @@ impl Pager<'_> {
         let skipped = u32::try_from(start.max(0)).unwrap_or(u32::MAX);
         // Build 5.7 counts the skipped operations towards `max`.
         let mut changes = vec![("max", skipped.saturating_add(self.size))];
-        // Left to itself, the node looks through only so many of an account's blocks.
+        // By default the node searches only a limited number of an account's blocks.
         changes.extend((!is_bounded).then_some(("depth", NO_LIMIT)));
         let (mut page, count) = self.ask(&changes)?;
-        // With a `start` of -1 the pending ones come first, and no other `start` reaches them.
+        // With a `start` of -1 the pending operations come first. No other `start` reaches them.
         let is_pending = |(_, op): &&(String, Json)| {
             start < 0 && !matches!(op.get("maturation"), Some(Json::Number(_)))
         };
@@ -183,7 +184,8 @@ impl Pager<'_> {
         Ok(page)
     }
 
-    /// A node that started from a snapshot ends a history, with no sign, where its blocks end.
+    /// Says so if the history is incomplete. A node that started from a snapshot silently ends it
+    /// at its oldest block.
     fn lost_history(&self) -> Reply<Option<String>> {
         let named = ["account", "sender", "target"].iter().find_map(|name| self.params.get(name));
         let Some(Ok(account)) = named.map(Address::from_json) else { return Ok(None) };
@@ -194,7 +196,8 @@ impl Pager<'_> {
     }
 }
 
-/// An ophash without its block, which changes when it is mined. Accounts and rewards have none.
+/// What identifies an item: its ophash without the block, which changes when it is mined. Accounts
+/// and rewards have no ophash.
 fn identity(item: &Json) -> String {
     match item.get("ophash").and_then(Json::as_str).and_then(|id| id.get(8..)) {
         Some(id) if !id.is_empty() => id.to_owned(),

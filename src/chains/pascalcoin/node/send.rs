@@ -1,4 +1,4 @@
-//! Handing a payload over, and the node's verdict on each of its operations.
+//! Sending a payload to a node, and reading its verdict on each operation.
 
 use super::{call, payload_of, refused, status};
 use crate::chains::pascalcoin::transaction::operation::{Op, is_same_id};
@@ -14,7 +14,8 @@ const FREE_LIMIT: &str = "zero fee";
 const LOCKED: &str = "an account is locked by a sale or a swap";
 const SHORT: &str = "the balance does not cover the amount and the fee";
 
-/// Those that quote an account's name come first, as a name may be any of the words below.
+/// Refusals that quote an account's name come first, because a name can match any of the later
+/// texts.
 #[rustfmt::skip]
 const REFUSALS: &[(&str, &str, &str)] = &[
     ("is in current use", "the name is taken", "choose another"),
@@ -60,8 +61,8 @@ pub(super) fn send(node: &Node, signed: &Signed) -> Reply<Sent> {
             continue;
         }
         let words: &str = verdict.get_or_default("errors")?;
-        // One that is mined is refused in words that do not say so. Where it is the only one,
-        // the caller asks.
+        // The node refuses a mined operation without saying that it is mined. If the payload has
+        // only one operation, the caller asks for its status.
         let is_in = |found: Status| matches!(found.state, State::Pending | State::Confirmed);
         let is_known = words.starts_with("AddOperation made before")
             || (ops.len() > 1 && is_in(status::of_op(node, op).map_err(Failure::after_sending)?));

@@ -7,7 +7,8 @@ use crate::transaction::review::{Account, Detail, Quantity, Review, Value};
 use crate::transport::node::Spend;
 use crate::values::decimal::Decimal;
 
-/// What each account must have beforehand. What an earlier operation pays it is spent first.
+/// What each account must hold beforehand. Coins from an earlier operation of the payload are spent
+/// first.
 pub(super) fn of_payload(review: &Review) -> Vec<Spend> {
     let (mut received, mut spending) = (BTreeMap::<Account, Decimal>::new(), Vec::new());
     for review in review.with_earlier() {
@@ -40,7 +41,8 @@ fn taken(review: &Review) -> Vec<Spend> {
     let Some(from) = review.from else { return Vec::new() };
     let mut taken = vec![(from, review.fee.quantity.clone())];
     for operation in &review.operations {
-        // A purchase names the account that is bought. The others name the one that gives.
+        // In a purchase, `account` is the one that is bought. In the other types it is the one that
+        // pays.
         let named = accounts(&operation.details, "account").next();
         let giver = named.filter(|_| operation.kind != "buy_account").unwrap_or(from);
         taken.extend(operation.amounts.iter().map(|amount| (giver, amount.clone())));

@@ -8,14 +8,14 @@ use crate::prelude::*;
 use crate::transport::node::{Failure, Node, Reply, State, Status};
 use crate::values::json::{Fields, Json};
 
-/// The states that the chain has, from the one that most needs a look.
+/// The states that an operation can have, starting with the one that most needs attention.
 const STATES: [State; 4] = [State::NonceUsed, State::Unknown, State::Pending, State::Confirmed];
 
 const ABSENT: [&str; 3] = [code::NOT_FOUND, code::NO_ACCOUNT, code::NO_BLOCK];
 
 const UNDESCRIBED: &str = "the node gives its id, and does not say what it does";
 
-/// Operations go in one by one, so a payload has come only as far as the least of them.
+/// Operations are accepted one by one, so a payload has the status of its least advanced one.
 pub(super) fn of_payload(node: &Node, payload: &Payload) -> Reply<Status> {
     if payload.earlier.is_empty() {
         return of_op(node, &payload.last);
@@ -23,7 +23,7 @@ pub(super) fn of_payload(node: &Node, payload: &Payload) -> Reply<Status> {
     let each = payload.ops().map(|op| of_op(node, op)).collect::<Reply<Vec<Status>>>()?;
     let has = |state: &State| each.iter().any(|status| status.state == *state);
     let mut whole = Status::new(STATES.into_iter().find(has).unwrap_or(State::Unknown));
-    // Later operations wait for the first that is missing, which is no gap.
+    // Later operations wait for the first missing one. That is not a gap, as the payload holds it.
     let first_unknown = each.iter().find(|status| status.state == State::Unknown);
     if let Some(difference) = each.iter().find_map(|status| status.get("mismatch")?.as_str()) {
         whole = Status::mismatch(difference);
@@ -60,8 +60,8 @@ pub(super) fn of_op(node: &Node, op: &Op) -> Reply<Status> {
             return Ok(status);
         }
         let Some(state) = account::look_up(node, slot.account)? else { continue };
-        // A node without its old blocks can still tell that the nonce is spent. It is asked once
-        // more, as the operation may have come in just now.
+        // A node without its old blocks still knows that the nonce is spent. We ask once more,
+        // because the operation may have only just arrived.
         if state.n_operation >= slot.nonce {
             return Ok(by_nonce(node, op, slot)?.unwrap_or_else(|| Status::new(State::NonceUsed)));
         }
@@ -84,7 +84,7 @@ fn under_our_id(op: &Op, found: &Fields<'_>) -> Result<Status> {
 fn progress(found: &Fields<'_>) -> Result<Status> {
     let status = match found.require::<u32>("block")? {
         0 => Status::new(State::Pending),
-        // In some answers a pending one has the next block's number.
+        // Some answers give a pending operation the next block's number.
         _ if found.members().contains(&("maturation".into(), Json::Null)) => {
             Status::new(State::Pending)
         }
@@ -96,7 +96,7 @@ fn progress(found: &Fields<'_>) -> Result<Status> {
     Ok(status.with("ophash", found.require::<&str>("ophash")?))
 }
 
-/// `None` if the node finds nothing with the slot's nonce.
+/// Gives `None` if the node finds no operation with the slot's nonce.
 fn by_nonce(node: &Node, op: &Op, slot: &Slot) -> Reply<Option<Status>> {
     let params = [("account", slot.account.0.into()), ("n_operation", slot.nonce.into())];
     match call(node, "findnoperation", params)? {
@@ -106,8 +106,8 @@ fn by_nonce(node: &Node, op: &Op, slot: &Slot) -> Reply<Option<Status>> {
             if is_same_id(&op.id(), id) {
                 return Ok(Some(under_our_id(op, &found)?));
             }
-            // Anyone can give an operation another id, so what it does decides. That is not so of
-            // a multi-operation, whose id leaves out the signatures.
+            // The same operation can be mined under another id, so we compare what it does. A
+            // multi-operation keeps its id, which leaves out the signatures.
             if matches!(op.body, Body::Single(..)) && contents::difference(op, &found).is_none() {
                 return Ok(Some(progress(&found)?));
             }

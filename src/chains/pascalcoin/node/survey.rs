@@ -1,4 +1,4 @@
-//! What the ledger says against a request: locks, lapsed sales, young accounts and taken names.
+//! Checking a request against the ledger: locks, expired sales, new accounts and taken names.
 
 use alloc::collections::{BTreeMap, BTreeSet};
 
@@ -11,14 +11,14 @@ use crate::prelude::*;
 use crate::transport::node::{Api, Failure, Node, Reply, clip};
 use crate::values::json::{Fields, each};
 
-/// An account can do nothing, and receive nothing, for this many blocks after its own.
+/// An account cannot send or receive for this many blocks after the one that created it.
 const MATURING_BLOCKS: u64 = 100;
 const LONGEST_LOCK: u64 = 105_120;
 
 /// Asks about each account once, and gathers the warnings.
 pub(super) struct Survey<'a> {
     node: &'a Node,
-    /// The number of blocks, which is also that of the next.
+    /// The number of blocks, which is also the number of the next block.
     blocks: u64,
     accounts: BTreeMap<Address, Option<AccountState>>,
     warnings: Vec<String>,
@@ -63,7 +63,8 @@ impl<'a> Survey<'a> {
         u64::from(lock) >= self.blocks
     }
 
-    /// An account that is paid. Only a high number needs a look, as all lower ones exist.
+    /// Checks an account that is paid. Only a recent number needs a lookup, as all lower ones
+    /// exist.
     pub(super) fn receiver(&mut self, address: Address) -> Reply<()> {
         let last_young = u64::from(address.block()) + MATURING_BLOCKS;
         if last_young < self.blocks {
@@ -79,7 +80,7 @@ impl<'a> Survey<'a> {
         Ok(())
     }
 
-    /// The recipient of a plain transfer, which may be taken for a purchase, or meant as one.
+    /// Checks the recipient of a plain transfer, which may complete a sale or be meant to.
     pub(super) fn payee(&mut self, to: Address) -> Reply<()> {
         self.receiver(to)?;
         let Some(state) = self.look_up(to)? else {
@@ -113,7 +114,7 @@ impl<'a> Survey<'a> {
         )
     }
 
-    /// An account that signs or is acted on.
+    /// Checks an account that signs or is acted on.
     pub(super) fn actor(&mut self, address: Address, field: &str) -> Reply<()> {
         let lock = self.require(address, field)?.listing.map(|terms| terms.locked_until_block);
         if let Some(lock) = lock.filter(|lock| self.holds(*lock)) {
@@ -126,7 +127,7 @@ impl<'a> Survey<'a> {
         self.receiver(address)
     }
 
-    /// An account that `from` signs for.
+    /// Checks an account that `from` signs for.
     pub(super) fn owned_beside(&mut self, account: Address, from: Address) -> Reply<()> {
         if self.require(account, "account")?.key != self.require(from, "from")?.key {
             self.warn(format!(
@@ -158,7 +159,7 @@ impl<'a> Survey<'a> {
         Ok(sale)
     }
 
-    /// The lock of a new listing.
+    /// Checks the lock of a new listing.
     pub(super) fn lock(&mut self, lock: u32, is_private: bool) {
         let next = self.blocks;
         if is_private && !self.holds(lock) {
@@ -174,7 +175,7 @@ impl<'a> Survey<'a> {
         }
     }
 
-    /// A name that an account is to get.
+    /// Checks that a new name is free.
     pub(super) fn name(&mut self, name: &str) -> Reply<()> {
         if name.is_empty() {
             return Ok(());
@@ -194,7 +195,7 @@ impl<'a> Survey<'a> {
         Ok(())
     }
 
-    /// Operations that are signed already, whose nonces can no longer be changed.
+    /// Checks operations that are already signed, whose nonces can no longer be changed.
     pub(super) fn signed_operations(&mut self, payload: &Payload, field: &str) -> Reply<()> {
         let mut seen = BTreeSet::new();
         for slot in payload.ops().flat_map(Op::slots).filter(|slot| seen.insert(slot.account)) {

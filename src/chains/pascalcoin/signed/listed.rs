@@ -15,7 +15,7 @@ pub(crate) fn read(record: &Json) -> Option<Listed> {
     let unsigned = Error::unsupported(problem, "check the signed document; `decrypt` needs none");
     let id = record.get("ophash").and_then(Json::as_str);
     let mut listed = Listed::new(CHAIN, id, Err(unsigned));
-    // A multi-operation may have many messages, so each is kept behind its length.
+    // A multi-operation may have many messages, so each is stored with its length.
     for holder in [record].into_iter().chain(senders).chain(receivers) {
         let message = holder.get("payload").and_then(Json::as_str).map(from_hex);
         if let Some(Ok(message)) = message
@@ -29,7 +29,7 @@ pub(crate) fn read(record: &Json) -> Option<Listed> {
     Some(listed)
 }
 
-/// Opens the first that will open of the messages that [`read`] kept.
+/// Decrypts the first of the messages from [`read`] that the key or password fits.
 pub(crate) fn open(sealed: &[u8], with: &Decryption<'_>) -> Result<Vec<u8>> {
     let mut reader = Reader::new(sealed);
     encryption::open_any(core::iter::from_fn(|| reader.blob().ok()), with)

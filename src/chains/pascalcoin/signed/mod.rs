@@ -28,7 +28,7 @@ impl SignedTx {
         Ok(Self { payload, signer: envelope.public_key })
     }
 
-    /// Joins payloads in their order. Their signatures are carried over, not judged.
+    /// Joins payloads in order. Their signatures are copied without being verified.
     pub(super) fn pack(transactions: &[Signed]) -> Result<Self> {
         let (mut ops, mut nonces) = (Vec::with_capacity(transactions.len()), Nonces::default());
         let (mut public_keys, mut first) = (PublicKeys::new(), None);
@@ -126,7 +126,7 @@ impl SignedTransaction for SignedTx {
         Ok(Vec::new())
     }
 
-    /// The type byte plays no part: protocol 4 has none, and a node never checks it.
+    /// Decrypts without looking at the type byte. Protocol 4 has none, and a node never checks it.
     fn decrypt(&self, with: &Decryption<'_>) -> Result<Vec<u8>> {
         let messages = self.payload.last.messages();
         encryption::open_any(messages.iter().map(|message| message.bytes.as_slice()), with)

@@ -29,7 +29,7 @@ impl Change {
         Self { kind: Some(kind), ..self }
     }
 
-    /// Stores at most 32 bytes in it. None clear it.
+    /// Stores at most 32 bytes in the account. An empty slice clears its data.
     pub fn with_data(self, data: &[u8]) -> Self {
         Self { data: Some(data.into()), ..self }
     }

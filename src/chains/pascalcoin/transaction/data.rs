@@ -21,7 +21,8 @@ pub struct Data {
 }
 
 impl Data {
-    /// From `account` to `to`, which may be the same, with no coins and every label zero.
+    /// A data operation from `account` to `to`, which may be the same. It has no coins, and every
+    /// label is zero.
     pub fn new(account: Address, to: Address) -> Self {
         Self { account, to, amount: Amount::default(), guid: Guid::default(), kind: 0, sequence: 0 }
     }
@@ -54,7 +55,7 @@ pub struct Guid(pub(crate) [u8; 16]);
 /// Where each group of digits lies in the bytes.
 const GROUPS: [(usize, usize); 5] = [(0, 4), (4, 6), (6, 8), (8, 10), (10, 16)];
 
-/// Between the written order and Microsoft's, whose first three groups are little-endian.
+/// Converts between the written order and Microsoft's, whose first three groups are little-endian.
 fn reordered(mut bytes: [u8; 16]) -> [u8; 16] {
     for (start, end) in &GROUPS[..3] {
         bytes[*start..*end].reverse();

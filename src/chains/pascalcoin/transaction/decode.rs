@@ -184,7 +184,8 @@ impl Decoder<'_> {
         let (flags, key) = (self.reader.byte()?, RawKey::read(&mut self.reader)?.optional()?);
         let (name, kind) = (self.reader.blob()?, self.reader.u16()?);
         let data = self.protocol.is_current().then(|| self.reader.blob()).transpose()?;
-        // A part counts if it is flagged or is not blank; the flags must then say just that.
+        // A part counts as present if it is flagged or not blank. The flags must then agree with
+        // that.
         let part =
             |bytes: &[u8], flag| (flags & flag != 0 || !bytes.is_empty()).then(|| bytes.into());
         let change = Change {

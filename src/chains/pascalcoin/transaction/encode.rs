@@ -1,4 +1,4 @@
-//! Operations as bytes: those that travel, and the different ones that are signed.
+//! Operations as bytes. The bytes that are sent differ from those that are signed.
 
 use super::operation::{Action, Body, Listing, Op, Protocol, code};
 use super::slot::Slot;
@@ -12,7 +12,8 @@ use crate::prelude::*;
 const USUAL_BYTES: usize = 160;
 /// Marks a transfer's bytes as a purchase.
 pub(crate) const PURCHASE: u8 = 2;
-/// No key. Most operations keep such a place for the signer's, which no wallet fills.
+/// The encoding of no key. Most operations have a place for the signer's key, which no wallet
+/// fills.
 pub(crate) const NO_KEY: [u8; 6] = [0; 6];
 
 pub(crate) fn to_upper_hex(bytes: &[u8]) -> String {
@@ -46,7 +47,7 @@ pub(crate) fn signing_bytes(op: &Op) -> Vec<u8> {
     writer.bytes
 }
 
-/// What the ophash covers. A multi-operation's leaves out the signatures.
+/// The bytes that the ophash covers. For a multi-operation they leave out the signatures.
 pub(crate) fn id_bytes(op: &Op) -> Vec<u8> {
     let form = if op.code() == code::MULTI { Form::Signed } else { Form::Wire };
     let mut writer = Writer::new(op.protocol, form);
@@ -112,7 +113,7 @@ impl Writer {
                 self.account(*account).u16(code::DELIST.into()).u32(nonce);
                 self.amount(payer.fee).message(&payer.message)
             }
-            // Signed as a listing in which everything is zero.
+            // A delisting is signed as a listing in which everything is zero.
             (Action::Delist { account }, Form::Signed) => {
                 self.account(*account).u32(nonce).raw(&[0; 12]).terms(payer);
                 self.key(None).u32(0).state(0, &[0; 32])
@@ -191,7 +192,7 @@ impl Writer {
         self.raw(&key.map(RawKey::of).unwrap_or_default().encode())
     }
 
-    /// A key that travels with its length, and is signed without.
+    /// Writes a key, which is sent with its length but signed without it.
     fn new_key(&mut self, key: Option<&PublicKey>) -> &mut Self {
         match self.form {
             Form::Wire => self.blob(&key.map(RawKey::of).unwrap_or_default().encode()),

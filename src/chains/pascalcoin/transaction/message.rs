@@ -5,7 +5,7 @@ use crate::keys::PublicKey;
 use crate::prelude::*;
 use crate::values::entropy::Entropy;
 
-/// In bytes, after any encryption.
+/// The most bytes in a message, after any encryption.
 pub(crate) const LONGEST: usize = 255;
 
 /// The bits of the type byte that say how to show the plaintext.
@@ -37,10 +37,11 @@ impl Method {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[must_use]
 pub struct Message {
-    /// Protocol 4 has none, and leaves it 0.
+    /// The type byte. Protocol 4 has none, so there it is 0.
     pub(crate) type_byte: u8,
     pub(crate) bytes: Vec<u8>,
-    /// Programs disagree on the bytes of such a password. Only whoever encrypted it can know this.
+    /// Whether the password was not ASCII, which programs encode differently. It is known only when
+    /// we encrypted the message.
     pub(crate) has_non_ascii_password: bool,
 }
 
@@ -49,13 +50,13 @@ impl Message {
         Self { type_byte, bytes, has_non_ascii_password: false }
     }
 
-    /// One that anybody can read, of at most 255 bytes.
+    /// A message that anybody can read, of at most 255 bytes.
     pub fn plain(bytes: impl Into<Vec<u8>>) -> Self {
         let bytes = bytes.into();
         Self::new(Method::Plain.type_byte(&bytes), bytes)
     }
 
-    /// One that only the holder of `key`, the recipient's, can read.
+    /// A message that only the holder of `key`, the recipient's key, can read.
     ///
     /// # Errors
     /// When it is empty or too long (192 bytes; 176 on P-384, 160 on P-521), the key is on none
@@ -87,8 +88,9 @@ impl Message {
         Ok(Self::new(method.type_byte(plaintext), bytes))
     }
 
-    /// One that `password` opens. The chain's cipher makes guessing cheap, so choose a long one.
-    /// Keep to ASCII: anything else is taken as UTF-8, which the chain's daemon cannot open.
+    /// A message that `password` opens. The chain's cipher makes guessing cheap, so choose a long
+    /// password. Keep to ASCII: anything else is encoded as UTF-8, which the chain's daemon cannot
+    /// open.
     ///
     /// # Errors
     /// When it is empty or over 223 bytes, the password is empty, or the randomness fails.

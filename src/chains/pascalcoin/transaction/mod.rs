@@ -26,12 +26,12 @@ use crate::transaction::review::Review;
 pub(super) struct Tx {
     pub payload: Payload,
     pub signer: PublicKey,
-    /// The key is nobody's: the request is only being reviewed.
+    /// Whether the key is a placeholder, because the request is only being reviewed.
     pub is_stand_in: bool,
     pub source: Source,
 }
 
-/// Where a payload came from, which decides the field that its faults are laid to.
+/// Where a payload came from, which decides the field that its errors name.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Source {
     Fields,
@@ -93,7 +93,7 @@ impl Tx {
         Ok(())
     }
 
-    /// Verifies these slots of `op`, save those whose key only the real signer could tell.
+    /// Verifies these slots of `op`, except those whose key is unknown without the real signer.
     fn check_signatures<'a>(&self, op: &Op, slots: impl Iterator<Item = &'a Slot>) -> Result<()> {
         let mut digest = None;
         for slot in slots {

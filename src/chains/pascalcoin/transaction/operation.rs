@@ -68,7 +68,7 @@ pub(crate) enum Action {
         to: Address,
         amount: Amount,
     },
-    /// With no `account`, the payer's own.
+    /// A key change. With no `account`, it changes the payer's own key.
     ChangeKey {
         account: Option<Address>,
         key: PublicKey,
@@ -77,7 +77,7 @@ pub(crate) enum Action {
     Delist {
         account: Address,
     },
-    /// The SDK can leave `key` out, which a node refuses.
+    /// A purchase. The SDK can leave `key` out, which a node refuses.
     Buy {
         account: Address,
         amount: Amount,
@@ -96,13 +96,13 @@ pub(crate) enum Action {
 pub(crate) struct Listing {
     pub account: Address,
     pub offer: Offer,
-    /// A coin swap's amount.
+    /// The price, or a coin swap's amount.
     pub price: Amount,
     /// Who gets the price.
     pub seller: Address,
     pub key: Option<PublicKey>,
     pub locked_until_block: u32,
-    /// Zeros in a sale.
+    /// The hash of a swap's secret. It is all zeros in a sale.
     pub hash_lock: [u8; 32],
 }
 
@@ -175,7 +175,7 @@ impl Op {
         payer.into_iter().chain(senders).chain(changes.iter_mut().map(|changer| &mut changer.slot))
     }
 
-    /// The signer that the chain files it under.
+    /// The first signer, under which the chain records the operation.
     pub(crate) fn first_slot(&self) -> &Slot {
         self.slots().next().expect("the decoder and the rules refuse an operation with no signer")
     }

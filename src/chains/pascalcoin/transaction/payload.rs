@@ -18,12 +18,12 @@ pub(crate) type PublicKeys = BTreeMap<Address, PublicKey>;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Payload {
-    /// Not signed.
+    /// The network is only a note, and is not signed.
     pub network: Option<&'static str>,
     pub earlier: Vec<Op>,
     /// The operation that a document's `id`, `signing_bytes` and `signature` are of.
     pub last: Op,
-    /// Empty while one key signs everything.
+    /// The signers' keys. This is empty while one key signs everything.
     pub public_keys: PublicKeys,
 }
 

@@ -10,7 +10,8 @@ use crate::values::bytes::strip_leading_zeros;
 pub(crate) struct Slot {
     pub account: Address,
     pub nonce: u32,
-    /// As on the wire, where other wallets pad r and s. Both are empty until it is signed.
+    /// r and s are kept as they were encoded, since other wallets pad them. Both are empty until it
+    /// is signed.
     pub r: Vec<u8>,
     pub s: Vec<u8>,
 }
