@@ -73,7 +73,8 @@ impl SecretBranch for Extended {
         Ok(Box::new(self.child(step)?))
     }
 
-    /// A sweep spends half its time here, so the child's point is worked out only once.
+    /// Derives the last step of a path. A sweep spends half its time here, so the child's point is
+    /// computed only once.
     fn leaf(&self, step: &str) -> Result<SecretKey> {
         let (parent, attributes) = (self.0.private_key(), self.0.attrs());
         attributes.depth.checked_add(1).ok_or_else(not_a_path)?;
@@ -120,8 +121,8 @@ impl PublicBranch for ExtendedPublicKey<secp256k1::PublicKey> {
     }
 }
 
-/// A key on the path, erased on drop. `bip32` would leave each of its own behind, and would work
-/// out its point again for every child.
+/// A key on the path, which is erased on drop. `bip32` would leave its own keys in memory, and
+/// would compute the parent's point again for every child.
 struct Erased {
     secret: secp256k1::SecretKey,
     public: secp256k1::PublicKey,

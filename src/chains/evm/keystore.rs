@@ -21,8 +21,8 @@ pub(crate) const CIPHER: &str = "aes-128-ctr";
 /// Another MAC that a chain's wallets write, from the derived key, the ciphertext and the IV.
 pub(crate) type OtherMac = fn(&[u8; 32], &[u8], &[u8; 16]) -> [u8; 32];
 
-/// Opens `file` if it is such a keystore. `addresses` gives those of a key that its `address`
-/// may be.
+/// Opens `file` if it is such a keystore. `addresses` gives a key's addresses, one of which the
+/// file's `address` must be.
 pub(crate) fn open(
     file: &[u8],
     ask: AskPassword<'_>,
@@ -54,7 +54,7 @@ pub(crate) fn open(
 }
 
 fn nfkc(password: &str) -> Zeroizing<String> {
-    // With room for all of it, it leaves no copy behind.
+    // The string has room for everything, so it never moves and leaves no copy behind.
     let length = password.nfkc().map(char::len_utf8).sum();
     let mut normal = Zeroizing::new(String::with_capacity(length));
     normal.extend(password.nfkc());
@@ -133,7 +133,7 @@ fn pbkdf2_cost(parameters: &Fields<'_>) -> Result<Kdf> {
 fn scrypt_cost(parameters: &Fields<'_>) -> Result<Kdf> {
     let n: u64 = parameters.require("n")?;
     let (r, p): (u32, u32) = (parameters.require("r")?, parameters.require("p")?);
-    // Each of p lanes fills n blocks, and is itself a block.
+    // Each of the p lanes fills n blocks, and takes one more block itself.
     let blocks = u128::from(n.max(8)).saturating_mul(u128::from(r) * u128::from(p));
     if blocks > KDF_MEMORY_BYTES as u128 / 128 {
         return Err(too_costly());

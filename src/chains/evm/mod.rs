@@ -27,7 +27,7 @@ pub(crate) fn keccak(bytes: &[u8]) -> [u8; 32] {
     Keccak256::digest(bytes).into()
 }
 
-/// Nodes and explorers spell an id with or without `0x`, in either case.
+/// Compares two ids. Nodes and explorers write them with or without `0x`, in either case.
 pub(crate) fn is_same_id(one: &str, other: &str) -> bool {
     strip_0x(one).eq_ignore_ascii_case(strip_0x(other))
 }

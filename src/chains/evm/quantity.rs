@@ -1,4 +1,4 @@
-//! Numbers, as Ethereum's JSON-RPC spells them.
+//! Numbers, in the format of Ethereum's JSON-RPC.
 
 use ruint::aliases::U256;
 

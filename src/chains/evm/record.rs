@@ -1,4 +1,4 @@
-//! What it takes to rebuild a signed transaction from a node's record of it.
+//! Helpers for rebuilding a signed transaction from a node's record of it.
 
 use ruint::aliases::U256;
 
@@ -17,8 +17,8 @@ pub(crate) fn signature_in(record: &Fields<'_>) -> Result<[u8; 64]> {
     Ok(signature)
 }
 
-/// `signed`, if the record's member `id_name` is its id. Any bytes yield some `sender`, so where the
-/// signature tells one, it must be the record's too.
+/// Returns `signed` if its id is the record's member `id_name`. Any bytes recover to some `sender`,
+/// so a recovered sender must match the record's too.
 pub(crate) fn confirm_rebuilt(
     signed: Signed,
     sender: Option<[u8; 20]>,

@@ -15,7 +15,7 @@ impl ListWriter {
         Self::after(&[])
     }
 
-    /// One that follows `prefix`, such as a transaction's type.
+    /// A list that follows `prefix`, such as a transaction's type.
     pub(crate) fn after(prefix: &[u8]) -> Self {
         let mut stream = RlpStream::new();
         stream.append_raw(prefix, 0).begin_unbounded_list();
@@ -42,7 +42,7 @@ impl ListWriter {
         self.bytes(strip_leading_zeros(&U256::from(value).to_be_bytes::<32>()))
     }
 
-    /// r and then s, as integers.
+    /// Writes r and then s, as integers.
     pub(crate) fn signature(self, signature: &[u8; 64]) -> Self {
         signature.chunks(32).map(strip_leading_zeros).fold(self, Self::bytes)
     }
@@ -109,7 +109,7 @@ impl<'a> ListReader<'a> {
             .ok_or_else(|| undecodable("a number is too large"))
     }
 
-    /// r and then s.
+    /// Reads r and then s.
     pub(crate) fn signature(&mut self) -> Result<[u8; 64]> {
         let joined = crate::keys::join_halves(self.bytes()?, self.bytes()?, 32);
         joined.and_then(|bytes| bytes.try_into().ok()).ok_or_else(Error::bad_signature)

@@ -18,7 +18,8 @@ impl Seal {
         Ok(Self { signature: signature.to_array()?, recovery_bit: signature.recovery_bit })
     }
 
-    /// Whoever signed `digest`, even with a high S, which some nodes take.
+    /// Recovers the key that signed `digest`. A high S is allowed here, because some nodes accept
+    /// it.
     pub(crate) fn signer(&self, digest: &[u8; 32]) -> Result<PublicKey> {
         recover_either_s(digest, &self.signature, self.recovery_bit)
     }
@@ -27,7 +28,7 @@ impl Seal {
         U256::from_be_slice(&self.signature[32..]) > U256::from_be_bytes(CURVE_ORDER) >> 1_usize
     }
 
-    /// A high S is refused.
+    /// Verifies the signature, and refuses a high S.
     pub(crate) fn verify(&self, digest: &[u8; 32], sender: &PublicKey) -> Result<()> {
         let signer = recover(digest, &self.signature, self.recovery_bit)?;
         if signer == *sender { Ok(()) } else { Err(Error::bad_signature()) }

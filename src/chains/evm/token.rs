@@ -5,7 +5,7 @@ use ruint::aliases::U256;
 use super::contract::TRANSFER;
 use crate::prelude::*;
 
-/// A call of it.
+/// A call of `transfer`.
 pub(crate) struct TokenTransfer {
     pub to: [u8; 20],
     pub base_units: U256,

@@ -212,7 +212,8 @@ serde_as_text!(Recipient);
 serde_as_text!(FullShardKey);
 
 impl AddressBytes<24> for Address {
-    /// The recipient and the chain. The rest of the key reaches the same balance and nonce.
+    /// An account is identified by its recipient and its chain. The rest of the key makes no
+    /// difference to the balance or the nonce.
     const IDENTITY_LENGTH: usize = 22;
 
     fn pack(&self) -> [u8; 24] {

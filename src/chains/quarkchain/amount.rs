@@ -76,8 +76,8 @@ impl fmt::Display for Token {
 debug_as_display!(Token);
 serde_as_text!(Token);
 
-/// So much of a native token, as a transaction's value or its gas price. An [`Amount`] of QKC
-/// converts into one.
+/// An amount of a native token, used as a transaction's value or its gas price. An [`Amount`] of
+/// QKC converts into one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TokenAmount {
     pub(super) token: Token,
@@ -85,10 +85,10 @@ pub struct TokenAmount {
 }
 
 impl TokenAmount {
-    /// No QKC.
+    /// Zero QKC.
     pub(super) const NOTHING: Self = Self::new(Token::QKC, U256::ZERO);
 
-    /// That many of the token's smallest unit.
+    /// An amount in the token's smallest unit.
     pub const fn new(token: Token, base_units: U256) -> Self {
         Self { token, base_units }
     }
@@ -98,7 +98,7 @@ impl TokenAmount {
         self.token
     }
 
-    /// How many of the token's smallest unit.
+    /// The amount, in the token's smallest unit.
     pub const fn base_units(self) -> U256 {
         self.base_units
     }
@@ -116,7 +116,7 @@ impl From<TokenAmount> for Quantity {
     }
 }
 
-/// It fails for a contract's token, and for another chain's asset.
+/// The conversion fails for a contract's token, and for another chain's asset.
 impl TryFrom<&Quantity> for TokenAmount {
     type Error = Error;
 

@@ -53,7 +53,7 @@ impl Builder {
         Self::new(None, code.into()).with_gas_limit(gas_limit)
     }
 
-    /// As [`Self::deploy`], under another key, which may be on another chain.
+    /// The same as [`Self::deploy`], but under another shard key, which may be on another chain.
     pub fn deploy_at(key: FullShardKey, code: impl Into<Vec<u8>>, gas_limit: u64) -> Self {
         Self { to_key: Some(key), ..Self::deploy(code, gas_limit) }
     }

@@ -1,4 +1,4 @@
-//! Keys, as QuarkChain's node and wallet spell them.
+//! Keys, in the formats of QuarkChain's node and wallet.
 
 use crate::chains::evm;
 use crate::keys::{Curve, PublicKey, SecretKey};
@@ -8,7 +8,7 @@ use crate::values::bytes::{from_hex, to_0x_hex};
 
 /// The first account of the QPocket wallet.
 const WALLET_PATH: &str = "m/44'/99999999'/0'/0/0";
-/// QPocket's, and that of Ethereum's wallets, which sign version 2.
+/// The paths of QPocket and of Ethereum's wallets, which can sign version 2.
 pub(super) const WALLET_PATHS: &[&str] = &["m/44'/99999999'/i'/0/0", "m/44'/60'/0'/0/i"];
 pub(super) const TREE: KeyTree = evm::keys::tree("m/44'/99999999'/0'/0", None);
 
@@ -21,7 +21,7 @@ pub(super) fn parse_public_key(text: &str) -> Result<PublicKey> {
     PublicKey::from_bytes(Curve::Secp256k1, &from_hex(text)?)
 }
 
-/// x and y, without SEC 1's tag.
+/// Writes x and y, without SEC 1's tag.
 pub(super) fn spell_public_key(key: &PublicKey) -> String {
     to_0x_hex(&key.as_bytes()[1..])
 }

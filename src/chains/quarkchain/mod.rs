@@ -65,7 +65,7 @@ coin! {
 /// An amount of QKC.
 pub type Amount = crate::values::amount::Amount<Qkc>;
 
-/// This chain, for the calls that take any.
+/// This chain as an [`AnyChain`], for functions that work on any chain.
 pub const CHAIN: AnyChain = AnyChain(&QuarkChain);
 
 const FACTS: Facts = Facts {

@@ -8,7 +8,7 @@ use crate::prelude::*;
 use crate::values::json::Textual;
 use crate::values::text::choose;
 
-/// A QuarkChain network. A signature is good on one only.
+/// A QuarkChain network. A signature is valid on only one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Network {

@@ -88,9 +88,10 @@ pub(super) fn builder(
     let in_from = request.get_with("from", parse_either)?.and_then(|(_, key)| key);
     let from_key =
         agreed(in_from, request.get("from_full_shard_key")?).at("from_full_shard_key")?;
-    // Version 2 stays on the sender's chain, so there the destination's is no guess.
+    // Version 2 stays on the sender's chain, so the destination's chain is known.
     let implied_key = (version == Version::Ethereum).then(|| from_key.unwrap_or_default());
-    // The field table requires it where it has no default, and `prepare` does without.
+    // The field table already requires a gas limit where it has no default, and `prepare` builds
+    // without one.
     let gas_limit = || request.get_or_default("gas_limit");
     let builder = match kind {
         "transfer" => {
@@ -132,7 +133,7 @@ pub(super) fn call_reader(abi: Option<&Abi>) -> CallReader<'_> {
     CallReader { address: |json| Ok(Recipient::from_json(json)?.0), abi }
 }
 
-/// Which of its fields this request gave each part in.
+/// The fields in which this request gave each part, for errors to name.
 fn names(request: &Fields<'_>) -> Names {
     let given = |name: &'static str, otherwise: &'static str| {
         if request.has(name) { name } else { otherwise }

@@ -34,7 +34,7 @@ pub(super) fn review(tx: &Tx, legend: &Legend) -> Review {
     review
 }
 
-/// The first is what the transaction amounts to.
+/// The transaction's operations. The first gives the review its type.
 fn operations(
     tx: &Tx,
     tokens: Option<&TokenTransfer>,
@@ -76,7 +76,7 @@ fn operations(
     if body.value == TokenAmount::NOTHING && tokens.encode() == body.data {
         vec![with_data(transfer, "data")]
     } else {
-        // The contract gets more than the transfer, and a policy must see both receivers.
+        // The contract receives more than the token transfer, and a policy must see both receivers.
         vec![call(), transfer]
     }
 }

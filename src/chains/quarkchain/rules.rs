@@ -1,5 +1,5 @@
-//! What the nodes refuse and charge (pyquarkchain `evm/messages.py`, `cluster/shard_state.py`;
-//! goquarkchain `core/tx_pool.go`). Where the two differ, the stricter holds.
+//! The nodes' limits and gas costs (pyquarkchain `evm/messages.py`, `cluster/shard_state.py`;
+//! goquarkchain `core/tx_pool.go`). Where the two differ, we follow the stricter.
 
 use ruint::aliases::U256;
 
@@ -14,14 +14,14 @@ const BASE_GAS: u64 = 21_000;
 const DEPLOY_GAS: u64 = 32_000;
 pub(super) const CROSS_SHARD_GAS: u64 = 9_000;
 const GAS_PER_BYTE: u64 = 68;
-/// Half a block. The other half is kept for arrivals from other chains.
+/// This is half of a block's gas. The other half is kept for arrivals from other chains.
 pub(super) const MOST_GAS: u64 = 6_000_000;
 const GWEI: u64 = 1_000_000_000;
 const LONGEST_PAYLOAD: usize = 32_768;
-/// More than a payload's items other than its data can take.
+/// An upper bound on the size of a payload without its data.
 const MOST_OVERHEAD: usize = 256;
 pub(super) const LONGEST_CODE: usize = 24_576;
-/// The fields that a rule blames. A request has several ways to give these parts.
+/// The fields that an error names. A request has several ways to give these parts.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Names {
     pub to: &'static str,
@@ -85,7 +85,7 @@ pub(super) fn check_unsigned_fields(body: &Body, names: Names) -> Result<()> {
     Ok(())
 }
 
-/// The nodes' limits, and our own on top.
+/// Checks the nodes' limits, and then our own stricter ones.
 pub(super) fn check_for_signing(body: &Body, names: Names) -> Result<()> {
     check_unsigned_fields(body, names)?;
     check_destination(body, names)?;

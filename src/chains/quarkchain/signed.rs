@@ -16,7 +16,7 @@ use crate::values::json::Json;
 use crate::values::limits::{MIB, within};
 
 const PAYLOAD_ITEMS: usize = 15;
-/// A whole block's gas pays for less data than this.
+/// The longest payload that is read. A whole block's gas pays for less data than this.
 const LONGEST_READ: usize = 4 * MIB;
 
 pub(super) struct SignedTx {
@@ -70,8 +70,8 @@ impl SignedTx {
         Ok(Self { tx: Tx::new(&seal.signer(&digest(&body))?, body), seal, payload })
     }
 
-    /// The id under which the chain of `key` knows it: the sender's has the transaction, and
-    /// the destination's its arrival.
+    /// The transaction's id on the chain of `key`. The sender's chain records the transaction, and
+    /// the destination's chain records its arrival.
     pub(super) fn id_at(&self, key: FullShardKey) -> String {
         let length = u32::try_from(self.payload.len()).expect("a payload's length is capped");
         let hash = Keccak256::new()

@@ -1,4 +1,4 @@
-//! The two kinds of address. Both are 20 bytes in one ledger, and only their spelling differs.
+//! The two kinds of address. Both are 20 bytes in one ledger, and only their text forms differ.
 
 use core::fmt;
 use core::str::FromStr;
@@ -29,7 +29,7 @@ pub struct Address(pub(super) [u8; 20]);
 
 /// An EVM address, such as `0x54c429bc9Dea05C791E9883a4852B7F7bCb2a562`.
 ///
-/// It parses only from hex with EIP-55's checksum, since the other spellings mark a retired native
+/// It parses only from hex with EIP-55's checksum, since the other forms mark a retired native
 /// account. The zero address is refused.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct EvmAddress(pub(super) [u8; 20]);
@@ -59,7 +59,7 @@ impl Address {
         Self(*Sha256::digest(bytes).last_chunk().expect("SHA-256 has 32 bytes"))
     }
 
-    /// Hex after `0x`, with Zilliqa's checksum.
+    /// Writes `0x` and hex, with Zilliqa's checksum.
     pub(super) fn to_hex(self) -> String {
         ["0x", &self.checksummed_digits()].concat()
     }
@@ -69,7 +69,7 @@ impl Address {
         with_capitals(&self.0, |digit| hash[6 * digit / 8] << (6 * digit % 8) >= 0x80)
     }
 
-    /// Hex with either checksum, as the node takes it.
+    /// Reads hex with either checksum, as the node does.
     pub(super) fn from_hex(text: &str) -> Result<Self> {
         let address = array_from_hex(text).map(Self).map_err(|_| not_an_address())?;
         if strip_0x(text) == address.checksummed_digits() || strip_0x(text) == eip55(&address.0) {
@@ -78,7 +78,7 @@ impl Address {
         Err(Error::checksum("its capitals are neither Zilliqa's checksum nor EIP-55's", COPY_AGAIN))
     }
 
-    /// Bech32, and not bech32m.
+    /// Reads bech32, and refuses bech32m.
     pub(super) fn from_bech32(text: &str) -> Result<Self> {
         if text.len() != BECH32_LENGTH {
             return Err(not_an_address());

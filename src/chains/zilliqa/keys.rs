@@ -1,4 +1,4 @@
-//! Keys, as Zilliqa's wallets spell and derive them.
+//! Keys, as Zilliqa's wallets write and derive them.
 
 use super::{Address, EvmAddress};
 use crate::keys::{Curve, PublicKey, Scheme, phrase};
@@ -10,7 +10,7 @@ use crate::values::setting::Warning;
 const NATIVE_PATH: &str = "m/44'/313'/0'/0/0";
 const EVM_PATH: &str = "m/44'/60'/0'/0/0";
 const LEDGER_PATH: &str = "m/44'/313'/0'/0'/0'";
-/// Those three for any account, and Ledger Live's for EVM accounts.
+/// The three paths above for any account number, and Ledger Live's path for EVM accounts.
 pub(super) const WALLET_PATHS: &[&str] =
     &["m/44'/313'/0'/0/i", "m/44'/60'/0'/0/i", "m/44'/313'/i'/0'/0'", "m/44'/60'/i'/0/0"];
 pub(super) const EVM_SCHEME: Scheme = Scheme::EcdsaSecp256k1;
@@ -33,7 +33,7 @@ pub(super) fn compress(key: &PublicKey) -> [u8; 33] {
     core::array::from_fn(|index| if index == 0 { 2 | (point[64] & 1) } else { point[index] })
 }
 
-/// The key inside a transaction. One that is `known` already is not decompressed again.
+/// Reads the key inside a transaction. If it is the `known` key, it is not decompressed again.
 pub(super) fn decompress(bytes: &[u8; 33], known: Option<&PublicKey>) -> Result<PublicKey> {
     match known {
         Some(key) if compress(key) == *bytes => Ok(*key),
@@ -62,7 +62,7 @@ pub(super) fn describe(key: &PublicKey, evm_key: &PublicKey) -> Result<Extras> {
     Ok(members)
 }
 
-/// Hex, or a phrase. With no path, a phrase has one key for each kind of account.
+/// Reads hex or a phrase. With no path, a phrase has one key for each kind of account.
 pub(super) fn parse_secret(text: &str, derivation: Derivation<'_>) -> Result<Keys> {
     let key_at = |usual_path| crate::chains::evm::keys::parse_secret(text, derivation, usual_path);
     let usual = key_at(NATIVE_PATH)?;

@@ -20,7 +20,8 @@ impl MessageRules for Messages {
     fn digest(&self, form: Form, content: &[u8]) -> Result<[u8; 32]> {
         match form {
             Form::Personal => Ok(personal_digest(content)),
-            // A transaction's signing bytes are longer than this hash, so neither passes for the other.
+            // A transaction's signing bytes are longer than this hash, so neither can be mistaken
+            // for the other.
             Form::Native => Ok(Sha256::digest(utf8(content).at("message")?).into()),
             #[cfg(feature = "abi")]
             Form::TypedData => typed::TypedData::read(content).map(|data| data.digest),

@@ -82,14 +82,14 @@ pub type Amount = crate::values::amount::Amount<Zil>;
 /// An amount of ZIL in an EVM transaction.
 pub type EvmAmount = crate::values::amount::Amount<EvmZil>;
 
-/// This chain, for the calls that take any.
+/// This chain as an [`AnyChain`], for functions that work on any chain.
 pub const CHAIN: AnyChain = AnyChain(&Zilliqa);
 
-/// The units of both coins, which share the first.
+/// The units of both kinds of amount. They share the first, ZIL.
 const UNITS: &[Unit] =
     &[Zil::UNITS[0], Zil::UNITS[1], Zil::UNITS[2], EvmZil::UNITS[1], EvmZil::UNITS[2]];
 
-/// Of the token of every liquid pool. They are as many as the coin has.
+/// The decimals of every liquid pool's token, which are the same as the coin's.
 const SHARE_DECIMALS: u8 = 18;
 
 const FACTS: Facts = Facts {

@@ -1,4 +1,4 @@
-//! Keystores: Zilliqa's, and the Ethereum one that it differs from only in its MAC.
+//! Keystores: Zilliqa's and Ethereum's, which differ only in their MAC.
 
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::Sha256;

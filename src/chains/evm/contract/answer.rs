@@ -8,7 +8,7 @@ use crate::transaction::legend::{Abi, AbiItem, AbiParameter, AbiRole};
 use crate::values::bytes::to_0x_hex;
 use crate::values::json::Json;
 
-/// Those of the staking pools, and of the usual tokens.
+/// The errors of the staking pools and of the usual tokens.
 const KNOWN_ERRORS: [&str; 6] = [
     "AmountTooLow(uint256)",
     "RequestedAmountTooHigh(uint256,uint256)",
@@ -53,7 +53,7 @@ pub(crate) fn error(data: &[u8], abi: Option<&Abi>) -> Option<String> {
     })
 }
 
-/// The one string that `encoded` is.
+/// Decodes `encoded` as a single string.
 pub(crate) fn text(encoded: &[u8]) -> Option<String> {
     match decode::exactly(&[Shape::String], encoded)?.pop()? {
         Argument::String(bytes) => String::from_utf8(bytes).ok(),
@@ -61,7 +61,8 @@ pub(crate) fn text(encoded: &[u8]) -> Option<String> {
     }
 }
 
-/// As a request's `args` would spell it. A string that is not UTF-8 comes as hex.
+/// Writes a value in the format of a request's `args`. A string that is not UTF-8 is written as
+/// hex.
 fn to_json(value: &Argument) -> Json {
     match value {
         Argument::Address(address) => hex(address).into(),

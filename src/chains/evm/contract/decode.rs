@@ -10,16 +10,16 @@ use crate::prelude::*;
 
 const WORD: usize = 32;
 
-/// A Solidity type. No tuple or fixed array is empty, but for a function's own list.
+/// A Solidity type. No tuple or fixed array is empty, except a function's own list of parameters.
 #[derive(Clone)]
 #[cfg_attr(not(feature = "abi"), expect(dead_code, reason = "our own table needs only some"))]
 pub(crate) enum Shape {
     Address,
     Bool,
-    /// With its bits.
+    /// An unsigned integer of this many bits.
     Uint(usize),
     Int(usize),
-    /// With its length.
+    /// A byte string of this length.
     FixedBytes(usize),
     Bytes,
     String,
@@ -33,13 +33,13 @@ pub(crate) enum Argument {
     Address([u8; 20]),
     Bool(bool),
     Uint(U256),
-    /// With its magnitude.
+    /// A negative integer, held as its magnitude.
     Negative(U256),
     Bytes(Vec<u8>),
-    /// Nothing makes it UTF-8.
+    /// A string, which need not be UTF-8.
     String(Vec<u8>),
     List(Vec<Argument>),
-    /// Of typed data, whose members' names are signed.
+    /// A struct of typed data, whose members' names are signed.
     #[cfg(feature = "abi")]
     Struct(Vec<(String, Argument)>),
 }
@@ -50,7 +50,7 @@ pub(crate) fn exactly(shapes: &[Shape], data: &[u8]) -> Option<Vec<Argument>> {
 }
 
 impl Shape {
-    /// Its length in bytes, unless that varies and it stands behind an offset.
+    /// The type's length in bytes, or `None` if that varies and the value is reached by an offset.
     fn fixed_length(&self) -> Option<usize> {
         match self {
             Self::Bytes | Self::String | Self::Array(_) => None,
@@ -63,7 +63,8 @@ impl Shape {
     }
 }
 
-/// Each of these gives what it read from the start of `data`, and how many bytes that took.
+/// This function and those below return what they read from the start of `data`, and how many bytes
+/// that took.
 fn sequence<'a>(
     shapes: impl Iterator<Item = &'a Shape> + Clone,
     data: &[u8],

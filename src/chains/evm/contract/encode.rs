@@ -11,12 +11,12 @@ use crate::values::json::{FromJson, Hex, Json, each};
 use crate::values::limits::within;
 
 const LONGEST_SIGNATURE: usize = 2048;
-/// Of tuples within tuples, and of the dimensions of one array.
+/// The deepest nesting of tuples, and the most dimensions of one array.
 const DEEPEST: usize = 16;
-/// No more words fit a transaction.
+/// A transaction has no room for more words than this.
 const LONGEST_FIXED_ARRAY: usize = 1024;
 
-/// The selector, which a constructor lacks, and the arguments.
+/// Encodes the selector and the arguments. A constructor has no selector.
 pub(crate) fn encode(
     signature: &str,
     args: &Json,
@@ -55,7 +55,8 @@ pub(crate) fn is_identifier(name: &str) -> bool {
     name.chars().all(is_in_name) && name.chars().next().is_some_and(|c| !c.is_ascii_digit())
 }
 
-/// The tuple of a signature's types. Any spelling but the canonical one has another selector.
+/// The tuple of a signature's types. The signature must be canonical, as any other form has another
+/// selector.
 fn parameters(signature: &str, is_constructor: bool) -> Result<DynSolType> {
     within(signature.len(), 0..=LONGEST_SIGNATURE, "characters")?;
     let (name, list) = signature.split_at(signature.find('(').ok_or_else(not_canonical)?);
@@ -68,7 +69,7 @@ fn parameters(signature: &str, is_constructor: bool) -> Result<DynSolType> {
         _ => check_bounds(list),
     }?;
     let parsed = DynSolType::parse(list).map_err(|_| not_canonical())?;
-    // The crate spells a tuple of one with a comma at its end.
+    // The crate writes a tuple of one item with a trailing comma.
     let is_canonical = parsed.sol_type_name().replace(",)", ")") == list;
     match parsed.as_tuple() {
         Some(types) if is_canonical && types.iter().all(is_encodable) => Ok(parsed),
@@ -81,7 +82,7 @@ fn not_canonical() -> Error {
     Error::malformed("not a canonical signature of types that can be encoded", mend)
 }
 
-/// Runs before the parser, which recurses.
+/// Checks the depth and the lengths before the parser runs, because it recurses.
 fn check_bounds(list: &str) -> Result<()> {
     let (mut depth, mut dimensions) = (0_usize, 0);
     for byte in list.bytes() {
@@ -101,7 +102,8 @@ fn check_bounds(list: &str) -> Result<()> {
     })
 }
 
-/// Solidity has no empty tuple, and a request has no spelling for a function pointer.
+/// Whether a request can give this type. Solidity has no empty tuple, and a request has no format
+/// for a function pointer.
 fn is_encodable(kind: &DynSolType) -> bool {
     match kind {
         DynSolType::Function => false,

@@ -1,4 +1,4 @@
-//! A call in words.
+//! Explaining a call in words.
 
 use ruint::aliases::U256;
 
@@ -27,7 +27,7 @@ pub(crate) struct Scope<'a> {
     pub legend: &'a Legend,
 }
 
-/// How far a call could be read.
+/// How much of a call could be decoded.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Reading {
     /// Its arguments are shown, or a warning says why they are not.
@@ -38,12 +38,12 @@ pub(crate) enum Reading {
 /// Rows and sentences for a review.
 pub(crate) struct Explanation<'a> {
     pub(super) scope: Scope<'a>,
-    /// For each call that we are inside of, the word that its rows start with.
+    /// The word that starts the rows of each enclosing call.
     pub(super) within: Vec<String>,
     details: Vec<Detail>,
     warnings: Vec<String>,
     not_signed: Vec<&'static str>,
-    /// Those who are given something, for a chain's own warnings.
+    /// The accounts that are given something, for a chain's own warnings.
     pub payees: Vec<[u8; 20]>,
 }
 
@@ -61,7 +61,8 @@ impl<'a> Explanation<'a> {
         operation
     }
 
-    /// Selectors collide, so our own table comes before any name that we were given.
+    /// Explains a call. Selectors can collide, so our own table takes priority over any name that
+    /// we were given.
     pub(crate) fn call(&mut self, contract: [u8; 20], data: &[u8]) -> Reading {
         let named = named::call(self.scope.legend, data, self.within.is_empty());
         let Some(known) = Function::of(data) else {
@@ -85,7 +86,7 @@ impl<'a> Explanation<'a> {
         Reading::Told
     }
 
-    /// The arguments that follow a deploy's code, where the legend says where that ends.
+    /// Explains the arguments that follow a deploy's code, if the legend says where the code ends.
     pub(crate) fn constructor(&mut self, data: &[u8]) {
         if let Some(named) = named::constructor(self.scope.legend, data) {
             self.named(&named);
@@ -97,7 +98,7 @@ impl<'a> Explanation<'a> {
         let marked = Value::words(format!("{} (not signed)", named.signature));
         self.row_with_data("function", marked, Value::words(named.signature.to_owned()));
         for (index, argument) in named.arguments.iter().enumerate() {
-            // The number keeps a given name from passing for one of the review's own rows.
+            // The number stops a supplied name from posing as one of the review's own rows.
             let name = named.inputs.get(index).map_or("", |input| &input.name);
             self.nested("args", format!("arg {} {name}", index + 1).trim_end(), argument);
         }
@@ -106,7 +107,7 @@ impl<'a> Explanation<'a> {
         Reading::Told
     }
 
-    /// A row for each plain value inside `argument`.
+    /// Adds a row for each plain value inside `argument`.
     pub(crate) fn nested(&mut self, name: &'static str, label: &str, argument: &Argument) {
         match argument {
             Argument::List(items) if !items.is_empty() => {
@@ -242,7 +243,7 @@ impl<'a> Explanation<'a> {
         self.details.push(Detail::new(name, words.join(" "), value));
     }
 
-    /// A row whose words say more than a program wants.
+    /// Adds a row that has words for people and a simpler value for programs.
     fn row_with_data(&mut self, name: &'static str, words: Value, data: Value) {
         self.row(name, name, words);
         let row = self.details.pop().map(|row| row.with_data(data));
@@ -267,7 +268,7 @@ pub(super) fn hex(address: &[u8; 20]) -> String {
     ["0x", &eip55(address)].concat()
 }
 
-/// What a policy's `functions` go by.
+/// Adds the selector, which a policy's `functions` are matched against.
 pub(crate) fn with_selector(operation: Operation, data: &[u8]) -> Operation {
     match data.first_chunk::<4>() {
         Some(selector) => operation.with(Detail::unshown("selector", Value::bytes(*selector))),

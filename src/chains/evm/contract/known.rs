@@ -10,10 +10,10 @@ pub(crate) struct Function {
     pub selector: Selector,
     pub(super) signature: &'static str,
     pub(super) meaning: &'static str,
-    /// Each with its name in a review's details.
+    /// The parameters, each with its name in a review's details.
     pub(super) parameters: &'static [(&'static str, Parameter)],
     pub(super) effect: Effect,
-    /// An NFT has the same function, and takes its number for a token's id.
+    /// Whether NFTs have the same function, where the number is a token's id.
     pub(super) is_of_nfts_too: bool,
 }
 
@@ -27,9 +27,9 @@ pub(super) enum Parameter {
     Tokens,
     Allowance,
     Wei,
-    /// A pool's shares have as many decimals as the coin.
+    /// Wei, or a pool's shares, which have as many decimals as the coin.
     WeiOrShares,
-    /// With its bits.
+    /// A number of this many bits.
     Number(usize),
     Bool,
     Hash,
@@ -38,11 +38,11 @@ pub(super) enum Parameter {
     Proof,
 }
 
-/// What a reviewer must be told of a call, beyond its arguments.
+/// What a reviewer must be told about a call, besides its arguments.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Effect {
     Plain,
-    /// The first argument gets the allowance that the second says.
+    /// The first argument is the spender, and the second is its allowance.
     Allows,
     AllowsCollection,
     /// It moves tokens that the signer may not own, and that no amount of the review counts.
@@ -76,7 +76,7 @@ impl Function {
         TABLE.iter().find(|function| data.starts_with(&function.selector))
     }
 
-    /// The arguments, if `data` is exactly a call of this.
+    /// The arguments, if `data` is exactly a call of this function.
     pub(crate) fn arguments(&self, data: &[u8]) -> Option<Vec<Argument>> {
         let shapes: Vec<Shape> = self.parameters.iter().map(|(_, it)| it.shape()).collect();
         decode::exactly(&shapes, data.strip_prefix(&self.selector)?)

@@ -19,7 +19,8 @@ pub(super) fn selector(signature: &str) -> Selector {
     *keccak(signature.as_bytes()).first_chunk().expect("Keccak-256 has 32 bytes")
 }
 
-/// The selector of a signature, which must be canonical: any other spelling has another.
+/// The selector of a signature. The signature must be canonical, as any other form has another
+/// selector.
 pub(crate) fn selector_of(signature: &str) -> Result<Selector> {
     shapes(signature, false).map(|_| selector(signature))
 }
@@ -48,7 +49,8 @@ fn read<'a>(
     Some(Named { signature, inputs, arguments: decode::exactly(&shapes, encoded)? })
 }
 
-/// A document's `function` is of its own call, and an ABI also names those inside.
+/// Names a call. A document's `function` names only the outermost call, and an ABI also names those
+/// inside it.
 pub(super) fn call<'a>(legend: &'a Legend, data: &[u8], is_outermost: bool) -> Option<Named<'a>> {
     let (wanted, encoded) = data.split_first_chunk::<4>()?;
     let own = legend.function.as_deref().filter(|_| is_outermost);
@@ -71,7 +73,7 @@ pub(crate) fn legend_of(document: &Fields<'_>, is_deploy: bool, data: &[u8]) -> 
     let legend = Legend::read(document)?;
     let fits = match (&legend.function, legend.code_length) {
         (None, None) => true,
-        // A build that cannot read signatures shows nothing by them.
+        // A build that cannot read signatures never shows them, so it has nothing to check.
         (Some(_), _) if cfg!(not(feature = "abi")) => true,
         (Some(_), Some(_)) => is_deploy && constructor(&legend, data).is_some(),
         (Some(_), None) => !is_deploy && call(&legend, data, true).is_some(),

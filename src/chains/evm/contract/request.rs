@@ -15,7 +15,7 @@ pub(crate) const CONSTRUCTOR: Field = Field::optional("function", Kind::Token, "
 #[rustfmt::skip]
 pub(crate) const ARGS: Field = Field::optional("args", Kind::List(&Kind::Any), "the function's arguments; none by default", r#"["1000"]"#);
 
-/// Reads an `address` argument, by the chain's rules for spelling one.
+/// Reads an `address` argument, by the chain's rules for addresses.
 pub(crate) type ReadAddress = fn(&Json) -> Result<[u8; 20]>;
 
 /// Reads the data of a request, with the legend that explains it.
@@ -40,7 +40,7 @@ impl CallReader<'_> {
 
     pub(crate) fn deploy(self, request: &Fields<'_>) -> Result<(Vec<u8>, Legend)> {
         let Hex(code) = request.require("data")?;
-        // Arguments alone would run as code. Left empty, the deploy is refused.
+        // Arguments with no code would run as code. Leaving the data empty gets the deploy refused.
         let encoded = self.encoded(request, AbiRole::Constructor)?.filter(|_| !code.is_empty());
         let Some((function, arguments)) = encoded else { return Ok((code, Legend::default())) };
         let (function, code_length) = (Some(function), Some(code.len()));

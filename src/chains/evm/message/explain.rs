@@ -1,4 +1,4 @@
-//! Typed data in words.
+//! Explaining typed data in words.
 
 use ruint::aliases::U256;
 
@@ -18,7 +18,7 @@ const SAFE_TX: &str = "SafeTx(address to,uint256 value,bytes data,uint8 operatio
 const LAST_DEADLINE: i64 = 253_402_300_799;
 
 impl TypedData {
-    /// Adds its operation to `review`, and gives those who are paid by it.
+    /// Adds the operation to `review`, and returns the accounts that it pays.
     pub(crate) fn explain(&self, scope: Scope<'_>, review: &mut Review) -> Vec<[u8; 20]> {
         use Argument::{Address, Uint};
         let mut told = Explanation::new(scope);

@@ -18,7 +18,8 @@ pub(crate) fn personal_digest(message: &[u8]) -> [u8; 32] {
     keccak(&[prefix.as_bytes(), message].concat())
 }
 
-/// Whoever made r, s and v over `digest`. Some wallets write v as the bare bit.
+/// Recovers the key that signed `digest`, from r, s and v. Some wallets write v as just the
+/// recovery bit.
 pub(crate) fn recover(digest: &[u8; 32], signature: &[u8]) -> Result<PublicKey> {
     match signature.split_first_chunk::<64>() {
         Some((halves, [v @ (0 | 1 | 27 | 28)])) => {

@@ -1,5 +1,5 @@
-//! EIP-712's JSON. The crate hashes it. We read it, more strictly than the crate would: it takes
-//! "1 ether" for a number, and passes over members that no type lists and nothing signs.
+//! EIP-712's JSON. The crate hashes it, but we read it ourselves and more strictly. The crate
+//! accepts "1 ether" as a number, and ignores members that no type lists and nothing signs.
 
 use alloc::collections::BTreeMap;
 
@@ -22,7 +22,7 @@ const DOMAIN_MEMBERS: [(&str, &str); 5] = [
     ("verifyingContract", "address"),
     ("salt", "bytes32"),
 ];
-/// With these, hashing takes a moment whatever the types are.
+/// These limits keep hashing fast, whatever the types are.
 const MOST_TYPES: usize = 64;
 const MOST_MEMBERS: usize = 64;
 const LONGEST_NAME: usize = 64;
@@ -118,7 +118,7 @@ fn types(json: &Json) -> Result<Types<'_>> {
     Ok(types)
 }
 
-/// A name with a comma or a bracket could make one type's text pass for another's.
+/// Checks a name. One with a comma or a bracket could make one type's text look like another's.
 fn identifier(name: &str) -> Result<&str> {
     within(name.len(), 1..=LONGEST_NAME, "characters")?;
     if encode::is_identifier(name) {
@@ -139,7 +139,7 @@ fn check_type(kind: &str, is_struct: impl Fn(&str) -> bool) -> Result<&str> {
     Err(Error::malformed("not a type", "give one such as uint256 or bytes32[], or a struct's name"))
 }
 
-/// The type of its items, and their count if that is fixed.
+/// For an array type, the type of its items and their count if that is fixed.
 fn as_array(kind: &str) -> Option<(&str, Option<usize>)> {
     match kind.strip_suffix(']')?.rsplit_once('[')? {
         (item, "") => Some((item, None)),
@@ -153,7 +153,8 @@ fn plain_type(kind: &str) -> Option<DynSolType> {
     (parsed.sol_type_name() == kind && parsed != DynSolType::Function).then_some(parsed)
 }
 
-/// This follows the JSON, whose depth is limited, and so ends whatever the types refer to.
+/// Reads a value. The recursion follows the JSON, whose depth is limited, so it ends whatever the
+/// types refer to.
 fn value(types: &Types<'_>, kind: &str, json: &Json) -> Result<DynSolValue> {
     if let Some((item, count)) = as_array(kind) {
         let items = each(json, |json| value(types, item, json))?;
@@ -171,7 +172,8 @@ fn value(types: &Types<'_>, kind: &str, json: &Json) -> Result<DynSolValue> {
     })
 }
 
-/// Programs write typed data, and give numbers in hex and addresses in lower case too.
+/// Reads a value that is not a struct or an array. Programs write typed data, so hex numbers and
+/// lower-case addresses are accepted.
 fn plain_value(kind: &str, json: &Json) -> Result<DynSolValue> {
     let kind = plain_type(kind).expect("every type was checked");
     let digits = json.as_str().and_then(|text| text.strip_prefix("0x"));

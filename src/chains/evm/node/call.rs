@@ -7,8 +7,8 @@ use crate::transport::node::{Failure, Reply, clip};
 use crate::values::bytes::to_0x_hex;
 use crate::values::json::{Fields, FromJson, Hex, Json};
 
-/// Replaces `function` and `args` with the `data` that they encode to. Beside an ABI, it gives the
-/// function that is called.
+/// Replaces `function` and `args` with the `data` that they encode to. Given an ABI, it also
+/// returns the function that is called.
 pub(crate) fn encode_call<'a>(
     call: &mut Json,
     reader: CallReader<'a>,

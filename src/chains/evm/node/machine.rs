@@ -1,4 +1,4 @@
-//! A node's EVM, in which a call can be tried for nothing.
+//! A node's EVM, in which a call can be tried at no cost.
 
 use ruint::aliases::U256;
 
@@ -13,15 +13,15 @@ const DECIMALS: [u8; 4] = [0x31, 0x3c, 0xe5, 0x67];
 /// What a transaction hands to the EVM.
 #[derive(Clone)]
 pub(crate) struct Message {
-    /// `None` where it is not known, or does not matter.
+    /// The sender, or `None` if it is unknown or does not matter.
     pub from: Option<[u8; 20]>,
-    /// `None` in a deploy.
+    /// The recipient, or `None` in a deploy.
     pub to: Option<[u8; 20]>,
     pub value: U256,
     pub data: Vec<u8>,
 }
 
-/// What came of trying a message.
+/// The result of trying a message.
 pub(crate) enum Trial {
     /// It needs this much gas.
     Passed(u64),
@@ -40,7 +40,7 @@ pub(crate) trait Machine {
     /// What the message returns; `None` if it fails.
     fn call(&self, message: &Message) -> Reply<Option<Vec<u8>>>;
 
-    /// `abi` names the error of a revert, where the node tells that.
+    /// Estimates the gas. `abi` names a revert's error, if the node returns its data.
     fn estimate(&self, message: &Message, abi: Option<&Abi>) -> Reply<Trial>;
 }
 
@@ -54,7 +54,7 @@ fn read(machine: &dyn Machine, contract: [u8; 20], data: Vec<u8>) -> Reply<Optio
     word(machine, &Message { from: None, to: Some(contract), value: U256::ZERO, data })
 }
 
-/// In base units; `None` if the contract does not tell.
+/// The holder's balance in base units, or `None` if the contract does not answer.
 pub(crate) fn balance_of(
     machine: &dyn Machine,
     token: [u8; 20],
@@ -63,12 +63,12 @@ pub(crate) fn balance_of(
     read(machine, token, [&BALANCE_OF[..], &[0; 12], &holder].concat())
 }
 
-/// `None` if the contract does not tell, which the standard allows.
+/// The token's decimals, or `None` if the contract does not answer, which the standard allows.
 pub(super) fn decimals_of(machine: &dyn Machine, token: [u8; 20]) -> Reply<Option<U256>> {
     read(machine, token, DECIMALS.to_vec())
 }
 
-/// The decimals to show a balance by, if the contract tells any that a token can have.
+/// The decimals for showing a balance, if the contract reports a possible number.
 pub(crate) fn decimals_shown(machine: &dyn Machine, token: [u8; 20]) -> Reply<Option<u8>> {
     Ok(decimals_of(machine, token)?.and_then(|decimals| decimals.try_into().ok()))
 }

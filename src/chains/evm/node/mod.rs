@@ -17,7 +17,7 @@ use crate::prelude::*;
 use crate::transport::node::{Failure, Reply};
 use crate::values::json::Fields;
 
-/// `None` where the node refuses the question, as its operator may have it do.
+/// Gives `None` if the node refuses the question, as its operator may have set it to.
 pub(crate) fn if_told<T>(reply: Reply<T>) -> Reply<Option<T>> {
     match reply {
         Err(Failure::Final(_)) => Ok(None),
@@ -25,7 +25,8 @@ pub(crate) fn if_told<T>(reply: Reply<T>) -> Reply<Option<T>> {
     }
 }
 
-/// A filter of logs with no start finds nearly nothing, which reads as if nothing had happened.
+/// Refuses a filter of logs with no first block. It would find almost nothing, as if nothing had
+/// happened.
 pub(crate) fn require_first_block(filter: &Fields<'_>) -> Result<()> {
     if filter.has("fromBlock") || filter.has("blockHash") {
         return Ok(());

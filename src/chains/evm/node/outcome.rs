@@ -9,7 +9,7 @@ use crate::transport::node::{Reply, State, Status};
 use crate::values::bytes::{array_from_hex, from_hex};
 use crate::values::json::{Fields, FromJson, Hex, Json, each};
 
-/// What a member of a node's record must be, however the node spells it.
+/// The value that a member of a node's record must have, however the node formats it.
 #[derive(Clone, Copy)]
 pub(crate) enum Part<'a> {
     Bytes(&'a [u8]),
@@ -18,7 +18,8 @@ pub(crate) enum Part<'a> {
 }
 
 impl Message {
-    /// Its members in a node's record, which has its own name for the data.
+    /// The members that a node's record of this message must have. `data_name` is that node's name
+    /// for the data.
     pub(crate) fn parts(&self, data_name: &'static str) -> Vec<(&'static str, Part<'_>)> {
         let from = self.from.as_ref().map(|from| ("from", Part::Bytes(from)));
         let others = [
@@ -30,7 +31,7 @@ impl Message {
     }
 }
 
-/// The first of `parts` that the record has otherwise, in words.
+/// Describes the first of `parts` that differs in the record.
 pub(crate) fn difference(record: &Json, parts: &[(&str, Part<'_>)]) -> Result<Option<String>> {
     for (name, part) in parts {
         let text = match record.get(name) {
@@ -50,8 +51,8 @@ pub(crate) fn difference(record: &Json, parts: &[(&str, Part<'_>)]) -> Result<Op
     Ok(None)
 }
 
-/// What a receipt shows of `message`. A token may decline to pay and still succeed, so there only
-/// its event counts.
+/// The status that a receipt shows for `message`. A token call can succeed without paying, so for a
+/// token payment only its event counts.
 pub(crate) fn outcome(receipt: &Fields<'_>, message: &Message) -> Result<Status> {
     if receipt.require_with("status", quantity::<u8>)? != 1 {
         return Ok(Status::failed("it reverted, or ran out of gas"));
@@ -76,8 +77,9 @@ pub(crate) fn outcome(receipt: &Fields<'_>, message: &Message) -> Result<Status>
     Ok(token_outcome(other, !logs.is_empty()))
 }
 
-/// Data that goes where there is no code succeeds, and calls nothing. The amount did arrive, and the
-/// data may be a note, so to call that a failure could have it paid twice.
+/// Warns if data went to an address with no code, where it succeeds but calls nothing. This is not
+/// a failure: the amount did arrive and the data may be a note, so reporting one could get it paid
+/// twice.
 pub(crate) fn doubt_if_no_code(
     status: Status,
     machine: &dyn Machine,
@@ -85,7 +87,7 @@ pub(crate) fn doubt_if_no_code(
 ) -> Reply<Status> {
     let called =
         message.to.filter(|_| status.state == State::Confirmed && !message.data.is_empty());
-    // A token's event has already shown its code.
+    // A token's event has already shown that it has code.
     let called = called.filter(|_| TokenTransfer::decode(&message.data).is_none());
     Ok(match called.map(|to| if_told(machine.has_code(to))).transpose()?.flatten() {
         Some(false) => status.with("has_code", false).doubting(
@@ -95,7 +97,8 @@ pub(crate) fn doubt_if_no_code(
     })
 }
 
-/// For a token payment that succeeded without its event. `other` is what the token moved instead.
+/// The status of a token payment that succeeded without its event. `other` is what the token moved
+/// instead.
 pub(crate) fn token_outcome(other: Option<String>, has_events: bool) -> Status {
     if let Some(other) = other {
         return Status::mismatch(format_args!("the token moved {other}"));
@@ -108,7 +111,7 @@ pub(crate) fn token_outcome(other: Option<String>, has_events: bool) -> Status {
     status
 }
 
-/// ERC-20's event.
+/// ERC-20's `Transfer` event.
 struct Transfer {
     from: [u8; 20],
     to: [u8; 20],
@@ -116,7 +119,7 @@ struct Transfer {
 }
 
 impl Transfer {
-    /// `None` for any other event, and for one of another contract.
+    /// Gives `None` for any other event, and for an event of another contract.
     fn in_log(log: &Json, token: [u8; 20]) -> Result<Option<Self>> {
         let log = Fields::open(log)?;
         let topics: Vec<Hex> = log.require("topics")?;

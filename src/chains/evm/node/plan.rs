@@ -1,4 +1,5 @@
-//! How much of a built transaction is the request's own. A template's gaps hold examples.
+//! Which parts of a built transaction come from the request. The gaps of a template are filled with
+//! examples.
 
 use ruint::aliases::U256;
 
@@ -6,22 +7,23 @@ use crate::prelude::*;
 use crate::transport::node::{Draft, Failure, Reply};
 use crate::values::json::Fields;
 
-/// These do not change what a transaction does.
+/// These fields do not change what a transaction does.
 const FILLED_IN: [&str; 3] = ["nonce", "gas_price", "gas_limit"];
 
 pub(crate) struct Plan {
     /// The field that names the destination, where one does.
     destination: Option<Text>,
-    /// The destination is not an example.
+    /// Whether the destination is real and not an example.
     pub knows_destination: bool,
-    /// Nothing that it does is an example.
+    /// Whether all that the transaction does is real, with no example in it.
     pub is_whole: bool,
-    /// What the request says of the destination, which is then a token.
+    /// The `decimals` that the request gives, if the destination is a token.
     pub decimals: Option<u8>,
 }
 
 impl Plan {
-    /// `completed` is the request that was built, and `is_destination` knows where that goes.
+    /// `completed` is the request that was built. `is_destination` says whether a text names the
+    /// transaction's destination.
     pub(crate) fn new(
         draft: &Draft,
         completed: &Fields<'_>,

@@ -13,20 +13,21 @@ use crate::transport::node::{Draft, Failure, Reply};
 /// A storage slot that is emptied before the transaction runs costs it up to 17,100 more.
 const LEAST_HEADROOM: u64 = 20_000;
 
-/// These may refuse by returning false.
+/// These functions may refuse by returning false.
 const RETURN_A_VERDICT: [Selector; 3] =
     [TRANSFER.selector, APPROVE.selector, TRANSFER_FROM.selector];
 
 /// The gas limits that a chain takes for a transaction.
 #[derive(Clone, Copy)]
 pub(crate) struct Gas {
-    /// Enough where no code runs.
+    /// The least gas, which is enough if no code runs.
     pub least: u64,
     pub most: u64,
 }
 
-/// Refuses what would go astray or fail, and fills in `gas_limit`. A request with its own gas may
-/// count on a transaction that is not mined yet, so there a failure is only a warning.
+/// Refuses a transaction that would go wrong or fail, and fills in `gas_limit`. A request with its
+/// own gas limit may depend on a transaction that is not mined yet, so for it a failure is only a
+/// warning.
 pub(crate) fn rehearse(
     machine: &dyn Machine,
     draft: &mut Draft,
@@ -84,7 +85,8 @@ pub(crate) fn rehearse(
     Ok(())
 }
 
-/// Whether code may run. A node calls anything a success that is sent where there is none.
+/// Whether code may run at the destination. A node reports success for any call to an address with
+/// no code.
 fn check_destination(
     machine: &dyn Machine,
     draft: &mut Draft,
@@ -108,7 +110,7 @@ fn check_destination(
     Ok(has_code != Some(false))
 }
 
-/// For a template of token payments, one that stands for each of them: its gas does not depend on
+/// A payment that stands for every row of a template of token payments. The gas does not depend on
 /// the amount, and is greatest for a recipient that holds nothing.
 fn any_row(example: &Message) -> Option<Message> {
     let TokenTransfer { to, .. } = TokenTransfer::decode(&example.data)?;
@@ -131,7 +133,8 @@ fn try_out(machine: &dyn Machine, message: &Message, abi: Option<&Abi>) -> Reply
     }))
 }
 
-/// The usual cause, which few tokens put in words.
+/// Says so if the sender has too few tokens. That is the usual cause of a failure, and few tokens
+/// report it.
 fn lack_of_tokens(machine: &dyn Machine, message: &Message) -> Reply<Option<String>> {
     let (Some(sender), Some(token), Some(TokenTransfer { base_units, .. })) =
         (message.from, message.to, TokenTransfer::decode(&message.data))
@@ -144,7 +147,8 @@ fn lack_of_tokens(machine: &dyn Machine, message: &Message) -> Reply<Option<Stri
     }))
 }
 
-/// The state moves while a request crosses the gap, and gas that is not used is not paid for.
+/// Adds a margin to an estimate. The state changes while a request is being signed, and unused gas
+/// is not paid for.
 fn with_headroom(needed: u64, gas: Gas) -> Reply<u64> {
     if needed > gas.most {
         let problem = format!("the node estimates {needed} gas, which no block is sure to hold");

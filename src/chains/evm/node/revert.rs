@@ -13,7 +13,8 @@ use crate::values::json::Json;
 const ERROR: [u8; 4] = [0x08, 0xc3, 0x79, 0xa0];
 const PANIC: [u8; 4] = [0x4e, 0x48, 0x7b, 0x71];
 
-/// The text of a revert is the contract's, and must not be read as the node's.
+/// Whether the error is a revert. Its text then comes from the contract, and must not be read as
+/// the node's.
 pub(crate) fn is_revert(error: &RpcError) -> bool {
     error.code == "3" || error.message.contains("revert")
 }

@@ -26,7 +26,8 @@ pub(super) fn native(node: &Node, recipient: Recipient) -> Reply<Vec<Holding>> {
     Ok(all)
 }
 
-/// A contract's tokens stay on its own chain, whichever the holder's address names.
+/// The balance of a contract's token. It is on the contract's chain, whichever chain the holder's
+/// address names.
 pub(super) fn token(node: &Node, holder: Recipient, contract: Address) -> Reply<Option<Holding>> {
     let (route, token) = (Route::within(node, contract.key), contract.recipient.0);
     let Some(units) = balance_of(&route, token, holder.0)? else { return Ok(None) };

@@ -14,7 +14,7 @@ pub(super) struct Route<'a> {
     pub node: &'a Node,
     pub from_key: FullShardKey,
     pub to_key: FullShardKey,
-    /// That of a message's value.
+    /// The token of a message's value.
     pub token: Token,
 }
 
@@ -35,13 +35,14 @@ impl<'a> Route<'a> {
         Json::object(ends.into_iter().flatten().chain([
             ("value", rpc::number(message.value)),
             ("data", to_0x_hex(&message.data).into()),
-            // The gas is the same in any token, and goquarkchain can try it only in this one.
+            // The gas used is the same in any token, and goquarkchain can try a call only in QKC.
             ("gas_token_id", rpc::number(Token::QKC.id())),
             ("transfer_token_id", rpc::number(self.token.id())),
         ]))
     }
 
-    /// In words, if the sender has less than the message's value on the chain of `key`.
+    /// Describes the shortfall, if the sender has less than the message's value on the chain of
+    /// `key`.
     fn lack(&self, message: &Message, key: FullShardKey) -> Reply<Option<String>> {
         let Some(sender) = message.from.filter(|_| !message.value.is_zero()) else {
             return Ok(None);
@@ -74,7 +75,7 @@ impl Machine for Route<'_> {
     }
 
     fn call(&self, message: &Message) -> Reply<Option<Vec<u8>>> {
-        // No call crosses, and a contract sees the same sender from any chain.
+        // A read call cannot cross chains, and a contract sees the same sender from any chain.
         let params = Json::array([self.to_json(message, self.to_key), "latest".into()]);
         // Where pyquarkchain answers null, goquarkchain answers with an error.
         let returned = self.node.rpc("call", params)?.ok().and_then(present);
@@ -85,7 +86,8 @@ impl Machine for Route<'_> {
         let params = Json::array([self.to_json(message, self.from_key)]);
         let error = match self.node.rpc("estimateGas", params)?.map(present) {
             Ok(Some(gas)) => {
-                // A deploy has no `to` to name its chain by, so the node cannot see it cross.
+                // A deploy has no `to` that names its chain, so the node cannot see that it crosses
+                // chains.
                 let is_unseen = message.to.is_none() && self.crosses();
                 let crossing = if is_unseen { rules::CROSS_SHARD_GAS } else { 0 };
                 return Ok(Trial::Passed(

@@ -47,9 +47,9 @@ fn sender(draft: &Draft) -> Reply<Option<Recipient>> {
     Ok(Some(own))
 }
 
-/// The transaction, with no nonce and no price.
+/// Builds the transaction without its nonce and its gas price.
 fn build(draft: &Draft, completed: &Fields<'_>, sender: Recipient) -> Result<(Body, Plan)> {
-    // A template's own token and shard key need not fit the examples that stand for its rows.
+    // A template's token and shard key may not fit the example values that stand in for its rows.
     let mut request = Json::Object(completed.members().to_vec());
     if !draft.has("amount") {
         request.remove("amount");
@@ -70,7 +70,7 @@ fn build(draft: &Draft, completed: &Fields<'_>, sender: Recipient) -> Result<(Bo
     let is_destination = |text: &str| parse_either(text).is_ok_and(|(it, _)| Some(it) == body.to);
     let mut plan = Plan::new(draft, completed, is_destination)?;
     plan.is_whole &= !lacks_data;
-    // Beside a native token, `decimals` are that token's, and no ledger records them.
+    // With a native token, `decimals` belong to that token, and no ledger records them.
     plan.decimals = plan.decimals.filter(|_| body.value.token == Token::QKC);
     Ok((body, plan))
 }

@@ -48,8 +48,8 @@ pub(super) fn query(node: &Node, query: &Query<'_>) -> Reply<Json> {
     }
 }
 
-/// The node's list of parameters, and the ABI's function that they call. A single one needs no
-/// brackets.
+/// The node's list of parameters, and the ABI's function that they call. A single parameter needs
+/// no brackets.
 fn params<'a>(query: &Query<'a>) -> Result<(Vec<Json>, Option<&'a AbiItem>)> {
     if !query.path.is_empty() {
         return Err(Error::malformed("takes no path", "give its parameters as a JSON list"));
@@ -76,7 +76,7 @@ fn params<'a>(query: &Query<'a>) -> Result<(Vec<Json>, Option<&'a AbiItem>)> {
     Ok((params, function))
 }
 
-/// pyquarkchain says only "Invalid params" of a call that crosses.
+/// Refuses a call across chains, for which pyquarkchain says only "Invalid params".
 fn require_one_chain(call: &Fields<'_>) -> Result<()> {
     let chain = |name| call.get_with(name, |address: Address| Ok(address.key.chain()));
     match (chain("from")?, chain("to")?) {
@@ -88,7 +88,7 @@ fn require_one_chain(call: &Fields<'_>) -> Result<()> {
     }
 }
 
-/// The key of the chain to search. Refuses the filters that a node reads as other ones.
+/// The key of the chain to search. It refuses filters that a node would misread.
 fn chain_of_logs(filter: &Fields<'_>, key: Option<&Json>) -> Result<FullShardKey> {
     filter.allow_only(["address", "topics", "fromBlock", "toBlock"].into_iter())?;
     require_first_block(filter)?;

@@ -1,4 +1,4 @@
-//! Calls, numbers and refusals as the nodes spell them.
+//! Calls, numbers and refusals, in the nodes' formats.
 
 use alloc::collections::BTreeMap;
 use core::fmt::LowerHex;
@@ -38,7 +38,7 @@ impl<T: TryFrom<U256>> FromJson<'_> for Number<T> {
     }
 }
 
-/// With no leading zero, on which goquarkchain insists.
+/// Writes a number in hex with no leading zero, as goquarkchain requires.
 pub(super) fn number(value: impl LowerHex) -> Json {
     format!("{value:#x}").into()
 }
@@ -62,7 +62,7 @@ pub(super) fn has_code(node: &Node, account: Address) -> Reply<bool> {
     Ok(!Hex::from_json(&code)?.0.is_empty())
 }
 
-/// `None` for a result of `null`.
+/// Turns a result of `null` into `None`.
 pub(super) fn present(result: Json) -> Option<Json> {
     (result != Json::Null).then_some(result)
 }

@@ -1,4 +1,5 @@
-//! Handing a transaction over. pyquarkchain gives no reason for a rejection, so we look for one.
+//! Sending a transaction to a node. pyquarkchain gives no reason for a rejection, so we look for
+//! one.
 
 use super::rpc::{self, FUND, REFUSALS, RENUMBER, REPRICE};
 use super::status;
@@ -12,12 +13,12 @@ use crate::values::bytes::{array_from_hex, strip_0x};
 use crate::values::decimal::Decimal;
 use crate::values::json::Json;
 
-/// How far past an account's next nonce pyquarkchain pools a transaction.
+/// How far past an account's next nonce pyquarkchain keeps a transaction in its pool.
 const LONGEST_GAP: u64 = 64;
 
 pub(super) fn send(node: &Node, signed: &SignedTx) -> Reply<Sent> {
     let Tx { from, body, .. } = &signed.tx;
-    // A block may take the cause away before we look for it, and then the second try passes.
+    // A new block may remove the cause before we look for it. The second try then succeeds.
     for _ in 0..2 {
         if let Some(sent) = submit(node, signed)? {
             return Ok(sent);
@@ -30,12 +31,12 @@ pub(super) fn send(node: &Node, signed: &SignedTx) -> Reply<Sent> {
         let reason = "its gas price is below what the node suggests";
         return Err(Failure::Final(rejection(reason, REPRICE)));
     }
-    // If it took the one before, nothing is left to be wrong but the room.
+    // If the node took the previous transaction, a full pool is the only cause left.
     let mend = "check the gas fields, and try again later or at another node";
     Err(Failure::TooFarAhead(rejection("it gives no reason, and its pool may be full", mend)))
 }
 
-/// `None` for a rejection with no reason.
+/// Gives `None` for a rejection with no reason.
 fn submit(node: &Node, signed: &SignedTx) -> Reply<Option<Sent>> {
     let reply = match node.rpc("sendRawTransaction", Json::array([signed.payload()]))? {
         Ok(reply) => reply,

@@ -56,7 +56,7 @@ fn receipt(node: &Node, id: &str) -> Reply<Option<Json>> {
 
 fn look_up(node: &Node, method: &str, id: &str, id_name: &str) -> Reply<Option<Json>> {
     let Some(found) = present(ask(node, method, [id.into()])?) else { return Ok(None) };
-    // goquarkchain leaves the id of an arrival empty.
+    // goquarkchain leaves the id empty in the receipt on the destination chain.
     let told = Fields::open(&found)?.get_or_default::<&str>(id_name)?;
     if told.is_empty() || is_same_id(told, id) {
         return Ok(Some(found));
@@ -82,8 +82,8 @@ fn compare(record: &Json, tx: &Tx) -> Result<Option<String>> {
     difference(record, &parts)
 }
 
-/// No call tells whether the pool has the earlier nonces, as it has in any batch. So the nonce is
-/// named, and draws no warning.
+/// The status of a waiting transaction. No call shows whether the pool has the earlier nonces, and
+/// in a batch it does. So the next nonce is reported without a warning.
 fn pending(node: &Node, tx: &Tx) -> Reply<Status> {
     let (status, next) = (Status::new(State::Pending), rpc::next_nonce(node, tx.from)?);
     Ok(if next < tx.body.nonce { status.with("waits_for_nonce", next) } else { status })
@@ -104,7 +104,7 @@ fn in_block(
         Status::failed("it did not leave its own chain").with("arrived", false)
     };
     status = doubt_if_no_code(status, &Route::within(node, body.to_key), &message(&signed.tx))?;
-    // goquarkchain's receipt has no address exactly when there is one, so ours is computed.
+    // goquarkchain's receipt leaves out the address whenever there is one, so we compute it.
     if status.state == State::Confirmed {
         status.extras.extend(signed.extras());
     }
@@ -114,7 +114,7 @@ fn in_block(
         .with("root_confirmations", root_confirmations(node, signed)?))
 }
 
-/// For one that has left the sender's chain. It runs only when it arrives.
+/// The status of a transaction that has left the sender's chain. It runs only when it arrives.
 fn crossing(node: &Node, signed: &SignedTx) -> Reply<Status> {
     let body = &signed.tx.body;
     if let Some(arrival) = receipt(node, &signed.id_at(body.to_key))? {
@@ -122,7 +122,7 @@ fn crossing(node: &Node, signed: &SignedTx) -> Reply<Status> {
         let has_arrived = status.state == State::Confirmed;
         return Ok(status.with("arrived", has_arrived));
     }
-    // Only code can turn it back.
+    // Only a contract's code can make it fail on arrival.
     let is_sure = match body.to {
         Some(to) if body.data.is_empty() => !rpc::has_code(node, to.at(body.to_key))?,
         _ => false,
@@ -132,8 +132,9 @@ fn crossing(node: &Node, signed: &SignedTx) -> Reply<Status> {
     Ok(status.with("arrived", false))
 }
 
-/// goquarkchain takes the gas of the block's earlier transactions off twice, in 64 bits, and its
-/// running total has them once. A figure that cannot be true is left out.
+/// The gas that the transaction used. goquarkchain subtracts the gas of the block's earlier
+/// transactions twice, in 64 bits, and its running total adds it once. An impossible figure is left
+/// out.
 fn gas_used(receipt: &Fields<'_>, body: &Body, is_goquarkchain: bool) -> Result<Option<u64>> {
     let told = receipt.get_with("gasUsed", quantity::<u64>)?;
     let total = receipt.get_with("cumulativeGasUsed", quantity::<u64>)?;

@@ -75,7 +75,7 @@ pub(super) struct Body {
     pub gas_price: TokenAmount,
     pub gas_limit: u64,
     pub from_key: FullShardKey,
-    /// `None` in a deploy.
+    /// The recipient, or `None` in a deploy.
     pub to: Option<Recipient>,
     pub to_key: FullShardKey,
     pub value: TokenAmount,
@@ -124,7 +124,8 @@ impl Body {
         }
     }
 
-    /// Reads signing bytes. The caller encodes them again, which refuses all but the one encoding.
+    /// Reads signing bytes. The caller encodes them again and compares, which refuses any encoding
+    /// but the canonical one.
     pub(super) fn decode(bytes: &[u8]) -> Result<Self> {
         // Version 1 starts with a 64-bit nonce in 32 bytes, and no RLP list starts with a zero.
         if bytes.first() == Some(&0) {
@@ -138,7 +139,8 @@ impl Body {
         }
     }
 
-    /// The keys and the tokens are left as version 2 implies them.
+    /// Reads the 7 items that every RLP form starts with. The keys and the tokens get the values
+    /// that version 2 implies.
     fn read_head(list: &mut ListReader<'_>, version: Version) -> Result<Self> {
         let nonce = list.integer()?;
         let gas_price = TokenAmount::new(Token::QKC, list.integer()?);
@@ -188,7 +190,7 @@ impl Tx {
     /// Where a deploy's contract will live (pyquarkchain `evm/messages.py`).
     pub(super) fn contract_address(&self) -> Option<Address> {
         let Body { to: None, from_key, to_key, nonce, .. } = self.body else { return None };
-        // Across chains the address is made on the sender's, once the nonce has been counted.
+        // Across chains, the address is made on the sender's chain after its nonce has gone up.
         let (key, nonce) = if self.body.is_cross_shard() {
             (from_key, u128::from(nonce) + 1)
         } else {

@@ -1,4 +1,4 @@
-//! A signed transaction, rebuilt from what `getTransactionById` tells of it.
+//! A signed transaction, rebuilt from the answer of `getTransactionById`.
 
 use ruint::aliases::U256;
 
@@ -15,7 +15,7 @@ pub(crate) fn listed(answer: &Json) -> Option<Listed> {
     let signed = Fields::open(answer).and_then(|record| {
         match record.get_with("version", quantity)? {
             Some(version) => rebuild(&record, version),
-            // goquarkchain does not tell it, and only one fits the id.
+            // goquarkchain does not report the version, and only one version fits the id.
             None => rebuild(&record, 0).or_else(|error| {
                 rebuild(&record, 1).or_else(|_| rebuild(&record, 2)).or(Err(error))
             }),

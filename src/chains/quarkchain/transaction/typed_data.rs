@@ -11,7 +11,7 @@ use crate::values::bytes::{Reader, strip_leading_zeros, to_0x_hex, undecodable};
 use crate::values::json::Json;
 
 const DOMAIN: &str = "bottom-quark";
-/// The network, the keys, the tokens and the domain.
+/// The length of the network, the keys, the tokens and the domain.
 const BYTES_AFTER_DATA: usize = 32 + 2 * 4 + 2 * 8 + DOMAIN.len();
 
 /// Keccak-256 of each value's type, a space and its name, as [`to_json`] lists them.
@@ -43,7 +43,7 @@ pub(crate) fn pack(body: &Body) -> Vec<u8> {
     values.concat()
 }
 
-/// A destination of zeros is a deploy.
+/// Reads the packed form, in which a destination of zeros means a deploy.
 pub(crate) fn unpack(packed: &[u8]) -> Result<Body> {
     let reader = &mut Reader::new(packed);
     let (nonce, price, gas_limit) = (small_word(reader)?, word(reader)?, small_word(reader)?);
@@ -70,7 +70,7 @@ fn small_word<T: TryFrom<U256>>(reader: &mut Reader<'_>) -> Result<T> {
     word(reader)?.try_into().map_err(|_| undecodable("a number is too large"))
 }
 
-/// What a wallet is handed.
+/// The typed data that a wallet is given to sign.
 pub(crate) fn to_json(body: &Body) -> Json {
     // The SDK writes an empty number as `0x`, on which MetaMask's library throws.
     let filled = |bytes: &[u8]| to_0x_hex(if bytes.is_empty() { &[0] } else { bytes });

@@ -47,7 +47,7 @@ impl Builder {
         Self::call_with_data(to, &message, gas_limit)
     }
 
-    /// As [`Self::call`], with a JSON message that is signed exactly as it is given.
+    /// The same as [`Self::call`], but with a JSON message that is signed exactly as it is given.
     pub fn call_with_data(to: Address, data: &str, gas_limit: u64) -> Self {
         Self { gas_limit, data: Some(data.into()), ..Self::transfer(to, Amount::default()) }
     }
@@ -58,7 +58,8 @@ impl Builder {
         Self::deploy_with_data(code, &init.to_string(), gas_limit)
     }
 
-    /// As [`Self::deploy`], with JSON parameters that are signed exactly as they are given.
+    /// The same as [`Self::deploy`], but with JSON parameters that are signed exactly as they are
+    /// given.
     pub fn deploy_with_data(code: &str, data: &str, gas_limit: u64) -> Self {
         Self { code: code.into(), ..Self::call_with_data(Address::ZERO, data, gas_limit) }
     }

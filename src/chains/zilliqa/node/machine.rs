@@ -10,7 +10,8 @@ use crate::transport::node::{Failure, Node, Reply, RpcError, clip};
 use crate::values::bytes::to_0x_hex;
 use crate::values::json::{FromJson, Hex, Json};
 
-/// The node tries a call with no more gas than the sender can pay for, and then says one of these.
+/// The node tries a call with no more gas than the sender can pay for. If that is too little, its
+/// error has one of these texts.
 const SHORT_OF_ZIL: [&str; 3] = ["exceeds the gas limit", "out of gas", "insufficient funds"];
 
 pub(super) struct Evm<'a>(pub &'a Node);
@@ -39,7 +40,8 @@ impl Machine for Evm<'_> {
         let ask = |call: &Json| rpc::call(self.0, "eth_estimateGas", [call.clone()]);
         let mut answer = ask(&call)?;
         if answer.as_ref().is_err_and(may_be_short) {
-            // At no price the balance sets no limit, and is compared with the fee afterwards.
+            // With a price of zero the balance does not limit the gas. It is compared with the fee
+            // afterwards.
             call.set("gasPrice", "0x0");
             answer = match ask(&call)? {
                 Err(error) if !is_revert(&error) => answer,

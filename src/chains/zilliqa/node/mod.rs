@@ -49,7 +49,7 @@ impl Api for Calls {
                     ));
                 }
             }
-            // An operator may serve the EVM calls alone.
+            // An operator may serve only the EVM calls.
             Err(_) => check_evm_id(node, network)?,
         }
         let progress = rpc::ask(node, "eth_syncing", []);

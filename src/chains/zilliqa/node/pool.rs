@@ -1,4 +1,4 @@
-//! The slips at a staking pool that succeed, so that trying the call does not find them.
+//! Mistakes at a staking pool that do not revert, so that trying the call does not find them.
 
 use ruint::aliases::U256;
 
@@ -10,7 +10,7 @@ use crate::transport::node::{Draft, Failure, Reply};
 
 /// `getLST()`, which only a liquid pool has.
 const ITS_TOKEN: Selector = [0xb6, 0x1a, 0x9f, 0x90];
-/// `getClaimable()`, of the caller.
+/// `getClaimable()`, which gives what the caller can claim.
 const CLAIMABLE: Selector = [0xee, 0x28, 0xb7, 0x44];
 
 pub(super) fn check(
@@ -40,7 +40,7 @@ pub(super) fn check(
     match ask(ITS_TOKEN)?.map(|token| token.is_some()) {
         None => draft.warn("the node does not tell whether the pool takes ZIL or shares"),
         Some(is_liquid) if is_liquid == (field == "shares") => {}
-        // An address with no code is no kind of pool, and the rehearsal says so.
+        // An address with no code is not a pool at all, which the trial call reports later.
         Some(false) if if_told(evm.has_code(pool))? == Some(false) => {}
         Some(_) => {
             let problem =

@@ -15,7 +15,7 @@ use crate::transaction::request::BuildContext;
 use crate::transport::node::{Draft, Failure, Node, Reply};
 use crate::values::json::{Fields, FromJson, Json};
 
-/// The curve's generator. What a transaction does is the same for any key.
+/// A placeholder key, the curve's generator. What a transaction does is the same for any key.
 const ANY_KEY: &str = "0279be667ef9dcbbac55a06295ce870b07029bfcdb2dce28d959f2815b16f81798";
 
 pub(super) fn native(node: &Node, draft: &mut Draft) -> Reply<()> {
@@ -70,8 +70,8 @@ pub(super) fn evm(node: &Node, draft: &mut Draft) -> Reply<()> {
     rehearse(&Evm(node), draft, &plan, message, gas)
 }
 
-/// Reads the transaction of a request whose sender and gas may be unknown. `None` if it lacks too
-/// much, of which the user is told at the end.
+/// Builds the transaction of a request whose sender and gas may be unknown. Gives `None` if too
+/// much is missing, which a warning reports at the end.
 fn build<T>(
     draft: &Draft,
     most_gas: u64,
@@ -95,7 +95,8 @@ fn build<T>(
     })
 }
 
-/// For a sender, if one is known, that has sent `count` transactions, the `first` with that nonce.
+/// Fills in the nonce of a sender that has sent `count` transactions, if the sender is known.
+/// `first` is the nonce of an account's first transaction.
 fn fill_nonce(draft: &mut Draft, count: Option<u64>, first: u64) -> Reply<()> {
     match count {
         Some(FROZEN) => {
@@ -108,7 +109,8 @@ fn fill_nonce(draft: &mut Draft, count: Option<u64>, first: u64) -> Reply<()> {
     }
 }
 
-/// The node's own suggestion for a priority fee is the floor again, so it is never asked for.
+/// Fills in the price. We never ask for the node's suggested priority fee, which only repeats the
+/// lowest price.
 fn fill_evm_price(node: &Node, draft: &mut Draft) -> Reply<()> {
     let tip: Option<EvmAmount> = draft.get("max_priority_fee_per_gas")?;
     let is_eip_1559 = !draft.has("gas_price") && (tip.is_some() || draft.has("max_fee_per_gas"));

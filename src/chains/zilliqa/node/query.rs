@@ -12,7 +12,7 @@ use crate::transport::node::{Call, Failure, Node, Query, Reply};
 use crate::values::bytes::array_from_hex;
 use crate::values::json::{Fields, Json};
 
-/// The one call that is ours and not the node's.
+/// The only call that is coldsign's own and not the node's.
 const ESCROW_BALANCE: &str = "escrow_balance";
 
 #[rustfmt::skip]
@@ -64,7 +64,7 @@ pub(super) fn answer(node: &Node, query: &Query<'_>) -> Reply<Json> {
     decode_results(answer, function.filter(|_| name == "eth_call"))
 }
 
-/// The node's list of parameters. A single one needs no brackets.
+/// The node's list of parameters. A single parameter needs no brackets.
 fn params(query: &Query<'_>) -> Result<Vec<Json>> {
     let mut params = match (query.params.clone(), &query.path[..]) {
         (None, []) => Vec::new(),
@@ -86,7 +86,7 @@ fn params(query: &Query<'_>) -> Result<Vec<Json>> {
     Ok(params)
 }
 
-/// As in the node's own read calls, hex needs no checksum.
+/// Reads the single address parameter. As in the node's own read calls, hex needs no checksum.
 fn only_address(params: &[Json]) -> Result<Address> {
     match params {
         [Json::String(text)] if is_bech32(text) => Address::from_bech32(text),

@@ -82,7 +82,8 @@ pub(super) fn ask_quantity<T: TryFrom<U256>>(
     Ok(quantity(FromJson::from_json(&ask(node, method, params)?)?)?)
 }
 
-/// An account of either kind, at `latest` or, counting the pool, at `pending`.
+/// The parameters that name an account of either kind, at `latest` or, to count the pool, at
+/// `pending`.
 pub(super) fn account_at(address: [u8; 20], block: &str) -> [Json; 2] {
     [to_0x_hex(address).into(), block.into()]
 }
@@ -95,7 +96,7 @@ pub(super) fn transaction_count(node: &Node, address: [u8; 20], block: &str) -> 
 /// How many transactions a native account has in blocks and, with no gap, in the pool.
 pub(super) fn native_count_with_pool(node: &Node, address: Address) -> Reply<u64> {
     let in_blocks = native_account(node, address)?.nonce;
-    // `GetBalance` is blind to the pool. The EVM call sees it, where the node serves that.
+    // `GetBalance` does not count the pool. The EVM call does, if the node serves it.
     let with_pool = if_told(transaction_count(node, address.0, "pending"))?;
     Ok(in_blocks.max(with_pool.unwrap_or_default()))
 }

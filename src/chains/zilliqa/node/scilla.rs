@@ -1,4 +1,4 @@
-//! What a node tells of Scilla contracts and their ZRC-2 tokens.
+//! What a node reports about Scilla contracts and their ZRC-2 tokens.
 
 use ruint::aliases::U256;
 
@@ -15,7 +15,8 @@ use crate::transport::node::{Node, Reply, State, Status};
 use crate::values::bytes::{to_0x_hex, to_hex};
 use crate::values::json::{Fields, FromJson, Json};
 
-/// What the contract was deployed with; `None` if there is no Scilla contract at the address.
+/// The parameters that the contract was deployed with, or `None` if there is no Scilla contract at
+/// the address.
 pub(super) fn parameters(node: &Node, contract: Address) -> Reply<Option<Json>> {
     match rpc::call(node, "GetSmartContractInit", [to_hex(contract.0).into()])? {
         Ok(init) => Ok(Some(init)),
@@ -24,7 +25,7 @@ pub(super) fn parameters(node: &Node, contract: Address) -> Reply<Option<Json>> 
     }
 }
 
-/// One of a list of parameters.
+/// The value of the parameter `name`.
 fn value_of<'a>(parameters: &'a Json, name: &str) -> Option<&'a str> {
     let is_named = |parameter: &&Json| parameter.get("vname").and_then(Json::as_str) == Some(name);
     parameters.as_array()?.iter().find(is_named)?.get("value")?.as_str()
@@ -34,8 +35,9 @@ pub(super) fn decimals(parameters: &Json) -> Option<U256> {
     value_of(parameters, "decimals")?.parse::<u32>().ok().map(U256::from)
 }
 
-/// In base units; `None` if the node does not tell. That is so of an account that never held any,
-/// but also of a token that keeps its balances in another contract.
+/// The holder's balance in base units, or `None` if the node has no entry. That happens for an
+/// account that never held the token, but also for a token that keeps its balances in another
+/// contract.
 pub(super) fn balance(node: &Node, token: Address, holder: Address) -> Reply<Option<u128>> {
     let key = to_0x_hex(holder.0);
     let params = [to_hex(token.0).into(), "balances".into(), Json::array([key.as_str()])];
@@ -44,8 +46,9 @@ pub(super) fn balance(node: &Node, token: Address, holder: Address) -> Reply<Opt
     Ok(held.map(u128::from_json).transpose()?)
 }
 
-/// For a transaction that succeeded. A token payment counts only with its event, which tokens name
-/// in several ways, and which one behind a proxy logs under another address.
+/// The status of a transaction that succeeded. A token payment counts only if it has its event.
+/// Tokens name that event in several ways, and a token behind a proxy logs it under another
+/// address.
 pub(super) fn outcome(node: &Node, signed: &SignedTx) -> Reply<Status> {
     let tokens = Message::parse(&signed.tx.data).ok().and_then(|message| message.token_transfer());
     let Some(tokens) = tokens.filter(|_| signed.tx.to.0 != ESCROW) else {

@@ -1,4 +1,5 @@
-//! Handing a transaction over. Both calls answer with a result for some that they drop.
+//! Sending a transaction to a node. Both calls can return a result for a transaction that they
+//! drop.
 
 use super::{rpc, status};
 use crate::chains::evm::node::{if_told, is_revert};
@@ -8,7 +9,7 @@ use crate::transaction::chain::SignedTransaction;
 use crate::transport::node::{Failure, Node, Reply, Sent};
 use crate::values::json::{Fields, FromJson, Json};
 
-/// The node's words for each of the three limits of its pool.
+/// The text that the node's errors share for the three limits of its pool.
 const POOL_IS_FULL: &str = "has been exceeded";
 
 pub(super) fn native(node: &Node, signed: &native::SignedTx) -> Reply<Sent> {
@@ -25,8 +26,8 @@ pub(super) fn native(node: &Node, signed: &native::SignedTx) -> Reply<Sent> {
     check_id(signed, reply.require("TranID")?).map(|()| sent)
 }
 
-/// The call gives the id of a duplicate and of a dropped transaction too, so the pool is looked at
-/// first. A node that does not tell of its pool is taken at its word.
+/// Sends an EVM transaction. The call also returns the id of a duplicate or of a dropped
+/// transaction, so we look at the pool first. A node that does not show its pool is believed.
 pub(super) fn evm(node: &Node, signed: &evm::SignedTx) -> Reply<Sent> {
     let (sender, nonce) = (EvmAddress::of(&signed.tx.sender).0, signed.tx.body.nonce);
     let is_known = || if_told(status::evm_record(node, signed).map(|record| record.is_some()));
@@ -52,7 +53,7 @@ pub(super) fn evm(node: &Node, signed: &evm::SignedTx) -> Reply<Sent> {
         let mend = "run `status`; to replace one that is waiting, sign at a higher gas price";
         return Err(Failure::verdict(problem, mend));
     }
-    // Behind a load balancer another node may have been asked, and the next try will show that.
+    // A load balancer may have passed the question to another node. The next try will show that.
     Err(Failure::unclear("it gave the id, and then did not have the transaction"))
 }
 

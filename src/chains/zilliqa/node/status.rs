@@ -126,7 +126,7 @@ pub(super) fn evm_record(node: &Node, signed: &evm::SignedTx) -> Reply<Option<Js
     Ok(Some(record))
 }
 
-/// Opens a reply, unless its id is another transaction's.
+/// Opens a reply, and refuses one that is about another transaction.
 fn about<'a>(signed: &dyn SignedTransaction, reply: &'a Json, id_name: &str) -> Reply<Fields<'a>> {
     let fields = Fields::open(reply)?;
     if fields.get(id_name)?.is_some_and(|id| !signed.has_id(id)) {

@@ -146,7 +146,7 @@ pub(crate) fn call_reader(abi: Option<&Abi>) -> CallReader<'_> {
     CallReader { address: address_argument, abi }
 }
 
-/// As any EVM address, but a contract may well be handed the zero one.
+/// Reads an address like any EVM address, but allows zero, which a contract may well be given.
 fn address_argument(json: &Json) -> Result<[u8; 20]> {
     match json.as_str().map(array_from_hex::<20>) {
         Some(Ok(zero)) if zero == [0; 20] => Ok(zero),
@@ -154,7 +154,7 @@ fn address_argument(json: &Json) -> Result<[u8; 20]> {
     }
 }
 
-/// The bytes do not tell wei from shares.
+/// The number to unstake. The bytes do not show whether it is wei or shares.
 fn unstaked(request: &Fields<'_>) -> Result<U256> {
     request.at_most_one(&["amount", "shares"])?;
     let wei = request.get::<EvmAmount>("amount")?.map(|amount| U256::from(amount.base_units()));

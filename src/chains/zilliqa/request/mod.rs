@@ -162,7 +162,8 @@ fn zrc2_transfer(request: &Fields<'_>) -> Result<Builder> {
     Ok(Builder::zrc2_transfer(token, to, units, request.require("gas_limit")?))
 }
 
-/// They stay JSON, since their members are signed in the request's order.
+/// Reads Scilla parameters. They stay JSON, because their members are signed in the request's
+/// order.
 fn params(list: &Json) -> Result<Vec<Json>> {
     each(list, |param| {
         let fields = Fields::object(param, PARAM)?;

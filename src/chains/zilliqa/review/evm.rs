@@ -100,7 +100,7 @@ fn call(to: EvmAddress, tx: &Tx, mut told: Explanation<'_>, review: &mut Review)
         let narrower = paying(Operation::new("erc20_transfer"));
         vec![with_data(paying(bare())).reading_as(Some(narrower))]
     } else {
-        // The contract gets more than the transfer, and a policy must see both receivers.
+        // The contract receives more than the token transfer, and a policy must see both receivers.
         vec![with_data(call), paying(bare())]
     }
 }
@@ -127,7 +127,7 @@ fn narrower(contract: EvmAddress, body: &Body) -> Option<Operation> {
         return Some(Operation { action: Some(ALLOW), ..allowance });
     }
     if let Some([Argument::Uint(units)]) = UNSTAKE.arguments(&body.data).as_deref() {
-        // The bytes do not tell which of the two the pool takes them for.
+        // The bytes do not show whether the pool reads the number as ZIL or as shares.
         let whole = Decimal::from(*units).shift_down(SHARE_DECIMALS)?;
         let coins = Quantity::new(whole, Asset::Coin(EvmZil::SYMBOL));
         let unstake = of_pool("unstake").with(Detail::unshown("amount", coins));

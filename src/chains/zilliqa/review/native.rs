@@ -74,10 +74,10 @@ fn call(tx: &Tx, review: &mut Review) -> Vec<Operation> {
     let transfer = token_transfer(&tokens, tx.to, review);
     let says_no_more = message.params.len() == 2 && message.others.is_none();
     if says_no_more && tx.amount.is_zero() && tx.code.is_empty() {
-        // Its data adds nothing, unless other software laid it out.
+        // The data adds nothing to the review, unless other software formatted it differently.
         vec![if tokens.encode() == tx.data { transfer } else { with_texts(transfer, tx) }]
     } else {
-        // The contract gets more than the transfer, and a policy must see both receivers.
+        // The contract receives more than the token transfer, and a policy must see both receivers.
         vec![with_texts(with_message(call, message), tx), transfer]
     }
 }
@@ -102,7 +102,8 @@ fn with_message(call: Operation, message: Message) -> Operation {
     call
 }
 
-/// The name is part of the quoted text, so that it cannot pass for one of the review's own labels.
+/// Shows one parameter. Its name goes inside the quoted text, so that it cannot pose as one of the
+/// review's own labels.
 fn parameter(list: &'static str, param: &Json) -> Detail {
     let text = match scilla::parts(param) {
         Some((name, scilla_type, Json::String(text))) => format!("{name}: {scilla_type} = {text}"),

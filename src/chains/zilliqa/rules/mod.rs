@@ -9,7 +9,7 @@ use crate::transaction::review::{Certainty, Detail, Fee, Quantity, Review};
 use crate::values::amount::{Amount, Coin};
 use crate::values::decimal::Decimal;
 
-/// In whole coins.
+/// The most ZIL that can exist, in whole coins.
 const SUPPLY: u128 = 21_000_000_000;
 
 /// What one kind of transaction pays for its gas.
@@ -75,7 +75,8 @@ pub(super) fn check_amount<C: Coin<BaseUnits = u128>>(amount: Amount<C>) -> Resu
     Err(Error::out_of_range("is more than an account can hold", mend).at("amount"))
 }
 
-/// The data of a builder. A call with none would quietly be a transfer.
+/// The data that a builder was given. Empty data is refused, as it would silently turn a call into
+/// a transfer.
 pub(super) fn given_data<T: AsRef<[u8]> + Default>(data: Option<T>) -> Result<T> {
     match data {
         Some(data) if data.as_ref().is_empty() => {

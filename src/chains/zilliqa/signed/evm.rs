@@ -15,7 +15,7 @@ use crate::values::json::Json;
 pub(crate) struct SignedTx {
     pub tx: Tx,
     pub seal: Seal,
-    /// The encoding of those two, which is both the payload and what the id hashes.
+    /// The encoded transaction and signature. This is the payload, and the id is its hash.
     pub bytes: Vec<u8>,
 }
 

@@ -32,7 +32,7 @@ impl SignedTx {
         ])
     }
 
-    /// Takes the spellings that the node takes, and no others.
+    /// Reads a payload in the formats that the node accepts, and no others.
     pub(crate) fn read(payload: &Json, known_key: Option<&PublicKey>) -> Result<Self> {
         let fields = Fields::open(payload)?;
         fields.allow_only(MEMBERS.into_iter())?;

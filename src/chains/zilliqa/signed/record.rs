@@ -1,4 +1,4 @@
-//! A signed transaction, rebuilt from what `eth_getTransactionByHash` or `GetTransaction` tells.
+//! A signed transaction, rebuilt from the answer of `eth_getTransactionByHash` or `GetTransaction`.
 
 use super::{evm, native};
 use crate::chains::evm::{Seal, confirm_rebuilt, quantity, signature_in};
@@ -37,7 +37,8 @@ fn of_evm(record: &Fields<'_>) -> Result<Signed> {
             return Err(Error::unsupported("is not that of an EVM transaction", mend).at("type"));
         }
     };
-    // Zilliqa's node gives the bare bit, and Ethereum's may give the chain id only within v.
+    // Zilliqa's node gives only the recovery bit as v. Ethereum's nodes may give the chain id only
+    // inside v.
     let v = record.require_with("v", quantity::<u64>)?;
     let (chain_id, recovery_bit) = match v.checked_sub(encoding::LEAST_V) {
         Some(packed) => (packed / 2, packed % 2 == 1),

@@ -49,7 +49,7 @@ fn write_access(entries: ListWriter, (account, slots): &(EvmAddress, Vec<[u8; 32
     entries.list(|entry| entry.bytes(&account.0).list(write_slots))
 }
 
-/// Reads either form, in its one valid encoding.
+/// Reads a signed or an unsigned transaction, in its canonical encoding only.
 pub(crate) fn decode(bytes: &[u8]) -> Result<(Body, Option<Seal>)> {
     let (body, seal) = match bytes {
         [type_byte @ (EIP_2930 | EIP_1559), list @ ..] => decode_typed(*type_byte, list)?,

@@ -18,7 +18,7 @@ pub(crate) struct Claim {
 }
 
 impl Claim {
-    /// `None` unless `data` is exactly such a call. The proof is not checked.
+    /// Gives `None` unless `data` is exactly such a call. The proof is not checked.
     pub(crate) fn decode(data: &[u8]) -> Option<Self> {
         let signals = data.strip_prefix(&CLAIM_SELECTOR)?.get(PROOF_BYTES..)?;
         let ([old, new, chain_id, _], []) = signals.as_chunks::<32>() else { return None };

@@ -15,7 +15,7 @@ use crate::values::bytes::undecodable;
 
 #[derive(Clone)]
 pub(crate) struct Tx {
-    /// Not in the bytes: the signature yields it.
+    /// The sender is not in the bytes. It is recovered from the signature.
     pub sender: PublicKey,
     pub body: Body,
 }
@@ -27,11 +27,11 @@ pub(crate) struct Body {
     pub nonce: u64,
     pub pricing: Pricing,
     pub gas_limit: u64,
-    /// `None` in a deploy.
+    /// The recipient, or `None` in a deploy.
     pub to: Option<EvmAddress>,
     pub amount: EvmAmount,
     pub data: Vec<u8>,
-    /// Accounts and their storage slots. Read, never built.
+    /// Accounts and their storage slots. coldsign reads this list but never builds one.
     pub access_list: Vec<(EvmAddress, Vec<[u8; 32]>)>,
 }
 
@@ -40,7 +40,7 @@ pub(crate) struct Body {
 pub(crate) enum Pricing {
     /// EIP-155.
     Legacy(EvmAmount),
-    /// Read, never built.
+    /// coldsign reads this type but never builds it.
     Eip2930(EvmAmount),
     Eip1559 {
         max_fee: EvmAmount,
@@ -49,7 +49,7 @@ pub(crate) enum Pricing {
 }
 
 impl Pricing {
-    /// The most that one gas can cost.
+    /// The most that one unit of gas can cost.
     pub(crate) fn highest(self) -> EvmAmount {
         match self {
             Self::Legacy(price) | Self::Eip2930(price) | Self::Eip1559 { max_fee: price, .. } => {

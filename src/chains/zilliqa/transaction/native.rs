@@ -51,7 +51,7 @@ struct Wire {
     data: String,
 }
 
-/// Bytes in a message of their own.
+/// Bytes that are wrapped in a protobuf message of their own.
 #[derive(Message)]
 struct Wrapped {
     #[prost(bytes = "vec", required, tag = "1")]
@@ -98,8 +98,8 @@ impl Tx {
         wire.encode_to_vec()
     }
 
-    /// Protobuf lets fields be unknown, repeated, padded or out of order. The comparison with the
-    /// bytes encoded again refuses all of those.
+    /// Reads signing bytes. Protobuf lets fields be unknown, repeated, padded or out of order.
+    /// Encoding the result again and comparing refuses all of those.
     pub(crate) fn decode(bytes: &[u8], known_key: Option<&PublicKey>) -> Result<Self> {
         let wire = Wire::decode(bytes).map_err(not_a_message)?;
         let amount = |Wrapped { bytes }| {

@@ -79,7 +79,7 @@ pub(crate) fn write_message(transition: &str, params: impl IntoIterator<Item = J
 pub(crate) struct Message {
     pub transition: String,
     pub params: Vec<Json>,
-    /// Members besides those two, if it has any.
+    /// Any members besides the transition and its parameters.
     pub others: Option<Json>,
 }
 
@@ -106,7 +106,7 @@ impl Message {
         })
     }
 
-    /// The ZRC-2 transfer that it asks for, however it is laid out.
+    /// The ZRC-2 transfer that the message asks for, however its JSON is formatted.
     pub(crate) fn token_transfer(&self) -> Option<TokenTransfer> {
         if self.transition != "Transfer" {
             return None;
