@@ -20,7 +20,7 @@ pub(super) fn all(
     allows_short_balance: bool,
     mut take: impl FnMut(&Signed, Sent) -> Result<()>,
 ) -> Result<()> {
-    // A node judges one transaction's funds by itself.
+    // A node checks the funds for a single transaction itself.
     if let Some((index, error)) =
         (all.len() > 1).then(|| funds::first_uncovered(pool, all)).flatten()
     {
@@ -55,7 +55,8 @@ struct Sending<'a> {
     pool: &'a Pool<'a>,
     signed: &'a Signed,
     name: &'a dyn Fn() -> String,
-    /// The nonce before its own was sent just now, so the account's nonce will come to it.
+    /// Whether we have just sent the previous nonce, so that the account's nonce will reach this
+    /// one.
     follows_ours: bool,
 }
 
@@ -63,7 +64,8 @@ impl Sending<'_> {
     fn run(&self, review: &Review) -> Result<Sent> {
         let (pool, validity) = (self.pool, review.validity);
         if validity != Validity::default() && !pool.node().clock.is_told() {
-            // For the node's clock. Without it ours must do, so a failure is no matter.
+            // This call reads the node's clock. If it fails we use our own, so the failure is
+            // ignored.
             let _ = pool.examine(pool.node(), None);
         }
         wait_for_window(pool, validity)?;
@@ -88,7 +90,7 @@ impl Sending<'_> {
         drop(wait);
         match outcome {
             Ok(Sent::Accepted) => Ok(Sent::Accepted),
-            // Nodes say the same of one that failed in its block.
+            // Nodes also say "already known" of a transaction that failed in its block.
             Ok(_) => self.known().map(|known| known.unwrap_or(Sent::AlreadyKnown)),
             Err(Failure::Final(error)) if error.kind() == ErrorKind::OutcomeUnknown => Err(error),
             Err(Failure::Unreached(error) | Failure::Unfit(error)) if !may_have_arrived => {
@@ -115,7 +117,7 @@ impl Sending<'_> {
         Err(cause.with_mend(mend).hinting(Setting::MaxWait))
     }
 
-    /// For one that the node says it has. `None` if its status tells nothing more.
+    /// Looks up a transaction that the node says it has. Gives `None` if its status adds nothing.
     fn known(&self) -> Result<Option<Sent>> {
         let Ok(status) = self.pool.api.status(self.pool.node(), self.signed) else {
             return Ok(None);
@@ -135,7 +137,8 @@ impl Sending<'_> {
         }
     }
 
-    /// Nodes refuse what they already have, in words that do not always say so.
+    /// Checks whether a refused transaction is already in. Nodes refuse what they already have, and
+    /// do not always say why.
     fn after_refusal(&self, error: Error, may_have_arrived: bool) -> Result<Sent> {
         let status = self.pool.api.status(self.pool.node(), self.signed).ok();
         if let Some(status) = &status {

@@ -1,4 +1,4 @@
-//! The public way to a chain's nodes.
+//! The public client for a chain's nodes.
 
 use alloc::sync::Arc;
 use core::fmt;
@@ -33,8 +33,8 @@ pub struct Client {
 }
 
 impl Client {
-    /// There is no default node. `observer` is told of every retry and every doubt, and may be a
-    /// closure that takes a [`Warning`](crate::Warning).
+    /// Makes a client for `endpoints`, as there is no default node. `observer` hears of every retry
+    /// and every doubt, and may be a closure that takes a [`Warning`](crate::Warning).
     ///
     /// # Errors
     /// When `endpoints` is empty.
@@ -63,20 +63,20 @@ impl Client {
         })
     }
 
-    /// How long one call may take; ten seconds by default.
+    /// Sets how long one call may take. The default is ten seconds.
     pub fn with_timeout(mut self, timeout: Duration) -> Self {
         self.patience.timeout = timeout;
         self
     }
 
-    /// How often to try again once every node has failed; three times by default.
+    /// Sets how often to try again once every node has failed. The default is three times.
     pub fn with_retries(mut self, retries: u32) -> Self {
         self.patience.retries = retries;
         self
     }
 
-    /// The longest wait for one transaction's window, for room in a pool, or for it to settle; 30
-    /// minutes by default.
+    /// Sets the longest wait for one transaction's window, for room in a pool, or for it to settle.
+    /// The default is 30 minutes.
     pub fn with_max_wait(mut self, max_wait: Duration) -> Self {
         self.patience.max_wait = max_wait;
         self
@@ -121,8 +121,8 @@ impl Client {
             .with_abi(self.abi.as_ref())
     }
 
-    /// [`Self::prepare`], for a request that is to be signed elsewhere and then [paid](Self::pay).
-    /// The preparation's delay is used only if the transaction would expire.
+    /// The same as [`Self::prepare`], for a request that will be signed elsewhere and then
+    /// [paid](Self::pay). The preparation's delay is used only if the transaction would expire.
     ///
     /// # Errors
     /// As [`Self::prepare`], and when the request is still not whole.
@@ -141,7 +141,8 @@ impl Client {
         pay::first_try(&self.pool_for(core::slice::from_ref(signed))?, signed)
     }
 
-    /// [`Self::pay`], for one that may have been sent. It succeeds if that is paid, whenever it was.
+    /// The same as [`Self::pay`], for a transaction that may have been sent already. It succeeds if
+    /// the transaction is paid, whether now or earlier.
     ///
     /// # Errors
     /// [`ErrorKind::OutcomeUnknown`], unless it is known that it will never be paid.
@@ -164,8 +165,8 @@ impl Client {
         Ok(outcome)
     }
 
-    /// Verifies all and compares their total with the balance. Then it sends them in order, waits
-    /// wherever a node has no room, and hands each result to `take` as it comes.
+    /// Verifies all the transactions and compares their total with the balance. Then it sends them
+    /// in order, waits whenever a node has no room, and hands each result to `take` as it comes.
     ///
     /// # Errors
     /// The first failure, of a transaction or of `take`. Those before it were sent.
@@ -187,7 +188,7 @@ impl Client {
         self.follow(signed, false)
     }
 
-    /// [`Self::status`], asked again until nothing more will happen.
+    /// Asks for the [status](Self::status) again and again, until the transaction has settled.
     ///
     /// # Errors
     /// When no node answers, or it has not settled within the longest wait.
@@ -195,7 +196,7 @@ impl Client {
         self.follow(signed, true)
     }
 
-    /// [`Self::status`] of each in order or, if `waits`, [`Self::wait`].
+    /// Calls [`Self::status`] on each transaction in order, or [`Self::wait`] if `waits` is true.
     ///
     /// # Errors
     /// As those. One that stalls or differs holds up no other: `take` gets every status first.
@@ -218,8 +219,8 @@ impl Client {
         Ok(found)
     }
 
-    /// What an address has: of each asset and on each shard chain, or of one contract's token.
-    /// A QuarkChain address may leave out its full shard key.
+    /// The balances of an address: of each asset on each shard chain, or of one contract's token. A
+    /// QuarkChain address may leave out its full shard key.
     ///
     /// # Errors
     /// When an address is at fault, the account or the token is not there, or no node answers.
@@ -259,7 +260,7 @@ impl Client {
         Pool::new(api_of(self.chain), &self.endpoints, self.patience, &*self.observer)
     }
 
-    /// The nodes that are on the one network of `all`.
+    /// The nodes that are on the network which all these transactions share.
     fn pool_for(&self, all: &[Signed]) -> Result<Pool<'_>> {
         let network = all.first().and_then(Signed::network);
         each(all, |signed| {
@@ -280,7 +281,7 @@ impl Client {
     }
 }
 
-/// Visits them in order. Where there are several, an error says which.
+/// Visits the transactions in order. If there are several, an error says which one failed.
 fn each(all: &[Signed], mut visit: impl FnMut(&Signed) -> Result<()>) -> Result<()> {
     (1..).zip(all).try_for_each(|(row, signed)| {
         visit(signed).map_err(|error| if all.len() > 1 { error.in_line(row) } else { error })

@@ -18,7 +18,7 @@ enum Timekeeping {
     Untold,
     /// HTTP's latest `Date`, which has whole seconds, and our own time when it came.
     Date { theirs: i64, ours: i64 },
-    /// The node told its time itself, and is that many milliseconds ahead of us.
+    /// The node reported its own time, and is this many milliseconds ahead of us.
     Ahead(i64),
 }
 
@@ -41,7 +41,7 @@ impl Clock {
         }
     }
 
-    /// The node's time, or ours if it has told none or agrees with ours.
+    /// The node's time, or ours if the node has reported none or agrees with ours.
     pub(super) fn now(&self) -> Timestamp {
         let ahead = match self.0.get() {
             Timekeeping::Untold => 0,
@@ -56,8 +56,8 @@ impl Clock {
         Timestamp::now().saturating_add_millis(ahead)
     }
 
-    /// A time for a transaction, rounded down to `step` milliseconds, and how long it takes until
-    /// another run of the program would get a later one.
+    /// A time for a transaction, rounded down to `step` milliseconds. It also returns how long it
+    /// will be until another run of the program gets a later one.
     pub(super) fn stamp(&self, step: i64) -> (i64, Duration) {
         let (millis, unchanged_for) = match self.0.get() {
             Timekeeping::Date { theirs, .. } => near_date(own_millis(), theirs),
@@ -69,8 +69,8 @@ impl Clock {
     }
 }
 
-/// Our own time, held to within the tolerance of `date`. That never falls as either clock runs,
-/// where an offset from whole seconds would. At the edge it stands still for up to a second.
+/// Our own time, clamped to within the tolerance of `date`. Unlike an offset from whole seconds, it
+/// never goes back as either clock runs. At the edge it stands still for up to a second.
 fn near_date(own: i64, date: i64) -> (i64, i64) {
     let (least, most) = (date.saturating_sub(TOLERANCE), date.saturating_add(TOLERANCE));
     (own.clamp(least, most), if least < own && own < most { 0 } else { SECOND })

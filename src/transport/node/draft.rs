@@ -23,7 +23,7 @@ const OLDEST_MILLIS: i64 = 10 * 60 * 1000;
 pub(super) const CATCHING_UP: &str =
     "the node is still catching up, so the nonce and the balance may be out of date";
 
-/// What [`Client::prepare`](super::Client::prepare) is told beside the request.
+/// The options of [`Client::prepare`](super::Client::prepare).
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Preparation {
@@ -49,7 +49,7 @@ impl Preparation {
 pub struct Prepared {
     /// The request.
     pub request: Json,
-    /// What would make it fail or go astray. Read these before you sign.
+    /// Reasons why it could fail or go wrong. Read these before you sign.
     pub warnings: Vec<Warning>,
 }
 
@@ -57,7 +57,7 @@ pub struct Prepared {
 pub(crate) struct Draft {
     pub(super) request: Json,
     pub(super) definition: &'static RequestType,
-    /// The signer's key, which serves where the request has no `from`.
+    /// The signer's key, which gives the sender if the request has no `from`.
     pub public_key: Option<PublicKey>,
     pub abi: Option<Abi>,
     /// The account that the node was asked about.
@@ -65,7 +65,7 @@ pub(crate) struct Draft {
     delay: Duration,
     /// The last time that this client gave out, before any delay.
     last_stamp: Arc<AtomicI64>,
-    /// When another run would no longer get the same timestamp.
+    /// The moment after which another run would get a later timestamp.
     hold_until: Option<Instant>,
     warnings: Vec<Warning>,
 }
@@ -106,7 +106,7 @@ impl Draft {
         })
     }
 
-    /// Writes a bare `function` out whole, so that the signer needs no ABI.
+    /// Expands a bare `function` name to its full signature, so that the signer needs no ABI.
     pub(super) fn with_abi(mut self, abi: Option<&Abi>) -> Result<Self> {
         if let (Some(abi), Some(name)) = (abi, self.request.get("function").and_then(Json::as_str))
         {
@@ -121,7 +121,7 @@ impl Draft {
         self.definition.name
     }
 
-    /// The request's type is a plain payment, whatever data goes with it.
+    /// Whether the request's type is a plain payment, whatever data goes with it.
     pub(crate) fn is_payment(&self) -> bool {
         self.definition.role == Role::Payment
     }
@@ -130,7 +130,7 @@ impl Draft {
         self.request.get(name).is_some()
     }
 
-    /// Reads the request, whose faults are the user's and not the node's.
+    /// Reads the request. Errors in it are the user's fault and not the node's.
     pub(crate) fn read<'a, T>(&'a self, read: impl FnOnce(&Fields<'a>) -> Result<T>) -> Reply<T> {
         Fields::open(&self.request).and_then(|fields| read(&fields)).map_err(Failure::Final)
     }
@@ -170,8 +170,8 @@ impl Draft {
         Ok(sender.inspect(|sender| self.name_sender(*sender)))
     }
 
-    /// Says whom the node is asked about. That goes into `from`, so that no other key signs what
-    /// was learnt of this one, and its balance is checked at the end.
+    /// Records the account that the node is asked about. It goes into `from`, so that no other key
+    /// signs what was prepared for this one. Its balance is checked at the end.
     pub(crate) fn name_sender(&mut self, sender: impl Display + Into<Account>) {
         if !self.has("from") {
             self.request.set("from", sender.to_string());
@@ -195,7 +195,7 @@ impl Draft {
         self.fill("nonce", |_| Ok(next))
     }
 
-    /// For a chain that cannot prepare without knowing the sender.
+    /// The failure for a chain that cannot prepare a request without knowing the sender.
     pub(crate) fn unknown_sender() -> Failure {
         let mend = "add the sender's address, or give its public key";
         Failure::Final(
@@ -218,7 +218,7 @@ impl Draft {
         Ok(())
     }
 
-    /// Rewrites a field in which the user's own words have been looked up, or entries filled in.
+    /// Replaces a field after names in it have been looked up, or its entries filled in.
     pub(crate) fn resolve(&mut self, name: &'static str, value: Json) {
         self.request.set(name, value);
     }
@@ -249,7 +249,7 @@ impl Draft {
         Some(Review { from: self.sender.or(review.from), ..review })
     }
 
-    /// The checks that are the same on every chain, once its own have filled the request in.
+    /// Runs the checks that all chains share, after the chain has filled the request in.
     pub(super) fn check(&mut self, pool: &Pool<'_>, node: &Node) {
         let stated = self.get::<Timestamp>("timestamp").ok().flatten();
         if let Some(time) = stated.filter(|it| it.saturating_add_millis(OLDEST_MILLIS) < node.now())
@@ -271,7 +271,7 @@ impl Draft {
 pub(super) fn prepare(pool: Pool<'_>, blank: &Draft) -> Result<Prepared> {
     let network = network_of(&blank.request)?;
     let pool = if pool.has_choice() { pool.checked(network.as_deref())? } else { pool };
-    // All of a draft comes from one node, which has itself been seen to be on the network.
+    // The whole draft comes from one node, whose network has been checked.
     let draft = pool.ask(|node| {
         let mut draft = blank.clone();
         if pool.health(node, network.as_deref())?.is_syncing {
@@ -289,7 +289,7 @@ pub(super) fn network_of(request: &Json) -> Result<Option<Text>> {
     Fields::open(request)?.get_with("network", |name| chain.0.parse_network(name))
 }
 
-/// Refuses a request that could never be signed, and warns of one that is not whole yet.
+/// Refuses a request that could never be signed, and warns of one that is still incomplete.
 pub(super) fn finish(pool: &Pool<'_>, mut draft: Draft) -> Result<Prepared> {
     match preview(&draft.request, Timestamp::now(), None) {
         Err(error) if error.kind() != ErrorKind::Missing => return Err(error),

@@ -1,4 +1,4 @@
-//! Where a node is, and what it takes to be let in.
+//! A node's address and credentials.
 
 use alloc::sync::Arc;
 use core::fmt;
@@ -15,7 +15,7 @@ use super::failure::CUT;
 use crate::prelude::*;
 use crate::values::text::debug_as_display;
 
-/// A shorter text would be found in a message by chance.
+/// The shortest secret that is hidden. A shorter text would appear in messages by chance.
 const SHORTEST_SECRET: usize = 4;
 const BLOT: &str = "(secret)";
 
@@ -30,8 +30,8 @@ pub struct Endpoint {
     path: Zeroizing<String>,
     query: Option<Zeroizing<String>>,
     headers: Vec<(HeaderName, Zeroizing<String>)>,
-    /// What a node might quote back, and no message may repeat. The longest comes first, as it may
-    /// hold another.
+    /// The secrets that a node might quote back, and that no message may repeat. The longest comes
+    /// first, as it may contain another.
     secrets: Vec<Zeroizing<String>>,
     authorities: Vec<Certificate<'static>>,
 }
@@ -50,7 +50,7 @@ impl FromStr for Endpoint {
         let owned = |text: &str| Zeroizing::new(text.to_owned());
         let values = uri.query().into_iter().flat_map(|query| query.split('&'));
         let values = values.map(|pair| pair.split_once('=').map_or(pair, |(_, value)| value));
-        // A word of a path, such as `api`, is no token.
+        // A short path segment, such as `api`, is not a token.
         let tokens = uri.path().split('/').filter(|segment| segment.len() >= 16);
         let mut endpoint = Self {
             origin: format!("{scheme}://{host}"),
@@ -69,7 +69,8 @@ impl FromStr for Endpoint {
     }
 }
 
-/// `ureq` takes a port that it cannot read for the scheme's default, which the user did not name.
+/// Whether the host and port are well formed. `ureq` would replace a port that it cannot read with
+/// the scheme's default, which the user did not name.
 fn is_host_and_port(authority: &Authority) -> bool {
     let (whole, host) = (authority.as_str(), authority.host());
     !host.is_empty() && !whole.contains('@') && (whole == host || authority.port_u16().is_some())
@@ -117,7 +118,7 @@ impl Endpoint {
             let problem = format!("`{name}` is set already");
             return Err(Error::conflict(problem, "leave it out").at("headers"));
         }
-        // A node may quote the token alone of `Bearer TOKEN`, or one value of `a=1; b=2`.
+        // A node may quote just the token of `Bearer TOKEN`, or one value of `a=1; b=2`.
         for part in value.split([';', ',']) {
             self.hide(part.trim().split_once([' ', '=']).map_or(part, |(_, rest)| rest).trim());
         }
@@ -159,7 +160,7 @@ impl Endpoint {
         !self.secrets.is_empty() || !self.headers.is_empty()
     }
 
-    /// Whether credentials would cross a network in clear.
+    /// Whether credentials would cross a network unencrypted.
     pub(super) fn exposes_credentials(&self) -> bool {
         let host = self.origin.parse::<Uri>().ok().and_then(|uri| uri.host().map(str::to_owned));
         let is_local = host.is_some_and(|host| {
@@ -196,8 +197,8 @@ impl Endpoint {
         }
     }
 
-    /// Blots its credentials out of a message, since some servers quote them. A quotation may have
-    /// been cut in the middle of one.
+    /// Removes the credentials from a message, since some servers quote them. A quotation may have
+    /// been cut off in the middle of one.
     pub(super) fn redact(&self, text: &str) -> String {
         let blot = |text: String, secret: &Zeroizing<String>| {
             let blot_end = |piece: &str| {

@@ -6,7 +6,7 @@ use crate::prelude::*;
 
 /// A node's words are cut to this many characters.
 const LONGEST_QUOTE: usize = 300;
-/// Marks where they were cut.
+/// The mark that shows where a node's words were cut.
 pub(super) const CUT: &str = "...";
 
 pub(crate) type Reply<T> = core::result::Result<T, Failure>;
@@ -14,18 +14,19 @@ pub(crate) type Reply<T> = core::result::Result<T, Failure>;
 pub(crate) enum Failure {
     /// No connection was made, so nothing was sent.
     Unreached(Error),
-    /// No usable answer came. The node may have acted all the same.
+    /// No usable answer came, but the node may still have acted.
     Unclear(Error),
-    /// What answered is not the node, or will not let us in. Nothing was taken, and only another
-    /// node can help.
+    /// Something other than the node answered, or it will not let us in. Nothing was accepted, and
+    /// only another node can help.
     Unfit(Error),
     /// The node said no, for now.
     Busy(Error),
     /// Its pool has no room until a block is made. A broadcast waits for that.
     Full(Error),
-    /// The nonce is too far past the account's, or may be. A broadcast waits if it sent the one before.
+    /// The nonce is, or may be, too far past the account's. A broadcast waits if it sent the
+    /// previous one.
     TooFarAhead(Error),
-    /// The node says that it has the transaction, and is shown not to pass it on.
+    /// The node says that it has the transaction, but is not passing it on.
     HalfTaken(Error),
     /// The node said no, or the user's input is at fault. Trying again cannot help.
     Final(Error),
@@ -82,18 +83,18 @@ impl Failure {
         Self::Unfit(node_error(clip(problem), mend).hinting(Setting::Node))
     }
 
-    /// A refusal whose reason is ours, from what the ledger shows.
+    /// A refusal whose reason we worked out from the ledger.
     pub(crate) fn verdict(problem: impl fmt::Display, mend: impl Into<Text>) -> Self {
         Self::Final(node_error(problem.to_string(), mend))
     }
 
-    /// `words` are the node's own, and `meaning` is ours for them.
+    /// A refusal by the node. `words` are its own, and `meaning` is our explanation of them.
     pub(crate) fn refusal(words: &str, meaning: impl fmt::Display, mend: impl Into<Text>) -> Self {
         Self::Final(node_error(format!("{meaning} (the node says \"{}\")", clip(words)), mend))
     }
 
-    /// A refusal put in plain words by the first of `known` whose opening part `words` contain.
-    /// Each is that part, the meaning and the mend.
+    /// A refusal, explained by the first entry of `known` whose text `words` contain. Each entry is
+    /// that text, its meaning and the advice.
     pub(crate) fn explained(words: &str, known: &[(&str, &str, &'static str)]) -> Self {
         match known.iter().find(|(part, ..)| words.contains(part)) {
             Some((_, meaning, mend)) => Self::refusal(words, meaning, *mend),
@@ -120,7 +121,8 @@ impl Failure {
         Self::WrongNetwork(node_error(problem, "name a node of that network").at("network"))
     }
 
-    /// For a question that follows a send, when it can no longer be said that nothing was sent.
+    /// Converts the failure of a call made after sending, when we can no longer say that nothing
+    /// was sent.
     pub(crate) fn after_sending(self) -> Self {
         Self::Unclear(self.into_error())
     }

@@ -7,9 +7,9 @@ use crate::transaction::document::Signed;
 const NONCE_USED: &str = "its nonce was used under another id, perhaps by this very transaction: \
                           look at the account before you pay again";
 
-/// Hands every status to `take`, in order. If it `waits`, each is held back until it is settled,
-/// or until none has settled for the longest wait. An error for one that did not settle, or that
-/// the node describes as another, comes after them all.
+/// Hands every status to `take`, in order. With `waits`, each is held back until it settles, or
+/// until none has settled for the longest wait. The error for a transaction that did not settle, or
+/// whose record differs, comes after all the statuses.
 pub(super) fn all(
     pool: &Pool<'_>,
     all: &[Signed],
@@ -25,7 +25,8 @@ pub(super) fn all(
     for (index, signed) in all.iter().enumerate() {
         let (mut status, name) = (ask(index)?, || name_in(all, index));
         while is_waiting && !status.is_settled {
-            // Once one has stalled for that long, so have those behind it, and they are asked once.
+            // Once one has stalled that long, those behind it have too, so each is asked about only
+            // once.
             is_waiting = wait.pause(&format!("waiting for {}{}", name(), obstacle(&status)));
             status = ask(index)?;
         }
@@ -51,7 +52,8 @@ fn obstacle(status: &Status) -> String {
     status.waits_for_nonce().map(behind).unwrap_or_default()
 }
 
-/// It may yet be paid, so the kind is the one that forbids signing again.
+/// The error for a transaction that did not settle. It may still be paid, so the error's kind
+/// forbids signing again.
 fn stalled(status: &Status) -> Error {
     let (problem, mend) = match (status.waits_for_nonce(), status.state) {
         (Some(nonce), State::Unknown) => (

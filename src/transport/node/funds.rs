@@ -13,12 +13,12 @@ use crate::values::setting::Warning;
 #[derive(Clone, Copy)]
 pub(crate) struct Balance {
     pub value: Decimal,
-    /// The node has already taken off what waits in its pool.
+    /// Whether the node has already subtracted what waits in its pool.
     pub is_net_of_pool: bool,
 }
 
 impl Balance {
-    /// As of the newest block.
+    /// A balance as of the newest block.
     pub(crate) fn confirmed(value: impl Into<Decimal>) -> Self {
         Self { value: value.into(), is_net_of_pool: false }
     }
@@ -27,7 +27,7 @@ impl Balance {
 /// The most that a transaction takes from one account, of one asset.
 pub(crate) type Spend = (Account, Quantity);
 
-/// Every amount and fee of a payload, laid to the account that signs it.
+/// Every amount and fee of a payload, charged to the account that signs it.
 pub(crate) fn spending_of_signers(review: &Review) -> Vec<Spend> {
     let of_one = |review: &Review| {
         let amounts = review.operations.iter().flat_map(|operation| &operation.amounts);
@@ -74,7 +74,7 @@ fn shortfalls(
     Ok(found)
 }
 
-/// For `prepare`: a warning for each balance that is too small.
+/// The warnings of `prepare`, one for each balance that is too small.
 pub(super) fn warnings(api: &dyn Api, node: &Node, review: &Review) -> Vec<Warning> {
     let of = |short: &Shortfall| {
         let (account, held, needed) = (short.account, short.held(), &short.needed);
@@ -90,9 +90,9 @@ fn unchecked(cause: &Error) -> Warning {
     format!("the balance was not checked: {}", cause.problem()).into()
 }
 
-/// For `broadcast`: the first transaction that its sender cannot pay for after those before it,
-/// and the refusal. Some nodes judge each against the whole balance, take them all, and later drop
-/// whichever they like.
+/// Finds the first transaction of a broadcast that its sender cannot pay for after those before it,
+/// and gives the refusal. Some nodes check each against the whole balance, accept them all, and
+/// later drop any of them.
 pub(super) fn first_uncovered(pool: &Pool<'_>, all: &[Signed]) -> Option<(usize, Error)> {
     find_uncovered(pool, all).unwrap_or_else(|error| {
         pool.warn(unchecked(&error));
@@ -106,8 +106,9 @@ fn find_uncovered(pool: &Pool<'_>, all: &[Signed]) -> Result<Option<(usize, Erro
     if ask()?.is_empty() {
         return Ok(None);
     }
-    // The file may have been paid in part. The balances are read again before the states, so that a
-    // block in between makes the rest look smaller, and never refuses a file that is covered.
+    // Part of the file may be paid already. We read the balances again before the statuses. A block
+    // in between then makes the unpaid part look smaller, so a file that is covered is never
+    // refused.
     let found = ask()?;
     let look_up = |signed| pool.ask(|node| pool.api.status(node, signed));
     let states = all.iter().map(look_up).collect::<Result<Vec<_>>>()?;

@@ -7,7 +7,7 @@ use crate::transaction::review::{Account, Asset, Quantity};
 use crate::values::decimal::Decimal;
 use crate::values::json::Json;
 
-/// What [`Client::balances`](super::Client::balances) is told beside the address.
+/// The options of [`Client::balances`](super::Client::balances).
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Inquiry {
@@ -27,7 +27,7 @@ impl Inquiry {
     }
 }
 
-/// What an account has of one asset in one place. It is a node's word, and nothing proves it.
+/// What an account has of one asset in one place. It is what a node says, and nothing proves it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Holding {
@@ -35,9 +35,9 @@ pub struct Holding {
     pub account: Account,
     /// The shard chain that it lies on, where a network has several.
     pub shard_chain: Option<u16>,
-    /// How much: whole coins, or a token's base units.
+    /// The amount, in whole coins or in a token's base units.
     pub quantity: Quantity,
-    /// A token's decimals, where its contract tells them.
+    /// A token's decimals, if its contract reports them.
     pub decimals: Option<u8>,
     /// What the figure leaves out.
     pub note: Option<Cow<'static, str>>,
@@ -57,7 +57,7 @@ impl Holding {
         self.quantity.value.shift_down(self.decimals?)
     }
 
-    /// As `coldsign balance` lists it.
+    /// The JSON that `coldsign balance` prints for it.
     pub fn to_json(&self) -> Json {
         let mut json = self.quantity.to_json();
         json.set("address", self.account.to_string());
@@ -89,7 +89,7 @@ pub(super) fn of(
     let contract = contract.transpose().at("contract")?;
     let pool = pool.checked(network.as_deref())?;
     pool.ask(|node| {
-        // A node that did not answer a moment ago has not been seen to be on the network.
+        // The network of a node that did not answer a moment ago has not been checked yet.
         if network.is_some() {
             pool.health(node, network.as_deref())?;
         }

@@ -17,7 +17,7 @@ use crate::values::json::{Fields, Json};
 use crate::values::limits::{MIB, REPLY_BYTES};
 use crate::values::time::Timestamp;
 
-/// All but RFC 3986's unreserved characters.
+/// Every character except RFC 3986's unreserved ones.
 const ENCODED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
 pub(crate) struct Node {
@@ -35,7 +35,7 @@ pub(crate) struct Response {
 
 /// The `error` of a JSON-RPC reply.
 pub(crate) struct RpcError {
-    /// As text, since some nodes quote it.
+    /// The error's code as text, since some nodes put it in quotes.
     pub code: String,
     pub message: String,
     pub data: Option<Json>,
@@ -43,7 +43,8 @@ pub(crate) struct RpcError {
 
 impl Node {
     pub(super) fn new(endpoint: Endpoint, timeout: Duration) -> Self {
-        // A redirect or a proxy from the environment would be a host that the user did not name.
+        // A redirect, or a proxy from the environment, would reach a host that the user did not
+        // name.
         let config = Agent::config_builder().max_redirects(0).proxy(None);
         let config = config.tls_config(TlsConfig::builder().root_certs(endpoint.roots()).build());
         let agent = config.http_status_as_error(false).user_agent("coldsign").build().into();
@@ -65,12 +66,12 @@ impl Node {
         Self { endpoint, agent, timeout: Duration::from_mins(1).into(), clock: Clock::default() }
     }
 
-    /// The node's clock, or ours if it has told none.
+    /// The node's clock, or ours if the node has not reported one.
     pub(crate) fn now(&self) -> Timestamp {
         self.clock.now()
     }
 
-    /// `path` starts with `/`, and whatever it holds of others' text has been encoded.
+    /// Makes a GET request. `path` starts with `/`, and any outside text in it is already encoded.
     pub(crate) fn get(&self, path: &str) -> Reply<Response> {
         self.run(self.request(Method::GET, path).body(()))
     }
@@ -80,7 +81,7 @@ impl Node {
         let mut unsent = body;
         let request = request.header("Content-Length", body.len());
         match self.run(request.body(SendBody::from_reader(&mut unsent as &mut dyn Read))) {
-            // Not one byte of it was read, so the node cannot have acted on it.
+            // None of the body was sent, so the node cannot have acted on it.
             Err(Failure::Unclear(error)) if !body.is_empty() && unsent.len() == body.len() => {
                 Err(Failure::Unreached(error))
             }
@@ -140,7 +141,7 @@ impl Node {
         turned_away(status)?;
         let body = response.body_mut().with_config().limit(REPLY_BYTES as u64).read_to_vec();
         let response = Response { status, body: body.map_err(failure)? };
-        // This is how a web server answers clear text at its port for TLS.
+        // This is how a web server answers plain HTTP on its TLS port.
         if status == 400 && response.is_web_page() {
             let mend = "check the URL, and whether it needs https";
             return Err(Failure::unfit("it gave HTTP 400 with a web page (HTML)", mend));
@@ -149,7 +150,8 @@ impl Node {
     }
 }
 
-/// These come from whatever stands in front of the node, which has then got no request.
+/// Fails on the statuses that come from a proxy in front of the node. The node then never got the
+/// request.
 fn turned_away(status: u16) -> Reply<()> {
     match status {
         300..=399 => Err(Failure::unfit(
@@ -165,7 +167,7 @@ fn turned_away(status: u16) -> Reply<()> {
     }
 }
 
-/// Only a fault that surely came before the request left counts as unreached.
+/// Classifies an error. Only one that surely came before the request left counts as unreached.
 fn failure(cause: ureq::Error) -> Failure {
     use io::ErrorKind::{ConnectionRefused, HostUnreachable, NetworkUnreachable};
     if let Some(cause) = tls::error_in(&cause) {
@@ -206,7 +208,7 @@ impl Response {
         self.body.trim_ascii_start().starts_with(b"<")
     }
 
-    /// For a reply that is not of the form that the call has.
+    /// The failure for a reply that does not have the form that the call expects.
     pub(crate) fn unexpected(&self) -> Failure {
         let (start, rest) = self.body.split_at(self.body.len().min(80));
         let (start, cut) = (String::from_utf8_lossy(start), if rest.is_empty() { "" } else { CUT });
@@ -217,7 +219,7 @@ impl Response {
         };
         let problem = format!("it gave HTTP {} with {what}", self.status);
         match self.status {
-            // No handler ran, so nothing was taken.
+            // No handler ran, so nothing was accepted.
             404 | 405 | 410 | 411 | 413 | 414 | 415 | 421 | 431 => Failure::unfit(
                 problem,
                 "check that the URL is of this chain's node, with its port and its path",
@@ -232,7 +234,7 @@ fn bare_text(value: &Json) -> String {
     value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }
 
-/// `/a/b`, with each segment encoded.
+/// Builds `/a/b`, with each segment encoded.
 pub(crate) fn path_segments<'a>(segments: impl IntoIterator<Item = &'a str>) -> Result<String> {
     let encode = |segment: &str| match segment {
         "" | "." | ".." => {
@@ -243,7 +245,7 @@ pub(crate) fn path_segments<'a>(segments: impl IntoIterator<Item = &'a str>) -> 
     segments.into_iter().map(encode).collect()
 }
 
-/// `?a=1&b=2`, with names and values encoded; nothing if there are none.
+/// Builds `?a=1&b=2`, with names and values encoded. It is empty if there are none.
 pub(crate) fn query_string<'a>(
     parameters: impl IntoIterator<Item = (&'a str, &'a Json)>,
 ) -> String {

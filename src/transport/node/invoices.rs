@@ -12,7 +12,8 @@ use crate::values::decimal::Decimal;
 use crate::values::json::Json;
 use crate::values::time::Timestamp;
 
-/// Whose invoices [`Client::invoices`](super::Client::invoices) lists, and whom it believes.
+/// The shop whose invoices [`Client::invoices`](super::Client::invoices) lists, and the banks that
+/// it trusts.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Shop {
@@ -43,7 +44,7 @@ impl Shop {
     }
 }
 
-/// How far an invoice is paid.
+/// How much of an invoice is paid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Standing {
@@ -51,11 +52,11 @@ pub enum Standing {
     Open,
     /// The notices come to less than its sum, whether or not its time is over.
     PartPaid,
-    /// The notices come to its sum or more; or it names no sum, and has a notice.
+    /// The notices come to its sum or more, or it names no sum and has a notice.
     Paid,
     /// No notice counts, and its time is over.
     Expired,
-    /// Its terms cannot be read without a key, so nothing is claimed.
+    /// Its terms cannot be read without a key, so its state is unknown.
     Encrypted,
 }
 
@@ -84,23 +85,23 @@ pub struct Bill {
     pub order: Option<String>,
     /// The buyer.
     pub user: Option<String>,
-    /// A number of ISO 4217.
+    /// The currency's number in ISO 4217.
     pub currency: Option<u16>,
-    /// What it asks for; `None` for any sum.
+    /// The sum that it asks for, or `None` for any sum.
     pub sum: Option<Decimal>,
     /// The end of the time to pay it.
     pub expires: Option<Timestamp>,
-    /// How far it is paid.
+    /// How much of it is paid.
     pub standing: Standing,
     /// What its notices come to, in its own currency.
     pub paid: Decimal,
     /// The banks' notices that name it, oldest first.
     pub notices: Vec<Notice>,
-    /// A sentence for each thing that its standing alone would hide.
+    /// Warnings about anything that `standing` alone would hide.
     pub doubts: Vec<String>,
 }
 
-/// A bank's word, verified and in a block, that an invoice was paid.
+/// A bank's statement that an invoice was paid. It is verified and in a block.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Notice {
@@ -110,19 +111,19 @@ pub struct Notice {
     pub invoice_id: String,
     /// Who signed it.
     pub bank: Account,
-    /// When.
+    /// When it was signed.
     pub time: Timestamp,
-    /// `None` for the invoice's own.
+    /// The currency, or `None` for that of the invoice.
     pub currency: Option<u16>,
-    /// `None` for all that the invoice asks.
+    /// The sum, or `None` for all that the invoice asks.
     pub sum: Option<Decimal>,
 }
 
-/// A shop's invoices, as one node tells them.
+/// A shop's invoices, as one node reports them.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Invoices {
-    /// Oldest first.
+    /// The invoices, oldest first.
     pub bills: Vec<Bill>,
     /// The banks' notices whose invoice is neither on the node nor among the saved ones.
     pub unmatched: Vec<Notice>,
@@ -130,8 +131,8 @@ pub struct Invoices {
     pub encrypted: Vec<Signed>,
     /// How many notices came from accounts that are not the banks'.
     pub ignored: u64,
-    /// What claims to be the shop's or a bank's, and does not verify or cannot be read: the id that
-    /// the node gives it, and why.
+    /// Records that claim to be the shop's or a bank's, but do not verify or cannot be read. Each
+    /// has the node's id for it and the error.
     pub unread: Vec<(String, Error)>,
     /// Why some may be missing. **With this, an invoice that looks unpaid may be paid.**
     pub gap: Option<String>,
@@ -155,7 +156,7 @@ pub(super) fn list(pool: Pool<'_>, shop: &Shop) -> Result<Invoices> {
 }
 
 impl Invoices {
-    /// Moves each notice to its invoice, and judges that.
+    /// Attaches each notice to its invoice, and works out how much of the invoice is paid.
     fn settle(&mut self, shop: &Shop, now: Timestamp) -> Result<()> {
         let mut seen = BTreeSet::new();
         self.bills.retain(|bill| seen.insert(bill.id.clone()));
@@ -192,7 +193,7 @@ impl Invoices {
         counts.into_iter().map(|(standing, count)| (standing.name(), count)).collect()
     }
 
-    /// As `coldsign invoices` prints it.
+    /// The JSON that `coldsign invoices` prints.
     pub fn to_json(&self) -> Json {
         let unread = self.unread.iter().map(|(id, error)| {
             Json::object([("id", id.as_str().into()), ("error", error.to_string().into())])
@@ -236,7 +237,7 @@ impl Invoices {
 }
 
 impl Bill {
-    /// One whose terms are not known.
+    /// An encrypted invoice, whose terms are unknown.
     pub(crate) fn encrypted(id: String, time: Timestamp) -> Self {
         Self {
             id,

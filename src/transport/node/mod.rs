@@ -56,23 +56,23 @@ use crate::values::time::Timestamp;
 
 /// One chain's calls. Each method makes one attempt on one node.
 pub(crate) trait Api: Sync {
-    /// How the node is doing. One that is not on `network`, where that is given and the node can
-    /// tell, is a [`Failure::wrong_network`].
+    /// Asks for the node's health. If `network` is given and the node reports another, the result
+    /// is a [`Failure::wrong_network`].
     fn health(&self, node: &Node, network: Option<&str>) -> Reply<Health>;
 
     /// Fills in what the request leaves out.
     fn prepare(&self, node: &Node, draft: &mut Draft) -> Reply<()>;
 
-    /// What `account` has of `asset`, in a [`Quantity`](crate::transaction::review::Quantity)'s
-    /// units; `None` where the node cannot tell.
+    /// What `account` has of `asset`, in the units of a
+    /// [`Quantity`](crate::transaction::review::Quantity). It is `None` if the node cannot tell.
     fn balance(&self, node: &Node, account: Account, asset: &Asset) -> Reply<Option<Balance>>;
 
-    /// All that `account` has, but for what contracts keep.
+    /// All that `account` has, except tokens that contracts keep.
     fn holdings(&self, node: &Node, chain: AnyChain, account: Account) -> Reply<Vec<Holding>> {
         holdings::of_coin(self, node, chain, account)
     }
 
-    /// What `holder` has of a contract's token; `None` where the contract does not tell.
+    /// What `holder` has of a contract's token, or `None` if the contract does not answer.
     fn token_holding(&self, _: &Node, _holder: Account, _token: Account) -> Reply<Option<Holding>> {
         Ok(None)
     }
@@ -82,11 +82,11 @@ pub(crate) trait Api: Sync {
         spending_of_signers(review)
     }
 
-    /// Hands the transaction over, and checks any id that comes back. After a refusal the caller
-    /// asks for the status, so a transaction that is already in needs no care here.
+    /// Sends the transaction, and checks any id that comes back. After a refusal the caller asks
+    /// for the status, so this need not handle a transaction that is already in.
     fn send(&self, node: &Node, signed: &Signed) -> Reply<Sent>;
 
-    /// Believes the node's record only as far as its content is the document's.
+    /// Asks for the status. The node's record counts only if its content matches the document.
     fn status(&self, node: &Node, signed: &Signed) -> Reply<Status>;
 
     /// The shop's invoices and the notices of its banks, verified and not yet matched.
@@ -110,8 +110,8 @@ pub(crate) trait Api: Sync {
     }
 }
 
-/// Names one of `all` for a message: by what it pays and to whom, and by its line if there are
-/// several. That line is not a spreadsheet's row, which counts the heading too.
+/// Describes one of `all` for a message: what it pays and to whom, and its line if there are
+/// several. That line differs from a spreadsheet's row, which also counts the heading.
 fn name_in(all: &[Signed], index: usize) -> String {
     let review = all[index].review();
     let first = review.operations.first();
@@ -122,7 +122,7 @@ fn name_in(all: &[Signed], index: usize) -> String {
     format!("the {}{}{}{line}", review.kind, amount.unwrap_or_default(), to.unwrap_or_default())
 }
 
-/// How the nodes of `chain` are spoken to.
+/// The node calls of `chain`.
 pub(crate) fn api_of(chain: AnyChain) -> &'static dyn Api {
     let listed = crate::NODE_CALLS.iter().find(|(listed, _)| *listed == chain);
     listed.expect("one list has every chain and its calls").1
@@ -136,20 +136,21 @@ pub(crate) fn typed<T: SignedTransaction>(signed: &Signed) -> &T {
 /// A node that answers, and is on the right network.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Health {
-    /// Its newest block, where it tells.
+    /// The height of its newest block, if it reports one.
     pub height: Option<u64>,
-    /// It says itself that it is catching up.
+    /// Whether it says that it is catching up.
     pub is_syncing: bool,
-    /// Its clock, where it tells. Otherwise HTTP's `Date` serves.
+    /// Its clock, if it reports one. Otherwise we use HTTP's `Date`.
     pub time: Option<Timestamp>,
 }
 
-/// Whoever is kept informed while a [`Client`] tries and waits.
+/// A listener that a [`Client`] keeps informed while it retries and waits.
 pub trait Observer: Send + Sync {
     /// Something failed and is tried again, or a result is in doubt.
     fn warn(&self, warning: &Warning);
 
-    /// Called every two seconds at most, during a wait with what is `left` of it, and with zero at its end.
+    /// This is called during a wait, at most every two seconds, with the time that is `left`. At
+    /// the end it is called with zero.
     fn waiting(&self, reason: &str, left: Duration) {
         let _ = (reason, left);
     }

@@ -24,19 +24,21 @@ pub(crate) struct Saved(pub PathBuf);
 /// A saved payment whose outcome is not known.
 pub(crate) struct Unsettled {
     pub saved: Saved,
-    /// It pays the same to the same as the one at hand, whatever its nonce, time and fee.
+    /// Whether it pays the same amount to the same recipient as the new payment, whatever its
+    /// nonce, time and fee.
     pub is_alike: bool,
 }
 
 impl<'a> Outbox<'a> {
-    /// Refuses a folder that takes no file, before there is a document to lose.
+    /// Opens the folder. One that cannot be written to is refused now, before there is a document
+    /// to lose.
     pub(crate) fn open(folder: &'a Path) -> Result<Self> {
         fs::create_dir_all(folder).map_err(|cause| cannot_write(folder, cause))?;
         AtomicFile::new(&folder.join("signed.json"), Readers::Usual)?;
         Ok(Self(folder))
     }
 
-    /// Those of the chain of `review`.
+    /// The saved payments on the chain of `review` whose outcome is not known.
     pub(crate) fn unsettled(&self, review: &Review) -> Result<Vec<Unsettled>> {
         let failed = |cause| Error::io(format_args!("read {}", self.0.display()), cause);
         let (start, mut found) = (format!("signed-{}-", review.chain), Vec::new());
@@ -47,7 +49,7 @@ impl<'a> Outbox<'a> {
                 && entry.file_name().as_encoded_bytes().starts_with(start.as_bytes())
             {
                 let saved = Saved(mark.with_extension(""));
-                // One that cannot be read may be any payment.
+                // A file that cannot be read could be any payment.
                 let is_alike = saved.review().is_none_or(|earlier| is_alike(&earlier, review));
                 found.push(Unsettled { saved, is_alike });
             }
@@ -74,7 +76,7 @@ impl Saved {
         self.0.with_added_extension(MARK)
     }
 
-    /// Takes the mark away. Call it only once the outcome has been told.
+    /// Removes the mark. Call it only once the outcome has been reported.
     pub(crate) fn settle(&self) -> Result<()> {
         match fs::remove_file(self.mark()) {
             Err(cause) if cause.kind() != io::ErrorKind::NotFound => {

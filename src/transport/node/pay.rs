@@ -19,11 +19,12 @@ const LOOK: &str = "look at the account before you pay again";
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Planned {
-    /// What to have signed. Hand it to [`Signed::verify_against`] with what comes back.
+    /// The request to sign. Hand it to [`Signed::verify_against`] with the document that comes
+    /// back.
     pub request: Json,
-    /// What it does, less whatever follows from the signer's key.
+    /// The review, without whatever depends on the signer's key.
     pub review: Review,
-    /// What would make it fail or go astray.
+    /// Reasons why it could fail or go wrong.
     pub warnings: Vec<Warning>,
 }
 
@@ -37,7 +38,8 @@ pub(super) fn plan(client: &Client, request: &Json, preparation: &Preparation) -
         let Prepared { request, warnings } = client.prepare(&request, preparation)?;
         Ok(Planned { review: preview(&request, Timestamp::now(), None)?, request, warnings })
     };
-    // Only a whole transaction tells whether it expires. One that does not should wait for nothing.
+    // Only a complete transaction shows whether it expires. One that does not expire needs no
+    // delay.
     let at_once = prepare(&preparation.clone().with_delay(Duration::ZERO))?;
     let is_stamped = at_once.request.get("timestamp") != request.get("timestamp");
     if is_stamped && at_once.review.validity.until.is_some() {
@@ -47,10 +49,12 @@ pub(super) fn plan(client: &Client, request: &Json, preparation: &Preparation) -
     }
 }
 
-/// For one that was never sent. Unless the error is of an unknown outcome, nothing was paid.
+/// Pays a transaction that was never sent. After an error nothing was paid, unless its outcome is
+/// unknown.
 pub(super) fn first_try(pool: &Pool<'_>, signed: &Signed) -> Result<Status> {
     let ask = || pool.ask_once(|node| pool.api.status(node, signed)).ok();
-    // Afterwards, an old payment could not be told from one whose first answer was lost.
+    // We ask before sending. Afterwards an old payment would look like one whose first answer was
+    // lost.
     ask().map_or(Ok(()), |status| require_new(&status))?;
     send(pool, signed).map_err(|error| {
         let is_absent = |status: Status| status.state == State::Unknown && !status.is_settled;
@@ -59,7 +63,7 @@ pub(super) fn first_try(pool: &Pool<'_>, signed: &Signed) -> Result<Status> {
     settle(pool, signed)
 }
 
-/// For one that may have been sent, so that a refusal now proves nothing.
+/// Pays a transaction that may have been sent before, so a refusal now proves nothing.
 pub(super) fn later_try(pool: &Pool<'_>, signed: &Signed) -> Result<Status> {
     send(pool, signed).map_err(in_doubt)?;
     settle(pool, signed)

@@ -9,7 +9,7 @@ use crate::prelude::*;
 use crate::values::setting::Warning;
 
 const HEALTH_TIMEOUT: Duration = Duration::from_secs(4);
-/// Nodes this many blocks apart are in step.
+/// Nodes count as in step if they are at most this many blocks apart.
 const HEIGHT_TOLERANCE: u64 = 5;
 const FIRST_PAUSE: Duration = Duration::from_millis(250);
 const FIRST_POLL: Duration = Duration::from_millis(100);
@@ -19,7 +19,7 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(8);
 /// How long and how often to try.
 #[derive(Clone, Copy)]
 pub(crate) struct Patience {
-    /// For one call.
+    /// The time limit for one call.
     pub timeout: Duration,
     pub retries: u32,
     pub max_wait: Duration,
@@ -34,7 +34,7 @@ impl Default for Patience {
 pub(crate) struct Pool<'a> {
     pub(super) api: &'static dyn Api,
     pub(super) observer: &'a dyn Observer,
-    /// Never empty.
+    /// The nodes, of which there is at least one.
     nodes: Vec<Node>,
     current: Cell<usize>,
     pub(super) patience: Patience,
@@ -54,8 +54,8 @@ impl<'a> Pool<'a> {
         Self { api, observer, nodes, current: Cell::new(0), patience }
     }
 
-    /// Leaves out the nodes that are on another network and, if any node is well, those that do
-    /// not answer or are behind. If none answers, the call itself is left to try them.
+    /// Leaves out the nodes that are on another network. If any node is healthy, it also leaves out
+    /// those that do not answer or are behind. If none answers, the call itself will try them.
     pub(crate) fn checked(mut self, network: Option<&str>) -> Result<Self> {
         let nodes = core::mem::take(&mut self.nodes);
         let reports: Vec<Reply<Health>> =
@@ -90,7 +90,7 @@ impl<'a> Pool<'a> {
         health
     }
 
-    /// Also takes the node's clock.
+    /// Asks for a node's health, and notes its clock.
     pub(super) fn health(&self, node: &Node, network: Option<&str>) -> Reply<Health> {
         let health = self.api.health(node, network).map_err(|failure| redacted(node, failure))?;
         if let Some(time) = health.time {
@@ -99,7 +99,7 @@ impl<'a> Pool<'a> {
         Ok(health)
     }
 
-    /// A wait of up to `limit`, of which the observer is told.
+    /// Starts a wait of up to `limit`, which is reported to the observer.
     pub(super) fn wait(&self, limit: Duration) -> Wait<'a> {
         Wait { observer: self.observer, start: Instant::now(), limit, next_pause: FIRST_POLL }
     }
@@ -108,7 +108,7 @@ impl<'a> Pool<'a> {
         self.observer.warn(&self.redacted(warning.into()));
     }
 
-    /// A warning may quote any of the nodes.
+    /// Removes every node's credentials from a warning, since it may quote any of them.
     pub(super) fn redacted(&self, warning: Warning) -> Warning {
         let redact =
             |warning: Warning, node: &Node| warning.map_text(|text| node.endpoint.redact(text));
@@ -156,12 +156,12 @@ impl<'a> Pool<'a> {
         }
     }
 
-    /// One try on one node, for a call that must not be made twice.
+    /// Makes one try on one node, for a call that must not be made twice.
     pub(super) fn ask_once<T>(&self, call: impl FnOnce(&Node) -> Reply<T>) -> Result<T> {
         call(self.node()).map_err(|failure| redacted(self.node(), failure).into_error())
     }
 
-    /// [`Self::attempt`], for a call that changes nothing.
+    /// The same as [`Self::attempt`], for a call that changes nothing.
     pub(super) fn ask<T>(&self, call: impl FnMut(&Node) -> Reply<T>) -> Result<T> {
         self.attempt(call).map_err(Failure::into_error)
     }
@@ -180,7 +180,7 @@ pub(super) struct Wait<'a> {
 }
 
 impl Wait<'_> {
-    /// Sleeps a while. It is false, at once, when the time is up.
+    /// Sleeps for a while. It returns false at once if the time is up.
     pub(super) fn pause(&mut self, reason: &str) -> bool {
         let left = self.limit.saturating_sub(self.start.elapsed());
         if !left.is_zero() {
@@ -202,10 +202,10 @@ impl Drop for Wait<'_> {
 
 enum Flaw {
     Behind,
-    /// Far ahead of the others, which is as likely a lie as a lead.
+    /// The node is far ahead of the others, which is as likely to be false as true.
     Ahead,
     Silent(Error),
-    /// On another network.
+    /// The node is on another network.
     Elsewhere(Error),
 }
 
@@ -230,7 +230,8 @@ impl Flaw {
     }
 }
 
-/// Judges heights by their median, and by the higher of two.
+/// Finds what is wrong with each node. Heights are compared with their median, which for two nodes
+/// is the higher.
 fn flaws(reports: &[Reply<Health>]) -> Vec<Option<Flaw>> {
     let well = reports.iter().flatten().filter(|health| !health.is_syncing);
     let mut heights: Vec<u64> = well.filter_map(|health| health.height).collect();

@@ -19,7 +19,7 @@ pub struct Preparer<'a> {
     pool: Pool<'a>,
     preparation: Preparation,
     network: Option<Text>,
-    /// Which of the pool's nodes, by their place in memory, were seen to be on that network.
+    /// The pool's nodes whose network has been checked, identified by their addresses in memory.
     examined: Vec<usize>,
     next_nonces: BTreeMap<Account, u64>,
     spent: Spent,
@@ -36,7 +36,7 @@ pub enum PreparedRow {
     Empty {
         /// The sender.
         account: Account,
-        /// What earlier rows leave of its balance: nothing, or no more than the fee.
+        /// The balance that earlier rows leave, which is nothing or no more than the fee.
         balance: Quantity,
     },
 }
@@ -61,8 +61,8 @@ impl<'a> Preparer<'a> {
         })
     }
 
-    /// As [`Client::prepare`], but a sender's nonces count up. An `amount` of `"all"` becomes the
-    /// sender's balance, less what earlier requests take and less the largest fee.
+    /// The same as [`Client::prepare`], but a sender's nonces count up. An `amount` of `"all"`
+    /// becomes the sender's balance, less what earlier requests take and less the largest fee.
     ///
     /// # Errors
     /// When the request is at fault or is for another network, or no node answers.

@@ -24,11 +24,11 @@ pub struct Call {
     pub parameters: &'static str,
     /// What it gives.
     pub summary: &'static str,
-    /// Its pages can be followed.
+    /// Whether its pages can be followed.
     pub paged: bool,
-    /// It answers with a list of signed documents, which is printed one a line, for `verify`.
+    /// Whether it answers with signed documents, which are printed one to a line for `verify`.
     pub gives_documents: bool,
-    /// It changes something in the node, so it is never made twice by itself.
+    /// Whether it changes something in the node. Such a call is never retried.
     pub is_a_change: bool,
 }
 
@@ -94,13 +94,14 @@ impl<'a> Query<'a> {
         }
     }
 
-    /// For a fault in the parameters, which is the user's and not the node's.
+    /// The failure for a mistake in the parameters, which is the user's fault and not the node's.
     pub(crate) fn misuse(&self, error: Error) -> Failure {
         Failure::Final(error.at(self.call.name))
     }
 }
 
-/// Nodes' own guides write a call as `name?a=1`, and that means the same as the JSON.
+/// Adds the parameters of a query string. Nodes' own guides write a call as `name?a=1`, which means
+/// the same as the JSON.
 fn with_query_string(params: Option<Json>, query_string: &str) -> Result<Json> {
     let Json::Object(mut members) = params.unwrap_or(Json::Object(Vec::new())) else {
         return Err(Error::conflict("has a query beside a list of parameters", "keep one"));
@@ -122,12 +123,12 @@ fn with_query_string(params: Option<Json>, query_string: &str) -> Result<Json> {
 
 /// One answer of a paged call.
 pub(crate) struct Page {
-    /// Each item, after what tells it from others: new arrivals shift pages, so items repeat.
+    /// Each item with a key that identifies it. New arrivals shift the pages, so items can repeat.
     pub items: Vec<(String, Json)>,
     /// The parameters of the next page, unless this is the last.
     pub next: Option<Json>,
-    /// How many items the node says that there are, from this page's first on. Only the first
-    /// page's is used, as later ones count new arrivals.
+    /// How many items the node says there are, counting from this page's first. Only the first
+    /// page's count is used, as later ones include new arrivals.
     pub promised: Option<usize>,
     /// Why some items may be missing, where the chain can tell.
     pub gap: Option<String>,
@@ -143,9 +144,9 @@ impl Page {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Listing {
-    /// Each once, in the node's order.
+    /// The items in the node's order, without repeats.
     pub items: Vec<Json>,
-    /// Why some may be missing. **Without this the list is whole, and with it it is not.**
+    /// Why some items may be missing. **The list is complete only if this is `None`.**
     pub gap: Option<String>,
 }
 

@@ -9,9 +9,9 @@ use crate::values::json::{FromJson, Json};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Sent {
-    /// It took it just now.
+    /// The node accepted it just now.
     Accepted,
-    /// It had it before.
+    /// The node already had it.
     AlreadyKnown,
     /// It is in a block already, where it failed. It paid nobody.
     AlreadyFailed,
@@ -26,7 +26,7 @@ impl Sent {
         }
     }
 
-    /// `status`, and `failed` where that is so.
+    /// A JSON object with `status`, and with `failed` if it failed.
     pub fn to_json(self) -> Json {
         let failed = (self == Self::AlreadyFailed).then(|| ("failed", true.into()));
         Json::object([("status", self.name().into())].into_iter().chain(failed))
@@ -69,10 +69,10 @@ impl State {
 pub struct Status {
     /// How far it has come.
     pub state: State,
-    /// Nothing more will happen to it.
+    /// Whether nothing more will happen to it.
     pub is_settled: bool,
     pub(crate) extras: Extras,
-    /// Sentences for the observer.
+    /// Warnings for the observer.
     pub(crate) doubts: Vec<String>,
 }
 
@@ -87,15 +87,15 @@ impl Status {
         Self::new(State::Failed).with("reason", reason)
     }
 
-    /// The node has our id, and what it tells of it is not the document. `difference` says how, as
-    /// in "its amount is 2 ADM". Nothing is claimed, and whoever asked gets an error.
+    /// The node has our id, but its record differs from the document. `difference` says how, as in
+    /// "its amount is 2 ADM". The state is unknown, and the caller gets an error.
     pub(crate) fn mismatch(difference: impl core::fmt::Display) -> Self {
         let status = Self::new(State::Unknown).with("mismatch", super::failure::clip(difference));
         Self { is_settled: true, ..status }
     }
 
-    /// For one that cannot be mined until the account has used `nonce`, which no waiting
-    /// transaction has.
+    /// Marks a transaction that cannot be mined until the account has used `nonce`, which no
+    /// waiting transaction has.
     pub(crate) fn behind(self, nonce: u64) -> Self {
         self.with("waits_for_nonce", nonce)
             .doubting(format!("it cannot be mined until nonce {nonce} is used"))
@@ -126,12 +126,13 @@ impl Status {
         self
     }
 
-    /// What else the chain tells, such as `block`, under the name that the command prints.
+    /// Any other fact that the chain reports, such as `block`, under the name that the command
+    /// prints.
     pub fn get(&self, name: &str) -> Option<&Json> {
         self.extras.iter().find(|(known, _)| *known == name).map(|(_, value)| value)
     }
 
-    /// `status`, all of [`Self::get`], and `settled`.
+    /// A JSON object with `status`, all of [`Self::get`], and `settled`.
     pub fn to_json(&self) -> Json {
         let members = [("status", self.state.name().into())].into_iter().chain(self.extras.clone());
         Json::object(members.chain([("settled", self.is_settled.into())]))

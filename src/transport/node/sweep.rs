@@ -10,14 +10,15 @@ use crate::values::decimal::Decimal;
 use crate::values::json::Json;
 use crate::values::time::Timestamp;
 
-/// What is first tried of a coin. Every chain can count it.
+/// The amount of a coin that is tried first. Every chain has enough decimals for it.
 const SMALL: Decimal = Decimal::scaled(1, 4);
-/// With a limit of its own a request is prepared even where the node expects it to fail.
+/// A gas limit for the trial. With a limit of its own, a request is prepared even if the node
+/// expects it to fail.
 const ANY_GAS: u64 = 200_000;
 
 pub(super) enum Swept {
     Ready(Box<Draft>),
-    /// The sender, and the little that it has.
+    /// The sender, and its balance, which is too small to sweep.
     Empty(Account, Quantity),
 }
 
@@ -98,7 +99,8 @@ fn coin_of(draft: &Draft) -> Reply<Option<&'static str>> {
     })
 }
 
-/// `value` is counted as a review counts it, which for a token is in base units.
+/// Writes the amount into the request. `value` is in a review's units, which for a token are base
+/// units.
 fn write(draft: &mut Draft, value: Decimal, coin: Option<&str>) -> Reply<()> {
     let text = match (coin, draft.get::<u8>("decimals")?) {
         (Some(coin), _) => format!("{value} {coin}"),
@@ -117,7 +119,7 @@ fn reviewed(draft: &Draft) -> Reply<Review> {
     })
 }
 
-/// The sender, the amount, and the most that is taken beside it in the same asset.
+/// The sender, the amount, and the most that the fee and other costs take in the same asset.
 fn payment(api: &dyn Api, draft: &Draft) -> Reply<(Account, Quantity, Decimal)> {
     let review = reviewed(draft)?;
     let account = review.from.ok_or_else(Draft::unknown_sender)?;

@@ -28,7 +28,8 @@ pub(super) fn failure(cause: &rustls::Error) -> Failure {
             "the node's certificate is not valid",
             "it must be in date, name the URL's host, and not be a CA's own",
         ),
-        // In TLS 1.3 these come after our request has left, and still the node has read none of it.
+        // In TLS 1.3 these alerts come after our request has left, but the node has read none of
+        // it.
         rustls::Error::AlertReceived(Alert::CertificateRequired | Alert::HandshakeFailure) => (
             "the node refused the handshake",
             "it must speak TLS 1.2 or 1.3, and ask for no client certificate",

@@ -14,7 +14,7 @@ use super::{keymap, picture};
 use crate::prelude::*;
 use crate::values::setting::Warning;
 
-/// Resizing a terminal cuts its document anew. This many cuts are followed at once.
+/// Resizing a terminal splits its document into new frames. This many splits are followed at once.
 const CUTS: usize = 8;
 
 /// Gathers frames, in any order, until they make a document.
@@ -29,13 +29,14 @@ pub struct Collector {
 }
 
 impl Collector {
-    /// One that passes over the frames of `shown`, which a camera may see in a reflection.
+    /// A collector that ignores the frames of `shown`, which a camera may see in a reflection.
     pub(crate) fn beside(shown: &Parcel) -> Self {
         Self { own: Some(Stamp::of(&shown.message)), ..Self::default() }
     }
 
-    /// Takes every frame in a line, whatever stands around it. A misread one is passed over, and
-    /// one that a scanner typed on a common keyboard layout other than its own is put right.
+    /// Takes every frame in a line, whatever text is around it. A misread frame is ignored. A frame
+    /// that a scanner typed with the wrong keyboard layout is corrected, if the layout is a common
+    /// one.
     ///
     /// # Errors
     /// When a frame is of another document, of another kind, or past a limit.
@@ -43,7 +44,7 @@ impl Collector {
         self.take_line(line).map(drop)
     }
 
-    /// [`Self::add_line`], which also tells whether the line has a frame that is sound.
+    /// The same as [`Self::add_line`], but it also returns whether the line had a valid frame.
     pub(crate) fn take_line(&mut self, line: &str) -> Result<bool> {
         let (mut has_frame, mut misread) = (false, 0);
         for rest in line.to_ascii_lowercase().split("ur:").skip(1) {
@@ -137,7 +138,7 @@ impl Collector {
         Some((best.count() - best.missing(), best.count()))
     }
 
-    /// Whether there are frames enough.
+    /// Whether there are enough frames.
     pub fn is_complete(&self) -> bool {
         self.cuts.iter().any(|cut| cut.missing() == 0)
     }
@@ -195,7 +196,7 @@ mod tests {
         collector.finish()
     }
 
-    /// A frame whose own checksum holds, whatever it claims.
+    /// A frame with a valid checksum, whatever it claims.
     fn part(numbers: [u32; 4], data: &[u8]) -> String {
         let mut cbor = vec![0x85];
         for number in numbers {

@@ -1,7 +1,7 @@
 //! Making a document smaller, so that it takes fewer frames.
 //!
-//! A signed document spells its signature two or three times, often in different ways, and
-//! DEFLATE sees no likeness between them. So what is spelt is first turned back into bytes.
+//! A signed document holds its signature two or three times, often in different encodings, and
+//! DEFLATE sees no likeness between them. So encoded words are first turned back into bytes.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use minicbor::Decoder;
@@ -16,14 +16,15 @@ use crate::prelude::*;
 use crate::values::limits::MIB;
 
 const BEST_LEVEL: u8 = 9;
-/// It is in no UTF-8 text. Twice it is itself, and otherwise an [`Alphabet`] and bytes follow it.
+/// A byte that never occurs in UTF-8 text. Doubled, it stands for itself. Otherwise an [`Alphabet`]
+/// and bytes follow it.
 const MARK: u8 = 0xff;
 /// A shorter word costs more to mark than it saves.
 const SHORTEST_WORD: usize = 24;
 /// Base58 takes quadratic time, so it is only for short words.
 const BASE58_BYTES: usize = 128;
 
-/// The numbers are part of the format.
+/// The encodings of a word. Their numbers are part of the format.
 #[derive(Clone, Copy)]
 enum Alphabet {
     LowerHex = 0,
@@ -33,7 +34,7 @@ enum Alphabet {
 }
 
 impl Alphabet {
-    /// The narrowest comes first.
+    /// The alphabets, narrowest first.
     const ALL: [Self; 4] = [Self::LowerHex, Self::UpperHex, Self::Base58, Self::Base64];
 
     fn spell(self, bytes: &[u8]) -> Option<String> {
@@ -47,7 +48,7 @@ impl Alphabet {
         }
     }
 
-    /// The bytes that are spelt as exactly this word.
+    /// The bytes whose encoding is exactly this word.
     fn read(self, word: &[u8]) -> Option<Vec<u8>> {
         let bytes = match self {
             Self::LowerHex | Self::UpperHex => const_hex::decode(word).ok()?,
@@ -76,7 +77,8 @@ pub(super) fn compress(document: &[u8]) -> Vec<u8> {
     compress_to_vec(&marked, BEST_LEVEL)
 }
 
-/// It never makes more than the largest document, whatever `compressed` holds.
+/// Decompresses a document. The result never exceeds the largest document, whatever `compressed`
+/// holds.
 pub(super) fn expand(compressed: &[u8]) -> Result<Vec<u8>> {
     let marked = inflate(compressed)?;
     let (mut document, mut rest) = (Vec::new(), marked.as_slice());

@@ -34,13 +34,13 @@ pub(super) struct Fountain {
     identity: Stamp,
     fragment_length: usize,
     mixing: Mixing,
-    /// Each under its first fragment.
+    /// Each equation is stored at the index of its first fragment.
     equations: Vec<Option<Equation>>,
     missing: usize,
 }
 
 impl Fountain {
-    /// An empty one, for frames like this.
+    /// An empty fountain for frames like this one.
     pub(super) fn shaped_as(frame: &Frame) -> Self {
         Self {
             identity: frame.identity,

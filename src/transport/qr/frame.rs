@@ -1,4 +1,4 @@
-//! One frame's text, taken apart and checked before anything is sized by it.
+//! The text of one frame. It is parsed and checked before any memory is sized by it.
 
 use core::fmt;
 
@@ -13,12 +13,12 @@ use crate::prelude::*;
 use crate::values::limits::MIB;
 use crate::values::text::echo;
 
-/// The head of the byte string that holds the largest document.
+/// The length of the CBOR header for the largest document.
 const WRAPPER_BYTES: usize = 5;
 
 static CRC_32: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
 
-/// What every frame of one message says of it, however the message was cut.
+/// What every frame of one message says about it, however the message was split.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Stamp {
     pub length: usize,
@@ -40,15 +40,16 @@ impl fmt::Display for Stamp {
 pub(super) struct Frame {
     pub packing: Packing,
     pub identity: Stamp,
-    /// From 1. Up to `count` a frame holds that fragment, and past it a mix of several.
+    /// The frame's number, from 1. Up to `count` a frame holds that fragment, and after that a mix
+    /// of several.
     pub sequence: u32,
     pub count: usize,
     pub data: Vec<u8>,
 }
 
 impl Frame {
-    /// `text` is in lower case. It gives `None` if it was misread, and an error if its checksum
-    /// holds and it is still no frame that we can use.
+    /// Parses lower-case `text`. It gives `None` for a misread frame, and an error for one whose
+    /// checksum is valid but which we cannot use.
     pub(super) fn parse(text: &str) -> Result<Option<Self>> {
         let Ok((kind, payload)) = ur::decode(text) else { return Ok(None) };
         let mut path = text.split('/');

@@ -15,18 +15,18 @@ struct Keymap([&'static str; 2]);
 const KEYMAPS: [Keymap; 7] = [
     // Spanish, Italian, Portuguese, Nordic and others move only the punctuation.
     Keymap(["ABCDEFGHIJKLMNOPQRSTUVWXYZ", "abcdefghijklmnopqrstuvwxyz"]),
-    // QWERTZ, then AZERTY.
+    // These are QWERTZ and then AZERTY.
     Keymap(["ABCDEFGHIJKLMNOPQRSTUVWXZY", "abcdefghijklmnopqrstuvwxzy"]),
     Keymap(["QBCDEFGHIJKL?NOPARSTUVZXYW", "qbcdefghijkl,noparstuvzxyw"]),
-    // Dvorak, then Colemak.
+    // These are Dvorak and then Colemak.
     Keymap(["AXJE>UIDCHTNMBRL\"POYGK<QF:", "axje.uidchtnmbrl'poygk,qf;"]),
     Keymap(["ABCSFTDHUNEIMKY:QPRGLVWXJZ", "abcsftdhuneimky;qprglvwxjz"]),
-    // Russian, then Ukrainian.
+    // These are Russian and then Ukrainian.
     Keymap(["ФИСВУАПРШОЛДЬТЩЗЙКЫЕГМЦЧНЯ", "фисвуапршолдьтщзйкыегмцчня"]),
     Keymap(["ФИСВУАПРШОЛДЬТЩЗЙКІЕГМЦЧНЯ", "фисвуапршолдьтщзйкіегмцчня"]),
 ];
 
-/// The frames in a line whose checksums hold, as they were before they were typed.
+/// The frames in a line that have valid checksums once the keyboard layout is undone.
 pub(super) fn retyped(line: &str) -> Vec<String> {
     let mut frames = Vec::new();
     for keymap in &KEYMAPS {

@@ -4,11 +4,11 @@ use core::time::Duration;
 
 use crate::values::limits::MIB;
 
-/// A quarter of an hour of animation, with no frame missed.
+/// The largest document. It takes a quarter of an hour of animation if no frame is missed.
 pub(crate) const DOCUMENT_BYTES: usize = 2 * MIB;
-/// The parts of one document. Solving for lost ones is quadratic in this.
+/// The most fragments of one document. Solving for lost ones takes time quadratic in this.
 pub(crate) const FRAGMENTS: usize = 4096;
-/// The different frames of one reading. Repeats are free.
+/// The most different frames in one reading. Repeats do not count.
 pub(crate) const FRAMES: usize = 32_768;
 /// The shortest frame, in characters.
 pub(crate) const FRAME_LENGTH: usize = 19;
@@ -28,15 +28,15 @@ pub(crate) const IMAGE_PIXELS: u64 = 64_000_000;
 pub(crate) const PICTURES: usize = 16_384;
 /// The area of all the frames of a GIF, in pixels.
 pub(crate) const GIF_PIXELS: u64 = 4_000_000_000;
-/// The search of one picture.
+/// The longest time to search one picture.
 pub(crate) const SCAN_TIME: Duration = Duration::from_mins(1);
 /// The pictures that are searched in one video, camera or stream: two hours, at 30 a second.
 pub(crate) const STREAM_PICTURES: usize = 216_000;
-/// Those of them that are searched again in full, when frames are missing at the end.
+/// The most pictures that are searched again in full, when frames are missing at the end.
 pub(crate) const SECOND_LOOKS: usize = 32;
 /// The pictures from a pipe that wait to be searched, in bytes.
 pub(crate) const BACKLOG_BYTES: usize = 256 * MIB;
 /// A video's pictures are scaled down to this width and height, in pixels.
 pub(crate) const VIDEO_SIDE: u32 = 1920;
-/// The wait for a camera's next picture.
+/// The longest wait for a camera's next picture.
 pub(crate) const CAMERA_TIME: Duration = Duration::from_mins(1);

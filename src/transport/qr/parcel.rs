@@ -5,7 +5,8 @@ use super::{compression, frame};
 use crate::prelude::*;
 use crate::values::limits::MIB;
 
-/// It is told by a frame's type and never by its content, so that any file comes back as it was.
+/// How a document is packed. The frame's type says which, and never the content, so any file comes
+/// back as it was.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Packing {
     Plain,
@@ -15,7 +16,7 @@ pub(super) enum Packing {
 impl Packing {
     pub(super) const ALL: [Self; 2] = [Self::Plain, Self::Compressed];
 
-    /// Both have five characters, so that a code holds as much of one as of the other.
+    /// The UR type. Both types have five characters, so a code holds the same amount with either.
     pub(super) fn ur_type(self) -> &'static str {
         match self {
             Self::Plain => "bytes",
@@ -52,7 +53,7 @@ impl Parcel {
         Ok(Self { message: frame::wrap(document), packing: Packing::Plain })
     }
 
-    /// Compressed, unless that makes it no smaller.
+    /// Compresses the document, unless that makes it no smaller.
     pub(crate) fn smallest(document: &[u8]) -> Result<Self> {
         let plain = Self::plain(document)?;
         let message = frame::wrap(&compression::compress(document));

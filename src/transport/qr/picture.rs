@@ -22,7 +22,7 @@ pub(crate) fn png(symbol: &Symbol) -> Result<Vec<u8>> {
     Ok(file.into_inner())
 }
 
-/// In memory, as the encoder would hide a failure to write the end of a file.
+/// Encodes a GIF in memory, because the encoder would hide a failure to write the end of a file.
 pub(crate) fn gif(animation: &Animation, frames_a_second: u32) -> Result<Vec<u8>> {
     let mut file = Vec::new();
     let mut encoder = GifEncoder::new(&mut file);
@@ -47,7 +47,8 @@ pub(crate) fn is_gif(start: &[u8]) -> bool {
 
 type Pictures<'a> = Box<dyn Iterator<Item = Result<GrayImage>> + 'a>;
 
-/// The picture in a file, or each frame of a GIF. Damage is [`ErrorKind::Malformed`]; stop there.
+/// The picture in a file, or each frame of a GIF. Damage gives [`ErrorKind::Malformed`], and the
+/// caller must stop there.
 pub(super) fn read(file: &[u8]) -> Result<Pictures<'_>> {
     if !is_gif(file) {
         return Ok(Box::new(core::iter::once(still(file))));
@@ -64,7 +65,7 @@ pub(super) fn read(file: &[u8]) -> Result<Pictures<'_>> {
     })))
 }
 
-/// The picture in a PNG or JPEG file. Damage is [`ErrorKind::Malformed`].
+/// The picture in a PNG or JPEG file. Damage gives [`ErrorKind::Malformed`].
 pub(crate) fn still(file: &[u8]) -> Result<GrayImage> {
     let format = image::guess_format(file).map_err(unreadable)?;
     let mut reader = ImageReader::with_format(Cursor::new(file), format);
@@ -86,7 +87,7 @@ fn area(decoder: &impl ImageDecoder) -> Result<u64> {
     if area > IMAGE_PIXELS { Err(too_large()) } else { Ok(area) }
 }
 
-/// In grey, with white behind whatever is transparent.
+/// Converts an image to grey, with white behind whatever is transparent.
 fn on_white(image: DynamicImage) -> GrayImage {
     if !image.color().has_alpha() {
         return image.into_luma8();

@@ -9,12 +9,12 @@ use super::symbol::{Size, Symbol};
 use crate::prelude::*;
 use crate::values::limits::within;
 
-/// The most characters that a frame spends beside its fragment: its path, and then 20 bytes of
-/// CBOR and 4 of checksum, at two characters a byte.
+/// The most characters that a frame needs besides its fragment: its path, and then 20 bytes of CBOR
+/// and 4 of checksum, at two characters a byte.
 const OVERHEAD: usize = "UR:BYTES/65535-4096/".len() + 2 * (20 + 4);
 /// BC-UR's own minimum.
 const SMALLEST_FRAGMENT: usize = 10;
-/// Spare frames beyond half the count, for the sake of short documents.
+/// Short documents need these spare frames on top of half the count.
 const EXTRA_SPARES: usize = 8;
 
 /// One round of frames: each fragment, and then spares that mix them.
@@ -22,7 +22,7 @@ const EXTRA_SPARES: usize = 8;
 pub struct Animation {
     frames: Vec<String>,
     needed: usize,
-    /// Of every code, so that the picture keeps still.
+    /// Every code has this size, so that the picture keeps still.
     pub(crate) size: Size,
 }
 
@@ -36,9 +36,9 @@ impl Animation {
         Self::cut(&Parcel::plain(document)?, fragment_bytes)
     }
 
-    /// As [`Self::new`], but compressed if that makes the document smaller. Such frames are of
-    /// our own type, `ur:x-csz`, which a [`Collector`](super::Collector) reads and other programs
-    /// do not.
+    /// The same as [`Self::new`], but it compresses the document if that makes it smaller. Such
+    /// frames are of our own type, `ur:x-csz`, which a [`Collector`](super::Collector) reads and
+    /// other programs do not.
     ///
     /// # Errors
     /// As [`Self::new`]. The limit is on the document before it is compressed.
@@ -108,7 +108,8 @@ fn smallest_fragment(parcel: &Parcel) -> usize {
     parcel.message.len().div_ceil(FRAGMENTS).max(SMALLEST_FRAGMENT)
 }
 
-/// Spares go on until each fragment is in one, so that any one frame may be lost.
+/// Makes the frames. Spares are added until each fragment is in one, so that any one frame may be
+/// lost.
 fn fountain(Parcel { message, packing }: &Parcel, fragment_bytes: usize) -> Option<Vec<String>> {
     let mut encoder = ur::Encoder::new(message, fragment_bytes, packing.ur_type()).ok()?;
     let count = encoder.fragment_count();

@@ -10,14 +10,15 @@ use crate::values::limits::MIB;
 const JPEG_START: &[u8] = b"\xff\xd8\xff";
 const PNG_START: &[u8] = b"\x89PNG\r\n\x1a\n";
 
-/// A picture that was cut short is given as it is, and what lies between two is passed over.
+/// A stream of pictures. One that was cut short is given as it is, and bytes between two pictures
+/// are skipped.
 pub(crate) struct PictureStream<R> {
     source: Take<R>,
-    /// The start of the next picture, where it broke into the last.
+    /// The start of the next picture, if it began before the last one ended.
     ahead: Vec<u8>,
 }
 
-/// Whether a file that starts so may be such a stream. A single picture is one too.
+/// Whether a file with this start may be such a stream. A single picture counts as one.
 pub(crate) fn is_stream(start: &[u8]) -> bool {
     start.starts_with(JPEG_START) || start.starts_with(PNG_START)
 }
@@ -43,7 +44,8 @@ impl<R: BufRead> PictureStream<R> {
         }
     }
 
-    /// Segments are stepped over by their lengths, since a thumbnail in one has an end of its own.
+    /// Reads the rest of a JPEG. Segments are skipped by their lengths, because a thumbnail inside
+    /// one has its own end marker.
     fn rest_of_jpeg(&mut self) -> io::Result<Vec<u8>> {
         let mut file = JPEG_START.to_vec();
         loop {
@@ -54,7 +56,7 @@ impl<R: BufRead> PictureStream<R> {
                     return Ok(file);
                 }
                 Some([0xff]) => continue,
-                // These have no length.
+                // These markers have no length.
                 Some([0x00 | 0x01 | 0xd0..=0xd7]) => {}
                 Some(_) => {
                     let length = self.copy(&mut file)?.map_or(0, u16::from_be_bytes);

@@ -6,17 +6,18 @@ use qrcode::{Color, EcLevel, QrCode, Version};
 
 use crate::prelude::*;
 
-/// The spare frames are the better redundancy: a smaller code scans more easily.
+/// We use the least error correction. Spare frames are the better redundancy, as a smaller code
+/// scans more easily.
 const CORRECTION: EcLevel = EcLevel::L;
 /// The white border that the standard asks for, in modules.
 const QUIET_ZONE: usize = 4;
-/// From the colour cube, as themes redefine the first sixteen colours.
+/// These colours come from the colour cube, because themes redefine the first sixteen.
 const BLACK_INK: &str = "\x1b[38;5;16m";
 const BLACK_PAPER: &str = "\x1b[48;5;16m";
 const WHITE_PAPER: &str = "\x1b[48;5;231m";
 const USUAL_COLOURS: &str = "\x1b[0m";
 
-/// What the standard calls a version.
+/// The size of a code, which the standard calls its version.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Size(u8);
 
@@ -25,22 +26,22 @@ impl Size {
         (1..=40).map(Self)
     }
 
-    /// The smallest that holds so many characters.
+    /// The smallest size that holds this many characters.
     pub(super) fn holding(characters: usize) -> Option<Self> {
         Self::all().find(|size| size.characters() >= characters)
     }
 
-    /// The largest whose [side](Self::side) is at most `modules`.
+    /// The largest size whose [side](Self::side) is at most `modules`.
     pub(crate) fn within(modules: usize) -> Option<Self> {
         Self::all().rfind(|size| size.side() <= modules)
     }
 
-    /// In modules, with the quiet zone.
+    /// The side in modules, including the quiet zone.
     pub(crate) fn side(self) -> usize {
         17 + 4 * usize::from(self.0) + 2 * QUIET_ZONE
     }
 
-    /// Two characters take 11 bits, after a head of at most 17.
+    /// How many characters it holds. Two characters take 11 bits, after a header of at most 17.
     pub(super) fn characters(self) -> usize {
         self.empty().max_len(CORRECTION).map_or(0, |bits| (bits - 17) * 2 / 11)
     }
@@ -53,7 +54,7 @@ impl Size {
 pub(crate) struct Symbol(QrCode);
 
 impl Symbol {
-    /// `text` is of the alphanumeric set, as a frame in upper case is.
+    /// Makes a code. `text` must be in the alphanumeric set, as a frame in upper case is.
     pub(super) fn new(text: &str, size: Size) -> Option<Self> {
         let mut bits = size.empty();
         bits.push_alphanumeric_data(text.as_bytes()).ok()?;
@@ -70,7 +71,7 @@ impl Symbol {
         inside(x).zip(inside(y)).is_some_and(|module| self.0[module] == Color::Dark)
     }
 
-    /// With `scale` pixels to a module.
+    /// Draws the code with `scale` pixels for each module.
     pub(super) fn to_image(&self, scale: u8) -> GrayImage {
         let (side, scale) = (self.side(), usize::from(scale));
         let mut pixels = Vec::new();
@@ -82,7 +83,8 @@ impl Symbol {
         GrayImage::from_raw(side, side, pixels).expect("the pixels make a square of that side")
     }
 
-    /// With `scale` columns, and half as many rows, to a module. No line leaves a colour set.
+    /// Draws the code with `scale` columns, and half as many rows, for each module. No line leaves
+    /// a colour set.
     pub(crate) fn to_terminal_lines(&self, scale: usize) -> impl Iterator<Item = String> {
         let side = self.side() * scale;
         (0..side).step_by(2).map(move |y| {
@@ -95,7 +97,7 @@ impl Symbol {
             };
             let (mut line, mut paper) = (BLACK_INK.to_owned(), "");
             for block in (0..side).map(block) {
-                // Many fonts leave a gap between rows, and the paper shows through it.
+                // Many fonts leave a gap between rows, and the background shows through it.
                 let wanted = if block == '█' { BLACK_PAPER } else { WHITE_PAPER };
                 if core::mem::replace(&mut paper, wanted) != wanted {
                     line.push_str(wanted);

@@ -6,7 +6,7 @@ use crate::prelude::*;
 
 /// The side of the squares in which light is measured, in pixels.
 const TILE: usize = 8;
-/// Where shades differ by less, there is only grain.
+/// A smaller difference between shades is only noise.
 const LEAST_CONTRAST: u8 = 24;
 
 pub(super) struct Bitmap {
@@ -20,7 +20,7 @@ impl Bitmap {
         Self { width, height, dark: vec![false; width * height] }
     }
 
-    /// Parts the shades midway between the means of the dark and the light ones.
+    /// Splits dark from light midway between the means of the dark and the light shades.
     pub(super) fn by_overall_shade(picture: &GrayImage) -> Self {
         let mut histogram = [0_u64; 256];
         picture.iter().for_each(|shade| histogram[usize::from(*shade)] += 1);
@@ -37,11 +37,12 @@ impl Bitmap {
         Self { width: picture.width() as usize, height: picture.height() as usize, dark }
     }
 
-    /// Parts the shades midway between the darkest and the lightest nearby, for uneven light.
+    /// Splits dark from light midway between the darkest and the lightest shade nearby, which suits
+    /// uneven light.
     pub(super) fn by_nearby_shade(picture: &GrayImage) -> Self {
         let (width, height) = (picture.width() as usize, picture.height() as usize);
         let (columns, rows) = (width.div_ceil(TILE), height.div_ceil(TILE));
-        // Each row of each tile, with the tile's number.
+        // This yields each row of each tile, with the tile's number.
         let strips = || {
             let rows = picture.chunks(width.max(1)).enumerate();
             rows.flat_map(|(y, row)| (y / TILE * columns..).zip(row.chunks(TILE)))
@@ -65,7 +66,7 @@ impl Bitmap {
         Self { width, height, dark }
     }
 
-    /// All is white beyond the edges.
+    /// Whether a pixel is dark. Everything beyond the edges is white.
     pub(super) fn is_dark(&self, x: usize, y: usize) -> bool {
         x < self.width && y < self.height && self.dark[y * self.width + x]
     }
@@ -79,7 +80,7 @@ impl Bitmap {
     }
 }
 
-/// The places within `reach` of one, in a grid of `size`.
+/// The places within `reach` of a given place, in a grid of `size`.
 pub(super) fn around(
     x: usize,
     y: usize,

@@ -3,14 +3,14 @@
 use super::bitmap::Bitmap;
 use crate::prelude::*;
 
-/// A picture with more is a texture, and no sheet of codes.
+/// A picture with more finders than this is a texture, and not a sheet of codes.
 const MOST: usize = 1024;
 
 #[derive(Clone, Copy)]
 pub(super) struct Finder {
     pub x: usize,
     pub y: usize,
-    /// In pixels, for its seven modules.
+    /// The width of its seven modules, in pixels.
     pub width: usize,
 }
 
@@ -40,7 +40,7 @@ pub(super) fn find(bitmap: &Bitmap) -> Vec<Finder> {
     finders
 }
 
-/// Whether runs are as 1:1:3:1:1, give or take three quarters of a module.
+/// Whether the runs have the ratio 1:1:3:1:1, give or take three quarters of a module.
 fn is_finder(runs: [usize; 5]) -> bool {
     let total: usize = runs.iter().sum();
     let is_near =

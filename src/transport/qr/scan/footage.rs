@@ -13,9 +13,9 @@ use super::{search_aside, search_fully};
 use crate::prelude::*;
 use crate::transport::qr::limits::{IMAGE_PIXELS, SECOND_LOOKS, STREAM_PICTURES};
 
-/// So many misses in a row are usual, while a screen changes or a hand moves.
+/// This many misses in a row are normal while a screen changes or a hand moves.
 const USUAL_MISSES: usize = 4;
-/// While no code is in sight, one picture in so many gets a further treatment.
+/// While no code is in sight, one picture in this many gets an extra treatment.
 const BLIND_TURNS: usize = 8;
 
 #[derive(Default)]
@@ -57,7 +57,7 @@ impl Footage {
         Ok(findings.texts)
     }
 
-    /// A full search of each doubtful picture, made as it is asked for.
+    /// Searches each doubtful picture in full, one at a time as the iterator is read.
     pub(crate) fn second_looks(self) -> impl Iterator<Item = Result<BTreeSet<String>>> {
         self.doubtful.into_iter().map(|picture| search_fully(&picture))
     }

@@ -43,7 +43,7 @@ fn search_fully(picture: &Arc<DynamicImage>) -> Result<BTreeSet<String>> {
     Ok(search_aside(picture, Treatment::all_for(picture))?.texts)
 }
 
-/// [`search`], on a thread of its own.
+/// Runs [`search`] on a thread of its own.
 fn search_aside(picture: &Arc<DynamicImage>, treatments: Vec<Treatment>) -> Result<Findings> {
     hush_panics_of_the_search();
     let ((sender, receiver), picture) = (mpsc::channel(), Arc::clone(picture));
@@ -68,7 +68,7 @@ fn hush_panics_of_the_search() {
     });
 }
 
-/// Tries one treatment after another, until as many codes are read as any of them has shown.
+/// Tries one treatment after another, until it has read as many codes as any treatment has shown.
 fn search(picture: &DynamicImage, treatments: &[Treatment]) -> Findings {
     let (mut findings, mut expected) = (Findings::default(), 1);
     for (treatment, version) in versions(picture, treatments) {

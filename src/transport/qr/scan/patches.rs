@@ -8,10 +8,11 @@ use super::bitmap::{Bitmap, around};
 use super::finders::{self, Finder};
 use crate::prelude::*;
 
-/// What a patch may hold. Codes with no gap between them stay in one, and data can mimic a finder.
+/// How many finders a patch may hold. Codes with no gap between them stay in one patch, and data
+/// can look like a finder.
 const FINDERS: RangeInclusive<usize> = 3..=48;
 
-/// A patch of dark that may hold a code, alone on white.
+/// A dark area that may hold a code, copied onto a white background.
 pub(super) struct Patch {
     pub bitmap: Bitmap,
     /// Where its corner is in the picture, unless that is beyond the edge.
@@ -20,8 +21,8 @@ pub(super) struct Patch {
 }
 
 impl Patch {
-    /// The same place, parted by its own shades. A screen is brighter than the room around it, so
-    /// the shade that parts the whole picture makes a code's dark modules swell.
+    /// The same area, with dark and light split by its own shades. A screen is brighter than the
+    /// room around it, so the threshold of the whole picture makes a code's dark modules swell.
     pub(super) fn by_own_shade(&self, picture: &GrayImage) -> Bitmap {
         let [left, top, width, height] =
             [self.left, self.top, self.bitmap.width, self.bitmap.height]

@@ -5,21 +5,21 @@ use image::{DynamicImage, GrayImage};
 
 use crate::prelude::*;
 
-/// The smallest code, at a pixel to a module.
+/// The side of the smallest code, at one pixel for each module.
 const SMALLEST_SIDE: u32 = 21;
 /// A larger picture is first tried at a smaller scale, and none is enlarged past this.
 const COMFORTABLE_PIXELS: u64 = 6_000_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Treatment {
-    /// The scale.
+    /// The scale, in eighths.
     eighths: u32,
     /// The radius of the blur to undo, in pixels.
     blur: Option<u8>,
 }
 
 impl Treatment {
-    /// Those that suit a picture of its size, the likeliest first.
+    /// The treatments that suit a picture of this size, the likeliest first.
     pub(super) fn all_for(picture: &DynamicImage) -> Vec<Self> {
         let (width, height) = (picture.width(), picture.height());
         let is_comfortable = |eighths: u32| {
@@ -36,7 +36,8 @@ impl Treatment {
     }
 }
 
-/// The picture after each treatment, made as it is asked for. Neighbours share one resizing.
+/// The picture after each treatment, made one at a time. Consecutive treatments at one scale share
+/// the resizing.
 pub(super) fn versions(
     picture: &DynamicImage,
     treatments: &[Treatment],
