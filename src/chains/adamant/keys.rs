@@ -1,4 +1,7 @@
 //! Keys, in the formats of ADAMANT's wallets and console.
+//!
+//! A passphrase has 12, 15, 18, 21 or 24 words. The Ed25519 seed is SHA-256 of its 64-byte BIP-39
+//! seed, with no derivation path and no BIP-39 password.
 
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;

@@ -14,6 +14,21 @@
 //! assert_eq!(unsigned.sign(&key)?.id(), "15291297947250039620");
 //! # Ok::<(), coldsign::Error>(())
 //! ```
+//!
+//! # Sources
+//!
+//! The rules follow the node 0.10.3 (`Adamant-im/adamant`, commit `9b64adcb`). The tests' stand-in
+//! nodes answer with replies recorded from it on a private chain.
+//!
+//! # Differences from the SDK, `adamant-api` 3.1.0
+//!
+//! - It derives an account from any mistyped passphrase. We check the words and the checksum.
+//! - It lists 10 ADM for a vote and 300 for a registration. The node charges 50 and 3000.
+//! - It rounds extra decimals of an amount. We refuse them.
+//! - It refuses amounts from 2^53 sat, and `.` in a name. We take both, as the node does.
+//! - It drops emoji when it decrypts, and gives `""` for a box that does not open. We give every
+//!   byte, or fail.
+//! - It gets the id of a transaction with a second signature wrong. We give the node's id.
 
 mod address;
 mod builder;

@@ -1,4 +1,27 @@
 //! The transaction, and the bytes that are signed (node `logic/transaction.js`).
+//!
+//! ```text
+//! type u8 | timestamp i32 | sender's key (32) | recipient u64 | amount u64 | asset
+//! ```
+//!
+//! Integers are little-endian, except the recipient, which is big-endian. The recipient is zero in
+//! types 1, 2 and 9, and is the sender in a vote. The timestamp counts seconds from
+//! 2017-09-02T17:00:00Z. The asset has no lengths or separators:
+//!
+//! ```text
+//! 0 transfer           nothing
+//! 1 second key         that key
+//! 2 register_delegate  the name
+//! 3 vote               each vote as its 65 characters
+//! 8 message            box, nonce (24), type i32: 1 basic, 2 rich, 3 signal, 0 legacy
+//! 9 state              value, key, state type i32
+//! ```
+//!
+//! `to_sign` is SHA-256 of those bytes, and is the message of plain Ed25519. The id is the first 8
+//! bytes of SHA-256 of the bytes and the signatures, as a little-endian number.
+//!
+//! The bytes do not show where a state's value ends, so an unsigned document carries the key's
+//! length as `state_key_bytes`. Nor do they show where a legacy message's nonce begins.
 
 use core::fmt;
 use core::str::FromStr;

@@ -1,4 +1,8 @@
 //! Amounts of any asset (node `TransactionAmount.java`).
+//!
+//! An amount is a mantissa times 10 to the power of minus its scale. Five bits of the header hold
+//! (scale - 8) mod 32. The node compares the scale as written with the asset's, so we drop trailing
+//! zeros after the point.
 
 use core::fmt;
 

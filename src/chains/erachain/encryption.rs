@@ -1,4 +1,8 @@
 //! AES-256-CBC under the hash of an X25519 secret (node `core/crypto/AEScrypto.java`).
+//!
+//! The data is the byte 1, and then the ciphertext with PKCS#7 padding. The IV is fixed, so
+//! messages between the same two keys show where they begin alike. The cipher has no tag, so the
+//! signature is verified before anything is decrypted.
 
 use aes::Aes256;
 use cbc::cipher::block_padding::Pkcs7;

@@ -15,6 +15,24 @@
 //! assert!(unsigned.sign(&key)?.id().starts_with("2L9squhwWHkw5wTkBTA2Lbh6"));
 //! # Ok::<(), coldsign::Error>(())
 //! ```
+//!
+//! # Sources
+//!
+//! The rules follow the node 6.8.01 (`erachain/Erachain`, commit `7860540f`), whose own classes
+//! made the test vectors. Broadcasts, statuses, balances and telegrams are tested against replies
+//! recorded from it on a private network. The calls for orders, items, the pool, an account's
+//! history and block times come from reading its source.
+//!
+//! # Differences from `erachain-js-api` 2.11.0 and the guide for banks
+//!
+//! - The SDK passes amounts through floats, so 0.29 is signed as 0.28. Ours are exact.
+//! - Asked to encrypt to an address, it sends clear text. We require the public key.
+//! - It lets a title's length wrap at 256 bytes. We refuse more than the node's 254.
+//! - It writes empty messages, which the node rejects. We leave them out.
+//! - It writes messages in version 0 and payloads in Base58. We write version 2, as the node's
+//!   wallet does, and Base64.
+//! - The guide defaults the asset to 2. We have no default.
+//! - The bank's service puts an invoice's sum in as a real amount. Our invoices have no amount.
 
 mod address;
 mod amount;

@@ -15,6 +15,23 @@
 //! assert_eq!(unsigned.sign(&key)?.id(), "umKXrzoXgcXhdcCnrnr7Yej6Jhse5D9Qp0hCuK3quIU");
 //! # Ok::<(), coldsign::Error>(())
 //! ```
+//!
+//! # Sources
+//!
+//! The bytes and the node calls are tested against `pchain-types`, the library of the chain's node,
+//! and against stand-in nodes. The node itself is not public. Where the specification differs from
+//! that library and the official clients, we follow the code.
+//!
+//! # Differences from the SDKs
+//!
+//! - `pchain-types-js` defaults the base fee to 0, which no block takes. We require 8 gray or more.
+//! - It skips stray characters in an address, and drops an amount's sign. We refuse both, as either
+//!   would pay what was not meant.
+//! - The guide to `pchain_client` uses a gas limit of 100,000, which no block takes. We refuse it.
+//! - `pchain_client` ignores unknown members of an argument. We refuse them as likely typing
+//!   errors.
+//! - The node verifies Ed25519 leniently. We also refuse keys and signatures of small order, which
+//!   no honest signer makes.
 
 mod address;
 mod builder;

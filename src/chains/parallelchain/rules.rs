@@ -1,4 +1,9 @@
 //! The node's limits and gas costs (runtime `src/commands/`, `src/gas/constants.rs`).
+//!
+//! Storing a transaction in a block costs the *inclusion gas*, and its commands cost more on top. A
+//! limit under the inclusion gas is never included, so we refuse it. A limit that covers only the
+//! inclusion fails and still pays, so the review warns of it. The commands' figures were measured
+//! with `pchain-runtime` on an empty chain, in version 1.
 
 use super::Version;
 use super::transaction::command::Step;

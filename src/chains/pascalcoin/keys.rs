@@ -1,4 +1,11 @@
 //! Keys, in the formats of PascalCoin's wallets and RPC (node `UAccounts`, `UCrypto`).
+//!
+//! A public key is `u16 curve, blob(x), blob(y)`, with no leading zeros in x and y. A blob is a u16
+//! length and that many bytes. Its Base58 form adds `01` in front and four bytes of SHA-256 behind.
+//! The wallet's plain export is `u16 curve, blob(d)`.
+//!
+//! A bare secret has 32 bytes on secp256k1, 35 or 36 on sect283k1, 48 on P-384, and 65 or 66 on
+//! P-521. sect283k1 needs its feature and OpenSSL wherever such a key appears.
 
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;

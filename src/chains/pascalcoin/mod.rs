@@ -18,6 +18,23 @@
 //! assert_eq!(id, "000000004D00000007000000E3EF66D98816966369550532DDB0AFDAFE776210");
 //! # Ok::<(), coldsign::Error>(())
 //! ```
+//!
+//! # Sources
+//!
+//! The rules follow the node's build 5.8. The tests use replies of builds 5.7 and 5.8 on a private
+//! chain.
+//!
+//! # Differences from the npm SDK and the node's wallet
+//!
+//! - The SDK writes protocol 4. We write 5, which the chain has run since block 378,000.
+//! - The SDK's ECIES has the padding's length in its header, and strips zeros from the shared
+//!   secret. The node cannot open those messages, so we follow the node.
+//! - The SDK defaults to a fee of 0, which is not relayed. We require a fee.
+//! - The node's `signsendto` encrypts to the recipient by default. We encrypt only when asked, as
+//!   it needs the recipient's key.
+//! - The node's RPC rounds amounts, and wraps account 2^32 to 0. We refuse both.
+//! - The node's wallet shuffles a multi-operation. We keep the order, so that the review follows
+//!   the request.
 
 mod address;
 mod builder;

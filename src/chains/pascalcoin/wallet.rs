@@ -1,4 +1,8 @@
 //! The wallet's encrypted export, and `WalletKeys.dat` (node `UWallet`).
+//!
+//! Its encryption is weak, so we never write it. Watch-only keys are left out. A password that is
+//! not ASCII is tried as UTF-8 and as the Linux daemon encodes it. The desktop wallets may have a
+//! third encoding, and were not tried.
 
 use zeroize::Zeroizing;
 

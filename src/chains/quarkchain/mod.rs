@@ -17,6 +17,21 @@
 //! assert!(unsigned.sign(&key)?.id().starts_with("0xa04678ba57aba9ea"));
 //! # Ok::<(), coldsign::Error>(())
 //! ```
+//!
+//! # Sources
+//!
+//! The test vectors and the stand-in node's replies come from pyquarkchain. What is said of
+//! goquarkchain comes from its source. Where the two differ, we follow the stricter.
+//!
+//! # Differences from the SDK, `quarkchain-web3`
+//!
+//! - It defaults to devnet, no gas and a price of 0, which mainnet refuses. We require the network
+//!   and the price.
+//! - It encodes all 24 bytes of an `address` argument, so the contract reads another address. We
+//!   refuse them.
+//! - It has no tuples, gets nested dynamic types wrong, and lets 256 into a `uint8`. We encode as
+//!   ethers does, and check ranges.
+//! - It verifies every signature as version 0. We verify each by its version, as the nodes do.
 
 mod address;
 mod amount;

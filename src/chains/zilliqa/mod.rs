@@ -24,6 +24,24 @@
 //! assert!(deposit.sign(&key)?.id().starts_with("0x011a9c1dee401a9c"));
 //! # Ok::<(), coldsign::Error>(())
 //! ```
+//!
+//! # Sources
+//!
+//! The rules follow the node zq2 v0.21.8, and the fork heights of a later chain spec. Native
+//! transactions reach only the escrow from mainnet block 36,383,379 and testnet block 40,409,000.
+//! The node calls are written from the node's source and tested against a stand-in, and the EVM
+//! ones also against Hardhat.
+//!
+//! # Differences from the SDKs
+//!
+//! - `@zilliqa-js` 3.5.0 signs the low byte of each character of `code` and `data`, and 32 bits of
+//!   the nonce. The node rejects those signatures, so we sign UTF-8 and 64 bits.
+//! - It turns `\"` into `"` in a deploy's `init`, which breaks a value with a quote. We leave it.
+//! - It refuses an EIP-55 recipient in a native transaction. We take it, as the node does.
+//! - It draws the Schnorr nonce at random. We derive it by RFC 6979, so signing needs no
+//!   randomness.
+//! - wallet-core derives that nonce with no additional data. We add a tag, because the key also
+//!   signs ECDSA and the two must never share a nonce.
 
 mod address;
 mod builder;

@@ -1,4 +1,9 @@
 //! Messages, sealed with NaCl's `crypto_box` (AIP-4).
+//!
+//! The box is between the two accounts' keys, converted to X25519, under a random nonce. A
+//! transaction holds only the recipient's address, so the sender needs the recipient's key to
+//! decrypt, and that key is checked against the address. A box depends on its sender's key, so the
+//! review of a request leaves it out.
 
 pub(super) mod rich;
 

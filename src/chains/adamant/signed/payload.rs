@@ -1,4 +1,8 @@
 //! The JSON object that a node takes and gives.
+//!
+//! It has `type`, `timestamp`, `amount`, `senderPublicKey`, `senderId`, `recipientId`, `asset` and
+//! `signature`. Hex may be in either case, except in votes. A `signSignature` counts in the id but
+//! cannot be verified, because the payload does not hold the second key.
 
 use super::SignedTx;
 use crate::chains::adamant::transaction::{Body, Tx, Vote, code, unsupported_type};

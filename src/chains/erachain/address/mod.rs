@@ -1,4 +1,8 @@
 //! Addresses: a version, the hash of a key, and a checksum (node `core/crypto/Crypto.java`).
+//!
+//! An address is the version `0x0f`, a 20-byte hash, and 4 bytes of double SHA-256. The hash is the
+//! node's own RIPEMD-160 of SHA-256 of the key. A contract's address has the version `0x17`. It is
+//! a valid recipient, and gets a warning.
 
 pub(super) mod base58;
 

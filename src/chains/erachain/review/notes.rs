@@ -1,4 +1,9 @@
 //! Notes, and what they pay out.
+//!
+//! A wallet's note can also have a link, authors, sources, a template, hashes and files. A
+//! template's text is on the chain, so only its key and parameters are shown. A file is shown by
+//! its name, its size and the SHA-256 of its stored bytes, and is never inflated. Encryption hides
+//! only the message, the template, the hashes and the files.
 
 use super::transfers::transfer;
 use super::{Lesser, link, spelt};

@@ -1,4 +1,8 @@
 //! The fee, which the node works out and nothing signs (node `Transaction.calcFee`).
+//!
+//! This is an estimate. Outside sidechains, a block's first transaction is free if it is under
+//! 1,024 bytes and issues nothing. Test networks also take 0.1%, with a floor, of transfers of
+//! assets 1, 12, 18 and 95. Neither is counted here.
 
 use crate::chains::erachain::amount::COIN_DECIMALS;
 use crate::chains::erachain::transaction::Tx;

@@ -1,4 +1,8 @@
 //! The rules for issuing items.
+//!
+//! The asset types are 0 for goods, 1 for a digital asset, 2 for real estate, 11 to 49 for outside
+//! claims, 51 to 119 for inside claims, and 123 to 129 for accounting. Not every number in those
+//! ranges exists.
 
 use super::{LONGEST_LINE, check_date, check_range, check_size, longest_data, never_built};
 use crate::chains::erachain::amount::{LARGEST, MOST_DECIMALS};

@@ -1,5 +1,8 @@
 //! What only a certified person may publish (node `Transaction.hasPublicText`). Who is one cannot
 //! be known offline, so this is a warning and not a refusal.
+//!
+//! A payment notice is always long enough to count, so one `-` in its callback is enough.
+//! Encrypting it avoids that.
 
 use crate::chains::erachain::Note;
 use crate::chains::erachain::address::base58::is_base58;

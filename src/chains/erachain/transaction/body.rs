@@ -1,4 +1,38 @@
 //! What follows the signature, for each type (node `core/transaction/`, one class each).
+//!
+//! `s1`, `s2` and `s4` are bytes after a length of that many bytes. Flags are in hex, and header
+//! bytes that are not named are 0.
+//!
+//! ```text
+//! 31 transfer, message  version 2; p1: 80 no amount, 40 backward; p2: 80 no data, and the scale
+//!     recipient (25), asset i64, mantissa i64, title s1, data s4, encrypted u8, is_text u8
+//! 50 create_order       p1, p2: the scales
+//!     have_asset i64, want_asset i64, have i64, want i64
+//! 51 cancel_order
+//!     id (64)
+//! 52 change_order       p2: 20 for the have side, and the scale
+//!     id (64), mantissa i64
+//! 40 vouch
+//!     height i32, sequence i32
+//! 63 vote
+//!     poll i64, option i32
+//! 41 hashes             p1, p2: the count
+//!     url s1, description s4, hashes
+//! 36 certify_keys       p1: the count
+//!     person i64, keys, days i32
+//! 37 set_status         p2: a bit for each part after `end`
+//!     status i64, item_type u8, item i64, start i64, end i64, value1 i64, value2 i64,
+//!     text1 s1, text2 s1, record, description
+//! 35 sign_note          version 3; p2: 80
+//!     s4 of: 03, flags, 0000, title s1, recipients, tags s1, JSON s4
+//! 21-26, 28 issues
+//!     kind u8, subtype u8, maker's key, name s1, icon s2, image s4, description s4,
+//!     and the type's own fields
+//! 42 issue_asset_series p2: 01 for no original
+//!     an issue of kind 2, then quantity i64, 00, 41, the original's id (64)
+//! ```
+//!
+//! A transfer's action is in the signs of its asset and its mantissa, and in the backward flag.
 
 use super::item::Issue;
 use super::note::ForeignNote;

@@ -1,5 +1,8 @@
 //! A shop's invoice and a bank's notice of payment: messages whose text is a JSON object
 //! (the README of `erachain/erachain-rpc`).
+//!
+//! The node gives the object no meaning. Its members are written in a fixed order with no white
+//! space, dates are in milliseconds, and a sum is an exact JSON number.
 
 use crate::chains::erachain::{Id, Message, rules};
 use crate::prelude::*;

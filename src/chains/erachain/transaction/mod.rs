@@ -1,4 +1,16 @@
 //! What every transaction starts with (node `core/transaction/Transaction.java`).
+//!
+//! Integers are big-endian. `p1` and `p2` are the two property bytes.
+//!
+//! ```text
+//! type u8 | version u8 | p1 u8 | p2 u8 | timestamp i64 (ms) | flags i64 (not in type 22)
+//!   | creator's key (32) | link (12, if p1 & 0x20) | fee_power u8 | signature (64) | body
+//! ```
+//!
+//! The payload is all of that in Base64, and the id is the signature. What is signed, with no
+//! hashing first, is all of it without the signature, and then the network's suffix: `00002356` on
+//! mainnet, `0000236a` on testnet, or the signature of a sidechain's first block. An unsigned
+//! document's network is read from that suffix. `body.rs` has the layout of each body.
 
 pub(super) mod body;
 pub(super) mod invoice;

@@ -1,4 +1,8 @@
 //! Borsh read as JSON, by a description of its type.
+//!
+//! `query` prints replies this way, under the names that `pchain-types` uses. A reply has the form
+//! of the path that answered: from `/v2` it is tagged `V1` or `V2`, or for `state`, `Ok` or `Error`
+//! (a storage key was too long).
 
 use crate::chains::parallelchain::address;
 use crate::prelude::*;

@@ -1,5 +1,13 @@
 //! The arguments of a call, from Rust values or in the format of `pchain_client` (cli
 //! `src/parser.rs`).
+//!
+//! A request's type is a scalar `P`, `Vec<P>`, `Option<P>`, `Vec<Vec<P>>`, `Option<Vec<P>>` or
+//! `Vec<Option<P>>`; or `[u8;32]`, `[u8;64]` or an `Option` of either. Its value is a string that
+//! holds JSON, with `null` for `None`. The value of `Custom` is a list of a struct's fields, and
+//! that of `Vec<Custom>` is a list of items. Spaces in a type are ignored.
+//!
+//! An absent or empty `arguments` is signed as `None`, and an empty `arguments_hex` as an empty
+//! list.
 
 use core::any::type_name;
 use core::str::FromStr;

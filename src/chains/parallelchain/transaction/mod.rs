@@ -1,4 +1,22 @@
 //! The transaction, and the bytes that are signed (types `src/blockchain.rs`).
+//!
+//! Everything is Borsh. Integers are little-endian, a list or a string starts with a u32 count, and
+//! an option is `00`, or `01` and its value. A command starts with its index in `Step`.
+//!
+//! ```text
+//! body = signer (32) | nonce u64 | commands | gas_limit u64 | max_base_fee u64 | priority_fee u64
+//! tx   = body | signature (64) | SHA-256 of the signature (32)
+//!
+//!                 version 1              version 2
+//! signing bytes   body, 96 zero bytes    02, body
+//! payload         tx                     01, tx
+//! ```
+//!
+//! The signing bytes are signed with no hashing first, and the id is the base64url of the last 32
+//! bytes of `tx`. Every transaction has exactly one encoding.
+//!
+//! A contract's address is the SHA-256 of the signer, the nonce as a u64 and, in version 2 only,
+//! the deploy's index among all the commands as a u32.
 
 pub(super) mod argument;
 pub(super) mod command;

@@ -1,6 +1,10 @@
 //! E-PASA: an account that carries its message, as in `1234-44["Hello"]:99dd` (node `UEPasa`).
 //!
 //! It may hold a password, so nothing here is `Debug`, and no error quotes the text.
+//!
+//! The brackets say who can read the message: `[]` anybody, `()` the recipient, `<>` the sender,
+//! and `{content:password}` whoever knows the password. The content is quoted text, or `0x` and
+//! hex. Text and passwords are printable ASCII. The checksum after the last colon is optional.
 
 use core::str::FromStr;
 

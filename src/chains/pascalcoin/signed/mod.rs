@@ -1,4 +1,8 @@
 //! Operations with their signatures, of which a multi-operation may still lack some.
+//!
+//! A signature covers neither its own encoding nor the protocol in the header, and `verify` accepts
+//! the same forms as the node. One operation can therefore have several ids. The node's
+//! `multioperationsignoffline` can also add to a partly signed payload.
 
 pub(super) mod listed;
 

@@ -1,4 +1,9 @@
 //! Operations from their bytes. Whatever decodes here encodes to the same bytes again.
+//!
+//! We refuse some bytes that a node takes: anything after the last operation, a signer's key in the
+//! place that wallets leave empty, and a change whose flags disagree with its contents. We also
+//! refuse a recovery, which has no signature, and protocols 1 to 3 and protocol 4's data operation,
+//! whose signatures do not cover all of their bytes.
 
 use super::encode::{NO_KEY, PURCHASE};
 use super::multi::{Changer, Receiver, Sender};

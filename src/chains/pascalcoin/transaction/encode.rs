@@ -1,4 +1,57 @@
 //! Operations as bytes. The bytes that are sent differ from those that are signed.
+//!
+//! Integers are little-endian. Accounts, nonces and the lock are u32, and amounts are u64.
+//! `blob(x)` is a u16 length and x, and `Z(n)` is n zeros. `msg` is `u8 type, blob(bytes)`, and
+//! `msg'` is the same with no length. `key'` is a key with no lengths, and no key is `Z(6)`. `sig`
+//! is `blob(r), blob(s)`.
+//!
+//! The payload is upper-case hex of `u32 count`, and then `u16 op, u16 5, body` for each operation.
+//! The signing bytes are the signed form, followed by `u8 op`.
+//!
+//! ```text
+//! 1 transfer
+//!     body    from, nonce, to, amount, fee, msg, Z(6), sig
+//!     signed  from, nonce, to, amount, fee, msg', Z(2)
+//! 2 change own key
+//!     body    from, nonce, fee, msg, Z(6), blob(key), sig
+//!     signed  from, nonce, fee, msg', Z(2), key
+//! 4 list
+//!     body    from, account, u16 4, nonce, price, seller, Z(6), blob(key), lock, u16 state,
+//!             blob(hash_lock), fee, msg, sig
+//!     signed  from, account, nonce, price, seller, fee, msg', Z(2), key, lock, u16 state,
+//!             blob(hash_lock)
+//! 5 delist
+//!     body    from, account, u16 5, nonce, fee, msg, sig
+//!     signed  as op 4, with zeros for all of a listing
+//! 6 buy
+//!     body    from, nonce, account, amount, fee, msg, Z(6), u8 2, price, seller, key, sig
+//!     signed  from, nonce, account, amount, fee, msg', Z(2), price, seller, key'
+//! 7 change key
+//!     as op 2 with `account` after `from`, where it is signed only if the two differ
+//! 8 change info
+//!     body    from, account, nonce, fee, msg, Z(6), change, sig
+//! 9 multi
+//!     body    u16 5, and then three lists with u16 counts:
+//!             senders    from, amount, nonce, msg, sig
+//!             receivers  to, amount, msg
+//!             changes    account, nonce, change, sig
+//! 10 data
+//!     body    from, account, to, nonce, guid, u16 type, u16 sequence, amount, fee, msg, sig
+//! ```
+//!
+//! Ops 8 to 10 sign the body without any `sig`. `state` is 2 for a sale, 3 for an account swap and
+//! 4 for a coin swap. `change` is `u8 flags` (1 key, 2 name, 4 type, 8 data), `key, blob(name), u16
+//! type, blob(data)`.
+//!
+//! `to_sign` is one SHA-256 of the signing bytes on every curve, taken as the ECDSA integer as it
+//! is. Our signatures have a low S and follow RFC 6979, except on sect283k1, where OpenSSL draws
+//! the nonce. The id is the ophash: `u32 block, from, nonce, RIPEMD-160(body)`, with block 0.
+//!
+//! The signing bytes lack lengths and cannot be read back. So an unsigned document also has
+//! `unsigned_payload`, which is the payload with `Z(4)` for each missing signature.
+//!
+//! Protocol 4 has 0 or 4 in the header and 3 at the start of a multi-operation. It has no type
+//! byte, `state`, `hash_lock` or account data.
 
 use super::operation::{Action, Body, Listing, Op, Protocol, code};
 use super::slot::Slot;

@@ -1,4 +1,8 @@
 //! An operation's message, which the chain calls its payload.
+//!
+//! The type byte is 0 for no message. Otherwise it is 1 (plain), 2 (to the recipient), 4 (to the
+//! sender) or 8 (by password), plus 16 if every byte is printable ASCII. It is signed, and no node
+//! checks it.
 
 use crate::chains::pascalcoin::{CHAIN, encryption};
 use crate::keys::PublicKey;

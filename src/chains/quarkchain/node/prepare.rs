@@ -1,4 +1,8 @@
 //! Filling in a request's nonce, gas price and gas limit.
+//!
+//! A node cannot be told a deploy's chain: pyquarkchain tries it on chain 0, and goquarkchain on
+//! the sender's. goquarkchain also cannot try a call that carries more across chains than the
+//! sender holds on the destination's chain. The gas limit is then left to the user.
 
 use ruint::aliases::U256;
 

@@ -1,5 +1,8 @@
 //! Sending a transaction to a node. pyquarkchain gives no reason for a rejection, so we look for
 //! one.
+//!
+//! Being accepted proves little, because pyquarkchain checks neither the gas nor the balance of a
+//! transaction with a later nonce.
 
 use super::rpc::{self, FUND, REFUSALS, RENUMBER, REPRICE};
 use super::status;

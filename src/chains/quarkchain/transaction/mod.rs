@@ -1,4 +1,33 @@
 //! The transaction, and the bytes that are signed (pyquarkchain `evm/transactions.py`).
+//!
+//! The payload is `0x` and the hex of an RLP list. Only its canonical encoding is read.
+//!
+//! ```text
+//! 0, 1, 2     nonce, gas price, gas limit
+//! 3           the destination's recipient; empty in a deploy
+//! 4, 5        value, data
+//! 6           network id; in version 2, the Ethereum chain id
+//! 7, 8        from key and to key, always 4 bytes each
+//! 9, 10       ids of the gas token and of the value's token
+//! 11          version
+//! 12, 13, 14  v, r, s
+//! ```
+//!
+//! Every version is ECDSA on secp256k1 with a low S:
+//!
+//! - Version 0 signs Keccak-256 of the RLP list of items 0 to 10. v is 27 plus the recovery bit.
+//! - Version 1 packs those items at fixed widths, followed by `bottom-quark`. It signs Keccak-256
+//!   of the schema's hash and their hash, and has the same v.
+//! - Version 2 signs Keccak-256 of the RLP list of items 0 to 6, 0 and 0. v is 35, plus twice the
+//!   chain id, plus the recovery bit. It does not sign the keys or the tokens, so `verify` refuses
+//!   any but their fixed values.
+//!
+//! Item 11 is not signed, but each version has its own digest. The id is Keccak-256 of a zero byte,
+//! the payload's length in 4 big-endian bytes and the payload, followed by the from key.
+//!
+//! A new contract's recipient is the last 20 bytes of Keccak-256 of an RLP list: the sender's
+//! recipient, the to key as an integer, and the nonce. Across chains the list has the from key and
+//! the nonce plus one.
 
 pub(super) mod record;
 pub(super) mod typed_data;

@@ -1,4 +1,7 @@
 //! Mistakes at a staking pool that do not revert, so that trying the call does not find them.
+//!
+//! A pool's gas cost grows by about 6,850 with each other delegator that stakes, and Zilliqa's
+//! portal allows each call 2,000,000.
 
 use ruint::aliases::U256;
 

@@ -1,4 +1,8 @@
 //! The JSON object that `CreateTransaction` takes (node `api/zilliqa.rs`).
+//!
+//! These variations leave a payload valid: `toAddr` with EIP-55's checksum, `toAddr` and `pubKey`
+//! with or without `0x`, `pubKey` and `signature` in either case, leading zeros in a decimal
+//! string, and an empty `code` or `data` that is absent or null. Any unknown member is refused.
 
 use super::native::SignedTx;
 use crate::chains::zilliqa::transaction::native::Tx;

@@ -1,4 +1,8 @@
 //! The JSON that Scilla contracts are called and deployed with.
+//!
+//! A value is a string, or lists and objects of strings. `params` and `init` are signed without
+//! white space, with their members in the request's order. `code`, and a `data` given in their
+//! place, are signed exactly as written.
 
 use crate::chains::zilliqa::Address;
 use crate::prelude::*;
