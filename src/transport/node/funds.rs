@@ -80,7 +80,9 @@ pub(super) fn warnings(api: &dyn Api, node: &Node, review: &Review) -> Vec<Warni
         let (account, held, needed) = (short.account, short.held(), &short.needed);
         format!("{account}: its balance is {held}, and this can take {needed}").into()
     };
-    match shortfalls(api, node, api.spending(review)) {
+    let by_ledger = api.spending_by_ledger(node, &mut [(0, review.clone())].into_iter());
+    let spending = by_ledger.map(|more| api.spending(review).into_iter().chain(more.into_values()));
+    match spending.and_then(|spending| shortfalls(api, node, spending)) {
         Ok(found) => found.iter().map(of).collect(),
         Err(failure) => vec![unchecked(failure.error())],
     }
@@ -102,7 +104,16 @@ pub(super) fn first_uncovered(pool: &Pool<'_>, all: &[Signed]) -> Option<(usize,
 
 fn find_uncovered(pool: &Pool<'_>, all: &[Signed]) -> Result<Option<(usize, Error)>> {
     let spending = |signed: &Signed| pool.api.spending(&signed.review());
-    let ask = || pool.ask(|node| shortfalls(pool.api, node, all.iter().flat_map(spending)));
+    let by_ledger = |node: &Node, is_counted: &dyn Fn(&usize) -> bool| {
+        let mut reviews = (0..all.len()).filter(is_counted).map(|at| (at, all[at].review()));
+        pool.api.spending_by_ledger(node, &mut reviews)
+    };
+    let ask = || {
+        pool.ask(|node| {
+            let more = by_ledger(node, &|_| true)?.into_values();
+            shortfalls(pool.api, node, all.iter().flat_map(spending).chain(more))
+        })
+    };
     if ask()?.is_empty() {
         return Ok(None);
     }
@@ -112,6 +123,8 @@ fn find_uncovered(pool: &Pool<'_>, all: &[Signed]) -> Result<Option<(usize, Erro
     let found = ask()?;
     let look_up = |signed| pool.ask(|node| pool.api.status(node, signed));
     let states = all.iter().map(look_up).collect::<Result<Vec<_>>>()?;
+    let is_open = |at: &usize| matches!(states[*at].state, State::Unknown | State::Pending);
+    let more = pool.ask(|node| by_ledger(node, &is_open))?;
     let uncovered = found.iter().filter_map(|short| {
         let (mut sums, mut first, mut total) = (Spent::new(), None, Decimal::ZERO);
         let is_due = |index: &usize| match states[*index].state {
@@ -122,7 +135,7 @@ fn find_uncovered(pool: &Pool<'_>, all: &[Signed]) -> Result<Option<(usize, Erro
             State::Confirmed | State::Failed | State::NonceUsed => false,
         };
         for index in (0..all.len()).filter(is_due) {
-            for spend in spending(&all[index]) {
+            for spend in spending(&all[index]).into_iter().chain(more.get(&index).cloned()) {
                 if (spend.0, &spend.1.asset) == (short.account, &short.needed.asset) {
                     total = add(&mut sums, spend);
                     first = first.or((total > short.balance.value).then_some(index));

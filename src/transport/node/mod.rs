@@ -28,6 +28,8 @@ mod tls;
 
 use core::time::Duration;
 
+use alloc::collections::BTreeMap;
+
 pub use self::client::Client;
 pub(crate) use self::draft::Draft;
 pub use self::draft::{Preparation, Prepared};
@@ -80,6 +82,16 @@ pub(crate) trait Api: Sync {
     /// The most that a payload takes from each account.
     fn spending(&self, review: &Review) -> Vec<Spend> {
         spending_of_signers(review)
+    }
+
+    /// What payloads take beside their [`Self::spending`] when they are sent in this order, where
+    /// only the ledger can tell how much. Each comes with a number, by which it is returned.
+    fn spending_by_ledger(
+        &self,
+        _: &Node,
+        _reviews: &mut dyn Iterator<Item = (usize, Review)>,
+    ) -> Reply<BTreeMap<usize, Spend>> {
+        Ok(BTreeMap::new())
     }
 
     /// Sends the transaction, and checks any id that comes back. After a refusal the caller asks

@@ -83,6 +83,21 @@ fn a_file_is_compared_with_the_balance_but_telegrams_are_free() {
     assert_eq!(scene.ask("broadcast", &two("invoice")).json_lines().len(), 2);
 }
 
+#[test]
+fn loans_and_a_raised_order_count_in_a_files_total() {
+    let stock = || Answer::text("[[10,10],[7,7],[0,0],[0,0],[0,0]]");
+    let scene = Scene::answering("/api/addressassetbalance", stock);
+    let lend = || scene.signed("transfer", &json!({"action": "lend", "asset": 1, "amount": "6"}));
+    let (first, second) = (lend(), lend());
+    let raise =
+        |total| scene.signed("change_order", &json!({"want_amount": null, "have_amount": total}));
+
+    let refusal = scene.ask("broadcast", &lines(&[first.clone(), second.clone(), lend()]));
+    refusal.refused("has 10 ERA").says(&["can take 11 ERA"]);
+    scene.ask("broadcast", &lines(&[first, second, raise("105.5")])).refused("can take 10.5 ERA");
+    assert_eq!(scene.posts(), 0);
+}
+
 /// A sidechain with 5 s blocks, and a transfer on it that is stamped `lead` ms from now. Its node
 /// takes anything.
 fn sidechain(lead: i64, tells_period: bool) -> (Scene, Value) {

@@ -108,7 +108,7 @@ fn a_change_is_compared_with_its_order() {
         (have("100"), "`have_amount`: the order has that amount already"),
         (have("40"), "above the 40 ERA that are filled"),
         (have("50.000000001"), "more decimals than the 8 of asset 2"),
-        (have("9865"), "balance is 9764.475 ERA, and this offers 9765 ERA more"),
+        (have("9865"), "balance is 9764.475 ERA, and this can take 9765 ERA"),
     ] {
         assert_warns(&scene, "change_order", &changes, words);
     }
@@ -134,11 +134,8 @@ fn an_original_must_be_the_senders_unique_nft() {
 }
 
 #[test]
-fn only_what_draws_on_the_owned_balance_is_compared_with_it() {
+fn what_draws_on_the_owned_balance_is_compared_with_it() {
     let scene = Scene::new();
-    for action in ["lend", "reclaim", "hold"] {
-        assert_eq!(scene.warnings("transfer", &json!({"action": action, "amount": "5000"})), "");
-    }
     assert_warns(&scene, "transfer", &json!({"action": "spend", "amount": "5000"}), "can take");
     let mut points = json!({"asset": POINTS, "amount": "5000"});
     assert_eq!(scene.warnings("transfer", &points), "");
@@ -152,6 +149,21 @@ fn only_what_draws_on_the_owned_balance_is_compared_with_it() {
     let lent = || Answer::text("[[10,10],[0,-9],[0,0],[0,0],[0,0]]");
     let scene = Scene::answering("/api/addressassetbalance", lent);
     assert_warns(&scene, "transfer", &json!({}), "balance is 1 COMPU");
+}
+
+#[test]
+fn a_loan_draws_on_what_was_borrowed_first_and_two_actions_on_the_other_side() {
+    let stock = || Answer::text("[[10,10],[7,7],[3,3],[0,0],[0,0]]");
+    let scene = Scene::answering("/api/addressassetbalance", stock);
+    for (action, most, too_much, words) in [
+        ("lend", "17", "17.5", "balance is 10 ERA, and this can take 10.5 ERA"),
+        ("reclaim", "17", "17.5", "has 17 ERA in use, and this takes 17.5 ERA from it"),
+        ("hold", "3", "3.5", "has 3 ERA in its custody, and this takes 3.5 ERA from it"),
+    ] {
+        let of = |amount| json!({"action": action, "asset": 1, "amount": amount});
+        assert_eq!(scene.warnings("transfer", &of(most)), "");
+        assert_warns(&scene, "transfer", &of(too_much), words);
+    }
 }
 
 #[test]

@@ -1,30 +1,100 @@
 //! What an account can give away, and what a transaction takes (node `Account.getForSale`,
 //! `TransactionAmount.isValidAction`).
 
+use alloc::collections::BTreeMap;
+use alloc::collections::btree_map::Entry;
+
 use super::holdings::Stock;
+use super::orders;
 use super::referent::Referent;
 use super::reply::{NO_SUCH_ASSET, find};
 use crate::chains::erachain::review::THAT_IT_IS_A_TELEGRAM;
 use crate::chains::erachain::transaction::item::FIRST_ACCOUNTING_TYPE;
-use crate::chains::erachain::{Address, COMPU, ERA, keys};
+use crate::chains::erachain::{Address, Amount, COMPU, ERA, keys};
 use crate::prelude::*;
-use crate::transaction::review::{Account, Review};
-use crate::transport::node::{Node, Reply, Spend};
+use crate::transaction::review::{Account, Asset, Operation, Quantity, Review};
+use crate::transport::node::{Draft, Failure, Node, Reply, Spend};
 use crate::values::decimal::Decimal;
 use crate::values::json::{Fields, Json};
 
-/// A telegram takes nothing. Reclaiming and holding draw on the other side, and a loan may repay
-/// what was borrowed, so those take only the fee.
-pub(super) fn spending(review: &Review) -> Vec<Spend> {
+/// A telegram takes nothing, so nobody pays for it.
+fn payer(review: &Review) -> Option<Account> {
     let is_telegram = review.not_signed.iter().any(|part| part == THAT_IT_IS_A_TELEGRAM);
-    let Some(from) = review.from.filter(|_| !is_telegram) else { return Vec::new() };
+    review.from.filter(|_| !is_telegram)
+}
+
+/// Loans are left to [`spending_by_ledger`]. Reclaiming and holding draw on the other side.
+pub(super) fn spending(review: &Review) -> Vec<Spend> {
+    let Some(from) = payer(review) else { return Vec::new() };
     let drawing = review.operations.iter().filter(|it| matches!(it.action, None | Some("spend")));
     let amounts = drawing.flat_map(|operation| &operation.amounts);
     amounts.chain([&review.fee.quantity]).map(|quantity| (from, quantity.clone())).collect()
 }
 
+/// What loans and changed orders take. A loan is made of what the sender has borrowed, and only
+/// the rest comes from what it owns.
+pub(super) fn spending_by_ledger(
+    node: &Node,
+    reviews: &mut dyn Iterator<Item = (usize, Review)>,
+) -> Reply<BTreeMap<usize, Spend>> {
+    let (mut spending, mut borrowed) = (BTreeMap::new(), BTreeMap::new());
+    for (place, review) in reviews {
+        let (Some(from), Some(operation)) = (payer(&review), review.operations.first()) else {
+            continue;
+        };
+        if let (Some("lend"), [loan]) = (operation.action, operation.amounts.as_slice()) {
+            let key = key_of(&loan.asset)?;
+            let left = match borrowed.entry((from, key)) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(new) => {
+                    new.insert(stock(node, from, key)?.unwrap_or_default().borrowed)
+                }
+            };
+            let of_its_own = loan.value.checked_sub(*left).unwrap_or_default();
+            *left = left.checked_sub(loan.value).unwrap_or_default();
+            spending.insert(place, (from, Quantity::new(of_its_own, loan.asset.clone())));
+        } else if let Some(more) = orders::offered_more(node, operation)? {
+            spending.insert(place, more);
+        }
+    }
+    Ok(spending)
+}
+
+/// Warns when the recipient has less than is to be reclaimed from it, or taken into custody.
+pub(super) fn check_other_side(node: &Node, draft: &mut Draft) -> Reply<()> {
+    let operations = draft.review().map(|review| review.operations).unwrap_or_default();
+    let Some(Operation {
+        action: Some(action @ ("reclaim" | "hold")), to: Some(to), amounts, ..
+    }) = operations.first()
+    else {
+        return Ok(());
+    };
+    for taken in amounts {
+        let Some(stock) = stock(node, *to, key_of(&taken.asset)?)? else { continue };
+        let (has, place) = if *action == "hold" {
+            (stock.held, "in its custody")
+        } else {
+            (stock.usable(), "in use")
+        };
+        if has < taken.value {
+            let has = Quantity::new(has, taken.asset.clone());
+            draft.warn(format!("`amount`: {to} has {has} {place}, and this takes {taken} from it"));
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn key_of(asset: &Asset) -> Reply<u64> {
+    let zero = Quantity::new(0_u8, asset.clone());
+    Ok(Amount::try_from(&zero).map_err(Failure::Final)?.asset)
+}
+
 /// What it owns and has not lent. `None` where the asset is unknown, or has no limit for it.
 pub(super) fn free(node: &Node, account: Account, key: u64) -> Reply<Option<Decimal>> {
+    Ok(stock(node, account, key)?.map(|stock| stock.free()))
+}
+
+fn stock(node: &Node, account: Account, key: u64) -> Reply<Option<Stock>> {
     if !matches!(key, ERA | COMPU) {
         match Referent::Asset(key).look_up(node)? {
             Ok(asset) if !is_unlimited(&asset, account)? => {}
@@ -33,7 +103,7 @@ pub(super) fn free(node: &Node, account: Account, key: u64) -> Reply<Option<Deci
     }
     let path = format!("/api/addressassetbalance/{account}/{key}");
     let Some(pairs) = find(node, &path, NO_SUCH_ASSET)? else { return Ok(None) };
-    Ok(Some(Stock::read(&pairs)?.free()))
+    Ok(Some(Stock::read(&pairs)?))
 }
 
 /// Anybody may overdraw an accounting asset, and its maker one that has no set quantity.

@@ -12,9 +12,10 @@ use crate::transport::node::{Holding, Node, Reply};
 use crate::values::decimal::Decimal;
 use crate::values::json::{Fields, FromJson, Json};
 
-/// Of the node's five balances, those of what is owned and of what is owed.
+/// The node lists five balances. These are the places of the three that we read.
 const OWNED: usize = 0;
 const OWED: usize = 1;
+const HELD: usize = 2;
 
 /// An account's stock of one asset.
 #[derive(Default)]
@@ -22,6 +23,9 @@ pub(super) struct Stock {
     owned: Decimal,
     is_overdrawn: bool,
     lent: Decimal,
+    pub borrowed: Decimal,
+    /// What it has in its custody, whoever owns it.
+    pub held: Decimal,
 }
 
 impl Stock {
@@ -32,12 +36,20 @@ impl Stock {
             big_decimal(balance.unwrap_or(&Json::Null))
         };
         let ((is_overdrawn, owned), (has_lent, debt)) = (at(OWNED)?, at(OWED)?);
-        Ok(Self { owned, is_overdrawn, lent: if has_lent { debt } else { Decimal::ZERO } })
+        let (lent, borrowed) = if has_lent { (debt, Decimal::ZERO) } else { (Decimal::ZERO, debt) };
+        let (is_negative, held) = at(HELD)?;
+        let held = if is_negative { Decimal::ZERO } else { held };
+        Ok(Self { owned, is_overdrawn, lent, borrowed, held })
     }
 
     /// What it owns and has not lent.
     pub(super) fn free(&self) -> Decimal {
         self.owned.checked_sub(self.lent).filter(|_| !self.is_overdrawn).unwrap_or_default()
+    }
+
+    /// What is free, and what it has borrowed (node `Account.getBalanceUSE`).
+    pub(super) fn usable(&self) -> Decimal {
+        self.free().checked_add(self.borrowed).unwrap_or(self.borrowed)
     }
 
     fn note(&self) -> Option<Text> {

@@ -12,12 +12,14 @@ mod send;
 mod status;
 mod telegrams;
 
+use alloc::collections::BTreeMap;
+
 use self::reply::{get, granted};
-use super::{Amount, Network};
+use super::Network;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::transaction::document::Signed;
-use crate::transaction::review::{Account, Asset, Quantity, Review};
+use crate::transaction::review::{Account, Asset, Review};
 use crate::transport::node::{
     Api, Balance, Call, Draft, Failure, Health, Holding, Invoices, Lister, Node, Page, Query,
     Reply, Sent, Shop, Spend, Status, typed,
@@ -49,8 +51,7 @@ impl Api for Calls {
     }
 
     fn balance(&self, node: &Node, account: Account, asset: &Asset) -> Reply<Option<Balance>> {
-        let zero = Amount::try_from(&Quantity::new(0_u8, asset.clone())).map_err(Failure::Final)?;
-        Ok(funds::free(node, account, zero.asset)?.map(Balance::confirmed))
+        Ok(funds::free(node, account, funds::key_of(asset)?)?.map(Balance::confirmed))
     }
 
     fn holdings(&self, node: &Node, _: AnyChain, account: Account) -> Reply<Vec<Holding>> {
@@ -59,6 +60,14 @@ impl Api for Calls {
 
     fn spending(&self, review: &Review) -> Vec<Spend> {
         funds::spending(review)
+    }
+
+    fn spending_by_ledger(
+        &self,
+        node: &Node,
+        reviews: &mut dyn Iterator<Item = (usize, Review)>,
+    ) -> Reply<BTreeMap<usize, Spend>> {
+        funds::spending_by_ledger(node, reviews)
     }
 
     fn send(&self, node: &Node, signed: &Signed) -> Reply<Sent> {

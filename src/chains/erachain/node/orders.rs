@@ -1,14 +1,13 @@
 //! What `prepare` finds out about an order that is to be cancelled or changed.
 
-use super::funds;
 use super::prepare::{check_decimals, record_of};
 use super::referent::Referent;
 use crate::chains::erachain::amount::asset;
 use crate::chains::erachain::signed::described::big_decimal;
 use crate::chains::erachain::{Address, OrderSide};
 use crate::prelude::*;
-use crate::transaction::review::Quantity;
-use crate::transport::node::{Draft, Node, Reply};
+use crate::transaction::review::{Operation, Quantity, Value};
+use crate::transport::node::{Draft, Node, Reply, Spend};
 use crate::values::decimal::Decimal;
 use crate::values::json::Fields;
 
@@ -52,16 +51,25 @@ fn check_change(
         return Ok(());
     }
     let (key, filled) = (order.require("haveAssetKey")?, amount("fulfilledHave")?);
-    let offered = |value| Quantity::new(value, asset(key));
     if total <= filled {
-        draft.warn(format!("`{field}` must be above the {} that are filled", offered(filled)));
-    }
-    let creator: Address = order.require("creator")?;
-    if let Some(more) = total.checked_sub(present)
-        && let Some(free) = funds::free(node, creator.into(), key)?.filter(|free| *free < more)
-    {
-        let (free, more) = (offered(free), offered(more));
-        draft.warn(format!("{creator}: its balance is {free}, and this offers {more} more"));
+        let filled = Quantity::new(filled, asset(key));
+        draft.warn(format!("`{field}` must be above the {filled} that are filled"));
     }
     Ok(())
+}
+
+/// What a `change_order` takes from the order's creator, if it raises what an open order offers.
+pub(super) fn offered_more(node: &Node, operation: &Operation) -> Reply<Option<Spend>> {
+    let (Some(Value::Words(id)), Some(Value::Number(total))) =
+        (operation.field("order_id"), operation.field(OrderSide::Have.field()))
+    else {
+        return Ok(None);
+    };
+    let Ok(order) = Referent::Order(id.parse()?).look_up(node)? else { return Ok(None) };
+    let order = Fields::open(&order)?;
+    let (_, present) = order.require_with("amountHave", big_decimal)?;
+    let (creator, key): (Address, _) = (order.require("creator")?, order.require("haveAssetKey")?);
+    let is_open: bool = order.get_or_default("active")?;
+    let more = total.checked_sub(present).filter(|_| is_open);
+    Ok(more.map(|more| (creator.into(), Quantity::new(more, asset(key)))))
 }

@@ -33,6 +33,7 @@ pub(super) fn prepare(node: &Node, draft: &mut Draft) -> Reply<()> {
     // These only advise, so a node that does not answer them has still done its part.
     let checks = [
         check_assets(node, draft),
+        funds::check_other_side(node, draft),
         check_vote(node, draft),
         check_subject(node, draft),
         orders::check(node, draft, payer),
