@@ -11,7 +11,7 @@
 //! The core needs `alloc` and not `std`. It reads no clock and draws no randomness of its own.
 
 #![no_std]
-#![forbid(unsafe_code)]
+#![cfg_attr(not(feature = "fast"), forbid(unsafe_code))]
 // The core serves all chains and the command line, so a smaller build leaves some of it unused.
 #![cfg_attr(
     not(all(feature = "all-chains", feature = "qr", feature = "broadcast", feature = "pkcs11")),

@@ -52,7 +52,7 @@ mod many_keys;
 mod pace;
 mod pack;
 mod picked;
-mod pipeline;
+pub(crate) mod pipeline;
 mod repeats;
 mod reviewed;
 mod rows;
@@ -67,6 +67,8 @@ pub use self::faults::Faults;
 use self::first_pass::{Admit, Built};
 use self::pace::Spread;
 pub use self::reviewed::Reviewed;
+#[cfg(feature = "cli")]
+pub(crate) use self::reviewed::SelfCheck;
 pub use self::rows::{Dialect, Rows};
 use self::sequence::Counters;
 pub use self::summary::Summary;
@@ -85,6 +87,7 @@ use crate::values::json::Json;
 pub struct Batch {
     jobs: NonZeroUsize,
     is_packed: bool,
+    is_spread: bool,
     numbers_rows: bool,
 }
 
@@ -98,7 +101,7 @@ impl Batch {
     /// A batch that uses every core.
     pub fn new() -> Self {
         let jobs = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-        Self { jobs, is_packed: false, numbers_rows: false }
+        Self { jobs, is_packed: false, is_spread: false, numbers_rows: false }
     }
 
     /// Uses that many threads, the caller's among them, up to [`limits::JOBS`].
@@ -110,6 +113,13 @@ impl Batch {
     /// Also refuses, before anything is recorded or signed, what [`Signed::pack`](crate::Signed::pack) could not join.
     pub fn for_packing(self) -> Self {
         Self { is_packed: true, ..self }
+    }
+
+    /// Stamps Erachain's rows a tenth of a second apart and not a millisecond, so that a long file
+    /// can be sent before its last rows expire. The rows are then other transactions than without
+    /// it, so never sign one sheet both ways. Other chains need no such choice, and ignore it.
+    pub fn spreading(self) -> Self {
+        Self { is_spread: true, ..self }
     }
 
     /// Gives every document its [`row`](crate::Signed::row). Without this, each document is
@@ -210,7 +220,8 @@ impl Batch {
             let context = context.with_clock(template.now).with_entropy(&mut entropy);
             Unsigned::from_request(request, context)
         };
-        let (mut counters, mut spread) = (Counters::new(template), Spread::new(template));
+        let (mut counters, mut spread) =
+            (Counters::new(template, self.is_spread), Spread::new(template));
         let items = rows.map(|row| {
             let mut row = row?;
             let reference = row.get("reference").and_then(Json::as_str);

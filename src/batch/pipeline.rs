@@ -51,7 +51,7 @@ struct Waiting<D, F> {
 ///
 /// One thread takes a chunk through all three steps, so that it stays in that core's cache, and
 /// reads or finishes while the others work. Before its turn comes it works on, up to a bound.
-pub(super) fn run<C, D, E: Send>(
+pub(crate) fn run<C, D, E: Send>(
     jobs: NonZeroUsize,
     chunks: impl Iterator<Item = C> + Send,
     work: impl Fn(C) -> D + Sync,

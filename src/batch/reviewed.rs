@@ -11,6 +11,13 @@ use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::transaction::document::{Series, Signed, Unsigned};
 
+/// Whether the signatures of a key in memory are verified. Any other signer's always are.
+#[derive(Clone, Copy)]
+pub(crate) enum SelfCheck {
+    On,
+    Off,
+}
+
 /// A batch in which every row has passed. It holds the bytes that were reviewed, and signs those.
 #[must_use]
 pub struct Reviewed {
@@ -38,7 +45,8 @@ impl Reviewed {
     }
 
     /// Has `signer` sign every transaction, verifies each signature, and hands the results to
-    /// `take` in row order.
+    /// `take` in row order. The Ed25519 signatures of a key in memory are verified in groups, and
+    /// none is handed over before its group has passed.
     ///
     /// # Errors
     /// The first of [`Unsigned::sign`] or of `take`, or when the temporary file fails or was
@@ -48,7 +56,7 @@ impl Reviewed {
         signer: &(dyn Signer + Sync),
         take: impl FnMut(Signed) -> Result<(), E> + Send,
     ) -> Result<(), E> {
-        self.each(|unsigned| unsigned.sign(signer), take)
+        self.each(SelfCheck::On, |_| Ok(signer), take)
     }
 
     /// As [`Self::sign`], by way of [`Unsigned::sign_without_self_check`].
@@ -60,7 +68,7 @@ impl Reviewed {
         signer: &(dyn Signer + Sync),
         take: impl FnMut(Signed) -> Result<(), E> + Send,
     ) -> Result<(), E> {
-        self.each(|unsigned| unsigned.sign_without_self_check(signer), take)
+        self.each(SelfCheck::Off, |_| Ok(signer), take)
     }
 
     /// As [`Self::sign`], for a batch whose rows picked their keys from a keyring.
@@ -74,50 +82,63 @@ impl Reviewed {
     ) -> Result<(), E> {
         let keys = self.keys.clone();
         let none = || Error::missing("the rows picked no keys", "call `sign`, with the signer");
-        self.each(
-            |unsigned| unsigned.sign(keys.find(unsigned.public_key()).ok_or_else(none)?),
-            take,
-        )
+        self.each(SelfCheck::On, |it| Ok(keys.find(it.public_key()).ok_or_else(none)?), take)
     }
 
     /// The very transactions that were reviewed, each after its row's number, for a signer that is
     /// elsewhere or is `async`. An item is an error if the temporary file failed or was altered.
     pub fn into_transactions(self) -> impl Iterator<Item = Result<(u64, Unsigned)>> + Send + use<> {
         let Self { series, spool, .. } = self;
-        let read = move |stored: Result<Stored>| -> Result<Vec<(u64, Unsigned)>> {
-            let placed = |(row, unsigned): (u32, Result<Unsigned>)| {
-                Ok((row.into(), unsigned.map_err(|error| error.in_row(row.into()))?))
-            };
-            stored?.transactions(&series)?.map(placed).collect()
-        };
+        let read = move |stored: Result<Stored>| stored?.transactions(&series);
         spool.into_blocks().map(read).flat_map(|block| match block {
-            Ok(transactions) => transactions.into_iter().map(Ok).collect(),
+            Ok((rows, run)) => rows.into_iter().zip(run).map(Ok).collect(),
             Err(error) => vec![Err(error)],
         })
     }
 
-    fn each<E: From<Error> + Send>(
+    fn each<'k, E: From<Error> + Send>(
         self,
-        sign: impl Fn(&Unsigned) -> Result<Signed> + Sync,
+        check: SelfCheck,
+        signer_of: impl Fn(&Unsigned) -> Result<&'k dyn Signer> + Sync,
         mut take: impl FnMut(Signed) -> Result<(), E> + Send,
     ) -> Result<(), E> {
-        let add = |run: &mut Vec<Signed>, unsigned: &Unsigned| sign(unsigned).map(|s| run.push(s));
-        self.in_runs(add, |run| run.into_iter().try_for_each(&mut take))
+        self.sign_in_runs(
+            check,
+            signer_of,
+            |run| run,
+            |run| run.into_iter().try_for_each(&mut take),
+        )
     }
 
-    /// Gathers runs of rows with `add`, in parallel, and hands each run to `take` in order.
-    pub(crate) fn in_runs<R: Default, E: From<Error> + Send>(
+    /// Signs runs of rows and passes each through `gather`, in parallel. `take` gets them in order.
+    pub(crate) fn sign_in_runs<'k, R, E: From<Error> + Send>(
         self,
-        add: impl Fn(&mut R, &Unsigned) -> Result<()> + Sync,
+        check: SelfCheck,
+        signer_of: impl Fn(&Unsigned) -> Result<&'k dyn Signer> + Sync,
+        gather: impl Fn(Vec<Signed>) -> R + Sync,
+        take: impl FnMut(R) -> Result<(), E> + Send,
+    ) -> Result<(), E> {
+        let unchecked = |(place, one): (usize, &Unsigned)| {
+            let signed = signer_of(one).and_then(|signer| one.sign_without_self_check(signer));
+            signed.map_err(|error| (place, error))
+        };
+        let sign = |run: &[Unsigned]| match check {
+            SelfCheck::On => Unsigned::sign_group(run, &signer_of),
+            SelfCheck::Off => run.iter().enumerate().map(unchecked).collect(),
+        };
+        self.in_runs(|run| sign(run).map(&gather), take)
+    }
+
+    /// Passes runs of rows through `work`, in parallel, and hands the results to `take` in order.
+    /// An error of `work` comes with its place in the run.
+    pub(crate) fn in_runs<R, E: From<Error> + Send>(
+        self,
+        work: impl Fn(&[Unsigned]) -> Result<R, (usize, Error)> + Sync,
         mut take: impl FnMut(R) -> Result<(), E> + Send,
     ) -> Result<(), E> {
         let work = |stored: Result<Stored>| {
-            let mut run = R::default();
-            for (row, unsigned) in stored?.transactions(&self.series)? {
-                let added = unsigned.and_then(|unsigned| add(&mut run, &unsigned));
-                added.map_err(|error| error.in_row(row.into()))?;
-            }
-            Ok(run)
+            let (rows, run) = stored?.transactions(&self.series)?;
+            work(&run).map_err(|(place, error)| error.in_row(rows[place]))
         };
         pipeline::run(self.jobs, self.spool.into_blocks(), work, |run: Result<R>| take(run?))
     }

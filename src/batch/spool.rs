@@ -41,25 +41,25 @@ pub(super) struct Stored {
 }
 
 impl Stored {
-    pub(super) fn transactions<'a>(
-        &'a self,
-        series: &'a Series,
-    ) -> Result<impl Iterator<Item = (u32, Result<Unsigned>)> + 'a> {
+    /// The numbers of its rows, and their transactions.
+    pub(super) fn transactions(&self, series: &Series) -> Result<(Vec<u64>, Vec<Unsigned>)> {
         if self.block.digest() != self.digest {
             let problem = "the temporary file changed after the review";
             return Err(Error::new(ErrorKind::Io, problem, "check this machine and its disk"));
         }
         let mut rest = self.block.0.as_slice();
-        Ok(core::iter::from_fn(move || {
-            let row = u32::from_le_bytes(take_array(&mut rest)?);
+        let next = || {
+            let row = u64::from(u32::from_le_bytes(take_array(&mut rest)?));
             let (signing_bytes, carried) = (take_part(&mut rest)?, take_part(&mut rest)?);
             let key = take_part(&mut rest)?;
             let carried = match carried {
                 [] => Ok(Json::Object(Vec::new())),
                 text => String::from_utf8_lossy(text).parse(),
             };
-            Some((row, carried.and_then(|carried| series.read(row, signing_bytes, &carried, key))))
-        }))
+            let read = carried.and_then(|carried| series.read(row, signing_bytes, &carried, key));
+            Some(read.map(|unsigned| (row, unsigned)).map_err(|error| error.in_row(row)))
+        };
+        core::iter::from_fn(next).collect()
     }
 }
 
@@ -112,9 +112,12 @@ impl Spool {
     pub(super) fn find(&mut self, row: u32, series: &Series) -> Result<Option<Unsigned>> {
         let place = self.index.partition_point(|entry| entry.last_row < row);
         let Some(entry) = self.index.get(place) else { return Ok(None) };
-        let stored = entry.read(&mut self.file)?;
-        let found = stored.transactions(series)?.find(|(number, _)| *number == row);
-        found.map(|(_, unsigned)| unsigned).transpose()
+        let (rows, run) = entry.read(&mut self.file)?.transactions(series)?;
+        Ok(rows
+            .into_iter()
+            .zip(run)
+            .find(|(number, _)| *number == u64::from(row))
+            .map(|found| found.1))
     }
 }
 

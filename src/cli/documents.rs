@@ -1,16 +1,22 @@
 //! Reading a file of JSON: one value, or one a line.
 
+use core::num::NonZeroUsize;
 use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
 use serde::de::IgnoredAny;
 
 use super::input;
+use crate::batch::pipeline;
 use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::values::json::Json;
-use crate::values::limits::{DOCUMENT_BYTES, DOCUMENT_LINES};
+use crate::values::limits::{DOCUMENT_BYTES, DOCUMENT_LINES, MIB};
 use crate::values::text::{decode, utf16_order};
+
+/// About how much text one thread takes at a time.
+const SHARE_BYTES: usize = 64 * 1024;
+const SHORT_LINE_BYTES: usize = MIB;
 
 /// What a JSON object is, by the members that only one kind has.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -168,6 +174,53 @@ impl Documents {
             json.map_err(|error| error.in_line(number))
         };
         core::iter::from_fn(move || Some(self.next_text().transpose()?.and_then(read)))
+    }
+
+    /// As [`Self::each`], with `work` done on every core before `visit` sees its results in order.
+    pub(super) fn each_on_all_cores<D>(
+        mut self,
+        work: impl Fn(&str) -> Result<D> + Sync,
+        mut visit: impl FnMut(D) -> Result<()> + Send,
+    ) -> Result<()> {
+        if !self.is_many {
+            return self.each(|text| visit(work(text)?));
+        }
+        let jobs = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+        let work = |line: Result<(u64, String)>| {
+            line.and_then(|(number, text)| work(&text).map_err(|error| error.in_line(number)))
+        };
+        loop {
+            let runs = core::iter::from_fn(|| self.next_short_lines());
+            let work_on_run = |run: Vec<_>| run.into_iter().map(work).collect::<Vec<_>>();
+            pipeline::run(jobs, runs, work_on_run, |run| {
+                run.into_iter().try_for_each(|it| visit(it?))
+            })?;
+            // A long line is taken alone, so that memory does not grow with the number of cores.
+            let Some(long) = self.ahead.pop() else { return Ok(()) };
+            visit(work(Ok(long))?)?;
+        }
+    }
+
+    /// One thread's share of lines. It ends at an error, or before a long line, which is put back.
+    fn next_short_lines(&mut self) -> Option<Vec<Result<(u64, String)>>> {
+        let (mut run, mut bytes) = (Vec::new(), 0);
+        while bytes < SHARE_BYTES {
+            match self.next_text().transpose() {
+                Some(Ok(long)) if long.1.len() > SHORT_LINE_BYTES => {
+                    self.ahead.push(long);
+                    break;
+                }
+                Some(Ok(line)) => {
+                    bytes += line.1.len();
+                    run.push(Ok(line));
+                }
+                end => {
+                    run.extend(end);
+                    break;
+                }
+            }
+        }
+        (!run.is_empty()).then_some(run)
     }
 
     /// Visits the text of each, in order, and stops at the first error, which gets the line's number.

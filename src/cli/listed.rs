@@ -105,14 +105,20 @@ impl Verify {
         let documents = Documents::open(&self.signed)?;
         let (mut output, mut misses) =
             (self.output.open([self.signed.as_path()])?, Misses::default());
-        documents.each(|text| match Item::read_signed(text, self.chain)? {
+        let check = |text: &str| match Item::read_signed(text, self.chain)? {
             Item::Document(document) => {
-                output.record(&verdict(&Signed::from_document(&document)?)?)
+                Verdict::on(&Signed::from_document(&document)?).map(Checked::Document)
             }
-            Item::Answer(list) => list.iter().try_for_each(|listed| {
-                let checked = listed.signed.clone().and_then(|signed| verdict(&signed));
-                let is_valid = checked.is_ok();
-                let mut result = misses.note(listed, checked);
+            Item::Answer(list) => {
+                let check = |it: Listed| (it.signed.clone().and_then(|it| Verdict::on(&it)), it);
+                Ok(Checked::Answer(list.into_iter().map(check).collect()))
+            }
+        };
+        documents.each_on_all_cores(check, |checked| match checked {
+            Checked::Document(verdict) => output.record(&verdict.announce()),
+            Checked::Answer(list) => list.into_iter().try_for_each(|(verdict, listed)| {
+                let is_valid = verdict.is_ok();
+                let mut result = misses.note(&listed, verdict.map(Verdict::announce));
                 result.set("valid", is_valid);
                 output.record(&result)
             }),
@@ -121,18 +127,41 @@ impl Verify {
     }
 }
 
-fn verdict(signed: &Signed) -> Result<Json> {
-    let unchecked = signed.verify()?.unchecked;
-    let from = signed.review().from.map(|from| from.to_string());
-    let mut verdict =
-        Json::object([("valid", true.into()), ("id", signed.id().into()), ("from", from.into())]);
-    if !unchecked.is_empty() {
-        for part in &unchecked {
-            terminal::warning(format_args!("not checked: {part}"));
-        }
-        verdict.set("unchecked", Json::array(unchecked.into_iter().map(Text::into_owned)));
+/// An [`Item`] whose signatures have been checked.
+enum Checked {
+    Document(Verdict),
+    Answer(Vec<(Result<Verdict>, Listed)>),
+}
+
+/// What `verify` says of a transaction whose signatures hold.
+struct Verdict {
+    json: Json,
+    unchecked: Vec<Text>,
+}
+
+impl Verdict {
+    fn on(signed: &Signed) -> Result<Self> {
+        let unchecked = signed.verify()?.unchecked;
+        let from = signed.review().from.map(|from| from.to_string());
+        let json = Json::object([
+            ("valid", true.into()),
+            ("id", signed.id().into()),
+            ("from", from.into()),
+        ]);
+        Ok(Self { json, unchecked })
     }
-    Ok(verdict)
+
+    /// Warns of what could not be checked, and gives the result.
+    fn announce(self) -> Json {
+        let Self { mut json, unchecked } = self;
+        if !unchecked.is_empty() {
+            for part in &unchecked {
+                terminal::warning(format_args!("not checked: {part}"));
+            }
+            json.set("unchecked", Json::array(unchecked.into_iter().map(Text::into_owned)));
+        }
+        json
+    }
 }
 
 #[derive(Args)]

@@ -33,6 +33,23 @@ impl Backend for Ed25519 {
         };
         check().is_ok()
     }
+
+    #[cfg(feature = "batch")]
+    fn verify_group(&self, unverified: &[super::Unverified<'_>]) -> bool {
+        let check = || {
+            let (mut keys, mut signatures) = (Vec::<VerifyingKey>::new(), Vec::new());
+            for one in unverified {
+                // Decoding a key takes a square root, and most groups have one key.
+                let point = one.key.as_bytes();
+                let same = keys.last().copied().filter(|last| last.as_bytes() == point);
+                keys.push(same.map_or_else(|| VerifyingKey::try_from(point), Ok)?);
+                signatures.push(Signature::from_slice(&one.signature)?);
+            }
+            let messages: Vec<&[u8]> = unverified.iter().map(|one| one.message).collect();
+            ed25519_dalek::verify_batch(&messages, &signatures, &keys)
+        };
+        check().is_ok()
+    }
 }
 
 struct Seed {

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "_ed25519")]
 pub(crate) mod ed25519;
+#[cfg(feature = "batch")]
+mod group;
 #[cfg(feature = "keystore")]
 pub(crate) mod keystore;
 #[cfg(feature = "_nist")]
@@ -21,6 +23,10 @@ mod signer;
 
 use core::fmt;
 
+#[cfg(feature = "batch")]
+pub(crate) use self::group::Group;
+#[cfg(feature = "batch")]
+use self::group::Unverified;
 pub use self::public_key::PublicKey;
 pub use self::secret_key::SecretKey;
 pub use self::signature::Signature;
@@ -166,6 +172,13 @@ trait Backend: Sync {
 
     /// Whether the signature holds. ECDSA takes either S.
     fn verify(&self, point: &[u8], scheme: Scheme, message: &[u8], signature: &[u8]) -> bool;
+
+    /// Whether all of these hold, if the curve has a quicker way to tell than one by one. It need
+    /// not be strict, so it is only for signatures that we made.
+    #[cfg(feature = "batch")]
+    fn verify_group(&self, _unverified: &[Unverified<'_>]) -> bool {
+        false
+    }
 
     fn blind(&self, _entropy: &mut dyn Entropy) -> Result<()> {
         Ok(())

@@ -1,6 +1,5 @@
 //! Signatures, and the one place that repairs those made elsewhere.
 
-use sha2::{Digest, Sha256};
 use spki::der::Decode;
 use spki::der::asn1::UintRef;
 
@@ -14,7 +13,7 @@ pub struct Signature(Made);
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum Made {
     /// By a key in our own memory, which was asked for this [`purpose`].
-    Here(Canonical, [u8; 32]),
+    Here(Canonical, Vec<u8>),
     Elsewhere(Vec<u8>),
 }
 
@@ -92,19 +91,29 @@ impl Signature {
         scheme: Scheme,
         bytes: &[u8],
     ) -> Result<Canonical> {
+        self.into_own(key, scheme, bytes).or_else(|foreign| foreign.verified(key, scheme, bytes))
+    }
+
+    /// The signature, if that key in our own memory made it of these very bytes. Any other is
+    /// given back.
+    pub(super) fn into_own(
+        self,
+        key: &PublicKey,
+        scheme: Scheme,
+        bytes: &[u8],
+    ) -> Result<Canonical, Self> {
         match self.0 {
             Made::Here(signature, made_for) if made_for == purpose(key, scheme, bytes) => {
                 Ok(signature)
             }
-            _ => self.verified(key, scheme, bytes),
+            _ => Err(self),
         }
     }
 }
 
-/// A hash of who signs what, and how. The scheme fixes the length of the key.
-fn purpose(key: &PublicKey, scheme: Scheme, bytes: &[u8]) -> [u8; 32] {
-    let hash = Sha256::new().chain_update([scheme as u8]).chain_update(key.as_bytes());
-    hash.chain_update(bytes).finalize().into()
+/// Who signs what, and how. The scheme fixes the length of the key.
+fn purpose(key: &PublicKey, scheme: Scheme, bytes: &[u8]) -> Vec<u8> {
+    [&[scheme as u8], key.as_bytes(), bytes].concat()
 }
 
 /// Each way to read `bytes` as two halves. DER with short integers can be as long as a raw

@@ -19,11 +19,11 @@ use super::key_options::{Key, KeyOptions, usual_secret};
 use super::output::{Output, OutputOptions};
 use super::sign::{Consent, PayloadPassword};
 use super::{input, outside, terminal};
-use crate::batch::{self, Faults, Reviewed, Row, Rows, Template};
+use crate::batch::{self, Faults, Reviewed, Row, Rows, SelfCheck, Template};
 use crate::custody::gate::{Admitted, Gate};
 use crate::custody::journal::Signing;
 use crate::custody::keystore::Keyring;
-use crate::keys::SecretKey;
+use crate::keys::{SecretKey, Signer};
 use crate::prelude::*;
 use crate::transaction::document::{Signed, Unsigned};
 use crate::transaction::legend::Abi;
@@ -45,6 +45,10 @@ pub(super) struct Batch {
     /// Join PascalCoin operations into one signed document, with one rawoperations
     #[arg(long)]
     pack: bool,
+    /// Stamp Erachain's rows 100 ms apart, so that over 1,500 can be sent in time. They are then
+    /// other transactions: never sign one sheet both with this and without
+    #[arg(long, requires = "template")]
+    spread: bool,
     /// How many threads to use; by default, one for each core
     #[arg(long, short, value_name = "N")]
     jobs: Option<NonZeroUsize>,
@@ -185,6 +189,9 @@ impl Batch {
         if let Some(jobs) = self.jobs {
             batch = batch.with_jobs(jobs);
         }
+        if self.spread {
+            batch = batch.spreading();
+        }
         if self.pack { batch.for_packing() } else { batch }
     }
 
@@ -200,30 +207,23 @@ impl Batch {
         let count = Some(reviewed.summary().count());
         let bar = progress(count, "signing {wide_bar} {human_pos}/{human_len}, {eta} left");
         let picked = reviewed.keys.clone();
-        let sign = |unsigned: &Unsigned| {
+        let signer_of = |unsigned: &Unsigned| {
             advance(bar.as_ref());
-            let signer = picked.find(unsigned.public_key()).map_or(key.signer(), |own| own);
-            if self.consent.no_self_check {
-                unsigned.sign_without_self_check(signer)
-            } else {
-                unsigned.sign(signer)
-            }
+            Ok(picked.find(unsigned.public_key()).map_or(key.signer(), |own| own) as &dyn Signer)
         };
+        let check = if self.consent.no_self_check { SelfCheck::Off } else { SelfCheck::On };
         let mut keep = |run: &[Signed]| gate.iter_mut().try_for_each(|gate| gate.keep(run));
         if self.pack {
             let mut all = Vec::new();
-            let add =
-                |run: &mut Vec<Signed>, unsigned: &Unsigned| sign(unsigned).map(|s| run.push(s));
-            reviewed.in_runs(add, |run| {
+            let add = |run| {
                 all.extend(run);
                 Ok::<(), Error>(())
-            })?;
+            };
+            reviewed.sign_in_runs(check, signer_of, |run| run, add)?;
             keep(&all)?;
             output.json_line(&Signed::pack(&all)?.to_document())?;
         } else {
-            let add =
-                |lines: &mut Lines, unsigned: &Unsigned| sign(unsigned).map(|s| lines.push(s));
-            reviewed.in_runs(add, |lines| {
+            reviewed.sign_in_runs(check, signer_of, Lines::of_signed, |lines| {
                 keep(&lines.to_keep)?;
                 match &bar {
                     Some(bar) if io::stdout().is_terminal() => {
@@ -240,11 +240,7 @@ impl Batch {
 
 fn write_unsigned(reviewed: Reviewed, output: Output) -> Result<()> {
     let mut output = output.streaming();
-    let add = |lines: &mut Lines, unsigned: &Unsigned| {
-        lines.push_unsigned(unsigned);
-        Ok(())
-    };
-    reviewed.in_runs(add, |lines| lines.write(&mut output))?;
+    reviewed.in_runs(|run| Ok(Lines::of_unsigned(run)), |lines| lines.write(&mut output))?;
     output.finish()
 }
 

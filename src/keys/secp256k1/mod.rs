@@ -1,5 +1,7 @@
 //! ECDSA and ECDH on secp256k1, through libsecp256k1.
 
+#[cfg(feature = "fast")]
+mod blinding;
 #[cfg(feature = "_schnorr")]
 mod schnorr;
 
@@ -108,8 +110,21 @@ impl Scalar {
     }
 
     fn times_generator(&self) -> secp256k1::PublicKey {
+        #[cfg(feature = "fast")]
+        if let Some(point) = blinding::times_generator(&self.0) {
+            return point;
+        }
         blind_this_thread();
         secp256k1::PublicKey::from_secret_key(&self.0)
+    }
+
+    fn sign_ecdsa(&self, digest: [u8; 32]) -> RecoverableSignature {
+        #[cfg(feature = "fast")]
+        if let Some(signature) = blinding::sign(&digest, &self.0) {
+            return signature;
+        }
+        blind_this_thread();
+        RecoverableSignature::sign_ecdsa_recoverable(Message::from_digest(digest), &self.0)
     }
 }
 
@@ -137,10 +152,7 @@ impl KeyPair for Secp256k1Pair {
         if scheme != Scheme::EcdsaSecp256k1 {
             return Err(Error::needs_feature("a Schnorr signature", "zilliqa"));
         }
-        let digest = Message::from_digest(ecdsa_digest(message)?);
-        blind_this_thread();
-        let signature = RecoverableSignature::sign_ecdsa_recoverable(digest, &self.secret.0);
-        let (recovery, bytes) = signature.serialize_compact();
+        let (recovery, bytes) = self.secret.sign_ecdsa(ecdsa_digest(message)?).serialize_compact();
         Ok(Canonical { bytes: bytes.to_vec(), recovery_bit: recovery == RecoveryId::One })
     }
 
@@ -152,7 +164,7 @@ impl KeyPair for Secp256k1Pair {
 }
 
 #[cfg(test)]
-#[cfg(feature = "std")]
+#[cfg(all(feature = "std", not(feature = "fast")))]
 mod tests {
     use super::*;
 

@@ -62,7 +62,7 @@ impl Series {
     /// bytes of its public key unless that is the first row's.
     pub(crate) fn read(
         &self,
-        row: u32,
+        row: u64,
         signing_bytes: &[u8],
         carried: &Json,
         other_key: &[u8],
@@ -76,7 +76,7 @@ impl Series {
         let envelope = Envelope { network, public_key, fields, is_own: true };
         let mut unsigned = Unsigned::read(*chain, signing_bytes, &envelope)?;
         unsigned.tag.signature = fields.get_with("signature", |Hex(kept)| Ok(kept))?;
-        unsigned.tag.row = unsigned.tag.row.or(self.numbers_rows.then_some(row.into()));
+        unsigned.tag.row = unsigned.tag.row.or(self.numbers_rows.then_some(row));
         if Some(unsigned.public_key()) != public_key.as_ref() {
             return Err(disagreement("public_key"));
         }

@@ -232,6 +232,26 @@ impl Unsigned {
         self.signed_with(signature)
     }
 
+    /// [`Self::sign`] for each of `all`, which is quicker as they share one self-check. An error
+    /// comes with its place among them.
+    #[cfg(feature = "batch")]
+    pub(crate) fn sign_group<'k>(
+        all: &[Self],
+        signer_of: impl Fn(&Self) -> Result<&'k dyn Signer>,
+    ) -> Result<Vec<Signed>, (usize, Error)> {
+        let (mut group, mut signed) =
+            (crate::keys::Group::default(), Vec::with_capacity(all.len()));
+        for (place, one) in all.iter().enumerate() {
+            let made = signer_of(one)
+                .and_then(|signer| one.ask(signer))
+                .and_then(|made| group.take(made, one.public_key(), one.scheme(), one.to_sign()))
+                .and_then(|signature| one.signed_with(signature));
+            signed.push(made.map_err(|error| (place, error))?);
+        }
+        group.verify().map_err(|place| (place, Error::bad_signature()))?;
+        Ok(signed)
+    }
+
     /// Takes a signature over [`Self::to_sign`] that was made elsewhere.
     ///
     /// # Errors

@@ -65,3 +65,22 @@ impl Run {
         self
     }
 }
+
+#[test]
+fn verify_keeps_the_order_of_many_lines_and_names_the_first_bad_one() {
+    let desk = Desk::new();
+    let rows = "amount\n".to_owned() + &"1\n".repeat(400);
+    let signed = desk.batch(&crate::support::example("erachain"), rows, "").json_lines();
+    let mut lines: Vec<String> = signed.iter().map(ToString::to_string).collect();
+    // Long lines take another way than short ones.
+    for long in [0, 200, 201, 399] {
+        lines[long] += &" ".repeat(1 << 20);
+    }
+    let ids = |all: &[Value]| all.iter().map(|it| it["id"].clone()).collect::<Vec<_>>();
+    assert_eq!(ids(&desk.pipe("verify -", lines.join("\n")).json_lines()), ids(&signed));
+
+    for bad in [350, 201, 90] {
+        lines[bad] = lines[bad].replace("mainnet", "testnet");
+        desk.pipe("verify -", lines.join("\n")).refused(&format!("line {}", bad + 1));
+    }
+}

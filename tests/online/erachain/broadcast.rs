@@ -93,7 +93,7 @@ fn loans_and_a_raised_order_count_in_a_files_total() {
         |total| scene.signed("change_order", &json!({"want_amount": null, "have_amount": total}));
 
     let refusal = scene.ask("broadcast", &lines(&[first.clone(), second.clone(), lend()]));
-    refusal.refused("has 10 ERA").says(&["can take 11 ERA"]);
+    refusal.refused("has 10 ERA, and what is not yet paid of the file can take 11 ERA");
     scene.ask("broadcast", &lines(&[first, second, raise("105.5")])).refused("can take 10.5 ERA");
     assert_eq!(scene.posts(), 0);
 }
