@@ -9,8 +9,9 @@ use crate::values::time::Timestamp;
 
 const SPREAD: &str = "its `timestamp` is later than the template's, as one window cannot carry \
                       all the rows; `broadcast` waits for each";
-const TOO_LATE: &str = "it may expire before the rows above it are sent: order the rows by time, \
-                        or give it a later `timestamp` in a batch of its own";
+const TOO_LATE: &str = "it may expire before the rows above it are sent: have the batch spread \
+                        the rows' times, order the rows by time, or give it a later `timestamp` in \
+                        a batch of its own";
 
 /// Moves the template's time on by a period for each period's worth of rows.
 pub(super) struct Spread<'a> {

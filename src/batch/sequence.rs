@@ -55,6 +55,8 @@ pub(super) fn stated(
 pub(super) struct Counters<'a> {
     template: &'a Template,
     sequence: Sequence,
+    /// How far a place is from the one before it.
+    step: i128,
     next: Vec<Option<i128>>,
     /// Where rows with new references go, once a row has shown that the sheet was signed before.
     /// The rows below them may hold the places that they would get by counting.
@@ -66,12 +68,16 @@ pub(super) struct Counters<'a> {
 }
 
 impl<'a> Counters<'a> {
-    pub(super) fn new(template: &'a Template) -> Self {
+    /// With `is_spread`, milliseconds count up as fast as the rows can be sent, and not by one.
+    pub(super) fn new(template: &'a Template, is_spread: bool) -> Self {
         let (by_account, by_spelling) = (BTreeMap::new(), BTreeMap::new());
         let sequence = template.chain.facts().sequence;
+        let pace = template.chain.facts().pace;
+        let pace = pace.filter(|_| is_spread && sequence == Sequence::Millisecond);
         Self {
             template,
             sequence,
+            step: pace.map_or(1, |pace| (pace.millis / pace.rows).into()),
             next: Vec::new(),
             spare: BTreeMap::new(),
             network: None,
@@ -103,9 +109,9 @@ impl<'a> Counters<'a> {
         let (kept, next) =
             (first.and_then(|first| self.kept(first, counter)), &mut self.next[counter]);
         if let Some((place, highest)) = kept {
-            *next = (*next).max(Some(place + 1));
+            *next = (*next).max(Some(place + self.step));
             let spare = self.spare.entry(counter).or_default();
-            *spare = (*spare).max(highest + 1);
+            *spare = (*spare).max(highest + self.step);
             row.members.retain(|(name, _)| fields(self.sequence).all(|field| field != name));
             row.members.push(self.member(place));
             return Ok(());
@@ -113,12 +119,12 @@ impl<'a> Counters<'a> {
         let spare = self.spare.get_mut(&counter).filter(|_| row.get("reference").is_some());
         match (own, *next) {
             (None, Some(place)) if let Some(spare) = spare.filter(|spare| **spare > place) => {
-                let place = core::mem::replace(spare, *spare + 1);
+                let place = core::mem::replace(spare, *spare + self.step);
                 row.members.push(self.member(place));
             }
-            (Some(Ok(own)), _) => *next = (*next).max(Some(own + 1)),
+            (Some(Ok(own)), _) => *next = (*next).max(Some(own + self.step)),
             (None, Some(place)) => {
-                *next = Some(place + 1);
+                *next = Some(place + self.step);
                 row.members.push(self.member(place));
             }
             // The chain says what is wrong.

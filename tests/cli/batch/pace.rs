@@ -65,3 +65,16 @@ fn a_row_whose_turn_comes_too_late_is_named() {
     };
     assert!(!warns(1000) && warns(2000));
 }
+
+#[test]
+fn a_long_erachain_sheet_is_spread_on_request() {
+    let (desk, rows) = (Desk::new(), "amount\n".to_owned() + &"1\n".repeat(2000));
+    let run = desk.batch(&example("erachain"), rows, "--no-self-check --spread").done();
+    assert!(!run.stderr.contains("expire"), "{run:?}");
+    let millis = |line: &Value| {
+        let signed = coldsign::Signed::from_document(&line.to_string().parse().unwrap()).unwrap();
+        signed.review().nonces[0].value
+    };
+    let times: Vec<u64> = run.json_lines().iter().map(millis).collect();
+    assert!(times.len() == 2000 && times.windows(2).all(|pair| pair[1] - pair[0] == 100));
+}
