@@ -23,7 +23,7 @@ pub(super) struct KeyOptions {
     /// - asks for the secret
     #[arg(long, value_name = "KEY")]
     pub key: Option<PathBuf>,
-    /// The signer's public key: as the chain spells it, SEC 1 hex, or a file: PEM, DER, or what
+    /// The signer's public key: as the chain writes it, SEC 1 hex, or a file: PEM, DER, or what
     /// `key show` prints
     #[arg(long, value_name = "PK", allow_hyphen_values = true)]
     pub public_key: Option<String>,

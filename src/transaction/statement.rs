@@ -32,7 +32,7 @@ use crate::values::json::Json;
 pub struct Payment {
     /// The user's own id for it, which is not signed.
     pub reference: Option<String>,
-    /// Its row in the sheet that it came from, which is not signed.
+    /// The payment's row in the sheet that it came from, which is not signed.
     pub row: Option<u64>,
     /// The account that signs.
     pub from: Option<Account>,
@@ -58,7 +58,7 @@ impl Signed {
 }
 
 impl Unsigned {
-    /// As [`Signed::payments`].
+    /// Lists the payments as [`Signed::payments`] does.
     pub fn payments(&self) -> Vec<Payment> {
         self.review().payments(self.row())
     }
@@ -98,7 +98,7 @@ impl Review {
 }
 
 impl Payment {
-    /// For a row of which nothing is known.
+    /// This fills a row of which nothing is known.
     pub(crate) const BLANK: Self = Self {
         reference: None,
         row: None,
@@ -121,7 +121,8 @@ impl Payment {
         csv::heading(&names)
     }
 
-    /// Its line of that file. A spreadsheet keeps a long id's digits, and runs no text as a formula.
+    /// Writes the payment as a line of CSV. A spreadsheet will keep a long id's digits, and run no
+    /// text as a formula.
     pub fn to_csv(&self, id: Option<&str>, status: &str, note: &str) -> String {
         let (amount, fee) = (self.amount.as_ref(), self.fee.as_ref());
         csv::line(&[

@@ -25,7 +25,7 @@ impl Unit {
     }
 }
 
-/// Splits `1.5 QKC` into its number and one of `units`, whose letter case is free.
+/// Splits `1.5 QKC` into its number and one of `units`, in any letter case.
 fn parse_with_unit(text: &str, units: &[Unit]) -> Result<(Decimal, Unit)> {
     let names = || units.iter().map(|unit| unit.name);
     let number = text.trim_end_matches(|c: char| c.is_ascii_alphabetic());
@@ -48,7 +48,7 @@ pub(crate) fn parse_coins(text: &str, units: &[Unit]) -> Result<(Decimal, &'stat
     Ok((coins, unit.coin))
 }
 
-/// `base_units` of a coin, as whole coins.
+/// Converts `base_units` of a coin to whole coins.
 pub(crate) fn in_coins<C: Coin>(base_units: Decimal) -> Decimal {
     base_units.shift_down(C::DECIMALS).expect("base units are whole")
 }

@@ -28,7 +28,7 @@ pub(crate) fn from_hex(text: &str) -> Result<Vec<u8>> {
     secret_from_hex(text).map(|mut bytes| core::mem::take(&mut *bytes))
 }
 
-/// [`from_hex`] into memory that is wiped.
+/// Reads hex as [`from_hex`] does, into memory that is wiped.
 pub(crate) fn secret_from_hex(text: &str) -> Result<Zeroizing<Vec<u8>>> {
     let digits = strip_0x(text);
     let mut bytes = Zeroizing::new(vec![0; digits.len() / 2]);
@@ -38,7 +38,7 @@ pub(crate) fn secret_from_hex(text: &str) -> Result<Zeroizing<Vec<u8>>> {
     Ok(bytes)
 }
 
-/// [`from_hex`] of exactly `N` bytes.
+/// Reads exactly `N` bytes as [`from_hex`] does.
 pub(crate) fn array_from_hex<const N: usize>(text: &str) -> Result<[u8; N]> {
     let mut bytes = [0; N];
     fill_from_hex(strip_0x(text), &mut bytes).ok_or_else(|| {

@@ -21,7 +21,7 @@ pub(crate) fn heading(names: &[&str]) -> String {
     names.join(",") + "\r\n"
 }
 
-/// One line, of what [`text`] and [`number`] gave.
+/// Joins the cells that [`text`] and [`number`] gave into one line.
 pub(crate) fn line(cells: &[String]) -> String {
     cells.join(",") + "\r\n"
 }

@@ -23,7 +23,7 @@ pub struct Decimal {
 }
 
 impl Decimal {
-    /// Nothing.
+    /// The number zero.
     pub const ZERO: Self = Self::scaled(0, 0);
 
     /// `mantissa` × 10<sup>-`scale`</sup>.
@@ -77,7 +77,7 @@ impl Decimal {
         units.and_then(|units| T::try_from(units).ok()).ok_or_else(too_great)
     }
 
-    /// Both mantissas at the finer scale; `None` for one that overflows there.
+    /// Returns both mantissas at the finer scale, with `None` for one that overflows there.
     fn aligned(self, other: Self) -> (Option<U512>, Option<U512>, u8) {
         let scale = self.scale.max(other.scale);
         (self.mantissa_at(scale), other.mantissa_at(scale), scale)

@@ -25,7 +25,7 @@ pub enum ErrorKind {
     UnknownField,
     /// A field is given twice.
     RepeatedField,
-    /// A value is not spelt or encoded as its kind must be.
+    /// A value is not written or encoded as its kind must be.
     Malformed,
     /// An address, key or phrase fails its checksum.
     Checksum,
@@ -75,7 +75,7 @@ macro_rules! kind_names {
         impl ErrorKind {
             const NAMES: &[(&str, Self)] = &[$(($name, Self::$kind)),*];
 
-            /// Its name in snake case, such as `nonce_reused`. It never changes.
+            /// The kind's name in snake case, such as `nonce_reused`. It never changes.
             pub const fn name(self) -> &'static str {
                 match self {
                     $(Self::$kind => $name),*
@@ -130,7 +130,7 @@ serde_as_text!(ErrorKind);
 
 /// A refusal or a failure. It never holds a secret.
 ///
-/// It displays as the field in backquotes, the problem, and then the mend.
+/// It displays as the field in backquotes, the problem, and then the advice.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error(Box<Details>);
 
@@ -272,7 +272,7 @@ impl Error {
         self
     }
 
-    /// [`Self::at`], unless the error has a place already.
+    /// Does what [`Self::at`] does, unless the error has a place already.
     pub(crate) fn or_at(self, step: impl fmt::Display) -> Self {
         if self.0.place.is_none() { self.at(step) } else { self }
     }
@@ -283,7 +283,7 @@ impl Error {
         self
     }
 
-    /// Names the setting that the mend speaks of.
+    /// Names the setting that the advice speaks of.
     pub(crate) fn hinting(mut self, hint: impl Into<Hint>) -> Self {
         self.0.hint = Some(hint.into());
         self
@@ -304,7 +304,7 @@ impl Error {
         self
     }
 
-    /// For a line of a file of documents, whose number is not that of a spreadsheet's row.
+    /// Names a line of a file of documents, whose number is not that of a spreadsheet's row.
     pub(crate) fn in_line(self, line: u64) -> Self {
         self.in_row(line).about(format!("line {line}"))
     }
@@ -331,7 +331,7 @@ impl Error {
         self
     }
 
-    /// What went wrong, without the place or the mend.
+    /// What went wrong, without the place or the advice.
     pub(crate) fn problem(&self) -> &str {
         &self.0.problem
     }

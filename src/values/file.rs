@@ -16,9 +16,9 @@ const SYNC_EVERY: usize = 4 * MIB;
 /// Who may read a new file.
 #[derive(Clone, Copy)]
 pub(crate) enum Readers {
-    /// Mode 0600, from the moment that it exists.
+    /// The file has mode 0600 from the moment that it exists.
     Owner,
-    /// As the umask has it, and nobody whom the file that it replaces shuts out.
+    /// The umask decides, but nobody is let in who could not read the file that is replaced.
     Usual,
 }
 

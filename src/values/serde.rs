@@ -1,4 +1,4 @@
-//! `serde` for the values that have one spelling.
+//! `serde` for the values that have one written form.
 
 /// Writes a type as its `Display` and reads it through its `FromStr`, so that every check holds.
 macro_rules! serde_as_text {

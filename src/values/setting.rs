@@ -28,11 +28,11 @@ pub enum Setting {
     PayloadPassword,
     /// The chain of a key file.
     Chain,
-    /// Leave to pass the fee guard.
+    /// Permission to pass the fee guard.
     AllowHighFee,
     /// The journal.
     Journal,
-    /// Leave to sign a nonce that the journal has.
+    /// Permission to sign a nonce that the journal has.
     Replace,
     /// A reference whose payment is to be signed anew.
     Renew,
@@ -62,7 +62,7 @@ pub enum Setting {
     Node,
     /// The certificate authority of a private node.
     Ca,
-    /// Leave to send a file that the balance does not cover.
+    /// Permission to send a file that the balance does not cover.
     AllowShortBalance,
     /// How long from now a prepared request will be sent.
     Delay,
@@ -73,7 +73,7 @@ pub enum Setting {
 }
 
 impl Setting {
-    /// Its name in snake case, such as `key_name`.
+    /// The setting's name in snake case, such as `key_name`.
     pub const fn name(self) -> &'static str {
         match self {
             Self::Key => "key",
@@ -127,7 +127,7 @@ impl Setting {
 pub(crate) struct Hint {
     pub setting: Setting,
     pub value: Option<Text>,
-    /// Others that it needs beside it.
+    /// The other settings that this one needs beside it.
     pub beside: Vec<Hint>,
 }
 

@@ -6,7 +6,7 @@ use zeroize::Zeroizing;
 
 use crate::prelude::*;
 
-/// Text in which whatever could move the cursor, reorder a line or hide is spelt as an escape.
+/// Text in which whatever could move the cursor, reorder a line or hide is named as an escape.
 pub(crate) struct Escaped<'a>(pub &'a str);
 
 impl fmt::Display for Escaped<'_> {
@@ -17,8 +17,8 @@ impl fmt::Display for Escaped<'_> {
 
 /// [`Escaped`] between quotes. Quotes and backslashes are escaped too, so no two texts look alike.
 ///
-/// A run of blanks is spelt out, or it could push words to where a wrapped line looks like a row
-/// of the review.
+/// A run of blanks is shown as a count, or it could push words to where a wrapped line looks like
+/// a row of the review.
 pub(crate) struct Quoted<'a>(pub &'a str);
 
 impl fmt::Display for Quoted<'_> {
@@ -109,7 +109,7 @@ pub(crate) fn utf16_order(start: &[u8]) -> Option<fn([u8; 2]) -> u16> {
     }
 }
 
-/// UTF-8 or UTF-16, as Notepad and PowerShell save them. A code page is never guessed.
+/// Decodes UTF-8 or UTF-16, as Notepad and PowerShell save them. A code page is never guessed.
 pub(crate) fn decode(bytes: &[u8]) -> Option<Zeroizing<String>> {
     let Some(unit) = utf16_order(bytes) else {
         let text = core::str::from_utf8(bytes.strip_prefix(UTF8_BOM).unwrap_or(bytes)).ok()?;
@@ -127,12 +127,12 @@ pub(crate) fn decode(bytes: &[u8]) -> Option<Zeroizing<String>> {
 /// The length up to which a word of the user's is repeated in an error. No secret is this short.
 const LONGEST_ECHO: usize = 30;
 
-/// `word`, unless it is long enough to be a secret pasted in the wrong place.
+/// Returns `word`, unless it is long enough to be a secret pasted in the wrong place.
 pub(crate) fn echo(word: &str) -> &str {
     if word.len() <= LONGEST_ECHO { word } else { "(too long to show)" }
 }
 
-/// The mend for a `word` that is none of `choices`: the nearest one, or else the list.
+/// The advice for a `word` that is none of `choices`: the nearest one, or else the list.
 pub(crate) fn suggest<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> String {
     let choices: Vec<&str> = choices.into_iter().collect();
     match nearest(word, &choices) {

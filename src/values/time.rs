@@ -1,4 +1,4 @@
-//! Instants, and their RFC 3339 spelling.
+//! Instants, and their RFC 3339 format.
 
 use core::fmt;
 use core::str::FromStr;
@@ -15,7 +15,7 @@ const NANOS_PER_MILLI: u32 = 1_000_000;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Timestamp {
     millis: i64,
-    /// Kept so that a chain can refuse digits that it would otherwise drop.
+    /// This is kept so that a chain can refuse digits that it would otherwise drop.
     finer_than_millis: bool,
 }
 
@@ -50,7 +50,7 @@ impl FromStr for Timestamp {
 
     fn from_str(text: &str) -> Result<Self> {
         let time = DateTime::parse_from_rfc3339(text).ok();
-        // chrono spells a leap second as a fraction of 1 or more. No chain's clock has one.
+        // chrono writes a leap second as a fraction of 1 or more. No chain's clock has one.
         let time = time.filter(|time| time.timestamp_subsec_nanos() < 1000 * NANOS_PER_MILLI);
         let time = time.ok_or_else(|| {
             let mend = "write the date, the time and the zone, as in 2026-03-14T09:26:53Z";

@@ -25,7 +25,7 @@ impl AnyChain {
         crate::CHAINS
     }
 
-    /// Its name in requests and documents.
+    /// The chain's name in requests and documents.
     pub fn name(self) -> &'static str {
         self.facts().name
     }
@@ -78,7 +78,7 @@ impl AnyChain {
         Some(Quantity::new(guard.coins, Asset::Coin(unit.coin)))
     }
 
-    /// Checks an address, in any spelling that one of the chain's requests takes. A request's own
+    /// Checks an address, in any format that one of the chain's requests takes. A request's own
     /// type may take fewer: an EVM payment on Zilliqa refuses a `zil1` address.
     ///
     /// # Errors
@@ -88,7 +88,7 @@ impl AnyChain {
         self.0.parse_account(address)
     }
 
-    /// Reads a public key as the chain's users spell it, or as hex of its bytes or its SPKI.
+    /// Reads a public key as the chain's users write it, or as hex of its bytes or its SPKI.
     ///
     /// # Errors
     /// When it is no valid key of this chain.
@@ -108,7 +108,7 @@ impl AnyChain {
         self.require_own(&key).map(|()| key)
     }
 
-    /// Spells a public key as the chain's users do.
+    /// Formats a public key as the chain's users write it.
     ///
     /// # Errors
     /// When the chain does not use the key's curve.
@@ -131,7 +131,7 @@ impl AnyChain {
         }
     }
 
-    /// Reads a secret in any plain spelling of the chain's wallets.
+    /// Reads a secret in any plain format of the chain's wallets.
     ///
     /// A Zilliqa phrase has two keys, and this gives the retired native one. To pay from the EVM
     /// account that wallets show, use [`Self::secret_key_for`].

@@ -8,11 +8,11 @@ use crate::values::decimal::Decimal;
 
 /// What never changes about a chain. No field has a default, so a new chain must answer each.
 pub(crate) struct Facts {
-    /// Its name in requests and documents.
+    /// The chain's name in requests and documents.
     pub name: &'static str,
     /// The curves of its keys, the usual one first.
     pub curves: &'static [Curve],
-    /// Every unit of its own coins.
+    /// Every unit of the chain's own coins.
     pub units: &'static [Unit],
     pub requests: &'static [RequestType],
     /// The type of its usual payment, which is meant where none is named.
@@ -26,14 +26,14 @@ pub(crate) struct Facts {
     pub actions: &'static [&'static str],
     /// Whether a signature holds on one network only.
     pub signs_network: bool,
-    /// `None` where the node sets the fee, and no request can raise it by a slip.
+    /// This is `None` where the node sets the fee, so that no mistake in a request can raise it.
     pub fee_guard: Option<FeeGuard>,
     pub sequence: Sequence,
-    /// `None` where no transaction expires within minutes.
+    /// This is `None` where no transaction expires within minutes.
     pub pace: Option<Pace>,
     /// The request fields by which one key sends from several accounts.
     pub sender_fields: &'static [&'static str],
-    /// Its members of a document that are read rather than derived. It checks them itself.
+    /// The members of a document that are read rather than derived. The chain checks them itself.
     pub carried_fields: &'static [&'static str],
     /// Whether [`Chain::pack`](super::Chain::pack) joins signed transactions into one payload.
     pub packs: bool,
@@ -55,7 +55,7 @@ impl Facts {
 /// The fee above which it is more likely a slip than meant.
 #[derive(Clone, Copy)]
 pub(crate) struct FeeGuard {
-    /// In whole coins of the chain's first.
+    /// The largest fee that passes, in whole units of the chain's first coin.
     pub coins: u64,
     /// A fee that is paid in a token is held to as many base units as those coins have.
     pub decimals: u8,
@@ -80,7 +80,7 @@ pub(crate) enum Sequence {
         previous: Option<&'static str>,
     },
     Millisecond,
-    /// Nothing: equal transactions are one transaction.
+    /// Nothing orders them, so equal transactions are one transaction.
     Unordered,
 }
 

@@ -28,8 +28,8 @@ impl<'a> Derivation<'a> {
         Self { passphrase: Some(passphrase), ..self }
     }
 
-    /// For a secret that nothing is derived from. Ignoring the options would give another key
-    /// than the one that was asked for.
+    /// Refuses these options for a secret that nothing is derived from. Ignoring them would give
+    /// another key than the one that was asked for.
     pub(crate) fn require_none(self) -> Result<()> {
         let setting = match (self.path, self.passphrase) {
             (Some(_), _) => Setting::Path,
@@ -49,7 +49,7 @@ impl fmt::Debug for Derivation<'_> {
 
 /// The keys of one secret.
 pub(crate) struct Keys {
-    /// It signs by every scheme that has no key of its own.
+    /// This key signs by every scheme that has no key of its own.
     pub usual: SecretKey,
     pub by_scheme: Vec<(Scheme, SecretKey)>,
     /// What to tell someone who may have meant another key.
@@ -88,7 +88,7 @@ pub(crate) type AskPassword<'a> = &'a mut dyn FnMut() -> Result<Zeroizing<String
 /// One key of a wallet file.
 pub(crate) struct WalletEntry {
     pub name: Option<String>,
-    /// In a spelling that [`Chain::parse_secret`](super::Chain::parse_secret) reads and the
-    /// chain's wallets import.
+    /// The secret, in a format that [`Chain::parse_secret`](super::Chain::parse_secret) reads and
+    /// the chain's wallets import.
     pub secret: Zeroizing<String>,
 }

@@ -33,14 +33,14 @@ use crate::values::json::{Fields, Json};
 /// Members that a chain adds to a document or to `key show`.
 pub(crate) type Extras = Vec<(&'static str, Json)>;
 
-/// A chain: its spellings, its keys, and the ways into its typed transactions.
+/// A chain: its formats, its keys, and the ways into its typed transactions.
 pub(crate) trait Chain: Sync {
     fn facts(&self) -> &'static Facts;
 
-    /// The network, spelt as a [`Review`] of a transaction for it would spell it.
+    /// The network, named as a [`Review`] of a transaction for it would name it.
     fn parse_network(&self, text: &str) -> Result<Text>;
 
-    /// An address in any spelling that any of the chain's requests takes.
+    /// An address in any format that any of the chain's requests takes.
     fn parse_account(&self, text: &str) -> Result<Account>;
 
     /// The owner that a request's `from` names, which may say less than an address does.
@@ -55,7 +55,7 @@ pub(crate) trait Chain: Sync {
 
     fn parse_public_key(&self, text: &str) -> Result<PublicKey>;
 
-    /// Spells a key on one of the chain's curves.
+    /// Formats a key that is on one of the chain's curves.
     fn spell_public_key(&self, key: &PublicKey) -> String;
 
     /// `address`, and whatever else `key show` tells of a key.
@@ -71,7 +71,7 @@ pub(crate) trait Chain: Sync {
         &[ShownAddress::RECEIVING]
     }
 
-    /// Reads a secret in any plain spelling of the chain's wallets. The text comes trimmed.
+    /// Reads a secret in any plain format of the chain's wallets. The text comes trimmed.
     fn parse_secret(&self, text: &str, derivation: Derivation<'_>) -> Result<Keys>;
 
     /// The BIP-32 paths at which wallets keep account `i` of a phrase.
@@ -83,7 +83,7 @@ pub(crate) trait Chain: Sync {
         None
     }
 
-    /// A new secret, spelt so that the chain's wallets can restore it.
+    /// A new secret, written so that the chain's wallets can restore it.
     fn new_secret(&self, entropy: &mut dyn Entropy) -> Result<Zeroizing<String>>;
 
     /// The secrets in one of the chain's wallet files; `None` if `file` is not one.
@@ -148,7 +148,7 @@ pub(crate) trait Transaction: Any + Send + Sync {
     /// Every way to a signature passes here: builders, requests and unsigned documents.
     fn check(&self) -> Result<()>;
 
-    /// Called only once [`Self::check`] has passed.
+    /// This is called only after [`Self::check`] has passed.
     fn signing_bytes(&self) -> Vec<u8>;
 
     /// What a signer is handed, unless that is the signing bytes themselves.

@@ -15,7 +15,7 @@ pub enum UnsignedNetwork {
 }
 
 impl UnsignedNetwork {
-    /// Its name in requests and documents.
+    /// The network's name in requests and documents.
     pub const fn name(self) -> &'static str {
         match self {
             Self::Mainnet => "mainnet",

@@ -67,7 +67,7 @@ pub struct Xpub {
 pub struct ChildAccount {
     /// The path that picks its key from the phrase.
     pub path: String,
-    /// Its key.
+    /// The child's public key.
     pub public_key: PublicKey,
     /// The address to receive on. On Zilliqa it is the EVM one.
     pub address: String,
@@ -104,7 +104,7 @@ impl Xpub {
         Json::object([("xpub", self.text.as_str().into()), ("path", self.path.as_str().into())])
     }
 
-    /// Where it is in its phrase.
+    /// The xpub's BIP-32 path in its phrase.
     pub fn path(&self) -> &str {
         &self.path
     }

@@ -12,11 +12,13 @@ const SHARED_FIELDS: [&str; 7] =
 
 /// A document's members, for a chain to read its transaction by.
 pub(crate) struct Envelope<'a> {
-    /// As written. A chain that signs it reads it from the bytes where it can.
+    /// The network as the document gives it. A chain that signs the network reads it from the bytes
+    /// where it can.
     pub network: Option<&'a str>,
-    /// On one of the chain's curves.
+    /// The signer's key, which is on one of the chain's curves.
     pub public_key: Option<PublicKey>,
-    /// For the chain's [`carried_fields`](crate::transaction::chain::Facts::carried_fields).
+    /// The document's members, from which the chain reads its
+    /// [`carried_fields`](crate::transaction::chain::Facts::carried_fields).
     pub fields: Fields<'a>,
     /// This process made the bytes, and has already put them through every check.
     pub is_own: bool,
@@ -70,7 +72,7 @@ pub(crate) fn disagreement(field: &str) -> Error {
     Error::conflict("disagrees with the transaction's own bytes", MEND).at(field)
 }
 
-/// Equality, but for the order of members and the spelling of hex.
+/// Whether two values are equal, ignoring the order of members and how hex is written.
 fn is_same(given: &Json, derived: &Json) -> bool {
     match (given, derived) {
         (Json::String(given), Json::String(derived)) => {

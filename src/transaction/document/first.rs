@@ -31,12 +31,12 @@ const SEALED: [&str; 2] = ["ciphertext", "ciphertext_nonce"];
 /// A request, and the way to build it again with another nonce or time.
 pub(crate) type Rebuild<'a> = (&'a Json, &'a dyn Fn(&Json) -> Result<Unsigned>);
 
-/// The transaction that stands for a reference: the first, until that is mended or renewed.
+/// The transaction that stands for a reference: the first, until that is corrected or renewed.
 pub(crate) struct First {
-    /// With its signature, if that was kept.
+    /// The transaction, with its signature if that was kept.
     pub unsigned: Unsigned,
     pub review: Review,
-    /// Its [`Unsigned::plaintext_digest`].
+    /// The transaction's [`Unsigned::plaintext_digest`].
     pub plaintexts: Option<[u8; 32]>,
     pub has_expired: bool,
     /// The user asked for this reference to be renewed.
@@ -93,7 +93,7 @@ impl First {
         (own.chain, &own.network, own.from) == (review.chain, &review.network, review.from)
     }
 
-    /// `request`, with this transaction's nonce or time.
+    /// Returns `request` with this transaction's nonce or time.
     fn moved(&self, request: &Json, review: &Review) -> Option<Json> {
         if self.is_left_behind() || !self.shares_sequence_with(review) {
             return None;
@@ -112,7 +112,8 @@ impl First {
         Some(request)
     }
 
-    /// Both are reviewed now, by the same code, so no change of a review's wording can part them.
+    /// Both are reviewed now by the same code, so a change in a review's wording cannot make them
+    /// differ.
     pub(crate) fn is_same_payment(&self, candidate: &Unsigned) -> bool {
         let plaintexts = self.plaintexts.zip(candidate.plaintext_digest());
         let sealed: &[&str] = if plaintexts.is_some() { &SEALED } else { &[] };
@@ -165,7 +166,8 @@ impl Unsigned {
         Ok((unsigned, review))
     }
 
-    /// This transaction, with all that came beside the bytes of `other`, which is the same payment.
+    /// Returns this transaction with all that came beside the bytes of `other`, which is the same
+    /// payment.
     fn in_place_of(&self, other: Self) -> Self {
         let (signature, asked_digest) = (self.tag.signature.clone(), Some(other.approval_digest()));
         let tag = Tag { signature, asked_digest, ..other.tag };

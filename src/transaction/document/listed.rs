@@ -11,7 +11,7 @@ use crate::values::json::Json;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Listed {
-    /// Its chain.
+    /// The transaction's chain.
     pub chain: AnyChain,
     /// The id that the node gives it, which nothing has checked.
     pub id: Option<String>,
@@ -19,7 +19,7 @@ pub struct Listed {
     pub signed: Result<Signed>,
     /// The recipient's key, where the node tells it. It is checked against the address before use.
     pub(crate) peer: Option<PublicKey>,
-    /// Its encrypted message, where the node tells that and no signature.
+    /// The encrypted message, where the node lists it without a signature.
     pub(crate) sealed: Option<Vec<u8>>,
 }
 
@@ -40,7 +40,8 @@ impl Listed {
         chains.find_map(|chain| chain.0.listed_in(answer))
     }
 
-    /// One transaction among the items shows what the list is, and the rest are then its misses.
+    /// One readable item shows that this is a list of transactions. The rest then count as
+    /// unreadable ones.
     fn in_list(items: &[Json], chain: Option<AnyChain>) -> Option<Vec<Self>> {
         let read = |item: &Json| match item.get("payload").and(item.get("chain")) {
             Some(_) => Some(vec![Self::of_document(item).ok()?]),

@@ -63,7 +63,7 @@ impl Signed {
         self.receipt.as_ref()
     }
 
-    /// Has its review name the calls that `abi` knows.
+    /// Makes the review name the calls that `abi` knows.
     #[must_use]
     pub fn with_abi(self, abi: &Abi) -> Self {
         Self { abi: Some(abi.clone()), ..self }
@@ -112,7 +112,7 @@ impl Signed {
         self.to_next_document(&mut LastKey::default())
     }
 
-    /// [`Self::to_document`], for one of many.
+    /// Does what [`Self::to_document`] does, for one of many documents.
     pub(crate) fn to_next_document(&self, last_key: &mut LastKey) -> Json {
         let body = [("id", self.id().into()), ("payload", self.payload())];
         let mut extras: Extras = self.transaction.extras();
@@ -129,7 +129,7 @@ impl Signed {
         self.transaction.signature().map(|signature| ("signature", to_hex(signature).into()))
     }
 
-    /// Its chain.
+    /// The transaction's chain.
     pub fn chain(&self) -> AnyChain {
         self.transaction.chain()
     }
@@ -160,8 +160,8 @@ impl Signed {
         self.tag.reference.as_deref()
     }
 
-    /// Its row of a batch, as the sheet's writer counts. The command's `batch` always gives it,
-    /// and the library's does when it is asked to number its rows. It is not signed.
+    /// The transaction's row in a batch, as a spreadsheet numbers it. The command's `batch` always
+    /// gives it, and the library's does when it is asked to number its rows. It is not signed.
     pub fn row(&self) -> Option<u64> {
         self.tag.row
     }
@@ -237,8 +237,8 @@ impl<'a> Decryption<'a> {
         Self { password: Some(password), ..self }
     }
 
-    /// One's own key and the other side's, for a message between `sender` and the account whose
-    /// key `is_recipient` knows.
+    /// Finds one's own key and the other side's, for a message between `sender` and the account
+    /// whose key `is_recipient` recognises.
     pub(crate) fn parties(
         &self,
         sender: &PublicKey,

@@ -11,22 +11,23 @@ use crate::values::text::is_deceptive;
 /// online machine can still broadcast the batch.
 const ROW_URI: &str = "coldsign:row:";
 
-/// It travels beside a transaction, from its request to its signed document.
+/// The unsigned data that travels beside a transaction, from its request to its signed document.
 #[derive(Clone, Default)]
 pub(crate) struct Tag {
     pub reference: Option<String>,
-    /// Its row of a batch, as the sheet's writer counts.
+    /// The transaction's row in a batch, as a spreadsheet numbers it.
     pub row: Option<u64>,
     /// Whether it is judged as part of a batch. No document has this.
     pub is_in_batch: bool,
     /// The signature that a journal kept, which is used in place of a new one. No document has it.
     pub signature: Option<Vec<u8>>,
-    /// For a journal's transaction that stands in for another: that one's approval digest.
+    /// If this is a journal's transaction that stands in for another, this is the other's approval
+    /// digest.
     pub asked_digest: Option<[u8; 32]>,
 }
 
 impl Tag {
-    /// From a request or a document.
+    /// Reads the tag of a request or a document.
     pub(crate) fn read(fields: &Fields<'_>) -> Result<Self> {
         let reference = fields.get_with("reference", reference)?;
         let schema = fields.get::<&Json>("$schema")?.and_then(Json::as_str);
@@ -34,7 +35,7 @@ impl Tag {
         Ok(Self { reference, row, ..Self::default() })
     }
 
-    /// Its members of a document.
+    /// The members that the tag adds to a document.
     pub(crate) fn members(&self) -> Extras {
         let reference = self.reference.as_deref().map(|text| ("reference", text.into()));
         let row = self.row.map(|row| match reference {
@@ -45,7 +46,7 @@ impl Tag {
     }
 }
 
-/// Two references that differ in what nobody can see would be paid once each.
+/// Checks a reference. Two that differed only in invisible characters would each be paid.
 pub(super) fn reference(text: &str) -> Result<String> {
     if text.is_empty() {
         Err(Error::malformed("is empty", "give the payment's own id, or leave it out"))

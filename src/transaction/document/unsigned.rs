@@ -54,7 +54,8 @@ impl Unsigned {
         Self { legend, ..self }
     }
 
-    /// Has its review name the calls that `abi` knows. That changes nothing that is signed or judged.
+    /// Makes the review name the calls that `abi` knows. This changes nothing that is signed or
+    /// judged.
     #[must_use]
     pub fn with_abi(mut self, abi: &Abi) -> Self {
         self.legend.abi = Some(abi.clone());
@@ -77,7 +78,7 @@ impl Unsigned {
         self.tag.reference.as_deref()
     }
 
-    /// Its row of a batch, as [`Signed::row`] gives it.
+    /// The transaction's row in a batch, as [`Signed::row`] gives it.
     pub fn row(&self) -> Option<u64> {
         self.tag.row
     }
@@ -145,7 +146,7 @@ impl Unsigned {
         members
     }
 
-    /// Its chain.
+    /// The transaction's chain.
     pub fn chain(&self) -> AnyChain {
         self.transaction.chain()
     }
@@ -220,9 +221,9 @@ impl Unsigned {
         self.attach(self.ask(signer)?)
     }
 
-    /// As [`Self::sign`], but a [`SecretKey`](crate::SecretKey)'s signature is not verified. Any
-    /// other signer's still is. The check guards against faulty hardware, where one bad
-    /// signature can give a key away.
+    /// Signs as [`Self::sign`] does, but does not verify a [`SecretKey`](crate::SecretKey)'s
+    /// signature. Any other signer's is still verified. The check guards against faulty hardware,
+    /// where one bad signature can give a key away.
     ///
     /// # Errors
     /// As [`Self::sign`].

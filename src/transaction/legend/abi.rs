@@ -36,7 +36,7 @@ pub(crate) enum AbiRole {
 #[derive(Debug)]
 pub(crate) struct AbiItem {
     pub role: AbiRole,
-    /// As in `pay(address[],uint256)`. Nothing has checked its types.
+    /// The signature, such as `pay(address[],uint256)`. Nothing has checked its types.
     pub signature: String,
     pub inputs: Vec<AbiParameter>,
     #[cfg(feature = "online")]
@@ -45,14 +45,14 @@ pub(crate) struct AbiItem {
 
 #[derive(Debug)]
 pub(crate) struct AbiParameter {
-    /// It may be empty.
+    /// The parameter's name, which may be empty.
     pub name: String,
-    /// As a signature spells it.
+    /// The type, as it is written in a signature.
     pub kind: String,
 }
 
 impl AbiParameter {
-    /// Their types, between brackets.
+    /// Writes the parameters' types between brackets.
     pub(crate) fn tuple(all: &[Self]) -> String {
         format!("({})", all.iter().map(|it| it.kind.as_str()).collect::<Vec<_>>().join(","))
     }

@@ -13,22 +13,22 @@ use crate::values::json::Fields;
 /// 10^78 does not fit a token's amount.
 const MOST_DECIMALS: u8 = 77;
 
-/// Names and scales that come beside the bytes. No policy or journal reads them, and a review marks
-/// all that it owes to them.
+/// Names and decimals that come beside the bytes. No policy or journal reads them, and a review
+/// marks everything that it takes from them.
 #[derive(Clone, Default)]
 pub(crate) struct Legend {
     /// The canonical signature of the function or the constructor.
     pub function: Option<String>,
     /// How many of a deploy's bytes come before its constructor's arguments.
     pub code_length: Option<usize>,
-    /// Those of the token that is sent or allowed.
+    /// The decimals of the token that is sent or allowed.
     pub decimals: Option<u8>,
-    /// No document holds this one.
+    /// No document holds the ABI.
     pub abi: Option<Abi>,
 }
 
 impl Legend {
-    /// From an unsigned document.
+    /// Reads the legend of an unsigned document.
     pub(crate) fn read(document: &Fields<'_>) -> Result<Self> {
         Ok(Self {
             function: document.get("function")?,
@@ -54,7 +54,7 @@ impl Legend {
         }
     }
 
-    /// Its members of an unsigned document.
+    /// The members that the legend adds to an unsigned document.
     pub(crate) fn members(&self) -> Extras {
         let function = self.function.as_deref().map(|it| ("function", it.into()));
         let code_length = self.code_length.map(|it| ("code_length", (it as u64).into()));
@@ -79,7 +79,7 @@ impl Legend {
     }
 }
 
-/// Base units as whole tokens, with the doubt that belongs to them.
+/// Shows base units as whole tokens, and says that this depends on the decimals.
 pub(crate) fn in_tokens(base_units: Decimal, decimals: u8) -> Option<String> {
     Some(format!(
         "{}, if it has {decimals} decimals (not signed)",

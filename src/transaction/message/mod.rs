@@ -74,10 +74,10 @@ pub(crate) trait MessageRules: Sync {
 
     fn digest(&self, form: Form, content: &[u8]) -> Result<[u8; 32]>;
 
-    /// The signer as a policy knows it, and as other programs spell it.
+    /// The signer as a policy knows it, and as other programs write it.
     fn account(&self, form: Form, key: &PublicKey) -> (Account, String);
 
-    /// Whoever made an ECDSA signature.
+    /// Recovers the key that made an ECDSA signature.
     fn recover(&self, digest: &[u8; 32], signature: &[u8]) -> Result<PublicKey>;
 
     /// Adds the one operation of typed data, and all else that it tells.
@@ -109,7 +109,7 @@ impl Message {
         Self::read(chain, form, content, signer)
     }
 
-    /// All that [`Self::new`] asks of the content.
+    /// Makes the checks of the content that [`Self::new`] makes.
     pub(crate) fn check(chain: AnyChain, form: Form, content: &[u8]) -> Result<()> {
         hash(chain, form, content)?;
         // A Safe, for one, takes a signed hash as its owner's word for whatever was hashed.

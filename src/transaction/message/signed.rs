@@ -10,7 +10,7 @@ use crate::values::text::choose;
 const FORMAT: u32 = 1;
 const FORMS: [Form; 3] = [Form::Personal, Form::TypedData, Form::Native];
 
-/// `publicKey` is how Zilliqa's wallets spell it.
+/// Zilliqa's wallets write `publicKey`.
 #[rustfmt::skip]
 const MEMBERS: [&str; 10] = [
     "format", "chain", "form", "address", "public_key", "publicKey", "message", "message_hex",
@@ -68,7 +68,7 @@ impl SignedMessage {
         &self.message.address
     }
 
-    /// r, s and v; in the native form, r and s.
+    /// The signature is r, s and v, or only r and s in the native form.
     pub fn signature(&self) -> &[u8] {
         &self.signature
     }

@@ -27,7 +27,7 @@ pub struct BuildContext<'a> {
 }
 
 impl<'a> BuildContext<'a> {
-    /// For a transaction that `public_key` will sign.
+    /// Makes the context of a transaction that `public_key` will sign.
     pub fn new(public_key: &PublicKey) -> Self {
         Self {
             public_key: *public_key,
@@ -42,12 +42,12 @@ impl<'a> BuildContext<'a> {
         }
     }
 
-    /// For a transaction that `key` will sign, and may encrypt.
+    /// Makes the context of a transaction that `key` will sign, and may encrypt.
     pub fn for_key(key: &'a SecretKey) -> Self {
         Self::new(key.public_key()).with_secret_key(key)
     }
 
-    /// For a context that has only this key's public half so far.
+    /// Adds the secret to a context that has only this key's public half.
     pub(crate) fn with_secret_key(self, key: &'a SecretKey) -> Self {
         Self { secret_key: Some(key), ..self.with_key_agreement(key) }
     }

@@ -19,9 +19,9 @@ pub(crate) struct RequestType {
     pub role: Role,
     /// One short sentence.
     pub summary: &'static str,
-    /// Its fields besides `chain` and `type`, in groups that types can share.
+    /// The type's fields besides `chain` and `type`, in groups that types can share.
     pub groups: &'static [&'static [Field]],
-    /// Set where one secret yields a different key for each scheme.
+    /// This is set where one secret yields a different key for each scheme.
     pub scheme: Option<Scheme>,
 }
 
@@ -65,7 +65,7 @@ impl RequestType {
         if let Role::ReviewedAs(other) = self.role { other } else { self.name }
     }
 
-    /// Its fields as a whole request.
+    /// The fields that the type has as a whole request.
     pub(crate) fn fields(&self) -> impl Iterator<Item = &'static Field> + Clone + use<> {
         self.groups.iter().copied().flatten().chain([&REFERENCE])
     }
@@ -102,7 +102,7 @@ pub(crate) struct Field {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Presence {
     Required,
-    /// Optional, or one of several ways to say a thing, and part of the template.
+    /// The field is in the template, though it is optional or one of several ways to say a thing.
     Suggested,
     Optional,
 }
@@ -133,7 +133,7 @@ impl Field {
 pub(crate) enum Kind {
     /// Free text, in which white space counts.
     Text,
-    /// A string in a spelling of the chain's: an id, a name, a network.
+    /// A string in a format of the chain's: an id, a name, a network.
     Token,
     /// An address or a public key, as a string. A template leaves it blank.
     Address,

@@ -3,8 +3,8 @@
 use crate::prelude::*;
 use crate::values::json::{Fields, Json};
 
-/// Picks one key of a phrase or of a wallet file. The default picks the key that signs where
-/// nothing is said.
+/// Picks one key of a phrase or of a wallet file. The default picks the key that signs when none is
+/// named.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[must_use]
 pub struct KeyChoice {

@@ -12,8 +12,8 @@ use crate::values::json::Json;
 const SEALED: &str = "the text of the encrypted message was not compared, as only a key opens it";
 
 impl Signed {
-    /// [`Self::verify`], and that it is the very transaction that `request` makes. A request with
-    /// no `from` is met by any signer's.
+    /// Does what [`Self::verify`] does, and checks that this is the very transaction that `request`
+    /// makes. A request with no `from` matches any signer.
     ///
     /// The request is built for the signer's key, and must give the same bytes. Where it encrypts
     /// a message, all but the ciphertext is compared, and [`Verified::unchecked`] says so.

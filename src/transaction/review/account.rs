@@ -14,10 +14,10 @@ const LONGEST_ADDRESS: usize = 32;
 pub(crate) trait AddressBytes<const N: usize>: fmt::Display + 'static {
     /// How many of the first bytes say which account it is.
     const IDENTITY_LENGTH: usize = N;
-    /// False where the ledger assigns accounts.
+    /// This is false where the ledger assigns accounts.
     const DERIVED_FROM_KEY: bool = true;
 
-    /// Journals store these, so they never change.
+    /// Journals store these bytes, so their layout never changes.
     fn pack(&self) -> [u8; N];
 
     /// Gets back what [`Self::pack`] gave, with no check.
@@ -47,8 +47,8 @@ macro_rules! address_traits {
 }
 pub(crate) use address_traits;
 
-/// An account on some chain. It displays as that chain's users spell it, and compares by value:
-/// two spellings of one account are equal. `TryFrom` gives the chain's own address type back.
+/// An account on some chain. It displays as that chain's users write it, and compares by value:
+/// two formats of one account are equal. `TryFrom` gives the chain's own address type back.
 #[derive(Clone, Copy)]
 pub struct Account {
     bytes: [u8; LONGEST_ADDRESS],
@@ -74,7 +74,7 @@ impl Account {
         },
     };
 
-    /// Holds `address` without spelling it, which a batch of a million rows never needs.
+    /// Holds `address` without formatting it, which a batch of a million rows never needs.
     pub(crate) fn new<A: AddressBytes<N>, const N: usize>(address: &A) -> Self {
         const { assert!(N <= LONGEST_ADDRESS) };
         let mut bytes = [0; LONGEST_ADDRESS];
@@ -99,7 +99,7 @@ impl Account {
         Ok(A::unpack(core::array::from_fn(|index| self.bytes[index])))
     }
 
-    /// False for the signer of a request that was reviewed without a key.
+    /// This is false for the signer of a request that was reviewed without a key.
     pub fn is_known(&self) -> bool {
         self.form.identity_length > 0
     }

@@ -22,10 +22,11 @@ pub struct Detail {
     pub label: Cow<'static, str>,
     /// The value, in the terms of the label.
     pub value: Value,
-    /// False where the review's text leaves it out: it is at its default, or another row tells it.
+    /// This is false if the review's text leaves the field out, because it has its default value or
+    /// another row shows it.
     pub is_shown: bool,
-    /// False where it rests on what we were told beside the bytes: a token's decimals, the name of
-    /// a function, or a message before its encryption.
+    /// This is false if the value comes from outside the signed bytes, as do a token's decimals, a
+    /// function's name, and a message before its encryption.
     pub is_signed: bool,
     data: Option<Box<Value>>,
     pub(super) depends_on_key: bool,
@@ -45,7 +46,7 @@ impl Detail {
         }
     }
 
-    /// One that only programs need.
+    /// Makes a detail that only programs need.
     pub(crate) fn unshown(name: &'static str, value: impl Into<Value>) -> Self {
         Self::new(name, name, value).shown_if(false)
     }
@@ -65,12 +66,12 @@ impl Detail {
         Self { is_signed: false, ..self }
     }
 
-    /// For a `value` that is in other terms than the request's.
+    /// Adds the request's own data, where `value` is in other terms.
     pub(crate) fn with_data(self, data: impl Into<Value>) -> Self {
         Self { data: Some(Box::new(data.into())), ..self }
     }
 
-    /// Marks one that follows from the signer's key, and so is left out where that is not known.
+    /// Marks a detail that follows from the signer's key, and so is left out if that is not known.
     pub(crate) fn of_signer(self) -> Self {
         Self { depends_on_key: true, ..self }
     }
@@ -91,7 +92,7 @@ impl Detail {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Value {
-    /// Our own words or spelling.
+    /// Words that we wrote or formatted ourselves.
     Words(Cow<'static, str>),
     /// Somebody's text, exactly. It displays quoted and escaped.
     Text(String),
@@ -122,7 +123,7 @@ impl Value {
         Self::Bytes(bytes.into())
     }
 
-    /// Text if it is UTF-8, and otherwise bytes.
+    /// Makes text of `bytes` if they are UTF-8, and otherwise keeps them as bytes.
     pub(crate) fn text_or_bytes(bytes: &[u8]) -> Self {
         core::str::from_utf8(bytes).map_or_else(|_| Self::bytes(bytes), Self::text)
     }

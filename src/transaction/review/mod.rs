@@ -61,7 +61,7 @@ pub struct Review {
     pub earlier: Vec<Review>,
     /// The user's own id for the payment. It comes beside the bytes, and is not signed.
     pub reference: Option<String>,
-    /// It is of a signed message, which has no fee and no place in a sequence.
+    /// Whether this reviews a signed message, which has no fee and no place in a sequence.
     pub(crate) is_message: bool,
     /// Only a gate fills this in, for its policy and its journal.
     pub(crate) approved: Approved,
@@ -90,10 +90,10 @@ pub struct Operation {
     pub to: Option<Account>,
     /// All that it takes from the signers or puts at stake, besides the fee.
     pub amounts: Vec<Quantity>,
-    /// Its other fields.
+    /// The operation's other fields.
     pub details: Vec<Detail>,
-    /// For a call that is exactly one of a narrower type, such as `erc20_approve`: the same
-    /// operation as that type. A rule that names that type judges this instead.
+    /// If this is a call that exactly matches a narrower type, such as `erc20_approve`, this is the
+    /// same operation read as that type. A rule that names that type judges this instead.
     pub reads_as: Option<Box<Operation>>,
 }
 
@@ -113,9 +113,9 @@ pub struct Fee {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Certainty {
-    /// That much is paid.
+    /// Exactly this fee is paid.
     Exact,
-    /// No more is paid.
+    /// No more than this fee is paid.
     AtMost,
     /// The node sets the fee, and this is what its rules give.
     Estimate,
@@ -141,7 +141,7 @@ impl Certainty {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Nonce {
-    /// Whose sequence it is, which may [not be known](Account::is_known).
+    /// The account whose nonce this is, which may [not be known](Account::is_known).
     pub account: Account,
     /// The nonce as signed; on Erachain, the timestamp in milliseconds.
     pub value: u64,

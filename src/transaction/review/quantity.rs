@@ -1,4 +1,4 @@
-//! So much of a coin, a token or an asset.
+//! An amount of a coin, a token or an asset.
 
 use alloc::collections::BTreeMap;
 use core::fmt;
@@ -34,13 +34,13 @@ impl fmt::Display for Asset {
     }
 }
 
-/// So much of something.
+/// An amount, together with its asset.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Quantity {
     /// How much.
     pub value: Decimal,
-    /// Of what.
+    /// The coin, token or asset that is counted.
     pub asset: Asset,
 }
 
@@ -66,7 +66,7 @@ impl Quantity {
         parse_coins(text, units).map(|(coins, symbol)| Self::new(coins, Asset::Coin(symbol)))
     }
 
-    /// Tokens take the largest word for an allowance that is never used up.
+    /// Tokens treat the largest 256-bit number as an allowance that is never used up.
     pub(crate) fn is_unlimited(&self) -> bool {
         self.value == Decimal::from(ruint::aliases::U256::MAX)
     }

@@ -1,4 +1,4 @@
-//! Warnings of slips in a plain payment, which are the same on every chain.
+//! Warnings of likely mistakes in a plain payment, which are the same on every chain.
 
 use super::{Asset, Operation, Review};
 use crate::transaction::chain::Facts;
@@ -28,7 +28,7 @@ impl Review {
         }
     }
 
-    /// `None` where the two cannot be compared.
+    /// Returns `None` if the fee and the amounts cannot be compared.
     fn fee_dwarfs_amounts(&self, chain: &Facts) -> Option<bool> {
         let fee = &self.fee.quantity;
         let payments = u64::try_from(self.operations.len()).ok().filter(|count| *count > 0)?;

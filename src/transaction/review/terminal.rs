@@ -188,7 +188,7 @@ impl Sheet {
         self.details(&operation.details);
     }
 
-    /// Its text is all that there is to judge it by, so it is shown whole, a line to a row.
+    /// A message can be judged only by its text, so that is shown whole, with a row for each line.
     fn message(&mut self, operation: &Operation) {
         let [Detail { label, value: Value::Text(text), .. }] = operation.details.as_slice() else {
             return self.operation(operation);
@@ -220,7 +220,7 @@ impl Sheet {
         }
     }
 
-    /// One transaction, down to its fee.
+    /// Shows one transaction, down to its fee.
     fn transaction(&mut self, review: &Review) {
         self.sender(review);
         match review.operations.as_slice() {
@@ -244,7 +244,7 @@ impl Sheet {
         }
     }
 
-    /// Its place in time, and its lesser fields.
+    /// Shows when the transaction is valid, and its less important fields.
     fn terms(&mut self, review: &Review) {
         self.gap();
         if let Some(reference) = &review.reference {

@@ -76,8 +76,8 @@ impl Json {
             .reduce(|first, _| first)
     }
 
-    /// Holds a value that was built in code to the rules for text: no member twice, and no
-    /// nesting past the limit. Readers differ on which of two members they take.
+    /// Checks a value that was built in code as text is checked: no member may occur twice, and no
+    /// nesting may pass the limit. Readers differ on which of two members they take.
     pub(crate) fn check_members(&self) -> Result<()> {
         self.check_members_at(0)
     }

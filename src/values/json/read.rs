@@ -75,7 +75,7 @@ pub(crate) fn each<'a, T>(
     items.iter().enumerate().map(|(index, item)| read(item).at_index(index)).collect()
 }
 
-/// Bytes spelt in hex, with or without `0x`.
+/// Bytes written in hex, with or without `0x`.
 #[derive(Default)]
 pub(crate) struct Hex(pub Vec<u8>);
 
