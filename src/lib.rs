@@ -8,8 +8,29 @@
 //! Each chain's module has its typed builder, amounts and addresses. All that follows a builder
 //! is the same for every chain: start at [`Unsigned`].
 //!
+//! ```
+//! # #[cfg(feature = "quarkchain")] {
+//! use coldsign::quarkchain::{Amount, Builder, CHAIN, Network};
+//!
+//! // A published test key. Never keep coins on it.
+//! let secret = "0x0d1824d876bf7caf0e9ccd9806f193a1943c55cd16b462e2802a4d7971630d68";
+//! let key = CHAIN.secret_key(secret, Default::default())?;
+//!
+//! let to = "0x2b7bCF6B981eB2d1e5395e0B5b5AE1cCab21343B00000000".parse()?;
+//! let (amount, gas_price): (Amount, Amount) = ("1.5 QKC".parse()?, "1 gwei".parse()?);
+//! let unsigned =
+//!     Builder::transfer(to, amount).build(key.public_key(), Network::Mainnet, 0, gas_price)?;
+//! println!("{}", unsigned.review());
+//! let payload = unsigned.sign(&key)?.payload();
+//! # }
+//! # Ok::<(), coldsign::Error>(())
+//! ```
+//!
+//! [`Unsigned::sign`] applies no fee guard, policy or journal. The `gate` module applies all three.
+//!
 //! The core needs `alloc` and not `std`. It reads no clock and draws no randomness of its own.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![no_std]
 #![cfg_attr(not(feature = "fast"), forbid(unsafe_code))]
 // The core serves all chains and the command line, so a smaller build leaves some of it unused.
@@ -95,3 +116,13 @@ chains! {
     "quarkchain" => quarkchain,
     "zilliqa" => zilliqa,
 }
+
+/// The Rust in the README is compiled as a test.
+#[cfg(all(doctest, feature = "quarkchain"))]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
+/// So is the Rust in the library's page of the manual.
+#[cfg(all(doctest, feature = "quarkchain", feature = "broadcast"))]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryPage;

@@ -5,6 +5,7 @@
 //!
 //! Commands in a `text` block need a node, a device or another program. Their arguments are
 //! checked here, and `tests/online` and `tests/tools` run those that they have stand-ins for.
+//! The `rust` blocks are doctests, which `src/lib.rs` includes.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -17,7 +18,10 @@ fn files_under(folder: &Path) -> Vec<PathBuf> {
 }
 
 fn pages() -> Vec<PathBuf> {
-    [vec![project_file("README.md")], files_under(&project_file("docs"))].concat()
+    let mut pages = files_under(&project_file("docs"));
+    pages.retain(|file| file.extension().is_some_and(|it| it == "md"));
+    pages.extend(["README.md", "CONTRIBUTING.md", "SECURITY.md"].map(project_file));
+    pages
 }
 
 fn desk_with_examples() -> Desk {
@@ -38,8 +42,7 @@ fn every_command_runs_and_prints_what_is_shown() {
         let transcript = format!("\n{}", blocks(&page, "console").concat().replace("\\\n", ""));
         for step in transcript.split("\n$ ").skip(1) {
             let (command, shown) = step.split_once('\n').unwrap_or((step, ""));
-            let run = desk
-                .shell(&format!("exec 2>&1\n{}", command.replace("cargo run -q -- ", "coldsign ")));
+            let run = desk.shell(&format!("exec 2>&1\n{command}"));
             let context = format!("{}: {command}\n{}", page.display(), run.stdout);
             assert_eq!(run.status, Some(shown.contains("error: ").into()), "{context}");
             let mut printed = run.stdout.as_str();
@@ -93,17 +96,30 @@ fn every_request_signs() {
     assert!(runs.len() > 20);
 }
 
+/// The anchor that a Markdown viewer gives each heading of `page`.
+fn anchors(page: &Path) -> Vec<String> {
+    let text = fs::read_to_string(page).unwrap().to_lowercase();
+    let headings = text.lines().filter(|line| line.starts_with('#'));
+    let anchor = |heading: &str| {
+        let words = heading.trim_start_matches('#').trim().replace(' ', "-");
+        words.replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "")
+    };
+    headings.map(anchor).collect()
+}
+
 #[test]
-fn every_link_leads_to_a_file() {
+fn every_link_leads_to_a_file_and_a_heading() {
     for page in pages() {
         for link in fs::read_to_string(&page).unwrap().split("](").skip(1) {
-            let target = link.split([')', '#']).next().unwrap();
-            let is_file = !target.contains("://") && Path::new(target).extension().is_some();
-            assert!(
-                !is_file || page.with_file_name(target).exists(),
-                "{}: {target}",
-                page.display()
-            );
+            let link = link.split(')').next().unwrap();
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let is_file = !file.contains("://") && Path::new(file).extension().is_some();
+            if is_file || file.is_empty() {
+                let target = if is_file { page.with_file_name(file) } else { page.clone() };
+                let is_found = target.exists()
+                    && (anchor.is_empty() || anchors(&target).iter().any(|it| it == anchor));
+                assert!(is_found, "{}: {link}", page.display());
+            }
         }
     }
 }

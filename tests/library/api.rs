@@ -27,6 +27,8 @@ fn the_usual_traits_hold() {
     fn signs(_: impl Signer) {}
     shared::<Unsigned>();
     shared::<Signed>();
+    shared::<coldsign::Review>();
+    shared::<Error>();
     unwinds::<Error>();
     let chain = quarkchain::CHAIN;
     signs(&key(chain) as &dyn Signer);
@@ -41,6 +43,18 @@ fn the_usual_traits_hold() {
     let tick = Duration::from_micros(1500);
     assert_eq!(Timestamp::from(UNIX_EPOCH + tick).unix_millis(), 1);
     assert_eq!(Timestamp::from(UNIX_EPOCH - tick).unix_millis(), -2);
+}
+
+#[test]
+#[cfg(all(feature = "journal", feature = "online", feature = "pkcs11"))]
+fn what_a_service_holds_can_cross_threads() {
+    fn sent<T: Send>() {}
+    fn shared<T: Send + Sync>() {}
+    sent::<coldsign::gate::Gate>();
+    shared::<SecretKey>();
+    shared::<coldsign::pkcs11::TokenKey>();
+    shared::<coldsign::policy::Policy>();
+    shared::<coldsign::online::Client>();
 }
 
 #[test]
