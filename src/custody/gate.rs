@@ -30,6 +30,15 @@
 //! }
 //! ```
 
+#[cfg(test)]
+#[cfg(all(
+    feature = "approvals",
+    feature = "adamant",
+    feature = "erachain",
+    feature = "quarkchain"
+))]
+mod tests;
+
 use alloc::collections::BTreeSet;
 use core::fmt;
 use core::time::Duration;
@@ -73,7 +82,7 @@ impl Default for Controls {
 }
 
 impl Controls {
-    /// The fee guard alone.
+    /// Starts with the fee guard alone.
     pub fn new() -> Self {
         let (policy, journal, wait_limit) = (None, None, USUAL_WAIT_LIMIT);
         Self {
@@ -109,13 +118,15 @@ impl Controls {
     }
 
     /// Admits a transaction whose nonce the journal has for another. Either can then reach the
-    /// chain. It also lets a reference's payment be mended.
+    /// chain. It also lets a reference's payment be corrected.
     pub fn allow_replacing(self) -> Self {
         Self { allows_replacing: true, ..self }
     }
 
     /// Lets the payment of `reference` be signed anew if it has expired, or with another fee if it
     /// has a nonce and never expires. Ask a node first: one that has expired may have been paid.
+    ///
+    /// A gate renews an expired payment once. If that expires too, the gate gives it back.
     pub fn renewing(mut self, reference: impl Into<String>) -> Self {
         self.renewing.insert(reference.into());
         self
@@ -155,6 +166,8 @@ impl Controls {
             offered: Vec::new(),
             shown: Shown::default(),
             admissions,
+            renewals: Vec::new(),
+            renewed: BTreeSet::new(),
             warnings,
         })
     }
@@ -169,18 +182,23 @@ pub struct Gate {
     judge: Judge,
     /// The policy's warnings, each kept until a transaction of its chain comes.
     about_policy: Vec<(&'static str, Warning)>,
-    /// The approvals for the next turn, and those of this one.
+    /// The approvals for the next turn.
     offered: Vec<Approval>,
+    /// The approvals of this turn.
     shown: Shown,
-    /// Each kind among the transactions that wait for the commit.
+    /// The admissions of the transactions that wait for the commit, with each kind listed once.
     admissions: Vec<Admission>,
+    /// The references whose renewal waits for the commit.
+    renewals: Vec<String>,
+    /// The references that this gate has renewed. A late retry must not pay one of them again.
+    renewed: BTreeSet<String>,
     warnings: Vec<Warning>,
 }
 
 enum Judge {
     Nobody,
     Policy(Policy),
-    /// With the policy inside, if there is one.
+    /// The journal holds the policy, if there is one.
     Journal(Box<Journal>),
 }
 
@@ -188,7 +206,7 @@ enum Judge {
 pub(crate) struct Clerk<'g>(Mutex<&'g mut Gate>);
 
 impl<'g> Clerk<'g> {
-    /// Judges one more transaction of an [`Admitted`], and gives what is to be said of its row.
+    /// Judges one more transaction of an [`Admitted`], and gives the warnings for its row.
     pub(crate) fn admit(&self, unsigned: &Unsigned, review: &Review) -> Result<Vec<&'static str>> {
         let remarks = self.gate().judge(unsigned.signing_bytes(), review, Some(unsigned))?;
         Ok(remarks.into_iter().map(Remark::text).collect())
@@ -238,7 +256,7 @@ impl Gate {
         self.admit_built(unsigned, None)
     }
 
-    /// [`Self::admit`] for a request, which `build` may be asked for twice: a payment that mends
+    /// Builds and admits a request. `build` may be called twice, because a payment that corrects
     /// its reference's earlier one gets that one's nonce or time.
     ///
     /// # Errors
@@ -314,22 +332,25 @@ impl Gate {
         Turn(self)
     }
 
-    /// What needs a second look, since this was last called: a rule that allows more than it seems
+    /// Takes the warnings that arose since the last call: a rule that allows more than it seems
     /// to, a journal that a crash left torn, a clock that is behind, or a nonce signed twice.
     pub fn take_warnings(&mut self) -> Vec<Warning> {
         core::mem::take(&mut self.warnings)
     }
 
-    /// Gives back the way that it had, if it has a journal for that to matter to.
+    /// Returns the earlier setting, or `None` if there is no journal and so no need for one.
     pub(crate) fn set_signing(&mut self, signing: Signing) -> Option<Signing> {
         self.journal().map(|journal| journal.set_signing(signing))
     }
 
-    /// Readies it for a service. A commit and [`Self::keep`] then write and do not sync: wait on
+    /// Readies the gate for a service. A commit and [`Self::keep`] then do not sync, so wait on
     /// the result before a signature leaves the process.
     pub(crate) fn share(&mut self) -> Result<Syncer> {
-        let (found, syncer) = self.journal().ok_or_else(no_journal)?.share()?;
-        self.warnings.extend(self.about_policy.drain(..).map(|(_, warning)| warning).chain(found));
+        let journal = self.journal().ok_or_else(no_journal)?;
+        let about_policy = journal.policy().map(Policy::warnings).unwrap_or_default();
+        let (found, syncer) = journal.share()?;
+        self.about_policy.clear();
+        self.warnings.extend(about_policy.into_iter().chain(found));
         Ok(syncer)
     }
 
@@ -342,10 +363,12 @@ impl Gate {
     }
 
     fn recall(&mut self, reference: &str, scope: Scope) -> Result<Option<First>> {
-        self.journal().map_or(Ok(None), |journal| journal.recall(reference, scope))
+        let first = self.journal().map_or(Ok(None), |journal| journal.recall(reference, scope))?;
+        let may_renew = !self.renewed.contains(reference);
+        Ok(first.map(|first| First { is_named: first.is_named && may_renew, ..first }))
     }
 
-    /// Whose approval counts for `unsigned`; `None` if that is nobody's.
+    /// Finds whose approvals count for `unsigned`, or returns `None` if nobody's does.
     fn approved(&mut self, unsigned: &Unsigned) -> Result<Option<Approved>> {
         let (policy, journal) = match &self.judge {
             Judge::Nobody => (None, None),
@@ -371,7 +394,7 @@ impl Gate {
         Ok(Some(Approved::By(approvers)))
     }
 
-    /// A message has no `unsigned`.
+    /// Applies every control to a transaction, or to a message if `unsigned` is `None`.
     fn judge(
         &mut self,
         signing_bytes: &[u8],
@@ -399,6 +422,9 @@ impl Gate {
                 admission?
             }
         };
+        if remarks.contains(&Remark::Renewed) {
+            self.renewals.extend(review.reference.clone());
+        }
         if !self.admissions.contains(&admission) {
             self.admissions.push(admission);
             if matches!(admission, Admission::Replacement | Admission::RepeatWithRival) {
@@ -413,8 +439,9 @@ impl Gate {
 
     fn discard(&mut self) {
         self.admissions.clear();
+        self.renewals.clear();
         self.shown = Shown::default();
-        if let Judge::Journal(journal) = &mut self.judge {
+        if let Some(journal) = self.journal() {
             journal.discard();
         }
     }
@@ -424,7 +451,7 @@ fn no_journal() -> Error {
     Error::missing("no journal has been read", "name one").at_setting(Setting::Journal)
 }
 
-/// The list stays short although nobody takes it.
+/// Skips duplicates, so that the list stays short even if nobody takes it.
 fn warn_once(warnings: &mut Vec<Warning>, warning: Warning) {
     if !warnings.contains(&warning) {
         warnings.push(warning);
@@ -444,7 +471,7 @@ impl fmt::Debug for Gate {
 struct Turn<'g>(&'g mut Gate);
 
 impl<'g> Turn<'g> {
-    /// Only now is it known whether an approved file is the one that came.
+    /// Checks the approvals of a file, whose digest is known only at its end.
     fn end<T, E: From<Error>>(self, held: Result<T, E>) -> Result<Admitted<'g, T>, E> {
         for warning in self.0.shown.unused() {
             warn_once(&mut self.0.warnings, warning);
@@ -471,16 +498,16 @@ pub struct Admitted<'g, T> {
 }
 
 impl<T> Admitted<'_, T> {
-    /// Writes the journal and syncs it, and gives up what was admitted, to be signed.
+    /// Writes the journal and syncs it, and returns what was admitted, so that it can be signed.
     ///
     /// # Errors
     /// When the journal cannot be written, or an approval has expired meanwhile. Then nothing can
     /// be signed.
     pub fn commit(self) -> Result<T> {
-        self.turn.0.shown.close(Timestamp::now())?;
-        if let Judge::Journal(journal) = &mut self.turn.0.judge {
-            journal.record()?;
-        }
+        let gate = &mut *self.turn.0;
+        gate.shown.close(Timestamp::now())?;
+        gate.journal().map_or(Ok(()), Journal::record)?;
+        gate.renewed.extend(gate.renewals.drain(..));
         Ok(self.held)
     }
 
@@ -489,7 +516,7 @@ impl<T> Admitted<'_, T> {
         &self.turn.0.admissions
     }
 
-    /// [`Gate::take_warnings`].
+    /// Takes the gate's warnings, as [`Gate::take_warnings`] does.
     pub fn take_warnings(&mut self) -> Vec<Warning> {
         self.turn.0.take_warnings()
     }
