@@ -46,7 +46,8 @@ fn sources(folder: &str) -> Vec<(String, String)> {
         let code: Vec<&str> = code.filter(|line| !line.trim_start().starts_with("//")).collect();
         vec![(path, code.join("\n"))]
     };
-    entries(folder).into_iter().filter(|name| name != "tests.rs").flat_map(read).collect()
+    let is_code = |name: &String| name != "tests.rs" && name != "tests";
+    entries(folder).into_iter().filter(is_code).flat_map(read).collect()
 }
 
 /// The word after each `marker`.
