@@ -12,7 +12,8 @@ class Refused(Exception):
 
     def __init__(self, error):
         super().__init__(error["message"])
-        self.kind, self.field = error["data"]["kind"], error["data"]["field"]
+        data = error["data"]
+        self.kind, self.field, self.warnings = data["kind"], data["field"], data["warnings"]
 
 
 def call(path, method, **params):
@@ -25,18 +26,26 @@ def call(path, method, **params):
     if not line.endswith(b"\n"):
         raise ConnectionError("the service hung up")
     answer = json.loads(line)
-    for warning in answer.get("warnings", []):
-        print("warning:", warning, file=sys.stderr)
     if "error" in answer:
         raise Refused(answer["error"])
     return answer["result"]
 
 
+def warn(warnings):
+    for warning in warnings:
+        print("warning:", warning, file=sys.stderr)
+
+
 def sign(path, request, reference, attempts=30):
     """The reference makes it safe to ask again: the service gives back its first document."""
+    request = {**request, "reference": reference}
     for left in reversed(range(attempts)):
         try:
-            return call(path, "sign", request={**request, "reference": reference})
+            result = call(path, "sign", request=request, with_warnings=True)
+            warn(result["warnings"])
+            return result["document"]
+        except PermissionError:
+            raise
         except (OSError, Refused) as error:
             if not left or (isinstance(error, Refused) and error.kind != "busy"):
                 raise
@@ -51,6 +60,7 @@ if __name__ == "__main__":
         with open(request_file, encoding="utf-8") as file:
             print(json.dumps(sign(path, json.load(file), reference)))
     except Refused as refusal:
+        warn(refusal.warnings)
         sys.exit(f"{refusal.kind}: {refusal}")
     except OSError as error:
         sys.exit(f"{error}; it is safe to ask again with the same reference")

@@ -13,6 +13,8 @@ use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::values::limits::APPROVAL_BYTES;
 
+pub(super) const REPEATED: &str = "this repeats a transaction in the journal, which counts it once";
+
 #[derive(Args)]
 #[command(next_help_heading = "Controls")]
 pub(super) struct ControlOptions {
@@ -109,7 +111,7 @@ pub(super) fn pass<T>(
     let outcome = admit(gate).and_then(|mut admitted| {
         admitted.take_warnings().iter().for_each(terminal::pass_on);
         if admitted.admissions().contains(&Admission::Repeat) {
-            terminal::note("this repeats a transaction in the journal, which counts it once");
+            terminal::note(REPEATED);
         }
         confirm(&admitted)?;
         admitted.commit()

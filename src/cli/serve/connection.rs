@@ -1,4 +1,4 @@
-//! One client's lines, each within a size and a time.
+//! Reads and answers one client's lines, each within a size limit and a time limit.
 
 use core::time::Duration;
 use std::io::{self, BufRead, BufReader, Read, Write};
@@ -19,7 +19,7 @@ pub(super) struct Limits {
     pub idle: Duration,
 }
 
-/// A deadline for the whole of a line, which a byte now and then does not put off.
+/// A stream with one deadline for a whole line. Sending a byte now and then does not extend it.
 struct Timed<'s> {
     stream: &'s UnixStream,
     deadline: Instant,
@@ -92,7 +92,7 @@ fn answer(line: &[u8], caller: Caller, service: &Service) -> Option<String> {
     Some(protocol::response(id?, outcome, &entry.warnings))
 }
 
-/// For what is refused before any call is read.
+/// Logs and answers a refusal that comes before any call has been read.
 fn refuse(caller: Caller, error: Error) -> String {
     Line::new(caller).write(Some(&error));
     protocol::response(Json::Null, Err(error.into()), &[])

@@ -55,8 +55,8 @@ impl Guest {
 }
 
 impl Guests {
-    /// The one that has kept us waiting longest, of the user who has the most connections. So a
-    /// client that opens many and stalls pushes out its own.
+    /// Picks the longest idle connection of the user who has the most. So a client that opens many
+    /// and stalls pushes out its own.
     fn most_idle(&self) -> Option<u64> {
         let mut counts = BTreeMap::<_, usize>::new();
         for guest in self.by_number.values() {
@@ -115,7 +115,7 @@ impl Crowd {
 }
 
 impl Seat<'_> {
-    /// False if the connection is to end instead.
+    /// Moves to `phase`, or returns false if the connection must end instead.
     #[must_use]
     pub(super) fn enter(&self, phase: Phase) -> bool {
         let mut guests = self.crowd.guests();

@@ -83,11 +83,11 @@ pub(super) struct ServedKeys(Vec<Holder>);
 /// One chain's file or token.
 struct Holder {
     chain: AnyChain,
-    /// Made at the start, as a phrase takes longer to stretch than a payment takes to sign.
+    /// These are derived at the start, because stretching a phrase takes longer than signing.
     usual: Vec<(Option<Scheme>, Key)>,
-    /// `None` for a token.
+    /// A token has no keyring.
     keyring: Option<Keyring>,
-    /// The members of a choice that the operator has settled.
+    /// Whether the operator has fixed `path`, and whether `key_name`.
     is_fixed: [bool; 2],
     descriptions: Vec<Json>,
 }
@@ -206,7 +206,7 @@ impl ServedKeys {
         holder.choose(choice, scheme)
     }
 
-    /// What `key show` prints of each, with its chain.
+    /// Lists what `key show` prints for each key, with its chain.
     pub(super) fn describe(&self) -> Json {
         Json::array(self.0.iter().flat_map(|holder| {
             holder.descriptions.iter().cloned().map(|mut description| {

@@ -11,7 +11,7 @@ use crate::values::json::Json;
 use crate::values::setting::Warning;
 use crate::values::time::Timestamp;
 
-/// The recipients that a line names. The journal has them all.
+/// A line names at most this many recipients. The journal has them all.
 const RECIPIENTS_SHOWN: usize = 10;
 
 /// What is known so far of one call.
@@ -30,7 +30,7 @@ impl Line {
         self.members.set(name, value);
     }
 
-    /// Who pays whom how much, and none of the details.
+    /// Notes who pays whom and how much. The details are left out, as they can hold a message.
     pub(super) fn describe(&mut self, review: &Review) {
         let to = review.operations.iter().filter_map(|operation| operation.to);
         self.set("chain", review.chain);

@@ -74,7 +74,7 @@ fn require_controls(option: clap::Arg) -> clap::Arg {
 
 impl Serve {
     pub(super) fn run(self) -> Result<()> {
-        // This is told before a password is asked for, or the other's journal is waited for.
+        // A running service is reported before we ask for a password or wait for its journal.
         socket::require_unused(&self.socket).at("--socket")?;
         let file = self.controls.policy.clone().unwrap_or_default();
         let bytes = input::bytes(&file, Policy::MAX_BYTES)?;
@@ -98,7 +98,7 @@ impl Serve {
             stop: Stop::on_signals()?,
         };
         let mut started = service.health()?;
-        // Clients take the socket's being there to mean that all is ready.
+        // The socket comes last, because clients take it as the sign that the service is ready.
         let socket = Socket::bind(&self.socket, self.socket_mode).at("--socket")?;
         started.set("socket", self.socket.display().to_string());
         started.set("warnings", warnings);

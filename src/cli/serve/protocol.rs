@@ -11,7 +11,7 @@ use crate::values::setting::Warning;
 use crate::values::text::choose;
 
 const VERSION: &str = "2.0";
-/// Each costs a verification.
+/// Approvals are limited because each one costs a signature check.
 const MOST_APPROVALS: usize = 100;
 const PARSE_ERROR: i32 = -32700;
 const INVALID_REQUEST: i32 = -32600;
@@ -50,6 +50,8 @@ pub(crate) struct Order {
     pub(super) stage: Stage,
     pub(super) key: KeyChoice,
     pub(super) approvals: Vec<Approval>,
+    /// Whether the caller asked for the warnings along with the document.
+    pub(super) with_warnings: bool,
 }
 
 pub(crate) struct Refusal {
@@ -81,8 +83,8 @@ fn coded(code: i32) -> impl Fn(Error) -> Refusal {
 }
 
 impl Call {
-    /// Also gives the id to answer with. A notification has none, and is refused in silence: what
-    /// it signed would be recorded and never given out.
+    /// Reads a call and the id to answer with. A notification has no id and is silently refused,
+    /// because its signature would be recorded and never given out.
     pub(crate) fn read(line: &[u8]) -> (Option<Json>, Result<Self, Refusal>) {
         let text =
             core::str::from_utf8(line).map_err(|_| Error::malformed("not UTF-8", "send that"));
@@ -126,9 +128,9 @@ impl Call {
     pub(crate) fn into_order(self) -> Result<Order> {
         let mut params = self.params;
         let fields = Fields::open(&params).at("params")?;
-        fields.allow_only(
-            ["request", "unsigned", "approvals"].into_iter().chain(KeyChoice::MEMBERS),
-        )?;
+        let known = ["request", "unsigned", "approvals", "with_warnings"];
+        fields.allow_only(known.into_iter().chain(KeyChoice::MEMBERS))?;
+        let with_warnings = fields.get_or_default("with_warnings")?;
         fields.at_most_one(&["request", "unsigned"])?;
         let (name, stage) = if fields.has("unsigned") {
             ("unsigned", Stage::Unsigned)
@@ -143,22 +145,30 @@ impl Call {
         let json = params.remove(name).ok_or_else(missing)?;
         stage.require(&json).or_at(name)?;
         let key = KeyChoice::take_from(&mut params)?;
-        Ok(Order { json, stage, key, approvals: approvals.unwrap_or_default() })
+        Ok(Order { json, stage, key, approvals: approvals.unwrap_or_default(), with_warnings })
     }
 }
 
-/// With its line ending. A result is exactly a document, so warnings go beside it.
+/// Wraps a result for a caller that asked for warnings. Neither a document nor a JSON-RPC response
+/// may have a further member.
+pub(super) fn with_warnings(document: Json, warnings: impl Iterator<Item = String>) -> Json {
+    Json::object([("document", document), ("warnings", Json::array(warnings))])
+}
+
+/// Writes a response and its line ending. An error carries `warnings`, as they can explain it.
 pub(crate) fn response(id: Json, outcome: Result<Json, Refusal>, warnings: &[Warning]) -> String {
     let outcome = match outcome {
         Ok(result) => ("result", result),
         Err(Refusal { code, error }) => {
-            let data = [("kind", error.kind().name().into()), ("field", error.place().into())];
+            let data = [
+                ("kind", error.kind().name().into()),
+                ("field", error.place().into()),
+                ("warnings", Json::array(warnings.iter().map(Warning::to_string))),
+            ];
             let (code, message) = (("code", code.into()), ("message", error.to_string().into()));
             ("error", Json::object([code, message, ("data", Json::object(data))]))
         }
     };
-    let warnings = (!warnings.is_empty())
-        .then(|| ("warnings", Json::array(warnings.iter().map(Warning::to_string))));
-    let members = [("jsonrpc", VERSION.into()), ("id", id), outcome].into_iter().chain(warnings);
+    let members = [("jsonrpc", VERSION.into()), ("id", id), outcome];
     harmless(Json::object(members).to_string()) + "\n"
 }

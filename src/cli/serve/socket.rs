@@ -13,7 +13,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::prelude::*;
 
-/// The pause after a connection that could not be taken, as when no descriptor is left.
+/// We pause this long when a connection cannot be accepted, as when no descriptor is left.
 const BACK_OFF: Duration = Duration::from_millis(50);
 
 pub(super) fn parse_mode(text: &str) -> Result<u32, &'static str> {
@@ -38,7 +38,7 @@ impl Caller {
     }
 }
 
-/// It becomes readable when the service is to stop.
+/// A socket pair that becomes readable when the service is to stop.
 pub(super) struct Stop {
     asked: UnixStream,
     asking: UnixStream,
@@ -58,12 +58,12 @@ impl Stop {
     }
 
     pub(super) fn ask(&self) {
-        // It fails only when it is full, and so has been asked.
+        // The write fails only if the buffer is full, and then a stop was already asked for.
         let _ = (&self.asking).write(&[0]);
     }
 }
 
-/// Refuses a path that holds anything but a socket that nobody listens on. True if it holds that.
+/// Refuses a path that is in use. Returns true if it holds a stale socket, and false if nothing.
 pub(super) fn require_unused(path: &Path) -> Result<bool> {
     let failed = |cause| Error::io(format_args!("look at {}", path.display()), cause);
     match fs::symlink_metadata(path) {
@@ -81,7 +81,7 @@ pub(super) fn require_unused(path: &Path) -> Result<bool> {
     }
 }
 
-/// Its file is removed when it is dropped.
+/// A listener that removes its socket file when it is dropped.
 pub(super) struct Socket {
     listener: UnixListener,
     path: PathBuf,
@@ -95,7 +95,7 @@ fn identity(path: &Path) -> Option<(u64, u64)> {
 impl Socket {
     pub(super) fn bind(path: &Path, mode: u32) -> Result<Self> {
         let failed = |cause| Error::io(format_args!("listen on {}", path.display()), cause);
-        // Of two that start together, the second must not take the first one's socket for stale.
+        // If two services start together, the second must not remove the first one's socket.
         let folder = path.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(".".as_ref());
         let _turn = File::open(folder).and_then(|folder| folder.lock().map(|()| folder));
         if require_unused(path)? {
@@ -115,7 +115,7 @@ impl Socket {
         Ok(socket)
     }
 
-    /// The next client, or `None` once it is time to stop.
+    /// Waits for the next client, or returns `None` once it is time to stop.
     pub(super) fn accept(&self, stop: &Stop) -> Result<Option<UnixStream>> {
         loop {
             let mut watched = [
@@ -141,7 +141,7 @@ impl Socket {
 impl Drop for Socket {
     fn drop(&mut self) {
         if identity(&self.path) == self.identity {
-            // One that is left behind is stale, and stops no restart.
+            // If this fails, the next start replaces the stale socket.
             let _ = fs::remove_file(&self.path);
         }
     }

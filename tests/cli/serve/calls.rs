@@ -67,9 +67,7 @@ fn no_caller_lifts_a_control_and_the_operator_can() {
     ] {
         assert_eq!(client.refusal("sign", &params), refusal);
     }
-    let again = client.try_call("sign", &json!({"request": payment(5, 1, "a")})).unwrap();
-    assert_eq!(again["result"], first);
-    assert!(again["warnings"][0].as_str().unwrap().contains("the same transaction again"));
+    assert_eq!(client.sign(&payment(5, 1, "a")), first);
     drop(service);
 
     let service = Service::start(&desk, &format!("{KEY} --replace --allow-high-fee"));
@@ -79,6 +77,62 @@ fn no_caller_lifts_a_control_and_the_operator_can() {
         client.sign(&payment(5, 2, "a"))["id"],
         desk.sign(&payment(0, 2, "a"), "").json()["id"]
     );
+}
+
+#[test]
+fn a_caller_that_asks_gets_the_warnings_of_the_gate_and_of_the_review() {
+    let desk = desk(&format!("{POLICY}[[allow]]\nchain = 'adamant'"));
+    let service = Service::start(
+        &desk,
+        &format!("{KEY} --chain quarkchain --key adamant.key --chain adamant"),
+    );
+    let mut client = service.connect();
+    let mut ask = |method, request: &Value| {
+        client.result(method, &json!({"request": request, "with_warnings": true}))
+    };
+    let first = ask("sign", &payment(0, 1, "a"));
+    let signed = desk.sign(&payment(0, 1, "a"), "").json();
+    assert_eq!(first, json!({"document": signed, "warnings": []}));
+    let again = ask("sign", &payment(5, 1, "a"));
+    assert_eq!(again["document"], signed);
+    assert!(again["warnings"][0].as_str().unwrap().contains("the same transaction again"));
+
+    // Two equal payments in one second are one transaction here, and only one is paid.
+    let [once, repeat] = [(); 2].map(|()| ask("sign", &example("adamant")));
+    assert!(!once["warnings"].to_string().contains("repeats"));
+    assert!(repeat["warnings"][0].as_str().unwrap().contains("repeats a transaction"));
+    assert_eq!(service.log().last().unwrap()["warnings"], json!([repeat["warnings"][0]]));
+
+    let burnt = varied("quarkchain", &json!({"nonce": 1, "to": format!("0x{:048}", 0)}));
+    let of_review = ask("inspect", &burnt)["document"]["warnings"].clone();
+    assert_ne!(of_review, json!([]));
+    assert_eq!(
+        [&ask("build", &burnt)["warnings"], &ask("sign", &burnt)["warnings"]],
+        [&of_review; 2]
+    );
+}
+
+#[test]
+fn a_retry_does_not_renew_a_payment_again() {
+    let desk = desk("[[allow]]\nchain = 'erachain'");
+    let service = Service::start(&desk, "--key erachain.key --renew a");
+    let [first, renewed, retried] = [1, 2, 3].map(|day| {
+        let own = json!({"reference": "a", "timestamp": format!("2020-01-0{day}T00:00:00Z")});
+        service.connect().sign(&varied("erachain", &own))
+    });
+    assert_ne!(first, renewed);
+    assert_eq!(retried, renewed);
+}
+
+#[test]
+fn the_start_tells_of_a_cap_that_does_not_hold() {
+    let token = "0x2b7bCF6B981eB2d1e5395e0B5b5AE1cCab21343B";
+    let desk = desk(&format!(
+        "[[allow]]\nchain = 'zilliqa'\ntypes = 'evm_call'\n\
+         assets = [{{ asset = '{token}', max_amount = '1000' }}]"
+    ));
+    let started = &Service::start(&desk, "--key zilliqa.key").log()[0];
+    assert!(started["warnings"][0].as_str().unwrap().contains("caps a token"), "{started}");
 }
 
 #[test]
@@ -192,7 +246,9 @@ fn approvals_count_for_their_own_call_only() {
     let faulty = json!({"unsigned": unsigned, "approvals": [ann, {}]});
     assert_eq!(client.refusal("sign", &faulty), "malformed approvals[1]");
     let other = json!({"request": payment(1, 500, "b"), "approvals": [ann, bob]});
-    assert!(client.refusal("sign", &other).starts_with("denied"));
+    let data = &client.try_call("sign", &other).unwrap()["error"]["data"];
+    assert_eq!((&data["kind"], &data["field"]), (&json!("denied"), &json!("approvals")));
+    assert!(data["warnings"][0].as_str().unwrap().contains("is of another transaction"));
 
     let signed = client.result("sign", &json!({"unsigned": unsigned, "approvals": [ann, bob]}));
     assert_eq!(
@@ -203,19 +259,41 @@ fn approvals_count_for_their_own_call_only() {
     assert_eq!(client.result("health", &json!({}))["records"], 1);
 }
 
-#[test]
 #[cfg(feature = "pkcs11")]
-#[ignore = "needs softhsm2 and opensc"]
-fn a_token_s_first_signature_is_the_only_one_that_a_reference_gets() {
-    let (desk, module) = (desk(POLICY), "/usr/lib/softhsm/libsofthsm2.so");
+const MODULE: &str = "/usr/lib/softhsm/libsofthsm2.so";
+
+/// Makes a token with one key, and gives that key's URI.
+#[cfg(feature = "pkcs11")]
+fn token(desk: &crate::support::Desk) -> String {
     desk.write("softhsm.conf", format!("directories.tokendir = {}", desk.path("tokens").display()));
     desk.write("pin", "4711")
         .shell(&format!(
             "mkdir tokens; softhsm2-util --init-token --free --label t --pin 4711 --so-pin 0815
-             pkcs11-tool --module {module} -l -p 4711 -k --key-type EC:secp256k1 --label k --id 01"
+             pkcs11-tool --module {MODULE} -l -p 4711 -k --key-type EC:secp256k1 --label k --id 01"
         ))
         .done();
-    let key = format!("pkcs11:token=t;object=k?module-path={module}");
+    format!("pkcs11:token=t;object=k?module-path={MODULE}")
+}
+
+#[test]
+#[cfg(feature = "pkcs11")]
+#[ignore = "needs softhsm2 and opensc"]
+fn a_token_that_has_lost_its_key_is_the_signer_s_failure_and_the_log_says_why() {
+    let desk = desk(POLICY);
+    let service = Service::start(&desk, &format!("--key {} --password-file pin", token(&desk)));
+    desk.shell(&format!("pkcs11-tool --module {MODULE} -l -p 4711 -b -y privkey --id 01")).done();
+    let params = json!({"request": varied("quarkchain", &json!({"from": null}))});
+    let error = &service.connect().try_call("sign", &params).unwrap()["error"];
+    assert_eq!((&error["code"], &error["data"]["kind"]), (&json!(-32000), &json!("signer")));
+    assert_eq!(service.log().last().unwrap()["reason"], error["message"]);
+}
+
+#[test]
+#[cfg(feature = "pkcs11")]
+#[ignore = "needs softhsm2 and opensc"]
+fn a_token_s_first_signature_is_the_only_one_that_a_reference_gets() {
+    let desk = desk(POLICY);
+    let key = token(&desk);
     let request = varied("quarkchain", &json!({"from": null, "reference": "a"}));
     let service = Service::start(&desk, &format!("--key {key} --password-file pin"));
     let all = std::thread::scope(|scope| {
@@ -249,14 +327,17 @@ fn the_python_client_signs_once_and_reports_a_refusal() {
     };
     let first = run(payment(0, 1, "-")).json();
     assert_eq!(first, desk.sign(&payment(0, 1, "INV-1"), "").json());
-    assert_eq!(run(payment(1, 1, "-")).json(), first);
+    let again = run(payment(1, 1, "-"));
+    assert!(again.stderr.contains("warning: the journal has this reference"));
+    assert_eq!(again.json(), first);
     run(payment(1, 2, "-")).refused("reference_reused: `reference`");
 }
 
 #[test]
-fn the_unit_s_command_has_valid_arguments() {
+fn the_unit_has_valid_arguments_and_does_not_retry_a_wrong_pin() {
     let unit = std::fs::read_to_string(project_file("examples/serve/coldsign.service")).unwrap();
     let unit = unit.replace("\\\n", "");
+    assert!(unit.lines().any(|line| line == "Restart=on-abnormal"));
     let command =
         unit.lines().find_map(|line| line.strip_prefix("ExecStart=/usr/local/bin/coldsign"));
     desk(POLICY).run(&format!("{} --help", command.unwrap())).done();

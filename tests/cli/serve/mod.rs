@@ -98,7 +98,10 @@ impl Client {
     }
 
     fn try_call(&mut self, method: &str, params: &Value) -> Option<Value> {
-        self.send(line_of(method, params))?.answer()
+        let answer = self.send(line_of(method, params))?.answer()?;
+        // Strict clients refuse any member but `jsonrpc`, `id`, and `result` or `error`.
+        assert_eq!(answer.as_object().unwrap().len(), 3, "{answer}");
+        Some(answer)
     }
 
     #[track_caller]
