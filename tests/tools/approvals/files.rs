@@ -70,7 +70,9 @@ fn a_built_call_keeps_what_names_it() {
     desk.write_json("template.json", &template);
     let built =
         desk.pipe("batch - --template template.json --key zilliqa.key --build", "{}").json();
-    assert_eq!(built, desk.run("build template.json --key zilliqa.key").json());
+    let mut alone = desk.run("build template.json --key zilliqa.key").json();
+    alone["$schema"] = "coldsign:row:1".into();
+    assert_eq!(built, alone);
 }
 
 #[test]
