@@ -56,7 +56,7 @@ impl Approve {
         output.finish_with(|out| out.json(&approval.to_document()))
     }
 
-    /// In whole seconds, as people read it.
+    /// Gives the expiry in whole seconds, which are easier to read.
     fn expires(&self) -> Result<Timestamp> {
         const LONGEST: Duration = Duration::from_hours(366 * 24);
         if !(Duration::from_secs(1)..=LONGEST).contains(&self.valid_for) {
@@ -68,7 +68,8 @@ impl Approve {
     }
 }
 
-/// Reads the file once, so that what is approved is what was shown. The last is its name in the question.
+/// Reads the file once, so that what is approved is what was shown. The string is what the prompt
+/// calls it.
 fn review(documents: Documents, abi: Option<&Abi>) -> Result<(Subject, Sheet, String)> {
     if !documents.is_many() {
         let json = documents.first()?;

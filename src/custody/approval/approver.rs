@@ -1,4 +1,4 @@
-//! Whoever a rule lets approve.
+//! The people whom a rule lets approve.
 
 use core::fmt;
 use core::str::FromStr;

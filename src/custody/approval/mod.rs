@@ -68,13 +68,15 @@ const FORMAT: u32 = 1;
 
 /// The transactions that an approval is of, in order. It covers the chain, the network, the signer's
 /// key, the signing bytes and the reference of each, and takes the same room however many there are.
+///
+/// It does not cover anything else that a review marks as not signed, such as a token's decimals.
 #[derive(Clone, Default)]
 pub struct Subject {
     count: u64,
     hasher: Sha256,
 }
 
-/// What is signed of a [`Subject`].
+/// The part of a [`Subject`] that an approver signs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Seal {
     count: u64,
@@ -82,14 +84,14 @@ struct Seal {
 }
 
 impl Subject {
-    /// One transaction alone.
+    /// Makes the subject of one transaction.
     pub fn of(unsigned: &Unsigned) -> Self {
         let mut subject = Self::default();
         subject.add(unsigned);
         subject
     }
 
-    /// Puts one more behind the others.
+    /// Adds a transaction after the others.
     pub fn add(&mut self, unsigned: &Unsigned) {
         self.add_digest(unsigned.approval_digest());
     }
@@ -201,7 +203,7 @@ impl Approval {
         self.expires
     }
 
-    /// Whether it is of exactly these transactions.
+    /// Whether it approves exactly these transactions.
     pub fn is_of(&self, subject: &Subject) -> bool {
         self.seal == subject.seal()
     }

@@ -13,16 +13,17 @@ use crate::values::time::Timestamp;
 
 #[derive(Default)]
 pub(crate) struct Shown {
-    /// The approvals of one transaction each, and whether that has come.
+    /// The approvals of single transactions, and whether each transaction has been seen.
     of_one: BTreeMap<Seal, (Vec<Approval>, bool)>,
+    /// The approvals of a whole file.
     of_all: Vec<Approval>,
     so_far: Subject,
-    /// The first end among those that were counted.
+    /// The earliest expiry among the approvals that were counted.
     expires: Option<Timestamp>,
 }
 
 impl Shown {
-    /// Leaves out, with a warning, those that have expired. The others may be enough.
+    /// Leaves out expired approvals with a warning, since the others may be enough.
     pub(crate) fn new(
         approvals: Vec<Approval>,
         now: Timestamp,
@@ -41,7 +42,7 @@ impl Shown {
         shown
     }
 
-    /// Which listed keys approved the turn's next transaction. Call it for every one, in order.
+    /// Gives the listed keys that approved the next transaction. Call it for each one, in order.
     pub(crate) fn approvers_of(
         &mut self,
         unsigned: &Unsigned,
@@ -76,13 +77,13 @@ impl Shown {
         approvers
     }
 
-    /// For each approval whose transaction never came.
+    /// Gives a warning for each approval whose transaction was never seen.
     pub(crate) fn unused(&self) -> impl Iterator<Item = Warning> {
         let unused = self.of_one.values().filter(|(_, has_come)| !has_come).flat_map(|it| &it.0);
         unused.map(|approval| left_out(approval, "is of another transaction"))
     }
 
-    /// Refuses the turn unless it was the very file that was approved, and that still holds.
+    /// Refuses the turn if it is not the file that was approved, or a counted approval has expired.
     pub(crate) fn close(&self, now: Timestamp) -> Result<()> {
         let refusal = |problem: String, mend: &'static str| {
             Err(Error::new(ErrorKind::Denied, problem, mend).at_setting(Setting::Approval))

@@ -9,7 +9,7 @@ use crate::prelude::*;
 const TRAILER_BYTES: usize = 5;
 const USER_PRESENT: u8 = 1;
 
-/// The fingerprint and the comment in the line of a `.pub` file.
+/// Reads the fingerprint and the comment from the line of a `.pub` file.
 pub(super) fn read_key(line: &str) -> Result<(String, String)> {
     let key = PublicKey::from_openssh(line.trim()).map_err(|_| {
         Error::malformed("not an SSH public key", "give the whole line of its .pub file")
@@ -31,7 +31,7 @@ fn fingerprint(key: &PublicKey) -> Result<String> {
     }
 }
 
-/// The fingerprint of the key by which `armoured` holds over `statement`.
+/// Verifies the signature of `statement`, and gives the fingerprint of the key that made it.
 pub(super) fn signer_of(statement: &str, armoured: &str) -> Result<String> {
     let signature = SshSig::from_pem(armoured)
         .map_err(|_| Error::malformed("not an SSH signature", "approve it again"))?;

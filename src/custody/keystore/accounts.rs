@@ -32,7 +32,7 @@ impl Secret {
         Ok(key)
     }
 
-    /// The error that names the path of the wanted key, if wallets use that path.
+    /// Makes an error that names the path of the wanted key, if wallets use that path.
     pub(super) fn at_another_path(&self, is_wanted: impl Fn(&PublicKey) -> bool) -> Option<Error> {
         for index in 0..ACCOUNTS_SEARCHED {
             for pattern in self.chain().0.wallet_paths() {

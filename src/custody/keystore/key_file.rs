@@ -87,7 +87,7 @@ impl KeyFile {
     }
 }
 
-/// The one secret that was `found`, by a name if it `was_named`.
+/// Requires that exactly one secret was `found`. The error depends on whether it `was_named`.
 pub(super) fn the_only<T>(mut found: impl Iterator<Item = T>, was_named: bool) -> Result<T> {
     let unnamed = |kind: ErrorKind, problem: &'static str| {
         let mend = "give a name or a public key that `coldsign key list` shows";

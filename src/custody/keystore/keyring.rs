@@ -21,7 +21,7 @@ pub struct Keyring {
     secrets: Vec<(Secret, Mutex<Trail>)>,
     usual_name: Option<String>,
     by_name: HashMap<String, Vec<usize>>,
-    /// It takes every key of the file, so it is made only when a public key is asked for.
+    /// Making this derives every key of the file, so it waits until a public key is asked for.
     by_key: OnceLock<HashMap<PublicKey, Vec<usize>>>,
 }
 
@@ -30,7 +30,7 @@ pub struct Keyring {
 struct Trail(Vec<(String, Arc<dyn SecretBranch>)>);
 
 impl Trail {
-    /// `None` where the secret has no tree.
+    /// This is `None` if the secret has no BIP-32 tree.
     fn follow(&mut self, secret: &Secret, steps: &[&str]) -> Result<Option<Arc<dyn SecretBranch>>> {
         if self.0.is_empty() {
             self.0.extend(secret.root()?.map(|root| (String::new(), root.into())));
@@ -130,7 +130,7 @@ impl Keyring {
         self.secrets.iter().map(|(secret, _)| secret)
     }
 
-    /// The secret that signs where a choice says nothing.
+    /// Gives the secret that signs when a choice names neither a path nor a key.
     pub(crate) fn usual(&self) -> Result<&Secret> {
         self.find(self.usual_name.as_deref()).map(|(secret, _)| secret)
     }

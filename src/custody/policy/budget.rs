@@ -13,13 +13,13 @@ use crate::values::json::Textual;
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Budget {
     pub chain: &'static str,
-    /// `None` for all networks together.
+    /// With `None`, all networks count together.
     pub network: Option<Text>,
-    /// `None` for all accounts together.
+    /// With `None`, all accounts count together.
     pub from: Option<BTreeSet<Account>>,
     pub asset: Asset,
     pub period_millis: i64,
-    /// Only where a rule names their type, so that no older policy counts more than it did.
+    /// Allowances count only if a rule names their type, so an older policy keeps its meaning.
     pub counts_allowances: bool,
 }
 
@@ -73,7 +73,7 @@ impl FromStr for Period {
     }
 }
 
-/// As it reads after "in any".
+/// Writes the words that follow "in any" in a sentence about a total.
 impl fmt::Display for Period {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.count {

@@ -149,7 +149,7 @@ fn totals(rule: &Rule) -> impl Iterator<Item = String> {
     })
 }
 
-/// "a", "a or b", "a, b or c".
+/// Joins items as in "a", "a or b" and "a, b or c".
 pub(super) fn list(items: impl IntoIterator<Item: Display>, conjunction: &str) -> String {
     let items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
     match items.as_slice() {

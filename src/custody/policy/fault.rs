@@ -12,10 +12,10 @@ use crate::values::bytes::to_0x_hex;
 use crate::values::decimal::Decimal;
 
 pub(super) enum Fault<'a> {
-    /// With the network that the rule is for.
+    /// This holds the network that the rule is for.
     Network(&'a str),
     Signer(Option<&'a Account>),
-    /// With the narrower type that would do too.
+    /// This also holds the narrower type, if naming that would allow the operation.
     Type(&'static str, Option<&'static str>),
     Function(Option<[u8; 4]>),
     Action(&'static str),

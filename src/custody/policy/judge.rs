@@ -1,6 +1,6 @@
 //! Finding a rule for every operation of a transaction.
 //!
-//! A rule takes all the waiting operations that it speaks of, or none of them. So the parts of a
+//! A rule takes all the waiting operations that it matches, or none of them. So the parts of a
 //! split payment stay together, and the order of the rules makes no difference.
 
 use super::fault::Fault;
@@ -52,7 +52,7 @@ impl<'a> Case<'a> {
         })
     }
 
-    /// Whether `rule` took any.
+    /// Lets `rule` take the operations that it matches, and returns whether it took any.
     fn offer_to(&mut self, rule: &'a Rule) -> bool {
         let covered = self.covered_by(rule);
         if covered.is_empty() || self.excess(rule, &covered).is_some() {

@@ -87,7 +87,7 @@ impl Policy {
         explain::paragraphs(&self.rules).join("\n\n")
     }
 
-    /// [`Self::check`], given what the transaction does to each budget that it touches.
+    /// Does as [`Self::check`], given what the transaction does to each budget that it touches.
     pub(crate) fn check_charged(&self, review: &Review, charges: &[Charge]) -> Result<()> {
         review.check_complete()?;
         for (index, earlier) in review.earlier.iter().enumerate() {
@@ -115,7 +115,7 @@ impl Policy {
         self.warnings_by_chain().map(|(_, warning)| warning).chain(of_caps).collect()
     }
 
-    /// Those that bear repeating at each signature.
+    /// Gives the warnings that are worth repeating whenever their chain is signed for.
     pub(crate) fn warnings_by_chain(&self) -> impl Iterator<Item = (&'static str, Warning)> {
         self.rules
             .iter()

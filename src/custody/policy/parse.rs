@@ -71,7 +71,7 @@ fn table<'a>(value: &'a Json, keys: &[&[&str]]) -> Result<Fields<'a>> {
     Ok(fields)
 }
 
-/// A list, or its one item alone. An empty list could be taken for "none" or for "any".
+/// Reads a list or a single item. An empty list is refused, as it could mean "none" or "any".
 fn one_or_more<'a, T>(
     value: &'a Json,
     mut read: impl FnMut(&'a Json) -> Result<T>,
@@ -219,7 +219,7 @@ impl CapReader<'_> {
             None => Quantity::parse(text, units),
             Some(asset @ Asset::Coin(coin)) => {
                 let own: Vec<_> = units.iter().copied().filter(|unit| unit.coin == *coin).collect();
-                // A bare number says enough only for a coin with no smaller unit.
+                // A number may go without a unit only if the coin has no smaller unit.
                 match text.parse::<Decimal>() {
                     Ok(value) if own.len() == 1 => Ok(Quantity::new(value, asset.clone())),
                     _ => Quantity::parse(text, &own),

@@ -13,7 +13,7 @@ pub(super) struct Quorum {
 }
 
 impl Quorum {
-    /// Neither has a default: one person could be taken for all, or all for one.
+    /// Requires both or neither. A default for `min_approvals` could be read as "one" or as "all".
     pub(super) fn new(
         approvers: Option<Vec<Approver>>,
         least: Option<u32>,
@@ -42,7 +42,7 @@ impl Quorum {
         Ok(Some(Self { approvers, least }))
     }
 
-    /// Those who are not among the fingerprints in `approved`.
+    /// Gives the approvers who are not among the fingerprints in `approved`.
     pub(super) fn absent(&self, approved: &BTreeSet<String>) -> impl Iterator<Item = &Approver> {
         self.approvers.iter().filter(|it| !approved.contains(&it.fingerprint))
     }

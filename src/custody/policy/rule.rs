@@ -25,7 +25,7 @@ pub(super) struct Rule {
     pub types: BTreeSet<&'static str>,
     pub actions: BTreeSet<&'static str>,
     pub to: Option<BTreeSet<Account>>,
-    /// Signatures, by their selectors.
+    /// The signatures of the allowed functions, by their selectors.
     pub functions: Option<BTreeMap<[u8; 4], String>>,
     pub caps: BTreeMap<Asset, Caps>,
     pub quorum: Option<Quorum>,
@@ -51,7 +51,7 @@ pub(super) struct Caps {
 pub(super) struct Total {
     pub limit: Decimal,
     pub period: Period,
-    /// The number of what it counts.
+    /// The number of the budget that this total limits.
     pub budget: usize,
 }
 
@@ -90,7 +90,7 @@ impl Rule {
         self.caps.values().any(|caps| caps.fee.is_some())
     }
 
-    /// Every way in which `operation` is not of the sort that the rule speaks of.
+    /// Lists every way in which `operation` does not match the rule.
     pub(super) fn mismatches<'a>(
         &'a self,
         review: &'a Review,
@@ -110,7 +110,7 @@ impl Rule {
         faults.into_iter().flatten()
     }
 
-    /// A call as its narrower type, if the rule names that.
+    /// Reads a call as its narrower type, if the rule names that type.
     fn view<'a>(&self, operation: &'a Operation) -> &'a Operation {
         let narrower = operation.reads_as.as_deref();
         narrower.filter(|narrower| self.types.contains(narrower.kind)).unwrap_or(operation)
@@ -168,7 +168,7 @@ impl Rule {
         amounts.find(|amount| !self.lets_move(&amount.asset)).map(|a| Fault::Asset(&a.asset))
     }
 
-    /// The first limit that is passed if the rule is to allow all of `operations`.
+    /// Finds the first limit that `operations` would exceed together.
     pub(super) fn excess<'a>(
         &'a self,
         review: &'a Review,

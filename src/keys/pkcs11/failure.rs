@@ -1,4 +1,4 @@
-//! A token's failures: how each is told, and which ones a fresh session may mend.
+//! A token's failures: how each is reported, and which ones a new session may fix.
 
 use core::error::Error as _;
 
@@ -49,7 +49,7 @@ pub(super) fn is_lost(error: &Error) -> bool {
         | RvError::SlotIdInvalid
         | RvError::TokenNotPresent
         | RvError::UserNotLoggedIn => true,
-        // These say little. From a login they may mean a wrong PIN, which gets no second try.
+        // These codes are vague. From a login they may mean a wrong PIN, which gets no second try.
         RvError::DeviceError | RvError::FunctionFailed | RvError::GeneralError => {
             !matches!(call, Function::Login)
         }
@@ -57,8 +57,8 @@ pub(super) fn is_lost(error: &Error) -> bool {
     })
 }
 
-/// Tells the size of a whole transaction that a token would not sign. Tokens cap it, and do not
-/// agree on how to say so.
+/// Adds the size of a whole transaction that a token would not sign. Tokens limit that size, and
+/// each reports it with a different code.
 pub(super) fn with_size(error: Error, bytes: usize) -> Error {
     let Some((code, Function::Sign | Function::SignUpdate | Function::SignFinal)) = answer(&error)
     else {

@@ -1,4 +1,4 @@
-//! The way to one private key, for as long as the token keeps our sessions.
+//! A connection to one private key. It lasts as long as the token keeps our sessions.
 
 use cryptoki::context::{Function, Pkcs11};
 use cryptoki::error::RvError;
@@ -17,14 +17,14 @@ use super::uri::Uri;
 use crate::keys::{Curve, PublicKey, Scheme, Signature};
 use crate::prelude::*;
 
-/// What a key signs to show which it is. It is no chain's transaction, and too long for a digest.
+/// A key signs this to prove its public key. It is no chain's transaction, and too long for a digest.
 const PROOF: &[u8] = b"coldsign checks that this key and its public key are a pair.";
 
 pub(super) struct Link {
     sessions: Sessions,
     handle: ObjectHandle,
     curve: Curve,
-    /// `CKA_ALWAYS_AUTHENTICATE`.
+    /// Whether the key has `CKA_ALWAYS_AUTHENTICATE`.
     pub logs_in_each_time: bool,
 }
 
@@ -41,8 +41,8 @@ impl Link {
         })
     }
 
-    /// The key's own public key, from among `given` and those beside it in the token. Anybody can
-    /// write a public object, so only a signature tells.
+    /// Finds the key's own public key among `given` and those that the token pairs with it. Anybody
+    /// can write a public object, so only a signature proves the pair.
     pub(super) fn public_key(&self, login: &Login, given: Option<&PublicKey>) -> Result<PublicKey> {
         let beside = self.sessions.lend(|s| lookup::public_keys(s, self.handle, self.curve));
         let mut candidates = if given.is_some() { beside.unwrap_or_default() } else { beside? };
@@ -61,12 +61,12 @@ impl Link {
                 .at_setting(Setting::PublicKey)
         } else {
             let problem = "the public key that the token pairs with this key belongs to another";
-            Error::wrong_key(problem, "mend the token, or give the right one yourself")
+            Error::wrong_key(problem, "correct the token, or give the right one yourself")
                 .hinting(Setting::PublicKey)
         })
     }
 
-    /// The candidate that a fresh signature verifies under.
+    /// Has the key sign, and gives the candidate under which that signature verifies.
     pub(super) fn prove(
         &self,
         login: &Login,

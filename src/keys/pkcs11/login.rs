@@ -1,4 +1,4 @@
-//! How a token is logged in to, at first and ever after.
+//! Logging in to a token, the first time and after a lost session.
 
 use cryptoki::error::{Error as TokenError, RvError};
 use cryptoki::session::{Session, UserType};
@@ -9,7 +9,7 @@ use zeroize::Zeroizing;
 use super::failure::{answer, failed};
 use crate::prelude::*;
 
-/// Gives the PIN. It is told whether the token has a pad, which an empty PIN leaves it to.
+/// Gives the PIN, and is told whether the token has a PIN pad. With an empty PIN, the pad asks.
 pub(super) type AskPin<'a> = &'a dyn Fn(bool) -> Result<Zeroizing<String>>;
 
 #[derive(Clone, PartialEq, Eq)]

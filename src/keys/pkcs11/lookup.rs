@@ -17,7 +17,7 @@ use crate::prelude::*;
 /// `CKA_EC_PARAMS` by name, as a DER `PrintableString`.
 const ED25519_BY_NAME: &[u8] = b"\x13\x0cedwards25519";
 
-/// The one token that matches. A PIN is never tried on several.
+/// Finds the one token that matches. A PIN is never tried on several.
 pub(super) fn token(library: &Pkcs11, uri: &Uri) -> Result<(Slot, TokenInfo)> {
     let (mut matching, mut unread) = (Vec::new(), None);
     for slot in library.get_slots_with_token().map_err(failed)? {
@@ -26,7 +26,7 @@ pub(super) fn token(library: &Pkcs11, uri: &Uri) -> Result<(Slot, TokenInfo)> {
         }
         let info = match library.get_token_info(slot) {
             Ok(info) if info.token_initialized() => info,
-            // A stranger's card, or one that was just pulled out.
+            // The slot holds an unknown card, or one that was just pulled out.
             Ok(_)
             | Err(TokenError::Pkcs11(
                 RvError::TokenNotRecognized
@@ -123,7 +123,7 @@ pub(super) fn public_keys(
     Ok(keys)
 }
 
-/// An attribute that is a string of bytes; empty where the object lacks it.
+/// Reads an attribute that is a string of bytes. It is empty if the object lacks it.
 fn bytes(session: &Session, object: ObjectHandle, attribute: AttributeType) -> Result<Vec<u8>> {
     use Attribute::{EcParams, EcPoint, Id, Label};
     Ok(match session.get_attributes(object, &[attribute]).map_err(failed)?.pop() {

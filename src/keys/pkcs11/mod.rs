@@ -19,8 +19,9 @@
 //! | Has `CKA_ALWAYS_AUTHENTICATE` | The same PIN is given for each signature, or the pad asks each time. Such a key makes one signature at a time |
 //!
 //! The last case needs a token that signs in parts (`C_SignUpdate`), because the `cryptoki` crate
-//! has no other way to log in between `C_SignInit` and the signature. By its source, OpenSC's
-//! module does. SoftHSM2 does not, so there such a key is refused when it is opened.
+//! has no other way to log in between `C_SignInit` and the signature. By their source, OpenSC and
+//! Yubico's ykcs11 do that for ECDSA and EdDSA, and tpm2-pkcs11 for ECDSA. SoftHSM2 and
+//! openCryptoki do not, so there such a key is refused when it is opened.
 //!
 //! # Lost sessions
 //!

@@ -1,4 +1,4 @@
-//! A loaded module and its open keys: starting it, mending lost sessions, and stopping it.
+//! A loaded module and its open keys: starting it, replacing lost sessions, and stopping it.
 //!
 //! Initialising and logging in hold for the whole process, and a token that starts afresh gives out
 //! old handles again. So a module's keys are kept together, and all their sessions end together.
@@ -20,10 +20,10 @@ use super::uri::Uri;
 use crate::keys::{PublicKey, Signature};
 use crate::prelude::*;
 
-/// None is ever unloaded, since a thread of its own may outlive `C_Finalize`.
+/// No module is ever unloaded, since a thread of its own may outlive `C_Finalize`.
 static MODULES: Mutex<BTreeMap<PathBuf, Arc<RwLock<Module>>>> = Mutex::new(BTreeMap::new());
 
-/// One key's place in its module. Signatures share the module's lock, and all else takes it alone.
+/// One key's place in its module. Signing shares the module's lock; other work takes it alone.
 pub(super) struct OpenKey {
     module: Arc<RwLock<Module>>,
     number: u64,
@@ -81,7 +81,7 @@ struct Module {
     is_ours: bool,
     last_number: u64,
     keys: BTreeMap<u64, Known>,
-    /// A key that has none here is looked for again when it next signs.
+    /// A key that has no link here is looked for again when it next signs.
     links: BTreeMap<u64, Link>,
 }
 
@@ -136,13 +136,13 @@ impl Module {
     fn stop(&mut self) {
         self.close_sessions();
         if core::mem::take(&mut self.is_ours) {
-            // What was signed stands, however this ends.
+            // A failure here does not undo what was signed, so it is not reported.
             let _ = self.library.clone().finalize();
         }
     }
 
-    /// If `step` finds the token lost, it gets one try with fresh sessions, and one with the module
-    /// started afresh, which is all that mends some.
+    /// If `step` finds the token lost, it is tried again with new sessions, and then with the module
+    /// restarted. Some tokens recover only after a restart.
     fn persist<T>(&mut self, mut step: impl FnMut(&mut Self) -> Result<T>) -> Result<T> {
         let mut outcome = step(self);
         for remedy in [Self::close_sessions, Self::stop] {
@@ -191,7 +191,7 @@ impl Module {
         Ok(public_key)
     }
 
-    /// The token that a PIN was given for. No other ever sees that PIN.
+    /// Finds the token that a PIN was given for, so that no other token ever sees that PIN.
     fn same_token(&mut self, uri: &Uri, name: &[String; 4]) -> Result<(Slot, TokenInfo)> {
         match self.token(uri) {
             Ok((slot, token)) if name_of(&token) == *name => Ok((slot, token)),

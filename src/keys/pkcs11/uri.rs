@@ -8,7 +8,7 @@ use percent_encoding::percent_decode_str;
 use crate::prelude::*;
 use crate::values::text::{choose, not_one_of};
 
-/// Which module, token and key are meant. What is absent matches anything.
+/// Which module, token and key are meant. An attribute that is left out matches anything.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Uri {
     pub module_path: String,
@@ -49,7 +49,7 @@ impl FromStr for Uri {
 impl Uri {
     fn set(&mut self, name: &str, value: Vec<u8>) -> Result<()> {
         let text = || String::from_utf8(value.clone()).map_err(|_| not_a_uri());
-        // With a ; for an &, a PIN would end up in the module's path, and so in an error.
+        // If a ; were typed for an &, a PIN would end up in the module's path, and so in an error.
         if name.starts_with("pin-") || value.windows(9).any(|part| part == b"pin-value") {
             let problem =
                 "a PIN does not belong in the URI, which other users of the machine can see";
