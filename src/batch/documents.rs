@@ -40,7 +40,7 @@ impl Batch {
         });
         let build = |(row, document, first): (u64, Json, Option<Box<First>>)| {
             let unsigned = Unsigned::from_document(&document).and_then(|unsigned| {
-                let unsigned = abi.into_iter().fold(unsigned, Unsigned::with_abi);
+                let unsigned = unsigned.with_abi(abi);
                 match first {
                     Some(first) => first.settle(unsigned, None),
                     None => Ok(unsigned),

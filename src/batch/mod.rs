@@ -216,8 +216,11 @@ impl Batch {
             let context = context(key.map(SecretKey::public_key)).ok_or_else(|| {
                 Error::missing("the row has no key", "give its `path` or `key_name`")
             })?;
-            let context = key.into_iter().fold(context.reborrow(), BuildContext::with_secret_key);
-            let context = context.with_clock(template.now).with_entropy(&mut entropy);
+            let mut context =
+                context.reborrow().with_clock(template.now).with_entropy(&mut entropy);
+            if let Some(key) = key {
+                context = context.with_secret_key(key);
+            }
             Unsigned::from_request(request, context)
         };
         let (mut counters, mut spread) =

@@ -74,7 +74,7 @@ fn review(documents: Documents, abi: Option<&Abi>) -> Result<(Subject, Sheet, St
     if !documents.is_many() {
         let json = documents.first()?;
         Stage::Unsigned.require(&json)?;
-        let unsigned = abi.into_iter().fold(Unsigned::from_document(&json)?, Unsigned::with_abi);
+        let unsigned = Unsigned::from_document(&json)?.with_abi(abi);
         return Ok((Subject::of(&unsigned), unsigned.review().to_sheet(), "this".into()));
     }
     let mut subject = Subject::default();

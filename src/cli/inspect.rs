@@ -48,7 +48,6 @@ impl Inspect {
         let documents = Documents::open(&self.file)?;
         let keep = self.key.files().chain(self.payload_password.file()).chain(self.abi.file());
         let abi = self.abi.read()?;
-        let named = |signed: Signed| abi.iter().fold(signed, Signed::with_abi);
         let mut results = Results::new(self.output.open(keep.chain([&*self.file]))?, self.csv);
         let mut misses = Misses::default();
         documents.each(|text| match self.parse(text.trim())? {
@@ -58,16 +57,17 @@ impl Inspect {
                     write(&mut results, &review, None, "request", None)
                 }
                 Stage::Unsigned => {
-                    let unsigned =
-                        abi.iter().fold(Unsigned::from_document(&json)?, Unsigned::with_abi);
+                    let unsigned = Unsigned::from_document(&json)?.with_abi(&abi);
                     write(&mut results, &unsigned.review(), unsigned.row(), "unsigned", None)
                 }
-                Stage::Signed => write_signed(&mut results, &named(Signed::from_document(&json)?)),
+                Stage::Signed => {
+                    write_signed(&mut results, &Signed::from_document(&json)?.with_abi(&abi))
+                }
             },
             Item::Answer(list) => list.iter().try_for_each(|listed| {
                 let fault = misses.note(listed, listed.signed.clone().map(|_| Json::Null));
                 match &listed.signed {
-                    Ok(signed) => write_signed(&mut results, &named(signed.clone())),
+                    Ok(signed) => write_signed(&mut results, &signed.clone().with_abi(&abi)),
                     Err(_) => write_missed(&mut results, &fault),
                 }
             }),

@@ -161,7 +161,10 @@ impl KeyOptions {
         let passphrase = passphrase.as_deref().map(String::as_str);
         let keyring = Keyring::from(file)
             .with_derivation(Derivation { path: self.path.as_deref(), passphrase });
-        Ok(self.key_name.as_deref().into_iter().fold(keyring, Keyring::with_usual_name))
+        Ok(match &self.key_name {
+            Some(name) => keyring.with_usual_name(name),
+            None => keyring,
+        })
     }
 
     fn passphrase(&self) -> Result<Option<Zeroizing<String>>> {

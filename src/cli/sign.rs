@@ -113,7 +113,7 @@ impl Sign {
             None => documents::read(&self.file.unwrap_or_default())?,
         };
         let (key, unsigned) = if Stage::of(&json) == Stage::Unsigned {
-            let unsigned = abi.iter().fold(Unsigned::from_document(&json)?, Unsigned::with_abi);
+            let unsigned = Unsigned::from_document(&json)?.with_abi(&abi);
             (
                 self.key.load(unsigned.chain(), |secret| secret.key_of(unsigned.public_key()))?,
                 unsigned,
@@ -196,7 +196,7 @@ impl Build {
         let unsigned = if let Some(build) = &build {
             build(&request)?
         } else {
-            let unsigned = abi.iter().fold(Unsigned::from_document(&request)?, Unsigned::with_abi);
+            let unsigned = Unsigned::from_document(&request)?.with_abi(&abi);
             self.key.require_for(&unsigned).map(|()| unsigned)?
         };
         // The signature will be made out of our sight, so this is the moment to record it.

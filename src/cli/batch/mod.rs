@@ -101,9 +101,11 @@ impl Batch {
         };
         let (password, abi) = (self.payload_password.read()?, self.abi.read()?);
         let extend = |context| {
-            let password = password.as_deref().map(String::as_str);
-            let context = password.into_iter().fold(context, BuildContext::with_payload_password);
-            abi.iter().fold(context, BuildContext::with_abi)
+            let context = BuildContext::with_abi(context, &abi);
+            match &password {
+                Some(password) => context.with_payload_password(password),
+                None => context,
+            }
         };
         let context =
             || extend(key.as_ref().map_or_else(|| BuildContext::new(&public_key), Key::context));

@@ -12,8 +12,13 @@ impl Balance {
         let (chain, output) = (self.chain, self.nodes.open(&self.output, None)?);
         let scheme = chain.facts().usual_payment().scheme;
         let address = public_key::address(chain, self.address.trim(), scheme).at("address")?;
-        let inquiry = self.contract.iter().fold(Inquiry::default(), |it, at| it.with_contract(at));
-        let inquiry = self.network.iter().fold(inquiry, |it, name| it.with_network(name));
+        let mut inquiry = Inquiry::default();
+        if let Some(contract) = &self.contract {
+            inquiry = inquiry.with_contract(contract);
+        }
+        if let Some(network) = &self.network {
+            inquiry = inquiry.with_network(network);
+        }
         let holdings = self.nodes.client(chain)?.balances(&address, &inquiry)?;
         let totals = Quantity::totals(holdings.iter().map(|holding| &holding.quantity));
         output.finish_with(|out| {

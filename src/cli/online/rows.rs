@@ -21,7 +21,7 @@ impl Prepare {
             preparation = preparation.with_public_key(&public_key::for_request(&shared, key)?);
         }
         let client = self.nodes.client(template.chain())?;
-        let client = self.abi.read()?.iter().fold(client, Client::with_abi);
+        let client = client.with_abi(&self.abi.read()?);
         let mut session = client.prepare_many(&shared, &preparation)?;
 
         let bar = progress(None, "asking {spinner} {human_pos} rows");

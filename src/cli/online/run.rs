@@ -36,7 +36,7 @@ impl Prepare {
         if let Some(key) = &self.public_key {
             preparation = preparation.with_public_key(&public_key::for_request(&request, key)?);
         }
-        let client = self.abi.read()?.iter().fold(self.nodes.client(chain)?, Client::with_abi);
+        let client = self.nodes.client(chain)?.with_abi(&self.abi.read()?);
         let prepared = client.prepare(&request, &preparation)?;
         prepared.warnings.iter().for_each(terminal::pass_on);
         output.finish_with(|out| out.indented_json(&prepared.request))
@@ -50,7 +50,7 @@ impl Query {
         let Some(name) = &self.call else { return output.finish_with(|out| list(calls, out)) };
         let params = self.params.as_deref().map(parameters).transpose().at("PARAMS_JSON")?;
         let call = node::Query::new(calls, name, None).at("CALL")?.call;
-        let client = self.abi.read()?.iter().fold(self.nodes.client(self.chain)?, Client::with_abi);
+        let client = self.nodes.client(self.chain)?.with_abi(&self.abi.read()?);
         let (answer, gap) = if self.all && call.paged {
             client
                 .query_all(name, params)

@@ -18,7 +18,7 @@ pub(super) fn run(Form { answers, options }: Form<Sending>) -> Result<()> {
     let file = options.request.as_deref().or(options.resume.as_deref());
     let output = options.nodes.open(&options.output, file.into_iter().chain(options.abi.file()))?;
     let abi = options.abi.read()?;
-    let client = |chain| options.client(chain).map(|it| abi.iter().fold(it, Client::with_abi));
+    let client = |chain| options.client(chain).map(|it| it.with_abi(&abi));
     match (answers, file) {
         (None, Some(path)) if options.resume.is_some() => options.resume(path, output),
         (None, Some(path)) => {

@@ -88,7 +88,7 @@ impl Service {
     fn prepare(&self, order: &Order) -> Result<(Chosen<'_>, Unsigned)> {
         let (key, unsigned) = if order.stage == Stage::Unsigned {
             let unsigned = Unsigned::from_document(&order.json)?;
-            let unsigned = self.abi.iter().fold(unsigned, Unsigned::with_abi);
+            let unsigned = unsigned.with_abi(&self.abi);
             (self.keys.for_unsigned(&unsigned, &order.key)?, unsigned)
         } else {
             let key = self.keys.for_request(&order.json, &order.key)?;

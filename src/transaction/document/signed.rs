@@ -65,8 +65,8 @@ impl Signed {
 
     /// Makes the review name the calls that `abi` knows.
     #[must_use]
-    pub fn with_abi(self, abi: &Abi) -> Self {
-        Self { abi: Some(abi.clone()), ..self }
+    pub fn with_abi<'a>(self, abi: impl Into<Option<&'a Abi>>) -> Self {
+        Self { abi: abi.into().cloned(), ..self }
     }
 
     /// The chain's own type, if it is a `T`.

@@ -57,8 +57,8 @@ impl Unsigned {
     /// Makes the review name the calls that `abi` knows. This changes nothing that is signed or
     /// judged.
     #[must_use]
-    pub fn with_abi(mut self, abi: &Abi) -> Self {
-        self.legend.abi = Some(abi.clone());
+    pub fn with_abi<'a>(mut self, abi: impl Into<Option<&'a Abi>>) -> Self {
+        self.legend.abi = abi.into().cloned();
         self
     }
 

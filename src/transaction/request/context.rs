@@ -73,8 +73,8 @@ impl<'a> BuildContext<'a> {
     }
 
     /// Lets `function` be a bare name, and has the review name the calls that `abi` knows.
-    pub fn with_abi(self, abi: &'a Abi) -> Self {
-        Self { abi: Some(abi), ..self }
+    pub fn with_abi(self, abi: impl Into<Option<&'a Abi>>) -> Self {
+        Self { abi: abi.into(), ..self }
     }
 
     /// The same context for a shorter while, so that local randomness can be lent to it.

@@ -89,8 +89,8 @@ impl Client {
 
     /// Lets a call's `function` be a bare name, and names a revert's error. [`Self::query`] then
     /// answers a contract's call with its `data` and its `decoded` results.
-    pub fn with_abi(self, abi: &Abi) -> Self {
-        Self { abi: Some(abi.clone()), ..self }
+    pub fn with_abi<'a>(self, abi: impl Into<Option<&'a Abi>>) -> Self {
+        Self { abi: abi.into().cloned(), ..self }
     }
 
     /// The read calls that [`Self::query`] takes on `chain`.
