@@ -1,7 +1,7 @@
 //! ECDSA and ECDH on secp256k1, through libsecp256k1.
 
 #[cfg(feature = "fast")]
-mod blinding;
+mod fast;
 #[cfg(feature = "_schnorr")]
 mod schnorr;
 
@@ -111,7 +111,7 @@ impl Scalar {
 
     fn times_generator(&self) -> secp256k1::PublicKey {
         #[cfg(feature = "fast")]
-        if let Some(point) = blinding::times_generator(&self.0) {
+        if let Some(point) = fast::times_generator(&self.0) {
             return point;
         }
         blind_this_thread();
@@ -120,7 +120,7 @@ impl Scalar {
 
     fn sign_ecdsa(&self, digest: [u8; 32]) -> RecoverableSignature {
         #[cfg(feature = "fast")]
-        if let Some(signature) = blinding::sign(&digest, &self.0) {
+        if let Some(signature) = fast::sign(&digest, &self.0) {
             return signature;
         }
         blind_this_thread();

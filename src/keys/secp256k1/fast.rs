@@ -1,16 +1,18 @@
-//! The feature `fast`: secret operations that do not blind the context after each use.
+//! The feature `fast`: libsecp256k1's secret operations, without two costs that its crate adds.
 //!
 //! libsecp256k1 multiplies in constant time, and also hides the scalar behind a random offset in
 //! case the hardware leaks all the same. It advises a new offset every few operations. The
 //! `secp256k1` crate makes one after every operation, which takes as long as the operation. Here a
 //! thread draws one from the system at its first use, and again every [`USES`] uses.
 //!
-//! The crate has no safe call that leaves the blinding out. So this is the only `unsafe` code in
-//! coldsign: the two C calls that the crate itself makes, with the same arguments.
+//! A fifth of what remains is the library's portable SHA-256, from which it derives each nonce. It
+//! has a hook for a quicker one, and we give it `sha2`'s, which uses the processor's instructions.
+//!
+//! The crate has no safe call for either, so this is the only `unsafe` code in coldsign.
 #![allow(unsafe_code, reason = "the crate offers these calls only through a raw context")]
 
 use core::cell::Cell;
-use core::ptr;
+use core::{ptr, slice};
 
 use secp256k1::ecdsa::RecoverableSignature;
 use secp256k1::{PublicKey, SecretKey, ffi, with_raw_global_context};
@@ -21,15 +23,43 @@ use crate::values::entropy::{Entropy, OsEntropy};
 
 const USES: u8 = 32;
 
-std::thread_local!(static USES_LEFT: Cell<u8> = const { Cell::new(0) });
+std::thread_local! {
+    /// The uses that this thread's offset has left. It is `None` before the thread's first use.
+    static USES_LEFT: Cell<Option<u8>> = const { Cell::new(None) };
+}
+
+unsafe extern "C" {
+    /// The crate builds this function and does not declare it. Its name holds the version of
+    /// `secp256k1-sys`, so another version fails to link and cannot be called wrongly.
+    #[link_name = "rustsecp256k1_v0_14_context_set_sha256_compression"]
+    fn set_sha256(
+        context: *mut ffi::Context,
+        compress: unsafe extern "C" fn(*mut [u32; 8], *const [u8; 64], usize),
+    );
+}
+
+/// # Safety
+/// `state` must be valid to write, and `blocks` to read for `count` blocks. The library's header
+/// promises both.
+unsafe extern "C" fn compress(state: *mut [u32; 8], blocks: *const [u8; 64], count: usize) {
+    // SAFETY: The caller has promised this, and blocks of bytes need no alignment.
+    let (state, blocks) = unsafe { (&mut *state, slice::from_raw_parts(blocks, count)) };
+    sha2::block_api::compress256(state, blocks);
+}
 
 /// Counts one use of this thread's offset, after drawing a new one if that is due.
 fn count_use(entropy: &mut dyn Entropy) -> Option<()> {
-    if USES_LEFT.get() == 0 {
+    let left = USES_LEFT.get().unwrap_or_else(|| {
+        // SAFETY: The context is this thread's own, and no other call is using it. The library
+        // tries `compress` on known digests before it takes it.
+        with_raw_global_context(|context| unsafe { set_sha256(context.as_ptr(), compress) }, None);
+        0
+    });
+    if left == 0 {
+        USES_LEFT.set(Some(0));
         Secp256k1.blind(entropy).ok()?;
-        USES_LEFT.set(USES);
     }
-    USES_LEFT.set(USES_LEFT.get() - 1);
+    USES_LEFT.set(Some(left.checked_sub(1).unwrap_or(USES - 1)));
     Some(())
 }
 
@@ -80,15 +110,22 @@ mod tests {
     fn the_bytes_are_those_of_the_safe_calls() {
         let hash = |seed: u32| <[u8; 32]>::from(Sha256::digest(seed.to_le_bytes()));
         let edges = [[0; 32], [0xff; 32], secp256k1::constants::CURVE_ORDER];
-        for (seed, digest) in (0..).zip(edges.into_iter().chain((1000..2000).map(hash))) {
-            let secret = SecretKey::from_secret_bytes(hash(seed)).unwrap();
-            let safe =
-                RecoverableSignature::sign_ecdsa_recoverable(Message::from_digest(digest), &secret);
+        let digests = edges.into_iter().chain((1000..2000).map(hash));
+        let secrets = (0..).map(|seed| SecretKey::from_secret_bytes(hash(seed)).unwrap());
+        let cases: Vec<_> = digests.zip(secrets).collect();
+        let safe = |(digest, secret): &([u8; 32], SecretKey)| {
+            let digest = Message::from_digest(*digest);
+            (RecoverableSignature::sign_ecdsa_recoverable(digest, secret), secret.public_key())
+        };
+        // Another thread's context still has the library's own SHA-256.
+        let expected: Vec<_> =
+            std::thread::scope(|s| s.spawn(|| cases.iter().map(safe).collect()).join().unwrap());
+        for ((digest, secret), (signature, point)) in cases.iter().zip(expected) {
             assert_eq!(
-                sign(&digest, &secret).unwrap().serialize_compact(),
-                safe.serialize_compact()
+                sign(digest, secret).unwrap().serialize_compact(),
+                signature.serialize_compact()
             );
-            assert_eq!(times_generator(&secret), Some(PublicKey::from_secret_key(&secret)));
+            assert_eq!(times_generator(secret), Some(point));
         }
     }
 
