@@ -87,15 +87,13 @@ fn measure(folder: &Path, case: &Case) {
         (
             per_second(10_000, primitive(scheme)),
             f64::from(ROWS) / batch(folder, case, " --no-self-check").0,
+            f64::from(ROWS) / batch(folder, case, "").0,
         )
     };
     let rounds: Vec<_> = (0..ROUNDS).map(round).collect();
-    let ratio = median(rounds.iter().map(|(bare, unchecked)| unchecked / bare).collect());
-    let (bare, unchecked) = (
-        median(rounds.iter().map(|r| r.0).collect()),
-        median(rounds.iter().map(|r| r.1).collect()),
-    );
-    let checked = f64::from(ROWS) / batch(folder, case, "").0;
+    let typical = |of: fn(&(f64, f64, f64)) -> f64| median(rounds.iter().map(of).collect());
+    let (bare, unchecked, checked) = (typical(|r| r.0), typical(|r| r.1), typical(|r| r.2));
+    let (ratio, checked_ratio) = (typical(|r| r.1 / r.0), typical(|r| r.2 / r.0));
 
     write_rows(folder, case, 10 * ROWS);
     let (seconds, megabytes) = batch(folder, case, " --no-self-check");
@@ -103,7 +101,7 @@ fn measure(folder: &Path, case: &Case) {
     let sign = || assert!(coldsign(folder, case, "sign request.json").status().unwrap().success());
     let millis = 1000.0 / per_second(100, sign);
     println!(
-        "| {} | {bare:.0} | {unchecked:.0} | {ratio:.2} | {checked:.0} | {megabytes} | {growth:.1} | {millis:.1} |",
+        "| {} | {bare:.0} | {unchecked:.0} | {ratio:.2} | {checked:.0} | {checked_ratio:.2} | {megabytes} | {growth:.1} | {millis:.1} |",
         case.name
     );
 }
@@ -154,7 +152,7 @@ fn main() {
         }
     }
     println!(
-        "| Case | Primitive/s | Unchecked rows/s | Ratio | Checked rows/s | MB, 1M rows | Time, 10x rows | One sign, ms |"
+        "| Case | Primitive/s | Unchecked rows/s | Ratio | Checked rows/s | Ratio | MB, 1M rows | Time, 10x rows | One sign, ms |"
     );
     for case in cases()
         .iter()

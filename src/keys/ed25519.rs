@@ -36,7 +36,7 @@ impl Backend for Ed25519 {
 
     #[cfg(feature = "batch")]
     fn verify_group(&self, unverified: &[super::Unverified<'_>]) -> bool {
-        let check = || {
+        let check = |unverified: &[super::Unverified<'_>]| {
             let (mut keys, mut signatures) = (Vec::<VerifyingKey>::new(), Vec::new());
             for one in unverified {
                 // Decoding a key takes a square root, and most groups have one key.
@@ -48,7 +48,8 @@ impl Backend for Ed25519 {
             let messages: Vec<&[u8]> = unverified.iter().map(|one| one.message).collect();
             ed25519_dalek::verify_batch(&messages, &signatures, &keys)
         };
-        check().is_ok()
+        // From 95 signatures on the crate takes another method, which gains only at many hundreds.
+        unverified.chunks(64).all(|some| check(some).is_ok())
     }
 }
 

@@ -12,8 +12,8 @@ pub(super) struct Unverified<'a> {
     place: usize,
 }
 
-/// Puts off the check of the Ed25519 signatures that keys in our own memory made. One equation
-/// then covers them all, in less than half the time.
+/// Puts off the check of the Ed25519 signatures that keys in our own memory made. Checked together,
+/// they take less than half the time.
 #[derive(Default)]
 #[must_use]
 pub(crate) struct Group<'a> {
