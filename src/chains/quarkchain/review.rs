@@ -7,7 +7,7 @@ use crate::chains::evm::contract::{Explanation, Scope, with_selector};
 use crate::prelude::*;
 use crate::transaction::legend::Legend;
 use crate::transaction::review::{
-    Account, Asset, Detail, Nonce, Operation, Quantity, Review, Value,
+    Account, Asset, Detail, Nonce, Operation, Quantity, Review, TO_OWN_CONTRACT, Value,
 };
 use crate::values::amount::Coin;
 
@@ -132,7 +132,7 @@ fn warn_of_destination(
     if body.to == Some(Recipient::ZERO) || payees.contains(&Recipient::ZERO.0) {
         review.warn("nobody holds the key of the zero address: what is sent there is lost");
     } else if token_recipient.is_some() && token_recipient == body.to {
-        review.warn("the tokens go to their own contract, where they are almost surely lost");
+        review.warn(TO_OWN_CONTRACT);
     }
     if body.to.is_some() {
         return;

@@ -7,7 +7,7 @@ use crate::batch::Rows;
 use crate::cli::batch::{advance, list, progress, read_template};
 use crate::cli::{flags, input, public_key, terminal};
 use crate::prelude::*;
-use crate::transport::node::{Client, Preparation, PreparedRow};
+use crate::transport::node::{Preparation, PreparedRow};
 
 impl Prepare {
     pub(super) fn each_row(&self, path: &Path) -> Result<()> {

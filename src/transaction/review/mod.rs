@@ -26,6 +26,9 @@ use crate::values::time::Timestamp;
 /// The action of an operation whose amount is an allowance, which has not yet left the signer.
 /// Journals store it.
 pub(crate) const ALLOW: &str = "allow";
+/// The warning for tokens of any standard that are sent to the contract that keeps them.
+pub(crate) const TO_OWN_CONTRACT: &str =
+    "the tokens go to their own contract, where they are almost surely lost";
 
 /// Who pays whom, how much, and everything else that a signature commits to.
 ///

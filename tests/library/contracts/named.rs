@@ -144,7 +144,8 @@ fn a_document_whose_function_is_not_that_of_its_bytes_is_refused() {
 
 #[test]
 fn a_constructor_s_arguments_are_shown() {
-    let artifact = format!(r#"{{"abi": {ABI}, "bytecode": "0x6000"}}"#).parse().unwrap();
+    let artifact: coldsign::Abi =
+        format!(r#"{{"abi": {ABI}, "bytecode": "0x6000"}}"#).parse().unwrap();
     for (chain, kind) in CHAINS.into_iter().zip(["deploy", "evm_deploy"]) {
         let (blank, key) = (
             without(&without(&chain.example_request(kind).unwrap(), "function"), "args"),

@@ -169,3 +169,12 @@ proptest! {
         prop_assert_eq!(payload.get("version"), Some(&(u32::from(id) * 65536 + 1).into()));
     }
 }
+
+#[test]
+fn tokens_that_go_to_their_own_contract_draw_a_warning() {
+    let transfer = example("zrc2_transfer");
+    let warns =
+        |request| review(&request).warnings.iter().any(|it| it.contains("their own contract"));
+    assert!(warns(with(&transfer, "to", transfer.get("token").unwrap().clone())));
+    assert!(!warns(transfer));
+}

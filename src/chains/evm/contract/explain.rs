@@ -8,7 +8,9 @@ use super::named::{self, Named};
 use crate::chains::evm::eip55;
 use crate::prelude::*;
 use crate::transaction::legend::Legend;
-use crate::transaction::review::{Account, Asset, Detail, Operation, Quantity, Review, Value};
+use crate::transaction::review::{
+    Account, Asset, Detail, Operation, Quantity, Review, TO_OWN_CONTRACT, Value,
+};
 use crate::values::decimal::Decimal;
 
 const WEI_DECIMALS: u8 = 18;
@@ -188,7 +190,7 @@ impl<'a> Explanation<'a> {
                 format!("this lets {} take the whole collection, until it is revoked", hex(spender))
             }
             (Effect::MovesTokens, [_, Argument::Address(payee), _]) if *payee == contract => {
-                "the tokens go to their own contract, where they are almost surely lost".to_owned()
+                TO_OWN_CONTRACT.to_owned()
             }
             (Effect::MovesTokens, [_, Argument::Address(payee), _]) => {
                 format!("this gives {} tokens that no amount here counts", hex(payee))

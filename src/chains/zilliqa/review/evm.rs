@@ -15,7 +15,7 @@ use crate::chains::zilliqa::{Address, EvmAddress, EvmZil, FACTS, SHARE_DECIMALS}
 use crate::prelude::*;
 use crate::transaction::legend::Legend;
 use crate::transaction::review::{
-    ALLOW, Account, Asset, Detail, Nonce, Operation, Quantity, Review, Value,
+    ALLOW, Account, Asset, Detail, Nonce, Operation, Quantity, Review, TO_OWN_CONTRACT, Value,
 };
 use crate::values::amount::Coin;
 use crate::values::decimal::Decimal;
@@ -88,7 +88,7 @@ fn call(to: EvmAddress, tx: &Tx, mut told: Explanation<'_>, review: &mut Review)
     };
     warn_of_recipient(EvmAddress(tokens.to), tx, review);
     if tokens.to == to.0 {
-        review.warn("the tokens go to their own contract, where they are almost surely lost");
+        review.warn(TO_OWN_CONTRACT);
     }
     let paying = |operation: Operation| {
         operation

@@ -8,7 +8,7 @@ use crate::chains::zilliqa::transaction::scilla::{self, Message, TokenTransfer};
 use crate::chains::zilliqa::{Address, FACTS};
 use crate::prelude::*;
 use crate::transaction::review::{
-    Account, Asset, Detail, Nonce, Operation, Quantity, Review, Value,
+    Account, Asset, Detail, Nonce, Operation, Quantity, Review, TO_OWN_CONTRACT, Value,
 };
 use crate::values::json::Json;
 
@@ -86,6 +86,8 @@ fn token_transfer(tokens: &TokenTransfer, token: Address, review: &mut Review) -
     review.not_signed.push("the token's decimals: the amount is in its base units".into());
     if tokens.to == Address::ZERO {
         review.warn("the tokens go to the zero address, which nobody owns");
+    } else if tokens.to == token {
+        review.warn(TO_OWN_CONTRACT);
     }
     let quantity = Quantity::new(tokens.base_units, Asset::Contract(token.into()));
     Operation::new("zrc2_transfer")
