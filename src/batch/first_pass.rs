@@ -1,4 +1,4 @@
-//! The first pass: build, review, judge, sum and put aside.
+//! The first pass builds, reviews, judges and sums the rows, and puts them aside.
 
 use super::limits::{self, ROWS};
 use super::pace::Schedule;
@@ -64,7 +64,7 @@ pub(super) fn run<T>(
 
 struct Chunk<T> {
     items: Vec<T>,
-    /// What stopped the reading after them.
+    /// The error that stopped the reading after these items.
     end: Option<Error>,
 }
 
@@ -85,7 +85,7 @@ fn chunks<T>(items: impl Iterator<Item = Result<(T, usize)>>) -> impl Iterator<I
     })
 }
 
-/// A chunk, after all that needs no other row.
+/// A chunk, once all the work that needs no other row is done.
 struct BuiltChunk {
     transactions: Vec<(u32, Built, Review)>,
     faults: Vec<Error>,
@@ -120,7 +120,7 @@ struct Progress {
     faults: Faults,
     /// What the first transaction sets for all.
     first: Option<(Series, Summary)>,
-    /// Finds two rows with one nonce or, on a chain that has none, with the same bytes.
+    /// This finds two rows with one nonce or, on a chain that has none, with the same bytes.
     twins: Repeats,
     references: Repeats,
     schedule: Schedule,

@@ -1,4 +1,4 @@
-//! A batch whose rows pick their keys.
+//! This module runs a batch whose rows pick their keys.
 
 use alloc::collections::VecDeque;
 use alloc::sync::Arc;
@@ -17,14 +17,15 @@ use crate::transaction::request::{BuildContext, KeyChoice};
 use crate::transaction::review::Review;
 use crate::values::limits::MIB;
 
-/// How far rows are read ahead of a new key, so that all cores have keys to derive.
+/// This many rows are read ahead of a new key, so that all cores have keys to derive.
 const ROWS_AHEAD: usize = 2048;
 const BYTES_AHEAD: usize = 4 * MIB;
 const KEYS_A_TURN: usize = 32;
 
 impl Batch {
-    /// [`Self::review_over`], where a row's `path` or `key_name` picks its key from `keyring`.
-    /// Nonces count for each sender. Sign the result with [`Reviewed::sign_with_picked_keys`].
+    /// Does what [`Self::review_over`] does, but a row's `path` or `key_name` picks its key from
+    /// `keyring`. Nonces count for each sender. Sign the result with
+    /// [`Reviewed::sign_with_picked_keys`].
     ///
     /// `extend` may add an ABI or a payload's password to each row's context.
     ///
@@ -83,7 +84,7 @@ struct Picker<'a, I> {
 }
 
 impl<I: Iterator<Item = Result<Row>>> Picker<'_, I> {
-    /// The next row less its choice, with the key that it asks for if that could be read.
+    /// Reads the next row, and takes out the key that it asks for, if that can be read.
     fn read(&mut self) -> Option<Result<(Row, Option<Wish>)>> {
         Some(self.rows.next()?.map(|mut row| {
             let choice = row.take_choice().map_err(|fault| row.faults.push(fault)).ok();

@@ -1,4 +1,4 @@
-//! The keys that rows have picked.
+//! This module holds the keys that rows have picked.
 
 use alloc::sync::Arc;
 
@@ -16,7 +16,8 @@ pub(super) struct Picked {
     pub key: Arc<SecretKey>,
 }
 
-/// Those of a whole batch. They are kept for the second pass, as deriving one takes as long as signing.
+/// The keys of a whole batch. They are kept for the second pass, as deriving one takes as long as
+/// signing.
 #[derive(Clone, Default)]
 pub(crate) struct PickedKeys(Arc<[Arc<SecretKey>]>);
 

@@ -1,11 +1,11 @@
-//! Finding the rows that have something in common, in 12 bytes each.
+//! This module finds the rows that have something in common, and keeps 12 bytes for each.
 
 use core::hash::{BuildHasher, Hash};
 use std::hash::RandomState;
 
 use crate::prelude::*;
 
-/// Fingerprints of 64 bits, under a key drawn for each batch.
+/// Values are kept as 64-bit fingerprints, under a key drawn for each batch.
 ///
 /// No repeat is ever missed. A million different values seem to hold one in about one run of
 /// thirty million, and nobody can choose values that do.
@@ -34,7 +34,7 @@ impl Repeats {
         mark.fingerprint == self.fingerprint(value)
     }
 
-    /// The marks of each value that was noted more than once, in row order.
+    /// Returns the marks of each value that was noted more than once, in row order.
     pub(super) fn groups(&mut self) -> impl Iterator<Item = &[Sighting]> {
         self.marks.sort_unstable_by_key(|mark| (u64::from_ne_bytes(mark.fingerprint), mark.row));
         self.marks.chunk_by(|a, b| a.fingerprint == b.fingerprint).filter(|group| group.len() > 1)

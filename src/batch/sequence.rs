@@ -1,4 +1,4 @@
-//! Counting up nonces, or Erachain's milliseconds, for each sending account.
+//! This module counts up nonces, or Erachain's milliseconds, for each sending account.
 
 use alloc::collections::BTreeMap;
 
@@ -11,10 +11,10 @@ use crate::transaction::review::{Account, Review};
 use crate::values::json::{FromJson, Json};
 use crate::values::time::Timestamp;
 
-/// A nonce that every chain takes.
+/// Every chain takes this nonce.
 const ANY_NONCE: i128 = 1;
 
-/// The fields that give a place in the sequence. A batch fills in the first.
+/// Returns the fields that give a place in the sequence. A batch fills in the first.
 pub(super) fn fields(sequence: Sequence) -> impl Iterator<Item = &'static str> {
     let (own, other) = match sequence {
         Sequence::Nonce { previous } => (Some("nonce"), previous),
@@ -24,7 +24,7 @@ pub(super) fn fields(sequence: Sequence) -> impl Iterator<Item = &'static str> {
     own.into_iter().chain(other)
 }
 
-/// The place that a template or a row states, if it states one.
+/// Returns the place that a template or a row states, if it states one.
 pub(super) fn stated(
     sequence: Sequence,
     members: &[(Text, Json)],
@@ -63,7 +63,7 @@ pub(super) struct Counters<'a> {
     spare: BTreeMap<usize, i128>,
     network: Option<Text>,
     by_account: BTreeMap<Account, usize>,
-    /// By a row's key and the text of the fields that choose its sender.
+    /// The counters, by a row's key and the text of the fields that choose its sender.
     by_spelling: BTreeMap<String, usize>,
 }
 
@@ -133,7 +133,8 @@ impl<'a> Counters<'a> {
         Ok(())
     }
 
-    /// The place of `first` and the highest on record, if they are in that counter's sequence.
+    /// Returns the place of `first` and the highest on record, if they are in that counter's
+    /// sequence.
     fn kept(&self, first: &First, counter: usize) -> Option<(i128, i128)> {
         let (account, place) = first.kept_nonce()?;
         let is_ours = (first.review.chain, &first.review.network)
@@ -150,8 +151,8 @@ impl<'a> Counters<'a> {
         ("nonce".into(), place.unsigned_abs().into())
     }
 
-    /// Only the chain knows which spellings are one account, so a row with a new one is built once
-    /// more, to see who sends it.
+    /// Finds the sender's counter. Only the chain knows which texts name one account, so a row with
+    /// a new one is built once more, to see who sends it.
     fn counter(
         &mut self,
         row: &Row,

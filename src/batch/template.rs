@@ -1,4 +1,4 @@
-//! Laying a row over the template to make a request.
+//! A row is laid over the template to make a request.
 
 use core::fmt;
 
@@ -19,7 +19,7 @@ pub(super) const ROW: &str = "row";
 /// What one row says.
 #[derive(Clone)]
 pub struct Row {
-    /// As its writer counts.
+    /// The row's number, as its writer counts.
     pub(super) number: u64,
     pub(super) members: Members,
     /// What could not be read. A fault with no field is of the whole row.
@@ -34,12 +34,12 @@ impl Row {
         self.number
     }
 
-    /// The request fields that it gives, and any `path` or `key_name`, as an object.
+    /// Returns the request fields that it gives, and any `path` or `key_name`, as an object.
     pub fn to_json(&self) -> Json {
         Json::Object(self.members.clone())
     }
 
-    /// What could not be read of it. A batch that has such a row is refused.
+    /// Returns what could not be read of it. A batch that has such a row is refused.
     pub fn faults(&self) -> &[Error] {
         &self.faults
     }
@@ -97,7 +97,7 @@ pub struct Template {
     /// Where each account's sequence starts.
     pub(super) start: Option<i128>,
     definition: Option<&'static RequestType>,
-    /// Without what counts up.
+    /// The shared fields, without the nonce or the time that counts up.
     members: Members,
     weight: usize,
 }
@@ -139,18 +139,19 @@ impl Template {
         member(&self.members, name)
     }
 
-    /// The scheme that picks a secret's key for that row, on a chain where one secret has several.
+    /// Returns the scheme that picks a secret's key for that row, on a chain where one secret has
+    /// several.
     pub fn scheme_of(&self, row: &Row) -> Option<Scheme> {
         self.type_of(row)?.scheme
     }
 
-    /// What all rows share, less the nonce or the time that counts up.
+    /// Returns what all rows share, less the nonce or the time that counts up.
     pub fn to_json(&self) -> Json {
         Json::Object(self.members.clone())
     }
 
-    /// The row's whole request, for a node to fill in. It has no nonce but the row's own, and
-    /// nothing that picks a key. Times are left to the batch.
+    /// Returns the row's whole request, for a node to fill in. It has no nonce but the row's own,
+    /// and nothing that picks a key. Times are left to the batch.
     ///
     /// # Errors
     /// The row's faults, and when neither it nor the template has a time that its type needs.
@@ -175,8 +176,8 @@ impl Template {
         faults.check().map(|()| request)
     }
 
-    /// The row that gives `request` over this template, where that is the row's own, filled in.
-    /// Its member `row` keeps the number that it had in the sheet.
+    /// Returns the row that gives `request` over this template, where `request` is the row's own
+    /// after it was filled in. Its member `row` keeps the number that it had in the sheet.
     pub fn row_of(&self, row: &Row, request: &Json) -> Json {
         let chosen = row.members.iter().filter(|(name, _)| picks_a_key(name));
         let members = if let Json::Object(members) = request { members.as_slice() } else { &[] };
@@ -187,29 +188,29 @@ impl Template {
         Json::Object([number].into_iter().chain(chosen.chain(filled).cloned()).collect())
     }
 
-    /// The row's own `from`, or else the template's.
+    /// Returns the row's own `from`, or else the template's.
     pub(crate) fn sender_of<'a>(&'a self, row: &'a Row) -> Option<&'a Json> {
         row.get("from").or_else(|| self.get("from"))
     }
 
-    /// The row's own type, or else the template's, if that is a known one.
+    /// Returns the row's own type, or else the template's, if that is a known one.
     pub(super) fn type_of(&self, row: &Row) -> Option<&'static RequestType> {
         let Some(name) = row.get("type") else { return self.definition };
         self.chain.facts().requests.iter().find(|known| name.as_str() == Some(known.name))
     }
 
-    /// Whether the `amount` of its own type is in the chain's coin, and so needs a unit.
+    /// Tells whether the `amount` of its own type is in the chain's coin, and so needs a unit.
     pub(super) fn pays_coins(&self) -> bool {
         self.definition
             .is_some_and(|definition| is_in_coins(definition, self.get("token").is_some()))
     }
 
-    /// Roughly the bytes of the row's request.
+    /// Estimates the size of the row's request, in bytes.
     pub(super) fn weight(&self, row: &Row) -> usize {
         self.weight + row.members.iter().map(|(_, value)| weight(value)).sum::<usize>()
     }
 
-    /// The row's transaction, or all of its faults.
+    /// Returns the row's transaction, or all of its faults.
     pub(super) fn build(
         &self,
         mut row: Row,
@@ -250,7 +251,7 @@ impl Template {
         Err(faults.into_iter().map(|fault| fault.in_row(number)).collect())
     }
 
-    /// `members`, and after them those of the template that they leave open.
+    /// Returns `members`, and after them those of the template that they leave open.
     pub(super) fn under(&self, mut members: Members, definition: Option<&RequestType>) -> Json {
         let own = members.len();
         members.reserve(self.members.len());
@@ -288,7 +289,7 @@ impl fmt::Debug for Template {
     }
 }
 
-/// Every name that a request of one of `types` can have, once.
+/// Returns every name that a request of one of `types` can have, once.
 fn field_names(types: &'static [RequestType]) -> Vec<&'static str> {
     let mut names = vec!["chain", "type"];
     for field in types.iter().flat_map(RequestType::fields) {
@@ -299,7 +300,7 @@ fn field_names(types: &'static [RequestType]) -> Vec<&'static str> {
     names
 }
 
-/// Those, and what picks a row's key.
+/// Returns the fields' names, and those of the members that pick a row's key.
 pub(super) fn column_names(types: &'static [RequestType]) -> Vec<&'static str> {
     field_names(types).into_iter().chain(KeyChoice::MEMBERS).collect()
 }

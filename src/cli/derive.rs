@@ -1,4 +1,4 @@
-//! `key derive`.
+//! This is the `key derive` command.
 
 use std::path::Path;
 

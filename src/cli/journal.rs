@@ -1,4 +1,4 @@
-//! `journal`.
+//! These are the `journal` commands.
 
 use core::time::Duration;
 use std::io::{self, Seek};

@@ -1,4 +1,5 @@
-//! What `inspect`, `broadcast` and `status` say of each payment, and the totals that end a run.
+//! This module writes what `inspect`, `broadcast` and `status` say of each payment, and the totals
+//! that end a run.
 
 use std::io::{self, BufWriter, Read, Seek, Write};
 

@@ -1,4 +1,4 @@
-//! From a cell's text to the JSON that its field takes.
+//! This module turns a cell's text into the JSON that its field takes.
 
 use super::columns::squash;
 use super::date::{self, Zone};
@@ -10,7 +10,7 @@ use crate::values::amount::Unit;
 use crate::values::json::Json;
 use crate::values::text::{echo, is_deceptive};
 
-/// As people type them, and as spreadsheets in several languages save them.
+/// These are the words that people type, and that spreadsheets save in several languages.
 const TRUE: [&str; 14] = [
     "true",
     "yes",
@@ -33,10 +33,11 @@ const FORMULA_ERRORS: [&str; 7] =
     ["#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!"];
 const OPEN_POINT: &str = "a number like 1.500 is read as one and a half, though nothing in its column \
                           rules out 1500; check the total, or state the decimal separator";
-/// The no-break space of every Windows code page of one byte a letter.
+/// This byte is the no-break space in every single-byte Windows code page.
 const NO_BREAK_SPACE: u8 = 0xa0;
 
-/// The ASCII that a full-width character or a typographic space, sign or apostrophe stands for.
+/// Returns the ASCII that a full-width character or a typographic space, sign or apostrophe stands
+/// for.
 pub(super) fn fold(character: char) -> char {
     match character {
         '\u{ff01}'..='\u{ff5e}' => {
@@ -49,12 +50,12 @@ pub(super) fn fold(character: char) -> char {
     }
 }
 
-/// Without the spaces, visible or not, that come along with what is pasted.
+/// Removes the spaces, visible or not, that come along with pasted text.
 pub(super) fn trim(text: &str) -> &str {
     text.trim_matches(|c: char| c.is_whitespace() || (!c.is_ascii() && is_deceptive(c)))
 }
 
-/// The text of a cell that is not free text, trimmed, if it is the same in every code page.
+/// Returns the text of a cell that is not free text, trimmed, if it is the same in every code page.
 pub(super) fn word(bytes: &[u8]) -> Result<Cow<'_, str>> {
     if let Ok(text) = core::str::from_utf8(bytes) {
         let text = trim(text);
@@ -84,7 +85,7 @@ pub(super) fn is_numeric(kind: Kind) -> bool {
 
 /// How one column's cells are read.
 pub(super) struct Reading {
-    /// The heading's.
+    /// The unit that the heading gives.
     pub unit: Option<String>,
     pub zone: Option<Zone>,
     pub style: Notation,
@@ -97,7 +98,7 @@ pub(super) struct Measures<'a> {
     pub units: &'static [Unit],
     /// Whether a word names the token or asset that the row moves.
     pub is_the_asset: &'a dyn Fn(&str) -> bool,
-    /// The unit that the row's currency column or the user gives, after who gives it.
+    /// The units that the row's currency column and the user give, each with a name for its source.
     pub stated: [(&'static str, Option<&'a str>); 2],
 }
 
@@ -107,7 +108,7 @@ impl Measures<'_> {
     }
 }
 
-/// For an amount of coins in a table's `amount` column.
+/// Returns the error for an amount of coins that has no unit.
 pub(super) fn no_unit(units: &[Unit]) -> Error {
     let coin = units.first().map_or("", |unit| unit.name);
     let mend = format!("add it to the cell or the heading, as in `Amount ({coin})`, or state it");
@@ -115,7 +116,7 @@ pub(super) fn no_unit(units: &[Unit]) -> Error {
 }
 
 impl Reading {
-    /// `is_exact` says that the text is a workbook's stored number.
+    /// Reads one cell. `is_exact` says that the text is a workbook's stored number.
     pub(super) fn read(
         &self,
         (bytes, is_exact): (&[u8], bool),
@@ -129,7 +130,7 @@ impl Reading {
         }
         let text = word(bytes)?;
         if text.starts_with('#') && FORMULA_ERRORS.contains(&text.as_ref()) {
-            return Err(Error::malformed("holds a spreadsheet's error", "mend the formula"));
+            return Err(Error::malformed("holds a spreadsheet's error", "correct the formula"));
         }
         if let Kind::DecimalOr(other) = kind
             && text.eq_ignore_ascii_case(other)
@@ -164,7 +165,8 @@ impl Reading {
         })
     }
 
-    /// For a cell with no figure, whose heading or currency must still name the right asset.
+    /// Checks that the heading and the currency name the right asset, for a cell that has no
+    /// figure.
     pub(super) fn check_unit(&self, kind: Kind, measures: &Measures<'_>) -> Result<()> {
         if self.unit.is_none() && measures.stated.iter().all(|(_, unit)| unit.is_none()) {
             return Ok(());
@@ -238,7 +240,7 @@ fn boolean(text: &str) -> Option<bool> {
     (is(&TRUE) || is(&FALSE)).then(|| is(&TRUE))
 }
 
-/// The one of `words` that the cell spells, in any case and with spaces.
+/// Returns the one of `words` that the cell matches, ignoring case and spaces.
 pub(super) fn choice(
     text: &str,
     mut words: impl Iterator<Item = &'static str> + Clone,

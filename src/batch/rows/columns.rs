@@ -1,4 +1,4 @@
-//! Which request field a heading names.
+//! This module finds the request field that a heading names.
 
 use super::cell::fold;
 use super::date::Zone;
@@ -9,11 +9,12 @@ use crate::values::text::echo;
 /// The name by which a user maps the column of each row's currency. It is no request field.
 pub(super) const UNIT: &str = "unit";
 
-/// What `coldsign key derive` lists of each account. Only beside the other two is `address` known
+/// `coldsign key derive` lists these for each account. Only beside the other two is `address` known
 /// to be the sender's.
 pub(super) const DERIVED: [&str; 3] = ["path", "public_key", "address"];
 
-/// What people call a field. These are suggested and never taken: `address` may be the sender's.
+/// People use these words for each field. They are suggested and never assumed, as `address` may be
+/// the sender's.
 const SYNONYMS: &[(&str, &[&str])] = &[
     (
         "to",
@@ -55,12 +56,12 @@ pub(super) struct Heading {
     pub note: Option<String>,
 }
 
-/// Only the letters and digits, in lower case: `Gas Price` and `gas_price` are alike.
+/// Keeps only the letters and digits, in lower case, so that `Gas Price` matches `gas_price`.
 pub(super) fn squash(text: &str) -> String {
     text.chars().map(fold).filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
-/// Whether the user means that heading by `name`.
+/// Tells whether the user means that heading by `name`.
 pub(super) fn is_called(heading: &str, name: &str) -> bool {
     let squashed = squash(name);
     name.trim() == heading.trim() || (!squashed.is_empty() && squashed == squash(heading))
@@ -70,8 +71,8 @@ pub(super) fn is_ignored(heading: &str, ignored: &[String]) -> bool {
     ignored.iter().any(|name| is_called(heading, name))
 }
 
-/// The columns that the user means by `name`: by their heading, else by their heading less its
-/// note, else by their letter, which may lie past the last heading.
+/// Returns the columns that the user means by `name`. It tries the headings, then the headings
+/// without their notes, and then the letters, which may lie past the last heading.
 pub(super) fn named(name: &str, headings: &[String]) -> Vec<usize> {
     let with = |is_it: &dyn Fn(&str) -> bool| {
         let found: Vec<usize> = (0..headings.len()).filter(|i| is_it(&headings[*i])).collect();
@@ -82,21 +83,21 @@ pub(super) fn named(name: &str, headings: &[String]) -> Vec<usize> {
         .unwrap_or_else(|| index_of(name).into_iter().collect())
 }
 
-/// The column with that letter. A longer word is a heading, and no payout has 700 columns.
+/// Returns the column with that letter. A longer word is a heading, and no payout has 700 columns.
 pub(super) fn index_of(letters: &str) -> Option<usize> {
     let place = |byte: u8| byte.is_ascii_alphabetic().then(|| usize::from(byte & 0x1f));
     let add = |number: usize, byte| Some(number * 26 + place(byte)?);
     Some(letters).filter(|it| it.len() <= 2)?.bytes().try_fold(0, add)?.checked_sub(1)
 }
 
-/// A column's name in a spreadsheet: A to Z, then AA.
+/// Returns a column's name in a spreadsheet: A to Z, then AA.
 pub(super) fn letter(index: usize) -> String {
     let last = ('A'..='Z').nth(index % 26).into_iter();
     let before = (index / 26).checked_sub(1).map(letter).unwrap_or_default();
     before.chars().chain(last).collect()
 }
 
-/// `Amount (QKC)` as its name and its note.
+/// Splits a heading such as `Amount (QKC)` into its name and its note.
 fn split_note(text: &str) -> Option<(String, String)> {
     let text: String = text.chars().map(fold).collect();
     let (name, note) = text.trim().strip_suffix([')', ']'])?.rsplit_once(['(', '['])?;
@@ -108,7 +109,7 @@ pub(super) fn without_note(text: &str) -> String {
     split_note(text).map_or_else(|| text.to_owned(), |(name, _)| name)
 }
 
-/// The unit or the zone in a heading of any name: `Sum (QKC)`, `payout_qkc`.
+/// Returns the unit or the zone in a heading of any name: `Sum (QKC)`, `payout_qkc`.
 pub(super) fn note_of(text: &str, units: &[Unit]) -> Option<String> {
     split_note(text).map(|(_, note)| note).or_else(|| {
         let last = text.trim().rsplit(|c: char| !c.is_alphanumeric()).next()?;
@@ -138,26 +139,26 @@ impl Heading {
     }
 }
 
-/// The field that a heading which names none may have meant.
+/// Returns the field that a heading which names none may have meant.
 pub(super) fn synonym(text: &str, names: &[&'static str]) -> Option<&'static str> {
     let word = squash(&without_note(text));
     let mut known = SYNONYMS.iter().filter(|(field, _)| *field == UNIT || names.contains(field));
     known.find(|(_, words)| words.contains(&word.as_str())).map(|(field, _)| *field)
 }
 
-/// Whether the column may say what a row is paid in, as `Currency` and `token_address` do.
+/// Tells whether the column may say what a row is paid in, as `Currency` and `token_address` do.
 pub(super) fn may_name_an_asset(text: &str) -> bool {
     matches!(synonym(text, &["contract"]), Some(UNIT | "contract")) || squash(text) == "contract"
 }
 
-/// Whether the heading names a state's money, as `Amount USD` and `Sum €` do.
+/// Tells whether the heading names a national currency, as `Amount USD` and `Sum €` do.
 pub(super) fn names_money(text: &str) -> bool {
     let is_money = |word: &str| MONEY.iter().any(|code| code.eq_ignore_ascii_case(word));
     text.contains(['$', '€', '£', '¥', '₽'])
         || text.split(|c: char| !c.is_alphanumeric()).any(is_money)
 }
 
-/// A heading in quotes, if it can be typed back, also into a shell.
+/// Returns a heading in quotes, if it can be typed back, also into a shell.
 pub(super) fn quoted(text: &str) -> Option<String> {
     let is_odd = |c: char| c.is_control() || "\"$`\\!\u{fffd}".contains(c);
     (!text.is_empty() && echo(text) == text && !text.contains(is_odd))

@@ -1,11 +1,11 @@
-//! Times as spreadsheets write them, to RFC 3339.
+//! This module converts times from the ways that spreadsheets write them to RFC 3339.
 
 use core::str::FromStr;
 
 use crate::prelude::*;
 use crate::values::time::Timestamp;
 
-/// An offset from UTC, as RFC 3339 spells it.
+/// An offset from UTC, in the format of RFC 3339.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Zone(String);
 
@@ -38,7 +38,7 @@ impl FromStr for Zone {
     }
 }
 
-/// `zone` serves a time that names none.
+/// Converts a cell's time. `zone` is used if the cell has none.
 pub(super) fn read(cell: &str, zone: Option<&Zone>) -> Result<String> {
     if cell.eq_ignore_ascii_case("now") {
         return Ok("now".to_owned());

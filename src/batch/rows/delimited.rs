@@ -1,4 +1,4 @@
-//! CSV records, numbered as a spreadsheet numbers its rows.
+//! This module reads CSV records, and numbers them as a spreadsheet numbers its rows.
 //!
 //! The `csv` crate skips empty lines, has no limits, and lets a stray quote swallow the rows after
 //! it. Feeding it a line at a time shows all three.
@@ -11,7 +11,7 @@ use super::lines::{self, LineReader};
 use super::records::{Cells, Records};
 use crate::prelude::*;
 
-/// How cells are parted.
+/// How cells are separated.
 #[derive(Clone, Copy)]
 pub(super) struct Layout {
     pub delimiter: u8,
@@ -136,7 +136,7 @@ fn is_line_end(byte: &u8) -> bool {
     matches!(byte, b'\n' | b'\r')
 }
 
-/// Whether each cell of several lines was written just as CSV quotes it.
+/// Tells whether each cell of several lines was written just as CSV quotes it.
 fn breaks_are_quoted(record: &ByteRecord, raw: &[u8]) -> bool {
     let raw = String::from_utf8_lossy(raw);
     let mut rest = Some(raw.as_ref());

@@ -1,4 +1,4 @@
-//! What the user says of a file, where the file leaves it open.
+//! The user's settings decide what a file leaves open.
 
 use encoding_rs::Encoding;
 
@@ -95,7 +95,7 @@ impl Dialect {
         Self { sheet: Some(name.to_owned()), ..self }
     }
 
-    /// A setting that was given, and that only a table has use for.
+    /// Returns a setting that was given, and that only a table has use for.
     pub(super) fn setting_for_tables(&self) -> Option<Setting> {
         let given = [
             (!self.mapped.is_empty(), Setting::Column),

@@ -1,4 +1,4 @@
-//! From a file's encoding to UTF-8.
+//! This module converts a file from its encoding to UTF-8.
 
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
@@ -7,10 +7,11 @@ use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use super::{Source, lines};
 use crate::prelude::*;
 
-/// Stands for bytes that the encoding does not have. As it is not UTF-8, their cell is refused.
+/// This stands for bytes that the encoding does not have. It is not UTF-8, so their cell is
+/// refused.
 const INVALID: u8 = 0xff;
 
-/// An encoding by its usual name, or a Windows code page by its number.
+/// Returns an encoding by its usual name, or a Windows code page by its number.
 pub(crate) fn named(name: &str) -> Option<&'static Encoding> {
     let name = name.to_ascii_lowercase().replace('_', "-");
     let label = match name.trim_start_matches("cp").trim_start_matches("windows-") {
@@ -33,8 +34,8 @@ pub(super) fn not_utf8() -> Error {
         .hinting(Setting::Encoding.set_to("windows-1252"))
 }
 
-/// The file as UTF-8, and whether it or the user declared its encoding. An undeclared one that is
-/// not UTF-16 is left as it is.
+/// Returns the file as UTF-8, and whether it or the user declared its encoding. An undeclared one
+/// that is not UTF-16 is left as it is.
 pub(super) fn to_utf8<'a>(
     mut file: Source<'a>,
     stated: Option<&'static Encoding>,
@@ -63,7 +64,7 @@ pub(super) fn to_utf8<'a>(
 
 struct Decoding<R> {
     bytes: BufReader<R>,
-    /// `None` once the file has ended.
+    /// This is `None` once the file has ended.
     decoder: Option<Decoder>,
     text: Cursor<Vec<u8>>,
 }

@@ -1,4 +1,4 @@
-//! Finding a table's delimiter and its header, below any title.
+//! This module finds a table's delimiter and its header, which may be below a title.
 
 use super::columns::{self, Heading};
 use super::delimited::Layout;
@@ -11,19 +11,19 @@ use crate::values::setting::Hint;
 
 const DELIMITERS: &[u8] = b",;\t";
 const DELIMITERS_OF_LISTS: &[u8] = b",;\t= ";
-/// How far down the header may be.
+/// The header must be within this many rows of the top.
 const ROWS_SEARCHED: u64 = 50;
-/// The most that a spreadsheet has.
+/// A spreadsheet has at most this many columns.
 const MOST_COLUMNS: usize = 1 << 14;
 const LONGEST_HEADING: usize = 100;
 
 #[derive(Clone)]
 pub(super) struct Header {
     pub layout: Layout,
-    /// 0 for a bare list, whose `cells` are empty and as many as its first row has.
+    /// This is 0 for a bare list. Its `cells` are then empty, and as many as its first row has.
     pub row: u64,
     pub cells: Vec<String>,
-    /// Its delimiter was seen to part cells, and is not merely the first that was tried.
+    /// Whether the delimiter was seen between cells, and is not merely the first that was tried.
     pub shows_delimiter: bool,
 }
 
@@ -35,7 +35,8 @@ struct Top {
 }
 
 impl Top {
-    /// One for each of the `usual` delimiters, or for the one that the user or the file names.
+    /// Reads the top once for each of the `usual` delimiters, or only for the one that the user or
+    /// the file names.
     fn each(preview: &Preview<'_>, dialect: &Dialect, usual: &[u8]) -> impl Iterator<Item = Self> {
         let hint = preview.text.and_then(hint);
         let named = if preview.text.is_some() { dialect.delimiter.or(hint) } else { Some(b'\t') };
@@ -69,7 +70,7 @@ impl Header {
         }
     }
 
-    /// The first of the rows that name the most fields, under any delimiter.
+    /// Returns the first of the rows that name the most fields, under any delimiter.
     pub(super) fn find(
         preview: &Preview<'_>,
         template: &Template,
@@ -118,8 +119,8 @@ impl Header {
         best.1.ok_or_else(|| failure.unwrap_or_else(|| none(preview, template, dialect)))
     }
 
-    /// The layout under which the most rows have a recipient, and the first such row. Only a bare
-    /// list may be parted by spaces or `=`.
+    /// Returns the layout under which the most rows have a recipient, and the first such row. Only
+    /// a bare list may be separated by spaces or `=`.
     fn of_list(
         preview: &Preview<'_>,
         template: &Template,
@@ -171,12 +172,13 @@ fn is_recipient(text: &str, template: &Template) -> bool {
     template.chain.0.parse_account(text).is_ok()
 }
 
-/// On PascalCoin any number is an account, so a title may hold one.
+/// Tells whether the text can only be a recipient. On PascalCoin any number is an account, and a
+/// title may hold one.
 pub(super) fn is_telling_recipient(text: &str, template: &Template) -> bool {
     !text.bytes().all(|byte| byte.is_ascii_digit()) && is_recipient(text, template)
 }
 
-/// Whether a cell is a row's value, even a mistyped one, and so no heading.
+/// Tells whether a cell is a row's value, even a mistyped one, and so no heading.
 pub(super) fn is_value(text: &str, template: &Template) -> bool {
     let digits = text.bytes().filter(u8::is_ascii_digit).count();
     digits > "2026".len()
@@ -184,7 +186,8 @@ pub(super) fn is_value(text: &str, template: &Template) -> bool {
         || is_recipient(text, template)
 }
 
-/// The refusal of a file with no header, with the settings under which its first payment reads.
+/// Returns the refusal of a file with no header, with the settings under which its first payment
+/// reads.
 fn none(preview: &Preview<'_>, template: &Template, dialect: &Dialect) -> Error {
     const PROBLEM: &str = "no header names a request field";
     let Some(first) = Header::of_list(preview, template, dialect).1 else {
@@ -228,7 +231,7 @@ fn none(preview: &Preview<'_>, template: &Template, dialect: &Dialect) -> Error 
     hint.into_iter().fold(Error::missing(PROBLEM, mend), Error::hinting)
 }
 
-/// The delimiter of a first line such as `sep=;`.
+/// Returns the delimiter of a first line such as `sep=;`.
 fn hint(head: &[u8]) -> Option<u8> {
     let (start, rest) = head.strip_prefix(b"\"").unwrap_or(head).split_at_checked(4)?;
     rest.first().copied().filter(|byte| is_delimiter(*byte) && start.eq_ignore_ascii_case(b"sep="))

@@ -1,4 +1,4 @@
-//! A file's lines, within the limits, however they end.
+//! This module reads a file's lines within the limits, whatever their line endings are.
 
 use std::io::{self, BufRead, BufReader};
 

@@ -1,4 +1,4 @@
-//! Reading rows from a file as people save it: CSV, a workbook or JSON Lines.
+//! This module reads rows from a file as people save it: CSV, a workbook or JSON Lines.
 //!
 //! The start of the file is surveyed for how it is written. The rest is read once, as a stream.
 
@@ -30,7 +30,7 @@ use crate::prelude::*;
 use crate::values::json::Json;
 use crate::values::limits::MIB;
 
-/// How much of a file is surveyed.
+/// This many bytes at the start of a file are surveyed.
 const HEAD_BYTES: usize = 4 * MIB;
 
 type Source<'a> = Box<dyn Read + Send + 'a>;
@@ -140,14 +140,15 @@ fn read_text<'a>(
     }
 }
 
-/// Also below a comment or a code fence, which is then refused as the row that it is.
+/// Recognises JSON Lines, even below a comment or a code fence. That first line is then refused as
+/// a row.
 fn is_json_lines(start: &[u8]) -> bool {
     // Inside a CSV cell the quote would be doubled.
     let is_object = |line: &[u8]| line.starts_with(b"{\"") && !line.starts_with(b"{\"\"");
     start.starts_with(b"{") || start.split(|byte| *byte == b'\n').nth(1).is_some_and(is_object)
 }
 
-/// The head, less a last line that it may have cut short.
+/// Returns the head without its last line, which may have been cut short.
 fn whole_lines(head: &[u8]) -> &[u8] {
     let last_end = head.iter().rposition(|byte| matches!(byte, b'\n' | b'\r'));
     last_end.filter(|_| head.len() == HEAD_BYTES).map_or(head, |end| &head[..=end])

@@ -1,4 +1,4 @@
-//! Numbers as spreadsheets write them, to plain decimals. Nothing is guessed or rounded.
+//! This module converts a spreadsheet's numbers to plain decimals. Nothing is guessed or rounded.
 
 use super::cell::fold;
 use crate::prelude::*;
@@ -36,9 +36,9 @@ pub(super) enum Notation {
     Stated(Mark),
     /// The row has a number that reads only one way.
     Shown(Mark, u64),
-    /// Nothing tells, and nothing hints at thousands: a point is a decimal point, with a warning.
+    /// Nothing shows the mark or hints at thousands, so a point is read as decimal, with a warning.
     Plain,
-    /// Nothing tells, and `1.500` may be 1500.
+    /// Nothing shows the mark, and `1.500` may be 1500.
     Doubtful,
 }
 
@@ -49,7 +49,7 @@ pub(super) struct Written<'a> {
     pub unit: Option<&'a str>,
 }
 
-/// The same text with full-width digits and typographic signs and spaces as ASCII.
+/// Returns the same text with full-width digits and typographic signs and spaces as ASCII.
 pub(super) fn folded(cell: &str) -> Cow<'_, str> {
     if cell.is_ascii() { cell.into() } else { cell.chars().map(fold).collect() }
 }
@@ -76,7 +76,7 @@ impl<'a> Written<'a> {
         is_digits(self.figures)
     }
 
-    /// The whole part and the fraction, if the figures can be read with that mark.
+    /// Returns the whole part and the fraction, if the figures can be read with that mark.
     fn parts(&self, mark: Mark) -> Option<(&'a str, &'a str)> {
         let (whole, fraction) = match self.figures.split_once(mark.character()) {
             Some((_, fraction)) if !is_digits(fraction) => return None,
@@ -86,7 +86,7 @@ impl<'a> Written<'a> {
         (is_digits(whole) || is_grouped(whole)).then_some((whole, fraction))
     }
 
-    /// The mark that these figures prove, if they read only one way.
+    /// Returns the mark that these figures prove, if they read only one way.
     pub(super) fn evidence(&self) -> Option<Mark> {
         match (self.parts(Mark::Point), self.parts(Mark::Comma)) {
             (Some(_), None) => Some(Mark::Point),
@@ -95,17 +95,18 @@ impl<'a> Written<'a> {
         }
     }
 
-    /// Whether it is like `1,500`.
+    /// Tells whether it is like `1,500`.
     pub(super) fn has_open_comma(&self) -> bool {
         self.figures.contains(',') && self.evidence().is_none()
     }
 
-    /// Whether it is like `1.500`.
+    /// Tells whether it is like `1.500`.
     pub(super) fn has_open_point(&self) -> bool {
         self.figures.contains('.') && self.evidence().is_none() && self.is_number()
     }
 
-    /// Whether it is like `20` or `1 500`, which a format of three decimals would not have written.
+    /// Tells whether it is like `20` or `1 500`, which a format of three decimals would not have
+    /// written.
     pub(super) fn is_whole(&self) -> bool {
         !self.figures.contains(['.', ',']) && self.is_number()
     }
@@ -114,7 +115,7 @@ impl<'a> Written<'a> {
         self.parts(Mark::Point).or(self.parts(Mark::Comma)).is_some()
     }
 
-    /// Whether it is what a spreadsheet leaves of a longer number.
+    /// Tells whether it is what a spreadsheet leaves of a longer number.
     pub(super) fn looks_cut(&self) -> bool {
         let digits = || self.figures.bytes().filter(u8::is_ascii_digit).skip_while(|d| *d == b'0');
         self.figures.len() > DIGITS_KEPT + 1
@@ -159,7 +160,7 @@ impl<'a> Written<'a> {
                 let problem =
                     format!("is not written with a decimal {}, as row {row} is", mark.name());
                 let mend =
-                    "write the column one way; state the separator to list the cells to mend";
+                    "write the column one way; state the separator to list the cells to correct";
                 Error::new(ErrorKind::Ambiguous, problem, mend).hinting(Setting::DecimalSeparator)
             }),
             Notation::Plain if point.is_some() && !self.has_open_comma() => Ok(either),
@@ -182,7 +183,8 @@ fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-/// Thousands, or India's lakhs and crores, parted by one kind of separator.
+/// Tells whether the digits are in thousands, or in India's lakhs and crores, with one kind of
+/// separator.
 fn is_grouped(whole: &str) -> bool {
     let Some(separator) = whole.chars().find(|c| matches!(c, ',' | '.' | ' ' | '\'')) else {
         return false;
@@ -199,7 +201,7 @@ fn is_grouped(whole: &str) -> bool {
         && (in_groups_of(3) || (separator == ',' && in_groups_of(2)))
 }
 
-/// Whether it is like `1.23457E+18`.
+/// Tells whether it is like `1.23457E+18`.
 pub(super) fn has_exponent(text: &str) -> bool {
     text.split_once(['E', 'e']).is_some_and(|(figures, exponent)| {
         figures.split([',', '.']).all(is_digits)

@@ -1,4 +1,4 @@
-//! A table's cells, row by row, whether a text file or a workbook holds them.
+//! This module gives a table's cells row by row, from a text file or a workbook.
 
 use csv::ByteRecord;
 
@@ -17,12 +17,12 @@ pub(super) struct Cells {
 }
 
 impl Cells {
-    /// The cell of that column, unless it is blank.
+    /// Returns the cell of that column, unless it is blank.
     pub(super) fn filled(&self, index: usize) -> Option<&[u8]> {
         self.texts.get(index).filter(|bytes| !cell::is_blank(bytes))
     }
 
-    /// The same, trimmed, if it is the same in every code page.
+    /// Returns that cell trimmed, if it is the same in every code page.
     pub(super) fn word(&self, index: usize) -> Option<Cow<'_, str>> {
         cell::word(self.filled(index)?).ok()
     }
@@ -38,14 +38,15 @@ impl Cells {
 }
 
 pub(super) trait Records: Send {
-    /// The next row that is not an empty line, after the number that a spreadsheet shows for it.
+    /// Returns the next row that is not an empty line, with the number that a spreadsheet shows for
+    /// it.
     fn next(&mut self) -> Result<Option<(u64, &Cells)>>;
 }
 
 /// The start of a table, which can be read again and again to see how it is written.
 pub(super) struct Preview<'a> {
     pub records: &'a dyn Fn(Layout) -> Box<dyn Records + 'a>,
-    /// `None` for a workbook, whose cells nothing parts.
+    /// This is `None` for a workbook, which has no delimiters.
     pub text: Option<&'a [u8]>,
     /// The text is in some code page, and nothing says which.
     pub is_code_page: bool,

@@ -1,4 +1,4 @@
-//! The review of a whole batch: sums, extremes, and whatever is out of the ordinary.
+//! A summary reviews a whole batch: its sums, its extremes and whatever is out of the ordinary.
 
 mod sheet;
 mod tally;
@@ -30,7 +30,7 @@ pub struct Summary {
     chain: AnyChain,
     network: Option<Text>,
     count: u64,
-    /// How many of them have a reference.
+    /// How many transactions have a reference.
     pub(crate) references: u64,
     senders: BTreeMap<Account, Span<u64>>,
     types: RowsByKey<&'static str, (), 100>,
@@ -77,7 +77,7 @@ struct Sums {
     fees: Option<Decimal>,
     /// What the rows say of a token's decimals.
     decimals: Span<u8>,
-    /// Greatest first.
+    /// The largest payments, with the greatest first.
     largest: Vec<(Decimal, Option<Account>, u32)>,
 }
 
@@ -88,7 +88,7 @@ struct Act {
     action: Option<&'static str>,
 }
 
-/// What one label had.
+/// The values that the rows have under one label.
 #[derive(Default)]
 struct Values {
     times: Span<Timestamp>,
@@ -117,17 +117,17 @@ impl Summary {
         }
     }
 
-    /// How many transactions there are.
+    /// Returns how many transactions there are.
     pub fn count(&self) -> u64 {
         self.count
     }
 
-    /// All that they take from the signers or put at stake, besides fees, by asset.
+    /// Returns all that they take from the signers or put at stake, besides fees, by asset.
     pub fn amounts(&self) -> Vec<Quantity> {
         self.by_asset(|sums| sums.amounts)
     }
 
-    /// The sum of their largest possible fees, by asset.
+    /// Returns the sum of their largest possible fees, by asset.
     pub fn fees(&self) -> Vec<Quantity> {
         self.by_asset(|sums| sums.fees)
     }

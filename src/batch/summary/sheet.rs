@@ -1,4 +1,4 @@
-//! A summary as aligned text. The totals come last, beside the prompt.
+//! This module lays a summary out as aligned text. The totals come last, beside the prompt.
 
 use core::fmt::Display;
 
@@ -40,7 +40,8 @@ impl Summary {
         sheet.with_gist(self.gist(&title))
     }
 
-    /// The totals are in sight already.
+    /// Returns the lines that are repeated at the prompt. They omit the totals, which are already
+    /// in sight.
     fn gist(&self, title: &str) -> Sheet {
         let mut gist = Sheet::default();
         gist.heading(title);
@@ -182,7 +183,7 @@ impl Summary {
         warnings
     }
 
-    /// A sum of base units, by the decimals that its rows agree on.
+    /// Returns a sum of base units, by the decimals that its rows agree on.
     fn in_tokens(&self, sum: &Quantity) -> Option<String> {
         match self.assets.get(&sum.asset)?.decimals.ends? {
             (least, most) if least == most => in_tokens(sum.value, least),
@@ -216,7 +217,7 @@ impl Summary {
     }
 }
 
-/// The parts of "WHAT to ACCOUNT (ROWS)".
+/// Returns the parts of "WHAT to ACCOUNT (ROWS)".
 fn addressed(what: impl Display, to: Option<Account>, rows: impl Display) -> Vec<String> {
     match to {
         Some(to) => vec![format!("{what} to"), to.to_string(), format!("({rows})")],

@@ -1,4 +1,4 @@
-//! Counting rows by what they hold, in bounded memory.
+//! This module counts rows by what they hold, in bounded memory.
 
 use sha2::{Digest, Sha256};
 
@@ -10,7 +10,7 @@ use crate::values::text::Quoted;
 const LONGEST_SHOWN: usize = 256;
 const SHOWN_OF_LONGER: usize = 64;
 
-/// Some rows: how many, and the first few.
+/// A count of some rows, with the numbers of the first few.
 #[derive(Default)]
 pub(super) struct RowList {
     pub count: u64,
@@ -31,13 +31,13 @@ impl RowList {
         }
     }
 
-    /// These among `all` rows, in words.
+    /// Describes these rows among `all` rows.
     pub(super) fn among(&self, all: u64) -> String {
         if self.count == all { "every row".to_owned() } else { list(&self.first, self.count) }
     }
 }
 
-/// The `first` of `count` rows, in words.
+/// Describes `count` rows, of which `first` are listed.
 pub(super) fn list(first: &[u32], count: u64) -> String {
     let numbers = first.iter().map(u32::to_string).collect::<Vec<_>>().join(", ");
     match count - first.len() as u64 {
@@ -83,7 +83,7 @@ impl<K, V: Default, const MOST: usize> RowsByKey<K, V, MOST> {
     }
 }
 
-/// The value, or for a long one its start, its length and its hash.
+/// Returns the value, or for a long one its start, its length and its hash.
 pub(super) fn abridged(value: &Value) -> Cow<'_, Value> {
     let (start, whole) = match value {
         Value::Text(text) if text.len() > LONGEST_SHOWN => {

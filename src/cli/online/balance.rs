@@ -1,4 +1,4 @@
-//! `balance`.
+//! This is the `balance` command.
 
 use super::Balance;
 use crate::cli::public_key;

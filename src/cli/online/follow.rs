@@ -1,4 +1,4 @@
-//! `broadcast` and `status`: a result for each document of a file.
+//! `broadcast` and `status` give a result for each document of a file.
 
 use std::path::Path;
 
@@ -14,7 +14,7 @@ use crate::transport::node::{Client, Sent, State};
 use crate::values::json::Json;
 
 impl Following {
-    /// Every document of the file, and a client for their chain.
+    /// Reads every document of the file, and makes a client for their chain.
     fn read(&self, path: &Path, nodes: &Nodes) -> Result<(Vec<Signed>, Client)> {
         let mut all = Vec::<Signed>::new();
         Documents::open(path)?.within_one_limit().each(|text| {
@@ -57,7 +57,7 @@ pub(super) fn record(
     output.record(&json)
 }
 
-/// The members of a result that have no column.
+/// Returns the members of a result that have no column.
 fn note(result: &Json) -> String {
     let Json::Object(members) = result else { return String::new() };
     let rest =

@@ -1,4 +1,4 @@
-//! `invoices`.
+//! This is the `invoices` command.
 
 use super::Invoices;
 use crate::cli::documents::{Documents, Stage};

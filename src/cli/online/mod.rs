@@ -1,5 +1,5 @@
-//! `send`, `prepare`, `broadcast`, `status` and `query`. Every build knows their arguments, so that one
-//! without the `broadcast` feature can say what it lacks.
+//! These are the online commands. Every build knows their arguments, so that one without the
+//! `broadcast` feature can say what it lacks.
 
 #[cfg(feature = "broadcast")]
 mod balance;

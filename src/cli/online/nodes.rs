@@ -1,4 +1,4 @@
-//! From `--node` to a client.
+//! This module makes a client from the `--node` options.
 
 use std::path::Path;
 
@@ -23,7 +23,7 @@ pub(super) fn wrong_usage(words: &str) -> ! {
 }
 
 impl Nodes {
-    /// Each is a URL, or the path of a file that describes a node.
+    /// Returns the nodes that were named, each as a URL or as the path of a file that describes it.
     fn named(&self) -> Vec<String> {
         match std::env::var(VARIABLE) {
             Ok(text) if self.given.is_empty() && is_file(&text) => vec![text],
@@ -91,13 +91,14 @@ fn is_file(node: &str) -> bool {
     !node.contains("://") && Path::new(node).exists()
 }
 
-/// What is no text is passed on as it is, to be refused for holding no certificate.
+/// Reads a PEM file. One that is not text is passed on, and is then refused for holding no
+/// certificate.
 fn read_pem(path: &Path) -> Result<Vec<u8>> {
     let bytes = input::bytes(path, KEY_FILE_BYTES)?;
     Ok(decode(&bytes).map_or_else(|| bytes.to_vec(), |text| text.as_bytes().to_vec()))
 }
 
-/// Also tells whether the file names a CA.
+/// Reads a node's file, and tells whether it names a CA.
 fn from_file(path: &Path) -> Result<(Endpoint, bool)> {
     let text = input::secret_text(path)?;
     if !text.trim_start().starts_with('{') {

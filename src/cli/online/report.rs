@@ -1,4 +1,4 @@
-//! Warnings and countdowns, on standard error.
+//! This module shows warnings and countdowns on standard error.
 
 use core::time::Duration;
 use std::io::{self, IsTerminal, Write};

@@ -1,4 +1,4 @@
-//! `prepare --rows`.
+//! This is `prepare --rows`, which fills in each row of a batch.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! The online commands, in a build that has them.
+//! This module runs the online commands, in a build that has them.
 
 use super::{Command, Prepare, Query};
 use crate::cli::documents::{self, Stage};
@@ -76,7 +76,7 @@ impl Query {
     }
 }
 
-/// JSON, or one bare word such as an address.
+/// Parses JSON, or one bare word such as an address.
 fn parameters(text: &str) -> Result<Json> {
     text.parse().or_else(|error: Error| {
         if text.contains(['{', '[', '"', ' ', ',', '=']) {

@@ -1,4 +1,4 @@
-//! `send`: the online half of a payment, in one command.
+//! `send` does the online half of a payment in one command.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! From a transaction to its admission.
+//! This module decides whether the journal admits a transaction.
 
 use sha2::{Digest, Sha256};
 
@@ -23,7 +23,8 @@ pub(crate) enum Scope {
 }
 
 impl Journal {
-    /// [`Self::admit`], for a caller that has the review at hand. A message has no `unsigned`.
+    /// Does what [`Self::admit`] does, for a caller that already has the review. A message has no
+    /// `unsigned`.
     pub(crate) fn judge(
         &mut self,
         signing_bytes: &[u8],
@@ -51,7 +52,7 @@ impl Journal {
             counts_again: is_signed_anew && review.nonces.is_empty(),
             may_replace: match claim {
                 Some(Claim::Successor { is_rival, .. }) => Some(is_rival),
-                // Mending some rows must not let a new one push out another.
+                // Correcting some rows must not let a new one push out another.
                 Some(_) if is_in_batch => Some(false),
                 _ => None,
             },
@@ -105,7 +106,7 @@ impl Journal {
         Ok((admission, remarks))
     }
 
-    /// Whether `unsigned` gets the signature that was kept, so that nothing new is signed.
+    /// Tells whether `unsigned` gets the signature that was kept, so that nothing new is signed.
     pub(crate) fn gives_back(&self, unsigned: &Unsigned) -> bool {
         unsigned.tag.signature.is_some() && self.terms.signing != Signing::Elsewhere
     }
@@ -114,7 +115,7 @@ impl Journal {
         self.terms.policy.as_ref()
     }
 
-    /// The committed transaction that stands for `reference`.
+    /// Returns the committed transaction that stands for `reference`.
     pub(crate) fn recall(&mut self, reference: &str, scope: Scope) -> Result<Option<First>> {
         self.read_clock();
         let Self { store, terms, ledger, pending, .. } = self;
@@ -162,7 +163,7 @@ impl Journal {
     }
 }
 
-/// As the note has them.
+/// Returns the approvers in the format of the record's note.
 fn approvers_of(review: &Review) -> String {
     let Approved::By(approvers) = &review.approved else { return String::new() };
     approvers.iter().map(String::as_str).collect::<Vec<_>>().join(" ")

@@ -1,4 +1,4 @@
-//! Reading a journal with every seal checked and every record decoded.
+//! An audit reads a journal, checks every seal and decodes every record.
 
 use alloc::collections::BTreeMap;
 use core::fmt;
@@ -73,7 +73,8 @@ impl Audit {
         })
     }
 
-    /// The next record, of a transaction or of a signature. `None` at the end, or after an error.
+    /// Reads the next record, which is of a transaction or a signature. It gives `None` at the end
+    /// or after an error.
     fn step(&mut self) -> Option<Result<Option<Entry>>> {
         if self.ended.is_some() {
             return None;

@@ -1,4 +1,4 @@
-//! A record, decoded in full to be shown.
+//! An entry is a record that is decoded in full, to be shown.
 
 use super::record::{CONTRACT, NAMED, NUMBERED, RawAmount, RawOperation, Record};
 use crate::prelude::*;
@@ -67,15 +67,16 @@ pub struct RecordedOperation {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct RecordedQuantity {
-    /// How much.
+    /// The number of units.
     pub value: Decimal,
-    /// Of what, such as `QKC` or `asset 1077`.
+    /// The asset's name, such as `QKC` or `asset 1077`.
     pub asset: String,
-    /// Both together.
+    /// The number and the name together.
     pub text: String,
 }
 
-/// Only references and our own spellings are shown, and none of them could deceive a terminal.
+/// Decodes a text. Only references and text that we wrote are shown, and neither can deceive a
+/// terminal.
 fn text(bytes: &[u8]) -> Result<String> {
     let text = Some(utf8(bytes)?).filter(|text| !text.contains(is_deceptive));
     text.map(str::to_owned).ok_or_else(|| undecodable("a name has a control character"))
@@ -116,7 +117,8 @@ impl Entry {
         })
     }
 
-    /// What `coldsign journal show` prints. Its members are named and written as a review's are.
+    /// Returns what `coldsign journal show` prints. Its members are named and written as a review's
+    /// are.
     pub fn to_json(&self) -> Json {
         let nonces = self.nonces.iter().map(|(account, nonce)| {
             Json::object([

@@ -1,4 +1,4 @@
-//! The one transaction that a ledger is read for.
+//! A focus is the one transaction that a ledger is read for.
 
 use alloc::collections::BTreeSet;
 
@@ -7,9 +7,9 @@ use crate::prelude::*;
 
 #[derive(Clone, Default)]
 pub(super) struct Focus {
-    /// Empty if it has none.
+    /// This is empty if the transaction has none.
     pub reference: Vec<u8>,
-    /// `None` while only its reference is known.
+    /// This is `None` while only the reference is known.
     pub fingerprint: Option<Fingerprint>,
     nonces: BTreeSet<u64>,
     operations: Vec<u8>,

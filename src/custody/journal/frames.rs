@@ -1,4 +1,4 @@
-//! The file's outer layer: a header, and then each record's length, body and seal.
+//! The file's outer layer is a header, and then each record's length, body and seal.
 //!
 //! A seal is the start of the SHA-256 of every byte before it. So checking one seal checks the
 //! whole file up to there, at the speed of one long hash.
@@ -14,7 +14,8 @@ use crate::values::limits::MIB;
 
 pub(super) const HEADER: &[u8] = b"coldsign journal 1\n";
 const HEADER_OF_ANY_VERSION: &[u8] = b"coldsign journal ";
-/// A length and its complement. Without that, a damaged length could pass for a torn end.
+/// A record starts with its length and the complement of that. Otherwise a damaged length could
+/// pass for a torn end.
 const PREFIX: usize = 8;
 const SEAL: usize = 16;
 pub(super) const LONGEST_BODY: usize = 64 * MIB;
@@ -27,13 +28,13 @@ const CHUNK: usize = 128 * 1024;
 pub(super) struct End {
     pub records: u64,
     pub length: u64,
-    /// What a crash left after them.
+    /// How many bytes a crash left after the whole records.
     pub torn_bytes: u64,
     hasher: Sha256,
 }
 
 impl End {
-    /// The SHA-256 of the file up to here.
+    /// Returns the SHA-256 of the file up to here.
     pub(super) fn head(&self) -> [u8; 32] {
         self.hasher.clone().finalize().into()
     }
@@ -117,7 +118,7 @@ impl<R: Read> Frames<R> {
         &self.buffer[self.body.clone()]
     }
 
-    /// Where in the file the latest record starts, until it is checked.
+    /// Returns where in the file the latest record starts. This holds until it is checked.
     pub(super) fn offset(&self) -> u64 {
         self.checked.length + (self.body.start - PREFIX - self.unchecked.start) as u64
     }
@@ -137,13 +138,13 @@ impl<R: Read> Frames<R> {
         Ok(&self.checked)
     }
 
-    /// The error for a body that makes no sense.
+    /// Returns the error for a body that makes no sense.
     pub(super) fn bad_body(&mut self) -> Error {
         let record = self.records;
         self.check().err().unwrap_or_else(|| damaged(record, record))
     }
 
-    /// The next `length` bytes, unless the file ends first.
+    /// Returns the next `length` bytes, unless the file ends first.
     #[inline]
     fn peek(&mut self, length: usize) -> Result<Option<&[u8]>> {
         if self.ahead().len() < length {
@@ -188,7 +189,7 @@ impl<R: Read> Frames<R> {
     }
 }
 
-/// The body of the record that `source` starts with, or `None` if it starts with none.
+/// Returns the body of the record that `source` starts with, or `None` if it starts with none.
 pub(super) fn read_body(mut source: impl Read) -> io::Result<Option<Vec<u8>>> {
     let mut prefix = [0; PREFIX];
     source.read_exact(&mut prefix)?;

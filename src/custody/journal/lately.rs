@@ -10,10 +10,11 @@ use crate::prelude::*;
 use crate::values::time::Timestamp;
 
 const DAY_MILLIS: i64 = 86_400_000;
-/// Enough for a weekend, and too few for a weekly wage to be taken for a repeat.
+/// This is enough for a weekend, and too few for a weekly wage to be taken for a repeat.
 const DAYS_BEFORE_TODAY: i64 = 3;
 
-/// Hashes of 64 bits, under a key drawn for each reading. A chance match only costs a warning.
+/// Payments are kept as 64-bit hashes, under a key drawn for each reading. A chance match only
+/// costs a warning.
 pub(super) struct Lately {
     key: RandomState,
     first_day: i64,
@@ -71,7 +72,7 @@ impl Lately {
         Ok(())
     }
 
-    /// Whether a committed record has the same sender, recipients and amounts. Two references
+    /// Tells whether a committed record has the same sender, recipients and amounts. Two references
     /// that plainly differ mean two payments, so such a record does not count.
     pub(super) fn has(&self, record: &Record<'_>) -> Result<bool> {
         let Marks { without_reference, with_any, with_own } = self.marks(record)?;

@@ -1,4 +1,4 @@
-//! What the records mean for the next transaction: is it new, is its nonce free, is there room.
+//! A ledger tells whether the next transaction is new, has a free nonce and fits the budgets.
 
 use alloc::collections::{BTreeMap, BTreeSet};
 
@@ -30,9 +30,9 @@ pub(super) struct Terms {
 /// What one transaction is admitted under.
 #[derive(Clone, Copy)]
 pub(super) struct Leave {
-    /// `None` where its reference does not decide that, and the terms do.
+    /// This is `None` where the transaction's reference does not decide it, and the terms do.
     pub may_replace: Option<bool>,
-    /// It is taken as new although the journal has it.
+    /// The transaction is taken as new although the journal has it.
     pub counts_again: bool,
 }
 
@@ -142,8 +142,8 @@ impl Ledger {
         record: Option<&Record<'_>>,
     ) -> Result<Self> {
         let mut contested = [Slots::default(), Slots::default()];
-        // A replacement shows that an earlier record, counted in full, has a rival. That takes a
-        // second reading, which knows all the contested nonces from the start.
+        // A replacement shows that an earlier record, which was counted in full, conflicts with it.
+        // That takes a second reading, which knows all the contested nonces from the start.
         loop {
             let tallies = match (focus, record) {
                 (Some(_), None) => Tallies::default(),
@@ -175,8 +175,8 @@ impl Ledger {
         }
     }
 
-    /// The highest committed nonce of the account that `review` first takes one of. With a focus
-    /// it may miss some.
+    /// Returns the highest committed nonce of the account that `review` first takes one of. With a
+    /// focus it may miss some.
     pub(super) fn highest_nonce(&self, review: &Review) -> Option<u64> {
         let network = review.network.as_deref().unwrap_or_default().as_bytes();
         let account = review.nonces.first()?.account.identity();
@@ -196,7 +196,8 @@ impl Ledger {
         self.latest
     }
 
-    /// False if a rival of this record may have been counted in full.
+    /// Takes in a record. It returns false if one that conflicts with it may have been counted in
+    /// full.
     fn note(&mut self, record: &Record<'_>, offset: Option<u64>) -> Result<bool> {
         let (focus, is_recorded) = (self.focus.as_ref(), offset.is_some());
         if !record.notes.is_empty()
@@ -227,8 +228,9 @@ impl Ledger {
         Ok(is_exact || record.nonces.is_empty())
     }
 
-    /// The nonce under which a record competes, if it has rivals or may get some. Only its first
-    /// is used: records that merely overlap with a third can both reach the chain.
+    /// Returns the nonce under which a record competes, if others conflict with it or may later.
+    /// Only its first is used, since records that merely overlap with a third can both reach the
+    /// chain.
     fn contest(&self, record: &Record<'_>) -> Result<Option<Slot>> {
         if !self.may_replace && !self.any(|index| !index.contested.0.is_empty()) {
             return Ok(None);

@@ -1,4 +1,4 @@
-//! An append-only, hash-chained record of what was signed.
+//! The journal is an append-only, hash-chained record of what was signed.
 //!
 //! It refuses a second transaction for a nonce or a reference, and counts for a policy's
 //! `max_total`. The order is always the same: admit, commit, and only then sign. A
@@ -142,7 +142,7 @@ pub struct Journal {
     store: Store,
     terms: Terms,
     clock: fn() -> Timestamp,
-    /// Read at the first admission. An error here fails every one.
+    /// The ledger is read at the first admission. An error here fails every admission.
     ledger: Option<Result<Ledger>>,
     recorder: Recorder,
     pending: Pending,
@@ -176,7 +176,7 @@ pub enum Signing {
 }
 
 impl Signing {
-    /// The way of that signer.
+    /// Returns the way in which `signer` signs.
     pub fn by(signer: &dyn Signer) -> Self {
         if signer.is_deterministic() { Self::Repeatable } else { Self::Randomised }
     }
@@ -200,7 +200,7 @@ impl Journal {
         Self::open_within(path, Duration::MAX)
     }
 
-    /// [`Self::open`], with no waiting.
+    /// Does what [`Self::open`] does, without waiting.
     ///
     /// # Errors
     /// As [`Self::open_within`].
@@ -208,7 +208,7 @@ impl Journal {
         Self::open_within(path, Duration::ZERO)
     }
 
-    /// [`Self::open`], waiting no longer than `wait_limit`.
+    /// Does what [`Self::open`] does, and waits no longer than `wait_limit`.
     ///
     /// # Errors
     /// [`ErrorKind::Busy`] if it is still in use then, and those of [`Self::open`].
@@ -281,8 +281,8 @@ impl Journal {
         self.record()
     }
 
-    /// [`Self::commit`], but the journal stays open and locked, and keeps what it has read. So a
-    /// service's next payment does not read the file again.
+    /// Commits as [`Self::commit`] does, but the journal stays open and locked, and keeps what it
+    /// has read. So a service's next payment does not read the file again.
     ///
     /// # Errors
     /// As [`Self::commit`]. What was admitted is then dropped.
@@ -315,7 +315,7 @@ impl Journal {
         Ok((warnings, self.store.share()?))
     }
 
-    /// What [`Self::verify`] would find, if the file has been read.
+    /// Returns what [`Self::verify`] would find, if the file has been read.
     pub(crate) fn end(&self) -> Option<Summary> {
         self.store.end().map(Summary::of)
     }
@@ -330,8 +330,8 @@ impl Journal {
         self.ledger.take_if(|ledger| ledger.is_err());
     }
 
-    /// What a person should know of the journal, once something has been put to it: a record that
-    /// a crash left unfinished, or a clock that is behind.
+    /// Returns what a person should know of the journal, once something has been put to it: a
+    /// record that a crash left unfinished, or a clock that is behind.
     pub fn warnings(&self) -> Vec<Warning> {
         let latest = self.ledger.iter().flatten().map(Ledger::latest);
         let ahead = latest.filter(|latest| *latest > self.terms.now).map(|latest| {

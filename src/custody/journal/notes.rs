@@ -1,10 +1,10 @@
-//! What a record holds beyond the first format's parts.
+//! Notes are what a record holds beyond the parts of the first format.
 
 use super::record::{field, number, put_field, put_number};
 use crate::prelude::*;
 use crate::values::bytes::{Reader, undecodable};
 
-/// Each is empty where the record does not have it.
+/// A note is empty where the record does not have it.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Notes<'a> {
     pub reference: &'a [u8],
@@ -16,12 +16,12 @@ pub(super) struct Notes<'a> {
     pub plaintext_digest: &'a [u8],
     pub signature: &'a [u8],
     pub id: &'a [u8],
-    /// Their keys' fingerprints, parted by spaces.
+    /// The fingerprints of the approvers' keys, separated by spaces.
     pub approvers: &'a [u8],
 }
 
 impl<'a> Notes<'a> {
-    /// In the order of their tags, from 1. A new one goes last.
+    /// Returns the notes in the order of their tags, which start at 1. A new one goes last.
     fn parts(&mut self) -> impl Iterator<Item = (u64, &mut &'a [u8])> {
         (1..).zip([
             &mut self.reference,

@@ -1,4 +1,4 @@
-//! Records that are admitted and not yet committed. A large batch's wait in a temporary file.
+//! Admitted records wait here for the commit. Those of a large batch go to a temporary file.
 
 use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
 
@@ -13,7 +13,8 @@ use crate::values::limits::MIB;
 const LONGEST_CONTENTS: usize = LONGEST_BODY - MIB;
 
 pub(super) struct Pending {
-    /// Each body, after its length. It is lost if writing fails, as it may then hold half of one.
+    /// This holds each body after its length. It is dropped if writing fails, as it may then hold
+    /// half of one.
     spool: Result<BufWriter<SpooledTempFile>>,
     count: u64,
     last_origin: Vec<u8>,

@@ -1,4 +1,4 @@
-//! A record's body, read in place. The [parent module](super) gives the layout, which only grows.
+//! A record's body is read in place. The [parent module](super) gives the layout, which only grows.
 
 use super::notes::Notes;
 use crate::prelude::*;
@@ -6,10 +6,10 @@ use crate::transaction::review::ALLOW;
 use crate::values::bytes::{Reader, undecodable};
 use crate::values::time::Timestamp;
 
-/// What tells one transaction from another: 192 bits of a hash.
+/// A fingerprint is 192 bits of a hash, and tells one transaction from another.
 pub(super) type Fingerprint = [u8; 24];
 
-/// How the key of an asset starts, unless it is a coin's symbol.
+/// An asset's key starts with one of these, unless it is a coin's symbol.
 pub(super) const NUMBERED: u8 = b'#';
 pub(super) const NAMED: u8 = b'$';
 pub(super) const CONTRACT: u8 = b'@';
@@ -35,7 +35,8 @@ pub(super) struct Record<'a> {
     pub replaces: bool,
     /// Whether a record before it has this transaction, so that it is not counted.
     pub repeats: bool,
-    /// Then it has only notes, and `fingerprint` is that of the transaction that was signed.
+    /// A signature's record has only notes, and its `fingerprint` is that of the signed
+    /// transaction.
     pub is_signature: bool,
     pub notes: &'a [u8],
     pub origin: &'a [u8],
@@ -46,7 +47,7 @@ pub(super) struct Record<'a> {
 /// Where, and by whom, a transaction was signed.
 pub(super) struct Origin<'a> {
     pub chain: &'a [u8],
-    /// Empty where the chain does not sign it.
+    /// This is empty where the chain does not sign it.
     pub network: &'a [u8],
     pub from: Party<'a>,
 }
@@ -58,7 +59,7 @@ pub(super) struct Party<'a> {
 }
 
 pub(super) struct RawNonce<'a> {
-    /// `None` for the origin's own account.
+    /// This is `None` for the origin's own account.
     pub account: Option<Party<'a>>,
     pub value: u64,
 }
@@ -70,7 +71,7 @@ pub(super) struct Effects<'a> {
 }
 
 pub(super) struct RawOperation<'a> {
-    /// Empty where it is the transaction's own.
+    /// This is empty where the type is the transaction's own.
     pub kind: &'a [u8],
     pub action: &'a [u8],
     pub to: &'a [u8],
@@ -86,7 +87,7 @@ pub(super) struct RawAmount<'a> {
 }
 
 impl<'a> Record<'a> {
-    /// A record with no flags and no parts.
+    /// Returns a record with no flags and no parts.
     pub(super) fn bare(fingerprint: Fingerprint, time: Timestamp) -> Self {
         let (replaces, repeats, is_signature) = (false, false, false);
         let [notes, origin, nonces, effects]: [&[u8]; 4] = Default::default();
@@ -226,7 +227,8 @@ fn amount<'a>(reader: &mut Reader<'a>) -> Result<RawAmount<'a>> {
     Ok(RawAmount { asset_key, contract, value: field(reader)? })
 }
 
-/// Unsigned LEB128: seven bits to a byte, lowest first, with 128 added to all but the last.
+/// Reads unsigned LEB128, which has seven bits to a byte, lowest first, with 128 added to all but
+/// the last.
 #[inline]
 pub(super) fn number(reader: &mut Reader<'_>) -> Result<u64> {
     let mut value = 0;

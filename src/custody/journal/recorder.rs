@@ -1,4 +1,4 @@
-//! From a review to a record.
+//! The recorder makes a record from a review.
 
 use sha2::{Digest, Sha256};
 
@@ -7,7 +7,7 @@ use crate::prelude::*;
 use crate::transaction::review::{ALLOW, Account, Asset, Operation, Quantity, Review};
 use crate::values::time::Timestamp;
 
-/// The parts of the latest record. They are kept, so that a batch spells its sender once.
+/// The parts of the latest record are kept, so that a batch formats its sender only once.
 #[derive(Default)]
 pub(super) struct Recorder {
     origin_of: Option<(&'static str, Option<Text>, Option<Account>)>,
@@ -18,7 +18,7 @@ pub(super) struct Recorder {
 }
 
 impl Recorder {
-    /// What is signed now. The review's earlier transactions were signed before.
+    /// Records what is signed now. The review's earlier transactions were signed before.
     pub(super) fn record(
         &mut self,
         signing_bytes: &[u8],

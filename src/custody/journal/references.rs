@@ -16,7 +16,7 @@ use crate::values::bytes::utf8;
 use crate::values::text::Quoted;
 use crate::values::time::Timestamp;
 
-/// 192 bits of a reference's hash.
+/// A key is 192 bits of a reference's hash.
 type Key = [u8; 24];
 
 fn key(reference: &[u8]) -> Key {
@@ -36,20 +36,21 @@ pub(super) struct References {
     held: BTreeMap<Key, Held>,
     /// Where each transaction that has a reference is.
     owned: BTreeMap<Fingerprint, u64>,
-    /// What waits for the commit, both ways round.
+    /// The references and the fingerprints that wait for the commit, each found by the other.
     admitted: (BTreeMap<Key, Fingerprint>, BTreeMap<Fingerprint, Key>),
 }
 
 /// How a transaction stands to the one that its reference has.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Claim {
-    /// The reference has none.
+    /// The reference has no transaction yet.
     First,
     Same {
         has_expired: bool,
         is_named: bool,
     },
-    /// It mends or renews that one. Of rivals, only one can reach the chain.
+    /// The transaction corrects or renews that one. If they share a nonce, only one can reach the
+    /// chain.
     Successor {
         is_rival: bool,
         follows_expired: bool,
@@ -81,7 +82,8 @@ impl References {
         Ok(())
     }
 
-    /// Called at a commit too, once its records have been noted with their offsets.
+    /// Forgets what waits for the commit. A commit calls this too, once its records have been noted
+    /// with their offsets.
     pub(super) fn forget_admitted(&mut self) {
         self.admitted = Default::default();
     }
@@ -132,7 +134,7 @@ fn shared(owner: impl core::fmt::Display) -> Error {
     reused(problem, "if this is a second payment, give it another nonce or `timestamp`")
 }
 
-/// The notes that let a transaction with a reference be given back.
+/// Returns the notes that let a transaction with a reference be given back.
 pub(super) fn notes_of(unsigned: &Unsigned, reference: &str) -> Vec<u8> {
     let (members, digest) = (unsigned.members_to_keep().to_string(), unsigned.plaintext_digest());
     let notes = Notes {
@@ -200,7 +202,7 @@ impl Kept {
         }
         if !is_same && !terms.may_replace {
             let problem = format!("the journal has another payment under it: {}", self.describe());
-            let mend = format!("{OWN}, or allow replacing if it mends that one");
+            let mend = format!("{OWN}, or allow replacing if it corrects that one");
             return Err(reused(problem, mend).hinting(Setting::Replace));
         }
         if first.has_expired && !first.is_named {

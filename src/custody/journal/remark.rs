@@ -1,4 +1,4 @@
-//! What a journal has to say of a transaction that it admits.
+//! A remark is what a journal has to say about a transaction that it admits.
 
 use crate::prelude::*;
 use crate::values::setting::Warning;
@@ -19,7 +19,7 @@ pub(crate) enum Remark {
 }
 
 impl Remark {
-    /// It reads alone, and before a list of rows.
+    /// Returns a sentence that can stand alone, or before a list of rows.
     pub(crate) fn text(self) -> &'static str {
         match self {
             Self::GivenBack => {

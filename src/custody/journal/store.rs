@@ -1,4 +1,4 @@
-//! The file: locking it, reading it through, and adding to it durably.
+//! The store locks the file, reads it through, and adds to it durably.
 
 use core::time::Duration;
 use std::fs::{self, File, TryLockError};
@@ -65,11 +65,11 @@ pub(super) fn lock(path: &Path, access: Access, wait_limit: Duration) -> Result<
 
 pub(super) struct Store {
     file: File,
-    /// As it was given, which is where the next signer looks.
+    /// The path as it was given, which is where the next signer looks.
     name: PathBuf,
-    /// With links followed, so that the directory that is synced is the file's own.
+    /// The path with links followed, so that the directory that is synced is the file's own.
     path: PathBuf,
-    /// Known once the file has been read through.
+    /// This is known once the file has been read through.
     end: Option<End>,
     last_origin: Vec<u8>,
     has_synced_directory: bool,
@@ -105,7 +105,7 @@ impl Store {
         &self.path
     }
 
-    /// Known once the file has been read through, until a write fails.
+    /// Returns the end, which is known once the file has been read through and until a write fails.
     pub(super) fn end(&self) -> Option<&End> {
         self.end.as_ref()
     }
@@ -142,7 +142,7 @@ impl Store {
         Ok(self.end.insert(frames.check()?.clone()))
     }
 
-    /// The body of a record that [`Self::each`] or [`Self::append`] gave the offset of.
+    /// Returns the body of a record that [`Self::each`] or [`Self::append`] gave the offset of.
     pub(super) fn body_at(&self, offset: u64) -> Result<Vec<u8>> {
         (&self.file).seek(SeekFrom::Start(offset)).map_err(cannot_read)?;
         read_body(&self.file).map_err(cannot_read)?.ok_or_else(changed)

@@ -1,4 +1,4 @@
-//! One sync of the journal for all the threads that wait for one.
+//! One sync of the journal serves all the threads that wait for one.
 
 use std::io;
 use std::sync::{Condvar, Mutex, PoisonError};

@@ -1,4 +1,4 @@
-//! All of a policy's budgets. A record meets only those that may concern it.
+//! This module holds all of a policy's budgets. A record meets only those that may concern it.
 
 use alloc::collections::BTreeMap;
 
@@ -12,15 +12,15 @@ use crate::values::time::Timestamp;
 #[derive(Default)]
 pub(super) struct Tallies {
     all: Vec<Tally>,
-    /// The places of those that count every account.
+    /// The places of the budgets that count every account.
     general: Vec<usize>,
     by_account: BTreeMap<Vec<u8>, Vec<usize>>,
-    /// The one with the longest period.
+    /// The place of the budget with the longest period.
     longest: Option<usize>,
 }
 
 impl Tallies {
-    /// With a `focus`, only the budgets that it takes from.
+    /// Makes a tally for each budget or, with a `focus`, only for those that it takes from.
     pub(super) fn new(terms: &Terms, focus: Option<&Record<'_>>) -> Result<Self> {
         let (mut tallies, mut longest_period) = (Self::default(), 0);
         for (budget, number) in terms.policy.iter().flat_map(Policy::budgets) {
@@ -50,7 +50,8 @@ impl Tallies {
         self.longest.is_some_and(|place| self.all[place].reaches(time))
     }
 
-    /// Each once, in the policy's order.
+    /// Returns the place of each budget that may concern the record, once and in the policy's
+    /// order.
     fn places(&self, record: &Record<'_>) -> Result<Cow<'_, [usize]>> {
         if self.by_account.is_empty() {
             return Ok(self.general.as_slice().into());

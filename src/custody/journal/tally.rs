@@ -1,4 +1,4 @@
-//! How much of one budget is used.
+//! A tally tells how much of one budget is used.
 
 use alloc::collections::BTreeSet;
 
@@ -84,8 +84,8 @@ impl Tally {
         Ok(())
     }
 
-    /// A faster [`Self::add`] for a record with no rival, in a tally that will never move on. Call
-    /// [`Self::settle`] after the last.
+    /// Does [`Self::add`] faster, for a record that conflicts with none, in a tally that will never
+    /// move on. Call [`Self::settle`] after the last.
     pub(super) fn add_for_good(&mut self, record: &Record<'_>) -> Result<()> {
         if !self.concerns(record)? {
             return Ok(());
@@ -117,7 +117,7 @@ impl Tally {
         self.used.settle()
     }
 
-    /// What a new record would do, if it takes anything from this budget.
+    /// Returns what a new record would do, if it takes anything from this budget.
     pub(super) fn charge(
         &self,
         record: &Record<'_>,

@@ -1,4 +1,5 @@
-//! What needs a clock of our own, or many small edits. tests/cli/journal.rs has the processes.
+//! These tests need a clock of our own, or many small edits. Those that run processes are in
+//! tests/cli/journal.rs.
 
 use std::fs;
 use std::io::{self, Read};
@@ -63,7 +64,7 @@ impl Book {
         Self { _folder: folder, path, rule }
     }
 
-    /// With `count` payments, and the file's length before and after each.
+    /// Makes a journal of `count` payments, and gives the file's length before and after each.
     fn filled(count: u32) -> (Self, Vec<usize>) {
         let (book, mut lengths) = (Self::new(""), vec![HEADER.len()]);
         for nonce in 1..=count {
@@ -449,7 +450,7 @@ fn what_is_no_journal_is_told_apart() {
     }
 }
 
-/// Fails once, and is then empty.
+/// This reader fails once, and is then empty.
 struct Hiccup(Option<io::ErrorKind>);
 
 impl Read for Hiccup {

@@ -1,4 +1,4 @@
-//! What a budget has counted, oldest first, so that it can be taken off again.
+//! A window keeps what a budget has counted, oldest first, so that it can be taken off again.
 
 use alloc::collections::{BTreeMap, VecDeque};
 
@@ -9,12 +9,12 @@ use crate::values::time::Timestamp;
 #[derive(Default)]
 pub(super) struct Window {
     counted: VecDeque<Counted>,
-    /// What each rival for a contested nonce takes, oldest first. Only the largest counts.
+    /// What each transaction with a contested nonce takes, oldest first. Only the largest counts.
     rivals: BTreeMap<Slot, VecDeque<Decimal>>,
 }
 
 struct Counted {
-    /// `None` until it is committed.
+    /// This is `None` until the record is committed.
     time: Option<Timestamp>,
     share: Share,
 }
@@ -25,7 +25,7 @@ enum Share {
 }
 
 impl Window {
-    /// How much of `taken` is not counted already for a rival.
+    /// Returns how much of `taken` is not already counted for another transaction with that nonce.
     pub(super) fn beyond_rivals(&self, taken: Decimal, contest: Option<&Slot>) -> Decimal {
         let counted = contest.and_then(|slot| self.rivals.get(slot)?.iter().max());
         counted.map_or(taken, |counted| taken.checked_sub(*counted).unwrap_or_default())

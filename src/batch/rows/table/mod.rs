@@ -1,4 +1,4 @@
-//! A table's columns, and its records as rows.
+//! This module turns a table's records into rows.
 
 mod plan;
 mod survey;
@@ -234,7 +234,8 @@ impl<'a> Table<'a> {
         Ok(())
     }
 
-    /// Whether `unit` names the asset in `field`, which is the row's `own` or else the template's.
+    /// Tells whether `unit` names the asset in `field`, which is the row's `own` or else the
+    /// template's.
     fn names_asset(&self, unit: &str, field: &str, own: Option<Cow<'_, str>>) -> bool {
         let asset = |name: &str| self.template.chain.0.parse_asset(name).ok();
         let named = own.or_else(|| match self.template.get(field)? {

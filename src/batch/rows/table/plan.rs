@@ -1,4 +1,4 @@
-//! What each column is for, by its heading and by what the user says.
+//! This module decides what each column is for, from its heading and the user's settings.
 
 use crate::batch::rows::Dialect;
 use crate::batch::rows::cell;
@@ -12,7 +12,7 @@ use crate::prelude::*;
 use crate::values::amount::Unit;
 use crate::values::text::{echo, nearest, suggest};
 
-/// The columns of a bare list.
+/// A bare list has these columns.
 const USUAL: [&str; 2] = ["to", "amount"];
 /// A refusal advises to map a column that seems to be one of these, and to drop any other: a
 /// clerk's note is seldom meant for the chain.
@@ -194,7 +194,8 @@ impl<'a> Plan<'a> {
             && text.is_some_and(|text| Written::new(&text).unit.is_none())
     }
 
-    /// The field that an unknown column may be, if no other gives it. It is only ever advised.
+    /// Returns the field that an unknown column may be, if no other gives it. It is only ever
+    /// advised.
     fn guess(&self, index: usize, first: Option<&Cells>) -> Option<&'static str> {
         let value = first.and_then(|cells| cells.word(index)).unwrap_or_default();
         let by_value = || {

@@ -1,4 +1,4 @@
-//! What a table's columns are, and how each writes its numbers.
+//! This module finds out what a table's columns are, and how each writes its numbers.
 
 use super::plan::{Plan, Purpose};
 use super::{Column, Table};

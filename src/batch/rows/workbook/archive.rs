@@ -1,4 +1,4 @@
-//! Measuring a zipped workbook before it is read, since a small file can stand for a huge one.
+//! A zipped workbook is measured before it is read, since a small file can stand for a huge one.
 
 use std::io::{self, BufReader, Cursor, Read};
 
@@ -23,13 +23,13 @@ pub(super) struct Archive {
     repeated: Repeated,
 }
 
-/// What the sheets of an `.ods` file come to. It writes a run of like rows or cells only once.
+/// The size of an `.ods` file's sheets. That format writes a run of equal rows or cells only once.
 #[derive(Default)]
 struct Repeated {
-    /// Those of the sheets before this one.
+    /// The cells of the sheets before this one.
     cells: u64,
     text_bytes: u64,
-    /// Of this sheet, up to its last row and column that have a value.
+    /// The rows and columns of this sheet, up to the last that have a value.
     size: (u64, u64),
     /// The rows so far, and the cells so far in the last of them.
     reached: (u64, u64),

@@ -1,4 +1,4 @@
-//! A sheet's cells as text, with what only a workbook can tell of each.
+//! A grid holds a sheet's cells as text, with what only a workbook can tell about each.
 
 use core::borrow::Borrow;
 use core::ops::Range;
@@ -13,7 +13,7 @@ use crate::batch::rows::records::{Cells, Records};
 use crate::prelude::*;
 use crate::values::text::echo;
 
-/// The rows and the columns that a spreadsheet has.
+/// A spreadsheet has at most this many rows and columns.
 const LARGEST: (u32, u32) = (1 << 20, 1 << 14);
 /// The days from 1900 to 9999, as a spreadsheet counts them.
 const DAYS: Range<f64> = 1.0..2_958_466.0;
@@ -29,7 +29,7 @@ enum Content {
 }
 
 struct Filled {
-    /// Its row and its column, from 0.
+    /// The cell's row and column, counted from 0.
     place: (u32, u32),
     content: Content,
     text: Range<usize>,
@@ -94,7 +94,7 @@ impl Grid {
     }
 }
 
-/// The shortest decimal that gives the stored number back, which is how Rust prints one.
+/// Returns the shortest decimal that gives the stored number back, which is how Rust prints one.
 fn shortest(number: f64) -> (Content, Cow<'static, str>) {
     let text = number.to_string();
     let digits = text.trim_matches(['-', '0', '.']).bytes().filter(u8::is_ascii_digit).count();
@@ -143,7 +143,7 @@ impl Filled {
             Content::Failed => (
                 ErrorKind::Malformed,
                 format!("holds the error {}", echo(text)),
-                "mend the formula",
+                "correct the formula",
             ),
             Content::Clock => (
                 ErrorKind::Malformed,
@@ -155,7 +155,7 @@ impl Filled {
     }
 }
 
-/// A grid, row by row.
+/// A reader that goes through a grid row by row.
 pub(super) struct Walk<G> {
     grid: G,
     taken: usize,

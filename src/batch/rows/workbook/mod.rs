@@ -1,4 +1,5 @@
-//! A sheet of an `.xlsx`, `.xls` or `.ods` file, by its stored values and never by their display.
+//! This module reads a sheet of an `.xlsx`, `.xls` or `.ods` file. It takes the stored values, and
+//! never their display.
 
 mod archive;
 mod binary;
@@ -79,7 +80,7 @@ fn open<'a>(bytes: &'a [u8], archive: Option<&Archive>) -> Result<Workbook<'a>> 
     }
 }
 
-/// The sheet that was named, or else the only one that is in sight and has cells.
+/// Reads the sheet that was named, or else the only one that is visible and has cells.
 fn read(bytes: &[u8], archive: Option<&Archive>, wanted: Option<&str>) -> Result<Grid> {
     let mut workbook = open(bytes, archive)?;
     let mut sheets = workbook.sheets_metadata().to_vec();
@@ -140,7 +141,7 @@ fn grid(workbook: &mut Workbook<'_>, name: &str, is_uncomputed: bool) -> Result<
     grid.close()
 }
 
-/// A range counts its cells from its own corner.
+/// Gives each cell its place in the sheet, as a range counts from its own corner.
 fn placed<T>(
     corner: Option<(u32, u32)>,
     cells: impl Iterator<Item = (usize, usize, T)>,
