@@ -9,6 +9,9 @@ use crate::prelude::*;
 const MOST_PLAIN_DIGITS: usize = 11;
 /// Excel takes no longer text in a formula.
 const LONGEST_LITERAL: usize = 255;
+/// A spreadsheet takes these, and their first letters, for part of a date.
+const MONTHS: &str =
+    "january february march april may june july august september october november december";
 
 /// What goes before a file. Excel reads UTF-8 only behind a byte-order mark, and other readers take
 /// that for part of the first heading, so a file that can do without has none.
@@ -52,7 +55,12 @@ fn would_be_converted(text: &str) -> bool {
     let is_plain = text.len() <= MOST_PLAIN_DIGITS
         && !text.starts_with('0')
         && text.bytes().all(|byte| byte.is_ascii_digit());
-    let is_numeric = text.bytes().all(|byte| b"0123456789 .,:/+-%$()eET".contains(&byte));
+    let is_part_of_value = |word: &str| {
+        let word = word.to_ascii_lowercase();
+        matches!(word.as_str(), "" | "e" | "t" | "am" | "pm")
+            || (word.len() >= 3 && MONTHS.split(' ').any(|month| month.starts_with(&word)))
+    };
+    let is_numeric = text.split(|c| "0123456789 .,:/+-%$()".contains(c)).all(is_part_of_value);
     is_numeric
         && !is_plain
         && text.len() <= LONGEST_LITERAL
@@ -77,6 +85,9 @@ mod tests {
             ("007", r#""=""007""""#),
             ("12e5", r#""=""12e5""""#),
             ("1985-11", r#""=""1985-11""""#),
+            ("MAR-0042", r#""=""MAR-0042""""#),
+            ("10:30 AM", r#""=""10:30 AM""""#),
+            ("MARKET-42", "MARKET-42"),
             ("=1+1", r#""'=1+1""#),
             (" @A1", r#""' @A1""#),
             ("-5", r#""'-5""#),
