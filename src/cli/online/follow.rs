@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Broadcast, Following, Nodes, Status};
+use super::{Broadcast, Following, Status};
 use crate::cli::documents::{Documents, Stage};
 use crate::cli::output::Output;
 use crate::cli::results::{Outcome, Results, with_payments};
@@ -13,20 +13,28 @@ use crate::transaction::statement::Payment;
 use crate::transport::node::{Client, Sent, State};
 use crate::values::json::Json;
 
+/// Reads a file of signed documents. `is_telegram` marks each as a telegram.
+pub(super) fn read_signed(path: &Path, is_telegram: bool) -> Result<Vec<Signed>> {
+    let mut all = Vec::new();
+    Documents::open(path)?.within_one_limit().each(|text| {
+        let mut json: Json = text.parse()?;
+        Stage::Signed.require(&json)?;
+        if is_telegram {
+            json.set("telegram", true);
+        }
+        Signed::from_document(&json).map(|signed| all.push(signed))
+    })?;
+    Ok(all)
+}
+
 impl Following {
-    /// Reads every document of the file, and makes a client for their chain.
-    fn read(&self, path: &Path, nodes: &Nodes) -> Result<(Vec<Signed>, Client)> {
-        let mut all = Vec::<Signed>::new();
-        Documents::open(path)?.within_one_limit().each(|text| {
-            let mut json: Json = text.parse()?;
-            Stage::Signed.require(&json)?;
-            if self.telegram {
-                json.set("telegram", true);
-            }
-            Signed::from_document(&json).map(|signed| all.push(signed))
-        })?;
+    /// Reads every document of the file, makes a client for their chain, and opens the output.
+    fn begin(&self) -> Result<(Vec<Signed>, Client, Results)> {
+        let all = read_signed(&self.signed, self.telegram)?;
         let chain = all.first().expect("an empty file is refused").chain();
-        Ok((all, nodes.client(chain)?.with_max_wait(self.max_wait)))
+        let client = self.nodes.client(chain)?.with_max_wait(self.max_wait);
+        let output = self.nodes.open(&self.output, [self.signed.as_path()])?.streaming();
+        Ok((all, client, Results::new(output, self.csv)))
     }
 }
 
@@ -91,10 +99,8 @@ fn stop(
 
 impl Broadcast {
     pub(super) fn run(self) -> Result<()> {
-        let (all, client) = self.following.read(&self.signed, &self.nodes)?;
+        let (all, client, mut results) = self.following.begin()?;
         let client = if self.allow_short_balance { client.allow_short_balance() } else { client };
-        let output = self.nodes.open(&self.output, [self.signed.as_path()])?.streaming();
-        let mut results = Results::new(output, self.csv);
         let outcome = client.broadcast_all(&all, |signed, sent| {
             let status =
                 if sent == Sent::AlreadyFailed { State::Failed.name() } else { sent.name() };
@@ -124,9 +130,7 @@ impl Broadcast {
 
 impl Status {
     pub(super) fn run(self) -> Result<()> {
-        let (all, client) = self.following.read(&self.signed, &self.nodes)?;
-        let output = self.nodes.open(&self.output, [self.signed.as_path()])?.streaming();
-        let mut results = Results::new(output, self.csv);
+        let (all, client, mut results) = self.following.begin()?;
         let outcome = client.status_all(&all, self.wait, |signed, status| {
             print(&mut results, signed, status.state.name(), status.to_json())
         });

@@ -1,13 +1,11 @@
 //! This is the `invoices` command.
 
 use super::Invoices;
-use crate::cli::documents::{Documents, Stage};
+use super::follow::read_signed;
 use crate::cli::{flags, terminal};
 use crate::prelude::*;
-use crate::transaction::document::Signed;
 use crate::transaction::review::Sheet;
 use crate::transport::node::{self, Shop};
-use crate::values::json::Json;
 
 impl Invoices {
     pub(super) fn run(self) -> Result<()> {
@@ -38,14 +36,8 @@ impl Invoices {
     fn shop(&self) -> Result<Shop> {
         let banks = self.banks.iter().map(|bank| self.chain.account(bank));
         let banks = banks.collect::<Result<Vec<_>>>().at("--bank")?;
-        let mut saved = Vec::new();
-        if let Some(path) = &self.saved {
-            Documents::open(path)?.within_one_limit().each(|text| {
-                let json: Json = text.parse()?;
-                Stage::Signed.require(&json)?;
-                Signed::from_document(&json).map(|signed| saved.push(signed))
-            })?;
-        }
+        let saved =
+            self.saved.as_deref().map_or(Ok(Vec::new()), |path| read_signed(path, false))?;
         let shop = Shop::new(self.chain.account(&self.shop).at("SHOP")?, banks, &self.network);
         Ok(shop.with_saved(saved).with_first_block(self.first_block))
     }

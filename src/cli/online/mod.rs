@@ -152,36 +152,20 @@ pub(super) struct Prepare {
 
 #[derive(Args)]
 pub(super) struct Broadcast {
-    /// A signed document, or one a line
-    signed: PathBuf,
     /// Send a file whose total is above the sender's balance
     #[arg(long)]
     allow_short_balance: bool,
     #[command(flatten)]
     following: Following,
-    #[command(flatten)]
-    nodes: Nodes,
-    #[command(flatten)]
-    output: OutputOptions,
-    #[command(flatten)]
-    csv: CsvOption,
 }
 
 #[derive(Args)]
 pub(super) struct Status {
-    /// A signed document, or one a line
-    signed: PathBuf,
     /// Ask again until it is confirmed, has failed, or its nonce is used
     #[arg(long)]
     wait: bool,
     #[command(flatten)]
     following: Following,
-    #[command(flatten)]
-    nodes: Nodes,
-    #[command(flatten)]
-    output: OutputOptions,
-    #[command(flatten)]
-    csv: CsvOption,
 }
 
 #[derive(Args)]
@@ -213,12 +197,20 @@ pub(super) struct Invoices {
 
 #[derive(Args)]
 struct Following {
+    /// A signed document, or one a line
+    signed: PathBuf,
     /// Treat an Erachain message as a telegram, though its document does not say so
     #[arg(long)]
     telegram: bool,
     /// The longest wait for one transaction: for its window, for room in a pool, or to settle
     #[arg(long, value_name = "TIME", default_value = "30m", value_parser = duration::parse)]
     max_wait: Duration,
+    #[command(flatten)]
+    nodes: Nodes,
+    #[command(flatten)]
+    output: OutputOptions,
+    #[command(flatten)]
+    csv: CsvOption,
 }
 
 #[derive(Args)]
