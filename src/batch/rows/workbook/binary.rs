@@ -38,10 +38,9 @@ pub(super) fn prepare(file: &mut [u8]) -> Result<bool> {
 }
 
 fn measure(stream: &mut [u8]) -> Result<bool> {
-    let mut rest = stream;
-    let length = rest.len();
+    let (length, mut rest) = (stream.len(), Rest(stream));
     let (mut starts, mut texts) = (Vec::new(), Vec::new());
-    while let Some((kind, body)) = take_record(&mut rest) {
+    while let Some((kind, body)) = rest.take() {
         match u16::from_le_bytes(*kind) {
             EOF => break,
             PASSWORD => return Err(unreadable("it is encrypted")),
@@ -57,12 +56,12 @@ fn measure(stream: &mut [u8]) -> Result<bool> {
     starts.sort_unstable();
     let (mut text_bytes, mut hides_rows) = (0, false);
     for start in starts {
-        let gap = start.checked_sub(length - rest.len());
-        gap.and_then(|gap| rest.split_off_mut(..gap))
+        let gap = start.checked_sub(length - rest.0.len());
+        gap.and_then(|gap| rest.0.split_off_mut(..gap))
             .ok_or_else(|| unreadable("its sheets overlap, or one is missing"))?;
         // A chart inside the sheet has a start and an end of its own.
         let mut depth = 0;
-        while let Some((kind, body)) = take_record(&mut rest) {
+        while let Some((kind, body)) = rest.take() {
             match u16::from_le_bytes(*kind) {
                 BOF => depth += 1,
                 EOF if depth <= 1 => break,
@@ -83,12 +82,16 @@ fn measure(stream: &mut [u8]) -> Result<bool> {
     Ok(hides_rows)
 }
 
-/// Takes the next record off `rest`, and gives its type and its body.
-fn take_record<'a>(rest: &mut &'a mut [u8]) -> Option<(&'a mut [u8; 2], &'a mut [u8])> {
-    let length = 4 + number::<2>(rest, 2)?;
-    let record = rest.split_off_mut(..length)?;
-    let (head, body) = record.split_at_mut(4);
-    Some((head.first_chunk_mut()?, body))
+/// The records that have not been read yet.
+struct Rest<'a>(&'a mut [u8]);
+
+impl<'a> Rest<'a> {
+    /// Takes the next record, and gives its type and its body.
+    fn take(&mut self) -> Option<(&'a mut [u8; 2], &'a mut [u8])> {
+        let length = 4 + number::<2>(self.0, 2)?;
+        let (head, body) = self.0.split_off_mut(..length)?.split_at_mut(4);
+        Some((head.first_chunk_mut()?, body))
+    }
 }
 
 /// Reads a little-endian number of `WIDTH` bytes.
@@ -100,7 +103,7 @@ fn number<const WIDTH: usize>(bytes: &[u8], at: usize) -> Option<usize> {
 /// The table of shared texts, which runs on through the `CONTINUE` records after its own.
 struct SharedTexts<'a, 'r> {
     body: &'a [u8],
-    rest: &'r mut &'a mut [u8],
+    rest: &'r mut Rest<'a>,
 }
 
 impl SharedTexts<'_, '_> {
@@ -149,8 +152,8 @@ impl SharedTexts<'_, '_> {
     }
 
     fn go_on(&mut self) -> Option<()> {
-        number::<2>(self.rest, 0).filter(|kind| *kind == usize::from(CONTINUE))?;
-        self.body = take_record(self.rest)?.1;
+        number::<2>(self.rest.0, 0).filter(|kind| *kind == usize::from(CONTINUE))?;
+        self.body = self.rest.take()?.1;
         Some(())
     }
 }
