@@ -37,10 +37,7 @@ const SYNONYMS: &[(&str, &[&str])] = &[
     ("contract", &["tokenaddress", "tokencontract", "contractaddress"]),
     ("amount", &["value", "sum", "quantity", "qty", "payment", "payout", "total"]),
     ("message", &["memo", "note", "notes", "comment", "description", "payload"]),
-    (
-        "reference",
-        &["ref", "invoice", "invoiceid", "invoiceno", "invoicenumber", "paymentid", "orderid"],
-    ),
+    ("reference", &["ref", "invoiceid", "invoiceno", "invoicenumber", "paymentid", "orderid"]),
     ("from", &["sender", "source", "payer"]),
     ("timestamp", &["time", "date", "datetime"]),
     ("gas_limit", &["gas"]),
