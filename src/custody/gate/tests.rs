@@ -101,7 +101,7 @@ impl Office {
 /// Signs with the key in memory, and gives the id.
 fn sign(gate: &mut Gate, unsigned: Unsigned) -> Result<String> {
     let key = key_of(unsigned.chain().name());
-    gate.sign(unsigned, &key).map(|signed| signed.id().to_string())
+    gate.sign(unsigned, &key).map(|signed| signed.id())
 }
 
 /// Commits all of them or none, as a batch does.

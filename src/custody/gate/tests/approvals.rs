@@ -49,7 +49,9 @@ fn ssh_sign(person: u8, namespace: &str, statement: &str, flags: Option<u8>) -> 
 
 fn subject(all: &[Unsigned]) -> Subject {
     let mut subject = Subject::default();
-    all.iter().for_each(|unsigned| subject.add(unsigned));
+    for unsigned in all {
+        subject.add(unsigned);
+    }
     subject
 }
 
