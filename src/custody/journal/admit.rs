@@ -61,8 +61,8 @@ impl Journal {
         if leave.counts_again && !approvers.is_empty() {
             let problem = "the journal has this transaction, and on a chain with no nonce another \
                            signature would be a second payment on the same approvals";
-            let mend =
-                "send the first signed document; if there is none, build and approve a new one";
+            let mend = "send the first signed document; if there is none, build and approve a new \
+                        one, under a new reference if it had one";
             return Err(Error::new(ErrorKind::Denied, problem, mend).at_setting(Setting::Approval));
         }
         let admission = ledger.judge(&record, review, terms, leave)?;
