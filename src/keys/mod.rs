@@ -1,5 +1,7 @@
 //! Keys, signatures and signers. Nothing here knows of transactions.
 
+#[cfg(feature = "age")]
+pub(crate) mod age;
 #[cfg(feature = "_ed25519")]
 pub(crate) mod ed25519;
 #[cfg(feature = "batch")]

@@ -53,57 +53,43 @@ fn entry(object: &Json) -> Result<WalletEntry> {
 
 #[cfg(feature = "age")]
 mod keystore {
-    use std::io::Read;
-
-    use age::{DecryptError, Decryptor};
     use zeroize::Zeroizing;
 
     use super::{entry, with_secret_json};
     use crate::chains::parallelchain::address;
+    use crate::keys::age::{AgeFile, Unopened};
     use crate::prelude::*;
     use crate::transaction::chain::{AskPassword, WalletEntry};
     use crate::values::json::each;
     use crate::values::limits::KDF_MEMORY_BYTES;
 
-    /// As age sets it up, scrypt fills N blocks of this size.
-    const BLOCK_BYTES: usize = 1024;
-
     pub(super) fn open(file: &[u8], ask: AskPassword<'_>) -> Result<Vec<WalletEntry>> {
+        let file = AgeFile::read(file).map_err(refusal)?;
+        // `pchain_client` gives age the password in base64url, and not the password itself.
+        let decrypt =
+            |password: &str| file.open(&Zeroizing::new(address::spell(password.trim().as_bytes())));
         // A keystore with no password is still encrypted, with the empty one.
-        let plaintext = match decrypt(file, "") {
-            Err(error) if error.kind() == ErrorKind::WrongPassword => decrypt(file, &ask()?),
+        let plaintext = match decrypt("") {
+            Err(Unopened::WrongPassphrase) => decrypt(&ask()?),
             outcome => outcome,
-        }?;
-        let text = core::str::from_utf8(&plaintext).map_err(|_| damaged())?;
+        };
+        let plaintext = plaintext.map_err(refusal)?;
+        let text = core::str::from_utf8(&plaintext).map_err(|_| refusal(Unopened::Malformed))?;
         with_secret_json(text, |list| each(list, entry))
     }
 
-    fn decrypt(file: &[u8], password: &str) -> Result<Zeroizing<Vec<u8>>> {
-        // `pchain_client` gives age the password in base64url, and not the password itself.
-        let passphrase = Zeroizing::new(address::spell(password.trim().as_bytes()));
-        let mut identity = age::scrypt::Identity::new(passphrase.as_str().into());
-        let most_log_n = (KDF_MEMORY_BYTES / BLOCK_BYTES).ilog2();
-        identity.set_max_work_factor(most_log_n.try_into().expect("the log of a usize fits a u8"));
-
-        let identities = [&identity as &dyn age::Identity].into_iter();
-        let opened = Decryptor::new_buffered(file).and_then(|file| file.decrypt(identities));
-        let mut reader = opened.map_err(|error| match error {
-            DecryptError::DecryptionFailed => Error::wrong_password(),
-            DecryptError::ExcessiveWork { .. } => Error::too_large(
+    fn refusal(cause: Unopened) -> Error {
+        match cause {
+            Unopened::WrongPassphrase => Error::wrong_password(),
+            Unopened::TooCostly => Error::too_large(
                 format!("the keystore asks for more than {KDF_MEMORY_BYTES} bytes of memory"),
                 "use the file that `pchain_client keys export` writes",
             ),
-            _ => damaged(),
-        })?;
-        // The buffer has room for everything, so it never moves and leaves no copy behind.
-        let mut plaintext = Zeroizing::new(Vec::with_capacity(file.len()));
-        reader.read_to_end(&mut plaintext).map_err(|_| damaged())?;
-        Ok(plaintext)
-    }
-
-    fn damaged() -> Error {
-        let problem = "the age file is damaged, or is not a keystore of `pchain_client`";
-        Error::malformed(problem, "restore it from a backup")
+            Unopened::Malformed => Error::malformed(
+                "the age file is damaged, or is not a keystore of `pchain_client`",
+                "restore it from a backup",
+            ),
+        }
     }
 }
 
