@@ -147,6 +147,9 @@ impl Documents {
                 return Err(Error::too_large(problem, "split it"));
             }
         }
+        if line.len() > SHORT_LINE_BYTES {
+            line.shrink_to_fit();
+        }
         let mut line = String::from_utf8(line).map_err(|_| input::not_text(&self.name))?;
         if line.starts_with('\u{feff}') {
             line.remove(0);

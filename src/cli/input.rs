@@ -42,7 +42,8 @@ pub(super) fn cannot_read(name: impl fmt::Display, cause: io::Error) -> Error {
 }
 
 pub(super) fn too_large(name: &str, limit: usize) -> Error {
-    let problem = format!("{name} is larger than the limit of {} MiB", limit.div_ceil(MIB));
+    let (count, unit) = if limit < MIB { (limit / 1024, "KiB") } else { (limit / MIB, "MiB") };
+    let problem = format!("{name} is larger than the limit of {count} {unit}");
     Error::too_large(problem, "check that it is the right file")
 }
 

@@ -58,6 +58,8 @@ impl Inspect {
                 }
                 Stage::Unsigned => {
                     let unsigned = Unsigned::from_document(&json)?.with_abi(&abi);
+                    // The largest document and its review do not both fit in 2 GiB.
+                    drop(json);
                     write(&mut results, &unsigned.review(), unsigned.row(), "unsigned", None)
                 }
                 Stage::Signed => {

@@ -168,7 +168,11 @@ impl Output {
     }
 
     pub(super) fn json_line(&mut self, json: &Json) -> Result<()> {
-        self.bytes(harmless(format!("{json}\n")).as_bytes())
+        // A document may have hundreds of megabytes, and formatting it would make a second copy.
+        let mut line = String::with_capacity(1024);
+        json.push_onto(&mut line);
+        line.push('\n');
+        self.bytes(harmless(line).as_bytes())
     }
 
     pub(super) fn indented_json(&mut self, json: &Json) -> Result<()> {

@@ -16,6 +16,7 @@ use crate::transaction::request::BuildContext;
 use crate::transaction::review::{Review, Value};
 use crate::values::bytes::to_hex;
 use crate::values::json::{Fields, Hex, Json};
+use crate::values::limits::fits_a_document;
 use crate::values::serde::serde_as_json;
 
 /// A transaction of any chain that has passed the chain's offline rules.
@@ -38,6 +39,7 @@ impl Unsigned {
         transaction.chain().require_own(transaction.public_key())?;
         transaction.check()?;
         let signing_bytes = transaction.signing_bytes();
+        fits_a_document(signing_bytes.len())?;
         let digest = transaction.digest(&signing_bytes);
         let transaction = Arc::new(transaction);
         Ok(Self {
@@ -117,6 +119,7 @@ impl Unsigned {
         signing_bytes: &[u8],
         envelope: &Envelope<'_>,
     ) -> Result<Self> {
+        fits_a_document(signing_bytes.len()).at("signing_bytes")?;
         let unsigned = chain.0.read_unsigned(signing_bytes, envelope).or_at("signing_bytes")?;
         if unsigned.signing_bytes == signing_bytes {
             Ok(Self { tag: Tag::read(&envelope.fields)?, ..unsigned })

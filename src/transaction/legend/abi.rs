@@ -9,7 +9,7 @@ use serde_json::value::RawValue;
 use crate::prelude::*;
 use crate::values::bytes::from_hex;
 use crate::values::json::{Fields, Json, each};
-use crate::values::limits::{ABI_BYTES, within};
+use crate::values::limits::{ABI_BYTES, ABI_ITEMS, ABI_LIST_BYTES, ABI_NAME_BYTES, within};
 use crate::values::text::not_one_of;
 
 /// The names that a contract's author gave its functions, their arguments and its errors.
@@ -98,9 +98,9 @@ impl FromStr for Abi {
         // An artifact's syntax tree nests deeper than our JSON may, so only two members are read.
         let artifact = serde_json::from_str::<BTreeMap<String, &RawValue>>(text).ok();
         let member = |name: &str| Some(artifact.as_ref()?.get(name)?.get());
-        let list: Json = match (&artifact, member("abi")) {
-            (None, _) => text.parse()?,
-            (_, Some(list)) => list.parse().at("abi")?,
+        let list = match (&artifact, member("abi")) {
+            (None, _) => list(text)?,
+            (_, Some(text)) => list(text).at("abi")?,
             (_, None) => {
                 let mend = "give a JSON ABI, or an artifact of Hardhat or Foundry";
                 return Err(Error::missing("missing", mend).at("abi"));
@@ -109,6 +109,13 @@ impl FromStr for Abi {
         let items = each(&list, item)?.into_iter().flatten().collect();
         Ok(Self(Arc::new(Interface { items, code: member("bytecode").and_then(code) })))
     }
+}
+
+fn list(text: &str) -> Result<Json> {
+    within(text.len(), 0..=ABI_LIST_BYTES, "bytes")?;
+    let list: Json = text.parse()?;
+    within(list.as_array().map_or(0, <[Json]>::len), 0..=ABI_ITEMS, "items")?;
+    Ok(list)
 }
 
 /// Hardhat gives hex, and Foundry an object with it. Code that is not yet linked is not hex.
@@ -139,13 +146,20 @@ fn parameters(fields: &Fields<'_>, name: &str) -> Result<Vec<AbiParameter>> {
     let parameter = |json| {
         let fields = Fields::open(json)?;
         let kind: &str = fields.require("type")?;
+        // It would stand for several values, and every later name would go to the wrong one.
+        if kind.contains(',') {
+            let fix = "give one type, or a tuple with `components`";
+            return Err(Error::malformed("holds a comma", fix).at("type"));
+        }
         let kind = match kind.strip_prefix("tuple") {
             Some(dimensions) => {
                 AbiParameter::tuple(&parameters(&fields, "components")?) + dimensions
             }
             None => kind.to_owned(),
         };
-        Ok(AbiParameter { name: fields.get_or_default("name")?, kind })
+        let name: String = fields.get_or_default("name")?;
+        within(name.len(), 0..=ABI_NAME_BYTES, "bytes").at("name")?;
+        Ok(AbiParameter { name, kind })
     };
     Ok(fields.get_with(name, |list| each(list, parameter))?.unwrap_or_default())
 }

@@ -196,7 +196,10 @@ impl Response {
     /// The body as JSON, whatever the status.
     pub(crate) fn json(&self) -> Reply<Json> {
         let text = core::str::from_utf8(&self.body).unwrap_or_default();
-        text.parse().map_err(|_| self.unexpected())
+        text.parse().map_err(|error: Error| match error.kind() {
+            ErrorKind::TooLarge if self.status == 200 => Failure::unclear(error.problem()),
+            _ => self.unexpected(),
+        })
     }
 
     /// The body of a reply with status 200.

@@ -185,3 +185,19 @@ fn a_long_text_is_shown_whole_and_escaped() {
     assert_eq!(shown.matches("word").count(), 1000);
     assert!(shown.contains(r"send all\u{202e}") && !shown.contains("fee"));
 }
+
+#[test]
+fn typed_data_has_a_limit_on_its_values() {
+    let read = |count| {
+        let text = format!(
+            r#"{{"types": {{"T": [{{"name": "a", "type": "uint8[]"}}]}}, "primaryType": "T",
+                "domain": {{}}, "message": {{"a": {:?}}}}}"#,
+            vec![1; count]
+        );
+        let (chain, form) = (zilliqa::CHAIN, Form::TypedData);
+        Message::new(chain, form, text.as_bytes(), key().public_key()).map(drop)
+    };
+    // The struct and its list are values too.
+    assert_eq!(read(coldsign::limits::TYPED_VALUES - 2), Ok(()));
+    assert_eq!(read(coldsign::limits::TYPED_VALUES - 1).unwrap_err().kind(), ErrorKind::OutOfRange);
+}

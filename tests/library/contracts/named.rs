@@ -160,3 +160,25 @@ fn a_constructor_s_arguments_are_shown() {
         assert_row(&signed.with_abi(&artifact).review(), "arg 1 supply", "1000");
     }
 }
+
+#[test]
+fn a_type_that_stands_for_two_values_is_refused() {
+    let error = ABI.replace("int16", "int16,bool").parse::<Abi>().unwrap_err();
+    assert!(error.to_string().contains("components[1].type`: holds a comma"), "{error}");
+}
+
+#[test]
+fn an_abi_has_limits_that_keep_a_review_small() {
+    use coldsign::limits::{ABI_ITEMS, ABI_LIST_BYTES, ABI_NAME_BYTES};
+    let named = |bytes| ABI.replace("note", &"n".repeat(bytes));
+    let listing = |items| format!("[{}]", vec![r#"{"name": "f"}"#; items].join(","));
+    let padded = |bytes: usize| format!("[{}]", " ".repeat(bytes - 2));
+    for (most, more) in [
+        (named(ABI_NAME_BYTES), named(ABI_NAME_BYTES + 1)),
+        (listing(ABI_ITEMS), listing(ABI_ITEMS + 1)),
+        (padded(ABI_LIST_BYTES), padded(ABI_LIST_BYTES + 1)),
+    ] {
+        assert!(most.parse::<Abi>().is_ok());
+        assert_eq!(more.parse::<Abi>().unwrap_err().kind(), ErrorKind::OutOfRange);
+    }
+}

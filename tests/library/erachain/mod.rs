@@ -5,7 +5,7 @@ mod wallet_notes;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
-use coldsign::erachain::{Action, Address, Amount, Builder, CHAIN, Message, Network};
+use coldsign::erachain::{Action, Address, Amount, Builder, CHAIN, Item, Message, Network};
 use coldsign::{
     Curve, Decryption, Derivation, ErrorKind, Json, Result, Review, SecretKey, Signed, Signer,
     Timestamp, Unsigned,
@@ -344,6 +344,28 @@ fn the_largest_message_signs_and_a_long_base58_payload_is_refused() {
     assert_eq!(build(&larger, &key).unwrap_err().field(), Some("message"));
     assert!(build(&with(&larger, "network", "testnet"), &key).is_ok());
     assert_eq!(read(None, &"z".repeat(65_537)).unwrap_err().kind(), ErrorKind::TooLarge);
+}
+
+#[test]
+fn the_largest_issue_has_a_document_that_can_be_read() {
+    let item = Item::new(&"n".repeat(254))
+        .with_description(&"d".repeat(64 << 20))
+        .with_icon(vec![1; 65_535])
+        .with_image(vec![2; 32 << 20]);
+    let builder = Builder::issue_template(item);
+    let largest = builder.build(Network::Testnet, key(CHAIN).public_key(), time()).unwrap();
+    let text = largest.to_document().to_string();
+    let read = Unsigned::from_document(&text.parse().unwrap()).unwrap();
+    assert!(read.signing_bytes() == largest.signing_bytes());
+}
+
+#[test]
+fn a_poll_whose_document_could_not_be_read_is_not_built() {
+    let option = "o".repeat(255);
+    let options = vec![option.as_str(); coldsign::limits::TRANSACTION_BYTES / option.len()];
+    let builder = Builder::issue_poll(Item::new("Where do we meet?"), options);
+    let built = builder.build(Network::Testnet, key(CHAIN).public_key(), time());
+    assert_eq!(built.err().map(|error| error.kind()), Some(ErrorKind::TooLarge));
 }
 
 #[test]

@@ -12,6 +12,7 @@ use crate::prelude::*;
 use crate::transaction::document::Envelope;
 use crate::values::bytes::undecodable;
 use crate::values::json::{FromJson, Json};
+use crate::values::limits::fits_a_document;
 
 /// The longest Base58 payload, since decoding it takes quadratic time. It is enough for a person
 /// with the largest mainnet photograph.
@@ -49,6 +50,8 @@ pub(crate) fn decode(
 /// Decodes Base64 or Base58. Base58 text can be valid Base64 too, but then it is very unlikely to
 /// have a timestamp in the right place.
 pub(crate) fn to_bytes(text: &str) -> Result<Vec<u8>> {
+    // The signature and the padding of Base64 come on top of what was signed.
+    fits_a_document((text.len() / 4 * 3).saturating_sub(66))?;
     match BASE64.decode(text) {
         Ok(bytes) if matches!(bytes[..], [_, _, _, _, 0, 0, ..]) => Ok(bytes),
         _ if text.len() > LONGEST_BASE58 && base58::is_base58(text) => Err(Error::too_large(

@@ -11,7 +11,7 @@ use crate::chains::evm::{keccak, parse_any_case};
 use crate::prelude::*;
 use crate::values::bytes::utf8;
 use crate::values::json::{Fields, FromJson, Json, each};
-use crate::values::limits::within;
+use crate::values::limits::{TYPED_VALUES, within};
 
 const DOMAIN: &str = "EIP712Domain";
 /// What a domain may have, in its usual order.
@@ -59,7 +59,10 @@ impl TypedData {
             return Err(error.at(DOMAIN).at("types"));
         }
         let domain = value(&types, DOMAIN, domain).at("domain")?;
-        let message = fields.require_with("message", |json| value(&types, primary, json))?;
+        let message = fields.require_with("message", |json| {
+            within(count_values(json), 0..=TYPED_VALUES, "values")?;
+            value(&types, primary, json)
+        })?;
 
         let mut resolver = Resolver::default();
         for (name, members) in &types {
@@ -87,6 +90,14 @@ impl TypedData {
 
     pub(super) fn of_domain(&self, name: &str) -> Option<&Argument> {
         self.domain.iter().find(|(known, _)| known == name).map(|(_, value)| value)
+    }
+}
+
+fn count_values(json: &Json) -> usize {
+    1 + match json {
+        Json::Array(items) => items.iter().map(count_values).sum(),
+        Json::Object(members) => members.iter().map(|(_, member)| count_values(member)).sum(),
+        _ => 0,
     }
 }
 

@@ -22,6 +22,7 @@ use crate::prelude::*;
 use crate::transaction::chain::{AnyChain, Extras, Transaction};
 use crate::transaction::document::{Envelope, Signed, Unsigned};
 use crate::transaction::review::Review;
+use crate::values::limits::fits_a_document;
 
 pub(super) struct Tx {
     pub payload: Payload,
@@ -109,6 +110,8 @@ impl Tx {
         if earlier.is_empty() {
             return Ok(());
         }
+        // The signing bytes are those of the last operation alone, and a document holds them all.
+        fits_a_document(self.payload.encode().len() / 2).at(self.source.of_earlier())?;
         earlier
             .iter()
             .try_for_each(|op| self.check_signatures(op, op.slots()))
