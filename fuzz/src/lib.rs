@@ -2,20 +2,28 @@
 
 #![forbid(unsafe_code)]
 
+mod contracts;
+mod custody;
+mod qr;
+mod sheets;
+
 use std::sync::LazyLock;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use coldsign::approval::Approval;
-use coldsign::journal::Journal;
-use coldsign::message::{Form, Message, SignedMessage};
 use coldsign::{
-    AnyChain, BuildContext, Decryption, Derivation, Entropy, Json, SecretKey, Signed, Unsigned,
+    AnyChain, BuildContext, Decryption, Derivation, Entropy, Json, Review, SecretKey, Signed,
+    Unsigned,
 };
-use sha2::{Digest, Sha256};
 
-/// What parts one reply from the next, and one journal record from the next.
+pub use self::contracts::*;
+pub use self::custody::*;
+pub use self::qr::*;
+pub use self::sheets::*;
+
+/// This stands between the parts of an input, such as replies or a journal's records.
 pub const SEPARATOR: &[u8; 4] = b"\n~~\n";
-pub const JOURNAL_HEADER: &[u8] = b"coldsign journal 1\n";
+/// An Erachain transaction has this many bytes before the length of its note.
+pub const BEFORE_A_NOTE: usize = 117;
 
 static KEYS: LazyLock<Vec<SecretKey>> = LazyLock::new(|| {
     let read = |chain: &AnyChain| {
@@ -72,11 +80,15 @@ fn parse(text: &[u8]) -> Option<Json> {
     Some(json)
 }
 
+fn check_shown(review: &Review) {
+    assert!(!review.to_string().contains(|c: char| c != '\n' && c.is_control() || c == '\u{202e}'));
+}
+
 fn check_signed(signed: &Signed) {
     let (document, review) = (signed.to_document(), signed.review());
     let again = Signed::from_document(&document).unwrap();
     assert_eq!((again.to_document(), again.review().to_json()), (document, review.to_json()));
-    assert!(!review.to_string().contains(|c: char| c != '\n' && c.is_control() || c == '\u{202e}'));
+    check_shown(&review);
     let _ = signed.decrypt(&Decryption::default().with_key(key(signed.chain())));
 }
 
@@ -133,28 +145,42 @@ pub fn decoder(chain: AnyChain, data: &[u8]) {
     }
 }
 
-/// Also reads the bytes as a document, a policy, an approval, an ABI and typed data.
+/// Reads the bytes as a policy, a request and a document.
 pub fn requests(data: &[u8]) {
-    coldsign::fuzzing::call(data);
     if let Ok(Ok(policy)) = str::from_utf8(data).map(str::parse::<coldsign::policy::Policy>) {
         policy.explain();
         EXAMPLES.iter().for_each(|(_, signed)| drop(policy.check(&signed.review())));
     }
-    if let Ok(Ok(abi)) = str::from_utf8(data).map(str::parse::<coldsign::Abi>) {
-        EXAMPLES.iter().for_each(|(_, signed)| drop(signed.clone().with_abi(&abi).review()));
-    }
-    let (zilliqa, key) = (coldsign::zilliqa::CHAIN, key(coldsign::zilliqa::CHAIN));
-    if let Ok(message) = Message::new(zilliqa, Form::TypedData, data, key.public_key()) {
-        let verified = SignedMessage::verify(&message.sign(key).unwrap().to_document()).unwrap();
-        assert_eq!(verified.message().review(), message.review());
-    }
-    let Some(json) = parse(data) else { return };
-    if let Ok(approval) = Approval::from_document(&json) {
-        assert_eq!(Approval::from_document(&approval.to_document()), Ok(approval));
-    }
+    parse(data).iter().for_each(check_json);
+}
+
+fn check_json(json: &Json) {
     let Some(Ok(chain)) = json.get("chain").and_then(Json::as_str).map(str::parse) else { return };
-    build(chain, &json).iter().chain(&Unsigned::from_document(&json)).for_each(check_unsigned);
-    Signed::from_document(&json).iter().for_each(check_signed);
+    build(chain, json).iter().chain(&Unsigned::from_document(json)).for_each(check_unsigned);
+    Signed::from_document(json).iter().for_each(check_signed);
+}
+
+/// Reads the bytes as a line to the service.
+pub fn service(data: &[u8]) {
+    coldsign::fuzzing::call(data).iter().for_each(check_json);
+}
+
+/// Puts an Erachain transaction around a note. If there is a second part, it is the note's JSON,
+/// and gets its length in front. The node takes any bytes as a note, so every one must be read.
+pub fn notes(data: &[u8]) {
+    let chain = coldsign::erachain::CHAIN;
+    let note = match parts(data).as_slice() {
+        [head, json, files @ ..] => [head.clone(), sized(json), files.concat()].concat(),
+        _ => data.to_vec(),
+    };
+    let is_note = |request: &Json| request.get("type").and_then(Json::as_str) == Some("sign_note");
+    let (_, example) = EXAMPLES.iter().find(|(request, _)| is_note(request)).unwrap();
+    let bytes = payload_bytes(chain, example.payload().as_str().unwrap()).unwrap();
+    let payload = BASE64_STANDARD.encode([&bytes[..BEFORE_A_NOTE], &sized(&note)].concat());
+    let document = with(&example.to_document(), &[("payload", Some(payload.as_str().into()))]);
+    let signed = Signed::from_document(&document).unwrap();
+    assert_eq!(signed.payload().as_str(), Some(&*payload));
+    check_signed(&signed);
 }
 
 pub fn epasa(data: &[u8]) {
@@ -168,11 +194,9 @@ pub fn wallets(data: &[u8]) {
     coldsign::fuzzing::wallet(data);
 }
 
-/// The first byte picks the chain.
-pub fn rows(data: &[u8]) {
-    let Some((choice, file)) = data.split_first() else { return };
-    let chain = AnyChain::all()[usize::from(*choice) % AnyChain::all().len()];
-    coldsign::fuzzing::rows(&chain.example_request("transfer").unwrap(), key(chain), file);
+/// The bytes after their length, as Erachain and SSH write them.
+pub fn sized(bytes: &[u8]) -> Vec<u8> {
+    [&u32::try_from(bytes.len()).unwrap().to_be_bytes(), bytes].concat()
 }
 
 fn parts(mut data: &[u8]) -> Vec<Vec<u8>> {
@@ -183,37 +207,6 @@ fn parts(mut data: &[u8]) -> Vec<Vec<u8>> {
     }
     parts.push(data.to_vec());
     parts
-}
-
-/// Seals each part but the last as a record, so that the fuzzer gets past the hashes. The last is
-/// a tail as a crash might leave.
-pub fn journal(data: &[u8]) {
-    let (mut bodies, mut file) = (parts(data), JOURNAL_HEADER.to_vec());
-    let tail = bodies.pop().unwrap_or_default();
-    for body in bodies {
-        let length = u32::try_from(body.len()).unwrap();
-        file.extend(length.to_le_bytes().into_iter().chain((!length).to_le_bytes()).chain(body));
-        file.extend_from_slice(&Sha256::digest(&file)[..16]);
-    }
-    file.extend(tail);
-    coldsign::fuzzing::journal(&file);
-
-    let stored = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&stored, file).unwrap();
-    let policy = "[[allow]]\nchain = 'quarkchain'\nmax_total = { amount = '9 QKC', per = '5000w' }";
-    let Ok(mut journal) =
-        Journal::open(&stored).map(|journal| journal.with_policy(policy.parse().unwrap()))
-    else {
-        return;
-    };
-    let chain = coldsign::quarkchain::CHAIN;
-    let example = chain.example_request("transfer").unwrap();
-    for nonce in [0_u8, 1] {
-        drop(
-            journal
-                .admit(&build(chain, &with(&example, &[("nonce", Some(nonce.into()))])).unwrap()),
-        );
-    }
 }
 
 /// The first byte picks an example, and the second a call.

@@ -5,7 +5,7 @@ pub mod adamant;
 #[cfg(feature = "erachain")]
 pub mod erachain;
 #[cfg(feature = "_evm")]
-mod evm;
+pub(crate) mod evm;
 #[cfg(feature = "parallelchain")]
 pub mod parallelchain;
 #[cfg(feature = "pascalcoin")]
