@@ -1,7 +1,8 @@
 //! The binary from end to end, as ratios to the bare primitive in the same run.
 //!
 //! `cargo bench --bench command_line [-- CASE...]`. The case `sweep` sets many keys beside one, and
-//! `SWEEP_KEYS` changes how many. Peak memory is read on Linux only.
+//! `SWEEP_KEYS` changes how many. The case `journal` sets a journal beside none. Peak memory is read
+//! on Linux only.
 #![allow(clippy::unwrap_used, clippy::print_stdout, clippy::float_arithmetic)]
 
 mod support;
@@ -140,11 +141,43 @@ fn sweep(folder: &Path, case: &Case) {
     }
 }
 
+/// A batch with a new journal, and then single payments with that journal, each beside none.
+fn journal(folder: &Path, case: &Case) {
+    let request = |nonce: u32| {
+        let text = with(case.request.clone(), "nonce", nonce).to_string();
+        fs::write(folder.join("request.json"), text).unwrap();
+    };
+    write_rows(folder, case, ROWS);
+    for (name, option) in [("none", ""), ("new", " --journal journal")] {
+        request(0);
+        let round = |_| {
+            let _ = fs::remove_file(folder.join("journal"));
+            batch(folder, case, &format!(" --no-self-check{option}"))
+        };
+        let rounds: Vec<_> = (0..ROUNDS).map(round).collect();
+        let rate = f64::from(ROWS) / median(rounds.iter().map(|r| r.0).collect());
+        let mut nonce = ROWS;
+        let sign = || {
+            nonce += 1;
+            request(nonce);
+            let mut sign = coldsign(folder, case, &format!("sign request.json{option}"));
+            assert!(sign.status().unwrap().success());
+        };
+        let millis = 1000.0 / per_second(40, sign);
+        println!("| {name} | {rate:.0} | {} | {millis:.1} |", rounds[0].1);
+    }
+}
+
 fn main() {
     let wanted: Vec<String> =
         std::env::args().skip(1).filter(|name| !name.starts_with('-')).collect();
     let folder = tempfile::tempdir().unwrap();
-    if wanted.is_empty() || wanted.iter().any(|name| name == "sweep") {
+    let is_wanted = |name: &str| wanted.is_empty() || wanted.iter().any(|it| it == name);
+    if is_wanted("journal") {
+        println!("| Journal | Unchecked rows/s | MB | One sign afterwards, ms |");
+        journal(folder.path(), cases().iter().find(|case| case.name == "quarkchain").unwrap());
+    }
+    if is_wanted("sweep") {
         println!("| Case | Self-check | One key, rows/s | A key a row, rows/s | Ratio | MB |");
         for case in cases().iter().filter(|case| ["quarkchain", "zilliqa-evm"].contains(&case.name))
         {
@@ -154,10 +187,7 @@ fn main() {
     println!(
         "| Case | Primitive/s | Unchecked rows/s | Ratio | Checked rows/s | Ratio | MB, 1M rows | Time, 10x rows | One sign, ms |"
     );
-    for case in cases()
-        .iter()
-        .filter(|case| wanted.is_empty() || wanted.iter().any(|name| name == case.name))
-    {
+    for case in cases().iter().filter(|case| is_wanted(case.name)) {
         measure(folder.path(), case);
     }
 }
