@@ -172,7 +172,14 @@ impl Output {
         let mut line = String::with_capacity(1024);
         json.push_onto(&mut line);
         line.push('\n');
-        self.bytes(harmless(line).as_bytes())
+        // Escapes can make text six times as long, so they are made a piece at a time.
+        let mut rest = line.as_str();
+        while !rest.is_empty() {
+            let piece;
+            (piece, rest) = rest.split_at(rest.floor_char_boundary(MIB));
+            self.bytes(harmless(piece.to_owned()).as_bytes())?;
+        }
+        Ok(())
     }
 
     pub(super) fn indented_json(&mut self, json: &Json) -> Result<()> {

@@ -7,6 +7,7 @@ use serde_json::value::RawValue;
 
 use super::{Json, Number};
 use crate::prelude::*;
+use crate::values::limits::MIB;
 
 impl Serialize for Json {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -74,6 +75,10 @@ fn push_string(text: &str, line: &mut String) {
     if text.bytes().fold(0, |any, byte| any | is_special(byte)) != 0 {
         line.push_str(&serde_json::to_string(text).expect("every string has a JSON form"));
     } else {
+        // If the line doubled instead, the largest document would take twice its size.
+        if text.len() > MIB {
+            line.reserve_exact(text.len() + MIB);
+        }
         line.push('"');
         line.push_str(text);
         line.push('"');

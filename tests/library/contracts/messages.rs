@@ -201,3 +201,16 @@ fn typed_data_has_a_limit_on_its_values() {
     assert_eq!(read(coldsign::limits::TYPED_VALUES - 2), Ok(()));
     assert_eq!(read(coldsign::limits::TYPED_VALUES - 1).unwrap_err().kind(), ErrorKind::OutOfRange);
 }
+
+#[test]
+fn typed_data_has_a_limit_on_the_text_of_its_types() {
+    let members = (0..64).map(|index| format!(r#"{{"name": "m{index:063}", "type": "bool"}}"#));
+    let members = members.collect::<Vec<_>>().join(",");
+    let text = format!(
+        r#"{{"types": {{"T": [{{"name": "a", "type": "A[]"}}, {{"name": "b", "type": "B[]"}}],
+            "A": [{members}], "B": [{members}]}}, "primaryType": "T", "domain": {{}},
+            "message": {{"a": [], "b": []}}}}"#
+    );
+    let read = Message::new(zilliqa::CHAIN, Form::TypedData, text.as_bytes(), key().public_key());
+    assert!(read.unwrap_err().to_string().contains("at most 8192"));
+}

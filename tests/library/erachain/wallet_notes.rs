@@ -165,3 +165,15 @@ fn its_recipient_and_its_creator_open_an_encrypted_note() {
     let stranger = SecretKey::from_bytes(Curve::Ed25519, &[7; 32]).unwrap();
     assert_eq!(open(&stranger).unwrap_err().kind(), ErrorKind::WrongKey);
 }
+
+#[test]
+fn a_note_with_a_list_too_long_to_show_is_left_unread() {
+    let unread = |count: usize| {
+        let authors = format!("00 {count:06x} {}", "0700 0001 $ 00".repeat(count));
+        note(0x10, 0, &authors, &[]).unread.len()
+    };
+    assert_eq!((unread(65_536), unread(65_537)), (0, 1));
+    let parameters: Vec<_> = (0..=65_536).map(|name| format!(r#""{name}":"""#)).collect();
+    let content = format!(r#"{{"PR":{{{}}}}}"#, parameters.join(","));
+    assert_eq!(with_content(&content, &[]).unread.len(), 1);
+}

@@ -4,6 +4,7 @@ use super::{
     LONGEST_LINE, check_date, check_key, check_range, check_size, check_text, longest_data,
     never_built,
 };
+use crate::chains::erachain::transaction::note::MOST_RECIPIENTS;
 use crate::chains::erachain::transaction::wire::{LONGEST_SHORT, Length};
 use crate::chains::erachain::{Network, Note, Record, Status};
 use crate::keys::{Curve, PublicKey};
@@ -75,6 +76,7 @@ pub(super) fn check_status(status: &Status, network: Network) -> Result<()> {
 pub(super) fn check_note(note: &Note, network: Network) -> Result<()> {
     check_size(&note.title, LONGEST_LINE).at("title")?;
     check_size(&note.tags, LONGEST_SHORT).at("tags")?;
+    within(note.recipients.len(), 0..=MOST_RECIPIENTS, "entries").at("recipients")?;
     within(Length::of(|sink| note.write(sink)), 0..=longest_data(network), "bytes as a note")
         .at("message")?;
     if note.message.is_empty() && note.title.is_empty() {

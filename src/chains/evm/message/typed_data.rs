@@ -26,6 +26,8 @@ const DOMAIN_MEMBERS: [(&str, &str); 5] = [
 const MOST_TYPES: usize = 64;
 const MOST_MEMBERS: usize = 64;
 const LONGEST_NAME: usize = 64;
+/// The text of a struct's type is made and hashed again for each value of it.
+const LONGEST_ENCODED_TYPE: usize = 8192;
 
 type Members = Vec<(String, Argument)>;
 /// Each struct's members, as their names and their types.
@@ -71,10 +73,12 @@ impl TypedData {
             resolver.ingest(TypeDef::new_unchecked((*name).to_owned(), members));
         }
         let unusable = |_| Error::malformed("cannot be hashed", "check for a loop").at("types");
+        let encoded_type = resolver.encode_type(primary).map_err(unusable)?;
+        within(encoded_type.len(), 0..=LONGEST_ENCODED_TYPE, "characters").at("types")?;
         let hash = |value: &DynSolValue| resolver.eip712_data_word(value).map_err(unusable);
         Ok(Self {
             digest: keccak(&[&[0x19, 1], &hash(&domain)?[..], &hash(&message)?[..]].concat()),
-            encoded_type: resolver.encode_type(primary).map_err(unusable)?,
+            encoded_type,
             domain: members(&domain),
             message: members(&message),
         })

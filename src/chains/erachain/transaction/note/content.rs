@@ -4,7 +4,7 @@ use alloc::collections::BTreeMap;
 
 use sha2::{Digest, Sha256};
 
-use super::MESSAGE;
+use super::{MESSAGE, MOST_LISTED};
 use crate::chains::erachain::address::base58;
 use crate::chains::erachain::transaction::wire::{LONGEST_SHORT, Source};
 use crate::prelude::*;
@@ -95,6 +95,10 @@ impl Enclosures {
         hashes.iter().try_for_each(|(hash, _)| base58::decode::<32>(hash).map(drop)).ok()?;
         let files = json.get(FILES).map_or(Some(Vec::new()), |list| files(list, &mut reader))?;
         reader.finish().ok()?;
+        let lengths = [parameters.as_ref().map_or(0, Vec::len), hashes.len(), files.len()];
+        if lengths.iter().any(|length| *length > MOST_LISTED) {
+            return None;
+        }
 
         let counts = [
             ("message", usize::from(!message.is_empty())),

@@ -3,13 +3,14 @@
 
 use super::content::Content;
 use super::payout::Payout;
-use super::{HAS_RECIPIENTS, HAS_TAGS, Note, ONLY_RECIPIENTS_VOUCH, VERSION};
+use super::{
+    HAS_RECIPIENTS, HAS_TAGS, MOST_LISTED, MOST_RECIPIENTS, Note, ONLY_RECIPIENTS_VOUCH, VERSION,
+};
 use crate::chains::erachain::Record;
 use crate::chains::erachain::transaction::Link;
 use crate::chains::erachain::transaction::wire::{Source, arrays, part};
 use crate::prelude::*;
 use crate::values::bytes::{Reader, utf8};
-use crate::values::limits::JSON_VALUES;
 
 const HAS_LINK: u8 = 0x80;
 const IS_ENCRYPTED: u8 = 0x20;
@@ -83,7 +84,7 @@ impl Parts {
         if has(HAS_RECIPIENTS) {
             let setting @ (0 | ONLY_RECIPIENTS_VOUCH) = reader.byte().ok()? else { return None };
             basic.only_recipients_vouch = setting != 0;
-            let count = reader.count::<3>().ok()?;
+            let count = reader.count::<3>().ok().filter(|count| *count <= MOST_RECIPIENTS)?;
             basic.recipients = arrays(reader, count).ok()?;
         }
         let authors = part(has(HAS_AUTHORS), || credits(reader, AUTHOR, u64::from_be_bytes))?;
@@ -106,7 +107,7 @@ fn credits<T>(
 ) -> Option<Vec<Credit<T>>> {
     let 0 = reader.byte().ok()? else { return None };
     // Each entry takes a few bytes here, but far more in a review.
-    let count = reader.count::<3>().ok().filter(|count| *count <= JSON_VALUES)?;
+    let count = reader.count::<3>().ok().filter(|count| *count <= MOST_LISTED)?;
     let credit = |_| {
         let [first, 0, weight @ ..] = reader.array::<4>().ok()? else { return None };
         let (subject, memo) = (subject(reader.array().ok()?), reader.short_text().ok()?);

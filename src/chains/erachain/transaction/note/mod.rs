@@ -9,12 +9,17 @@ use super::wire::Sink;
 use crate::chains::erachain::Address;
 use crate::prelude::*;
 use crate::values::json::Json;
+use crate::values::limits::JSON_VALUES;
 
 const VERSION: u8 = 3;
 const HAS_RECIPIENTS: u8 = 0x40;
 const HAS_TAGS: u8 = 0x04;
 const ONLY_RECIPIENTS_VOUCH: u8 = 0x80;
 const MESSAGE: &str = "MS";
+/// No request can list more, and each takes far more room in a review than in the note.
+pub(crate) const MOST_RECIPIENTS: usize = JSON_VALUES;
+/// A note with more authors, sources, parameters, hashes or files is reviewed as unread bytes.
+const MOST_LISTED: usize = 65_536;
 
 /// A public document, which others can vouch for.
 #[derive(Clone, Debug)]
