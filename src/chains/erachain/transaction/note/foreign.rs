@@ -11,6 +11,7 @@ use crate::chains::erachain::transaction::Link;
 use crate::chains::erachain::transaction::wire::{Source, arrays, part};
 use crate::prelude::*;
 use crate::values::bytes::{Reader, utf8};
+use crate::values::limits::MIB;
 
 const HAS_LINK: u8 = 0x80;
 const IS_ENCRYPTED: u8 = 0x20;
@@ -20,6 +21,8 @@ const HAS_PAYOUT: u8 = 0x02;
 const UNASSIGNED: u8 = 0x01;
 const AUTHOR: u8 = 7;
 const SOURCE: u8 = 6;
+/// No network takes a longer note. Its review would hold the message many times over.
+const LONGEST: usize = 64 * MIB;
 
 #[derive(Clone, Debug)]
 pub(crate) struct ForeignNote {
@@ -51,7 +54,10 @@ pub(crate) struct Credit<T> {
 
 impl ForeignNote {
     pub(crate) fn read(bytes: &[u8]) -> Self {
-        Self { bytes: bytes.to_vec(), parts: Parts::read(bytes) }
+        Self {
+            bytes: bytes.to_vec(),
+            parts: Some(bytes).filter(|it| it.len() <= LONGEST).and_then(Parts::read),
+        }
     }
 
     /// The note that coldsign would write as these very bytes, if there is one.
