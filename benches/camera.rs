@@ -46,7 +46,7 @@ fn read(source: &Path) -> Command {
     command
 }
 
-/// The pictures a second that are searched when each has a new frame and none may be dropped.
+/// Returns the pictures searched a second, when each has a new frame and none may be dropped.
 fn rate(pictures: &[Vec<u8>], document: &[u8]) -> f64 {
     let file = tempfile::NamedTempFile::new().unwrap();
     fs::write(&file, pictures[..FRAMES].concat()).unwrap();

@@ -1,8 +1,8 @@
 //! The binary from end to end, as ratios to the bare primitive in the same run.
 //!
 //! `cargo bench --bench command_line [-- CASE...]`. The case `sweep` sets many keys beside one, and
-//! `SWEEP_KEYS` changes how many. The case `journal` sets a journal beside none. Peak memory is read
-//! on Linux only.
+//! `SWEEP_KEYS` changes how many. The case `journal` sets a journal beside none. Peak memory is
+//! read on Linux only.
 #![allow(clippy::unwrap_used, clippy::print_stdout, clippy::float_arithmetic)]
 
 mod support;
@@ -83,7 +83,7 @@ fn measure(folder: &Path, case: &Case) {
         .scheme();
 
     write_rows(folder, case, ROWS);
-    // In turn, so that a change in the machine's speed touches both sides of a ratio.
+    // Both sides run in turn, so that a change in the machine's speed affects them alike.
     let round = |_| {
         (
             per_second(10_000, primitive(scheme)),
@@ -141,7 +141,7 @@ fn sweep(folder: &Path, case: &Case) {
     }
 }
 
-/// A batch with a new journal, and then single payments with that journal, each beside none.
+/// Times a batch, and then single payments, with a journal and without one.
 fn journal(folder: &Path, case: &Case) {
     let request = |nonce: u32| {
         let text = with(case.request.clone(), "nonce", nonce).to_string();

@@ -44,7 +44,7 @@ fn fill(folder: &Path, records: u32) {
     }
 }
 
-/// Calls a second, of new payments with references.
+/// Returns the calls a second, where each is a new payment with a reference.
 fn rate(socket: &Path, next: &AtomicU32, clients: u32, calls: u32) -> f64 {
     let client = || {
         let (mut stream, mut request) =
@@ -88,7 +88,7 @@ fn measure(records: u32, calls: u32) {
         std::thread::sleep(Duration::from_millis(2));
     }
     let (seconds, next) = (start.elapsed().as_secs_f64(), AtomicU32::new(records));
-    // In turn, so that a change in the machine's speed touches both sides of the ratio.
+    // Both sides run in turn, so that a change in the machine's speed affects them alike.
     let round = |_| [1, 8].map(|clients| rate(&socket, &next, clients, calls));
     let rounds: Vec<[f64; 2]> = (0..ROUNDS).map(round).collect();
     let [one, eight] = [0, 1].map(|side| median(rounds.iter().map(|it| it[side]).collect()));

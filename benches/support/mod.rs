@@ -41,7 +41,7 @@ pub(crate) fn with(mut object: Json, name: &'static str, value: impl Into<Json>)
     object
 }
 
-/// One signature of 32 fresh bytes by the bare crate; for Schnorr, k·G alone.
+/// Signs 32 fresh bytes with the bare crate. For Schnorr it computes only k·G.
 pub(crate) fn primitive(scheme: Scheme) -> impl FnMut() {
     let edwards = ed25519_dalek::SigningKey::from_bytes(&[7; 32]);
     let koblitz = secp256k1::SecretKey::from_secret_bytes([7; 32]).unwrap();

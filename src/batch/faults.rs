@@ -17,12 +17,12 @@ impl Faults {
         Self { listed: Vec::new(), count: 0 }
     }
 
-    /// The first [`FAULTS_LISTED`], in row order. One that has no row comes before them.
+    /// The first [`FAULTS_LISTED`] faults, in row order. A fault that has no row comes first.
     pub fn listed(&self) -> &[Error] {
         &self.listed
     }
 
-    /// How many there are, listed or not.
+    /// The number of faults, listed or not.
     pub fn count(&self) -> u64 {
         self.count
     }

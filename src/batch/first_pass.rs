@@ -34,7 +34,7 @@ pub(super) trait Admit:
 
 impl<F: FnMut(&Unsigned, &Review) -> Result<Vec<&'static str>> + Send> Admit for F {}
 
-/// `items` come with their size, roughly, in bytes. An error among them ends the batch.
+/// Each of `items` comes with its rough size in bytes. An error among them ends the batch.
 pub(super) fn run<T>(
     batch: &Batch,
     items: impl Iterator<Item = Result<(T, usize)>> + Send,
@@ -118,7 +118,7 @@ impl BuiltChunk {
 /// All that is known of the rows so far.
 struct Progress {
     faults: Faults,
-    /// What the first transaction sets for all.
+    /// The first transaction sets these for the whole batch.
     first: Option<(Series, Summary)>,
     /// This finds two rows with one nonce or, on a chain that has none, with the same bytes.
     twins: Repeats,

@@ -92,7 +92,7 @@ impl Batch {
 }
 
 impl Admitted<'_, Reviewed> {
-    /// What signing it would mean.
+    /// The summary of what signing the batch would do.
     pub fn summary(&self) -> &Summary {
         self.held().summary()
     }

@@ -92,7 +92,7 @@ impl<I: Iterator<Item = Result<Row>>> Picker<'_, I> {
             self.has_seen_a_choice |= has_chosen;
             row.cautions.extend((self.has_seen_a_choice && !has_chosen).then_some(PICKS_NONE));
             let scheme = self.template.scheme_of(&row);
-            // Of a row that could not be read at all, that is fault enough.
+            // A row that could not be read at all needs no second fault about its key.
             let is_unread = row.members.is_empty() && !row.faults.is_empty();
             (row, choice.filter(|_| !is_unread).map(|choice| (choice, scheme)))
         }))

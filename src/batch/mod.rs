@@ -110,7 +110,8 @@ impl Batch {
         self
     }
 
-    /// Also refuses, before anything is recorded or signed, what [`Signed::pack`](crate::Signed::pack) could not join.
+    /// Also refuses, before anything is recorded or signed, what
+    /// [`Signed::pack`](crate::Signed::pack) could not join.
     pub fn for_packing(self) -> Self {
         Self { is_packed: true, ..self }
     }
@@ -135,7 +136,8 @@ impl Batch {
     ///
     /// # Errors
     /// Every transaction that `admit` refuses, that is unlike the first, or that shares a nonce, an
-    /// id or a reference with an earlier one; and the first that its window has no room for. Rows count from 1.
+    /// id or a reference with an earlier one; and the first that its window has no room for. Rows
+    /// count from 1.
     pub fn review(
         &self,
         transactions: impl IntoIterator<Item = Unsigned, IntoIter: Send>,
@@ -199,7 +201,7 @@ impl Batch {
         self.judge_over(template, rows, |_| Some(context()), |_| Ok(None), silently(admit))
     }
 
-    /// `context` is told the key that a row has picked, if it has.
+    /// `context` is given the key that a row has picked, if there is one.
     fn judge_over<'k>(
         &self,
         template: &Template,
@@ -247,7 +249,7 @@ impl Batch {
     }
 }
 
-/// A caller's own judge has nothing to say of a row that it admits.
+/// Wraps a caller's own check, which gives no warnings for the rows that it admits.
 fn silently(mut admit: impl FnMut(&Unsigned, &Review) -> Result<()> + Send) -> impl Admit {
     move |unsigned: &Unsigned, review: &Review| admit(unsigned, review).map(|()| Vec::new())
 }

@@ -16,7 +16,8 @@ const TOO_LATE: &str = "it may expire before the rows above it are sent: have th
 /// Moves the template's time on by a period for each period's worth of rows.
 pub(super) struct Spread<'a> {
     template: &'a Template,
-    /// `None` where there is nothing to spread, or the chain will say what is wrong with the time.
+    /// It is `None` if there is nothing to spread, or if the time is wrong, which the chain
+    /// reports.
     plan: Option<(Pace, Timestamp)>,
     rows: i64,
 }
@@ -30,7 +31,7 @@ impl<'a> Spread<'a> {
         Self { template, plan: template.chain.facts().pace.zip(start), rows: 0 }
     }
 
-    /// Every row takes its turn, also one that keeps its time.
+    /// Every row is counted, even one that keeps its own time.
     pub(super) fn place(&mut self, row: &mut Row) {
         let Some((pace, start)) = self.plan else { return };
         let periods = self.rows / pace.rows;
@@ -52,13 +53,13 @@ impl<'a> Spread<'a> {
 pub(super) struct Schedule {
     /// When the next row's turn comes, in Unix milliseconds.
     turn: Option<i64>,
-    /// The end of the latest window, and how many rows running have had it.
+    /// The end of the latest window, and how many rows in sequence have had that end.
     run: Option<(Timestamp, i64)>,
 }
 
 impl Schedule {
-    /// Takes the next row, and gives a warning if its turn comes too late. Whether it does depends
-    /// on the order of sending, so only a window that no order can empty is refused.
+    /// Takes the next row, and gives a warning if its turn comes too late. That depends on the
+    /// order of sending, so a window is refused only if it has too many rows for any order.
     pub(super) fn enter(&mut self, pace: Pace, window: Validity) -> Result<Option<&'static str>> {
         let Some(from) = window.from.map(Timestamp::unix_millis) else { return Ok(None) };
         let turn = self.turn.map_or(from, |turn| turn.max(from));

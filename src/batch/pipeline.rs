@@ -13,8 +13,8 @@ use crate::prelude::*;
 /// The chunks that one thread may hold while they wait for their turn.
 const MOST_WAITING: usize = 4;
 
-/// A chunk's position in the order. `finish` comes from the chunk before, and goes on to the next. A
-/// thread that fails or panics drops it, which stops all that come after.
+/// A chunk's position in the order. `finish` comes from the chunk before, and goes on to the next.
+/// A thread that fails or panics drops it, which stops all that come after.
 struct Position<F> {
     from_previous: Receiver<F>,
     to_next: SyncSender<F>,
@@ -83,7 +83,7 @@ pub(crate) fn run<C, D, E: Send>(
         }
     };
     thread::scope(|scope| {
-        // Where the system grants fewer threads, those do all the work.
+        // If the system grants fewer threads, the ones that it grants do all the work.
         let spawn = |_| thread::Builder::new().spawn_scoped(scope, worker).ok();
         let others: Vec<_> = (1..jobs.get().min(JOBS)).map_while(spawn).collect();
         others.into_iter().fold(worker(), |result, other| {

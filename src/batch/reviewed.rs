@@ -11,7 +11,7 @@ use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::transaction::document::{Series, Signed, Unsigned};
 
-/// Whether the signatures of a key in memory are verified. Any other signer's always are.
+/// Whether the signatures of a key in memory are verified. Those of other signers always are.
 #[derive(Clone, Copy)]
 pub(crate) enum SelfCheck {
     On,
@@ -29,7 +29,7 @@ pub struct Reviewed {
 }
 
 impl Reviewed {
-    /// What signing it would mean.
+    /// The summary of what signing the batch would do.
     pub fn summary(&self) -> &Summary {
         &self.summary
     }

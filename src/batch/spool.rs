@@ -13,8 +13,8 @@ use crate::values::limits::MIB;
 
 const IN_MEMORY: usize = 4 * MIB;
 
-/// Some transactions: of each its row, its signing bytes, its carried fields, and its public
-/// key unless that is the first row's.
+/// A run of transactions. For each it holds the row, the signing bytes, the carried fields, and the
+/// public key unless that is the first row's.
 #[derive(Default)]
 pub(super) struct Block(Vec<u8>);
 
@@ -34,7 +34,7 @@ impl Block {
     }
 }
 
-/// A block as it was read back, which is not believed until it matches its digest.
+/// A block as it was read back. It is not trusted until it matches its digest.
 pub(super) struct Stored {
     block: Block,
     digest: [u8; 32],

@@ -22,14 +22,14 @@ pub struct Row {
     /// The row's number, as its writer counts.
     pub(super) number: u64,
     pub(super) members: Members,
-    /// What could not be read. A fault with no field is of the whole row.
+    /// What could not be read. A fault with no field is about the whole row.
     pub(super) faults: Vec<Error>,
     pub(super) cautions: Vec<&'static str>,
     pub(super) key: Option<Picked>,
 }
 
 impl Row {
-    /// Its number as its writer counts: in a spreadsheet, the heading is a row too.
+    /// The row's number as its author counts. In a spreadsheet, the heading is a row too.
     pub fn number(&self) -> u64 {
         self.number
     }
@@ -64,7 +64,7 @@ impl Row {
         member(&self.members, name)
     }
 
-    /// Leaves only request fields in it.
+    /// Takes out the members that pick a key, and leaves only request fields.
     pub(super) fn take_choice(&mut self) -> Result<KeyChoice> {
         let chosen = self.members.extract_if(.., |(name, _)| picks_a_key(name));
         KeyChoice::take_from(&mut Json::Object(chosen.collect()))
@@ -341,7 +341,8 @@ fn borrowed_payment(request: &Json, own: usize) -> impl Iterator<Item = &'static
     })
 }
 
-/// A chain stops at a request's first fault. With a valid example in its place, the next shows.
+/// A chain stops at a request's first fault. We put a valid example in that field to find the next
+/// fault.
 fn find_more(
     faults: &mut Vec<Error>,
     mut request: Json,
@@ -356,7 +357,7 @@ fn find_more(
             }
         }
         mended = faults.len();
-        // Any other kind of fault may be the example's doing.
+        // The example itself may have caused any other kind of fault.
         let is_new = |next: &Error| {
             matches!(
                 next.kind(),

@@ -1,4 +1,4 @@
-//! `approve`.
+//! The `approve` command.
 
 use core::time::Duration;
 use std::path::{Path, PathBuf};
@@ -87,7 +87,7 @@ fn review(documents: Documents, abi: Option<&Abi>) -> Result<(Subject, Sheet, St
     Ok((subject, summary.to_sheet(), format!("all {}", summary.count())))
 }
 
-/// The statement goes by a file, as with git, so that ssh-keygen has the terminal to ask on.
+/// The statement is passed in a file, as git does it, so that `ssh-keygen` can ask on the terminal.
 fn ssh_sign(key: &Path, statement: &str) -> Result<String> {
     let unwritten = |cause| Error::io("write a temporary file", cause);
     let folder = tempfile::tempdir().map_err(unwritten)?;

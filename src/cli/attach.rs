@@ -1,4 +1,4 @@
-//! `attach`.
+//! The `attach` command.
 
 use std::path::{Path, PathBuf};
 

@@ -101,7 +101,7 @@ impl ControlOptions {
     }
 }
 
-/// Puts something to the gate, and commits it once `confirm` agrees. The gate's warnings are
+/// Submits something to the gate, and commits it once `confirm` agrees. The gate's warnings are
 /// printed either way, since they can explain a refusal.
 pub(super) fn pass<T>(
     gate: &mut Gate,

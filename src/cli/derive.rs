@@ -1,4 +1,4 @@
-//! This is the `key derive` command.
+//! The `key derive` command.
 
 use std::path::Path;
 

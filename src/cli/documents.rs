@@ -74,7 +74,7 @@ pub(super) struct Documents {
     name: String,
     source: Box<dyn BufRead + Send>,
     line_number: u64,
-    /// What was read to tell the two forms apart, last first.
+    /// The lines that were read ahead or put back. The next one to be given is last.
     ahead: Vec<(u64, String)>,
     is_many: bool,
     /// How many more bytes all its values may have together.
@@ -103,7 +103,7 @@ impl Documents {
         Ok(documents)
     }
 
-    /// For a caller that keeps them all in memory.
+    /// Applies the size limit to all the values together, for a caller that keeps them in memory.
     pub(super) fn within_one_limit(self) -> Self {
         Self { bytes_left: DOCUMENT_BYTES, ..self }
     }
@@ -170,7 +170,7 @@ impl Documents {
         self.ahead.last().map_or("", |(_, text)| text).parse()
     }
 
-    /// Each must be at `stage`.
+    /// Gives every value, and an error for one that is not at `stage`.
     pub(super) fn all_at(mut self, stage: Stage) -> impl Iterator<Item = Result<Json>> + Send {
         let read = move |(number, text): (u64, String)| {
             let json = text.parse().and_then(|json| stage.require(&json).map(|()| json));
@@ -226,7 +226,8 @@ impl Documents {
         (!run.is_empty()).then_some(run)
     }
 
-    /// Visits the text of each, in order, and stops at the first error, which gets the line's number.
+    /// Visits the text of each value in order. It stops at the first error, and adds the line's
+    /// number to it.
     pub(super) fn each(mut self, mut visit: impl FnMut(&str) -> Result<()>) -> Result<()> {
         loop {
             let Some((number, text)) = self.next_text()? else { return Ok(()) };

@@ -71,7 +71,7 @@ pub(super) fn secret_text(path: &Path) -> Result<Zeroizing<String>> {
     decode(&secret_bytes(path)?).ok_or_else(|| not_text("the file"))
 }
 
-/// For a file that holds a secret in clear.
+/// Warns if others can read a file that holds an unencrypted secret.
 pub(super) fn warn_if_exposed(path: &Path) {
     #[cfg(unix)]
     if let Ok(file) = std::fs::metadata(path)
@@ -101,7 +101,7 @@ pub(super) fn read_to_limit(
     name: &str,
     limit: usize,
 ) -> Result<Zeroizing<Vec<u8>>> {
-    // Room for any key file at once, as growing would leave an unwiped copy behind.
+    // The buffer has room for any key file, as growing it would leave an unwiped copy behind.
     let mut bytes = Zeroizing::new(Vec::with_capacity(64 * 1024));
     let read = source.take(limit as u64 + 1).read_to_end(&mut bytes);
     if read.map_err(|cause| cannot_read(name, cause))? > limit {

@@ -1,4 +1,4 @@
-//! `inspect`.
+//! The `inspect` command.
 
 use std::path::PathBuf;
 
@@ -113,7 +113,7 @@ impl Inspect {
         Ok(Item::Document(document))
     }
 
-    /// A request's review: for its key where one is named, and otherwise for nobody's.
+    /// Reviews a request for the key that is named, or else for a stand-in key.
     fn review_request(&self, request: &Json, abi: Option<&Abi>) -> Result<Review> {
         if self.key.names_a_signer() {
             return Ok(
@@ -138,7 +138,7 @@ fn write_signed(results: &mut Results, signed: &Signed) -> Result<()> {
     write(results, &review, signed.row(), status, Some((&signed.id(), verdict.is_ok())))
 }
 
-/// Counts an item. It gives the output, unless CSV has said all that there is to say.
+/// Counts an item, and returns the output unless the item's CSV rows are all that is wanted.
 fn begin<'a>(
     results: &'a mut Results,
     payments: &[Payment],

@@ -1,4 +1,4 @@
-//! These are the `journal` commands.
+//! The `journal` commands.
 
 use core::time::Duration;
 use std::io::{self, Seek};
@@ -74,7 +74,7 @@ fn init(path: &Path, output: Output) -> Result<()> {
 
 fn open(path: &Path) -> Result<Audit> {
     if input::is_stdin(path) {
-        // Ids take a second reading.
+        // Finding the ids takes a second pass, so standard input is copied to a file.
         let mut source = input::open(path)?;
         let copy = tempfile::tempfile().and_then(|mut copy| {
             io::copy(&mut source, &mut copy).and_then(|_| copy.rewind()).map(|()| copy)

@@ -142,7 +142,8 @@ impl Command {
     }
 }
 
-/// Spares a prompt. The write itself is what guarantees that nothing is replaced.
+/// Refuses early, so that nobody types a password in vain. It is the write itself that guarantees
+/// that nothing is replaced.
 fn refuse_existing(path: &Path) -> Result<()> {
     if input::is_stdin(path) {
         return Err(Error::unsupported("a keystore must be a file", "give it a name").at("--out"));
@@ -153,7 +154,7 @@ fn refuse_existing(path: &Path) -> Result<()> {
     }
 }
 
-/// For a secret that came from elsewhere, and so may not be read as its owner means.
+/// Prints any caution about an imported secret, which we may read otherwise than its owner means.
 fn noted(secret: Secret) -> Secret {
     if let Some(caution) = secret.caution() {
         terminal::note(format_args!("note: {}", flags::warning(&caution)));
@@ -235,7 +236,7 @@ impl Source {
         let line = Zeroizing::new([secret.expose(), "\n"].concat());
         match out {
             Some(path) => file::private(path, line.as_bytes())?.create(),
-            // Past `Output`, whose buffers are not wiped.
+            // This bypasses `Output`, whose buffers are not wiped.
             None => io::Write::write_all(&mut io::stdout(), line.as_bytes())
                 .map_err(|cause| Error::io("write to standard output", cause)),
         }

@@ -110,7 +110,7 @@ impl KeyOptions {
         self.public_key.as_deref().map(read).transpose().at("--public-key")
     }
 
-    /// The one key of those that signs `request`.
+    /// Returns the key of `--public-key` that signs `request`.
     pub(super) fn public_key_for(&self, request: &Json) -> Result<Option<PublicKey>> {
         self.public_key.as_deref().map(|text| public_key::for_request(request, text)).transpose()
     }
@@ -118,7 +118,7 @@ impl KeyOptions {
     /// The key that signs requests of this one's chain and type.
     pub(super) fn for_request(&self, request: &Json) -> Result<Key> {
         let chain = AnyChain::of(request)?;
-        // A wrong type is told before a password is asked for.
+        // A wrong type is reported before a password is asked for.
         RequestType::of(chain.facts().requests, request)?;
         self.load(chain, |secret| secret.key_for_request(request))
     }
@@ -155,7 +155,7 @@ impl KeyOptions {
         Ok((key, all))
     }
 
-    /// Where nothing else picks a key, `--key-name` and `--path` do.
+    /// Opens the keyring. `--key-name` and `--path` pick its key where nothing else does.
     pub(super) fn keyring(&self, chain: Option<AnyChain>) -> Result<Keyring> {
         let (file, passphrase) = (self.open(chain)?, self.passphrase()?);
         let passphrase = passphrase.as_deref().map(String::as_str);
@@ -283,7 +283,7 @@ impl KeyOptions {
     }
 }
 
-/// The secret that the options alone pick, once it is known to be one.
+/// Returns the secret that the options alone pick, once it is known to be valid.
 pub(super) fn usual_secret(keyring: &Keyring) -> Result<Secret> {
     keyring.usual().and_then(|it| it.clone().derived(Derivation::default())).map_err(blame_key)
 }

@@ -11,7 +11,7 @@ use crate::values::json::Json;
 pub(super) fn print(output: &mut Output, chain: AnyChain, json: &Json) -> Result<()> {
     let addresses = chain.0.shown_addresses();
     if !output.is_for_people() {
-        // The member called `address` is the one that anybody would take.
+        // A reader would assume that the member called `address` is the one to receive on.
         if let Some(receiving) = addresses.first().filter(|first| first.member != "address") {
             terminal::note(format_args!("note: receive on `{}` alone", receiving.member));
         }

@@ -24,7 +24,8 @@ pub(super) enum Item {
 }
 
 impl Item {
-    /// With a `chain`, a value that is neither may be a bare payload.
+    /// With a `chain`, a value that is neither a document nor a node's answer may be a bare
+    /// payload.
     pub(super) fn of(json: Json, chain: Option<AnyChain>) -> Result<Self> {
         if json.get("chain").is_some() {
             return Ok(Self::Document(json));
@@ -78,7 +79,7 @@ impl Misses {
         })
     }
 
-    /// Writes the output out, and then fails if any item did. `what` is what they could not be.
+    /// Finishes the output, and then fails if any item did. `what` is a word such as "verified".
     pub(super) fn finish(self, output: Output, what: &str) -> Result<()> {
         output.finish()?;
         if self.failed == 0 {
@@ -217,7 +218,7 @@ impl Decrypt {
         }
         let mut misses = Misses::default();
         for listed in &list {
-            // A list holds plain payments too, and those are no failure.
+            // A list also holds unencrypted payments, which are not failures.
             let plaintext = match &listed.signed {
                 _ if listed.is_encrypted() => listed.decrypt(&with).map(Some),
                 Err(error) if error.kind() != ErrorKind::Unsupported => Err(error.clone()),

@@ -1,4 +1,4 @@
-//! `message`.
+//! The `message` commands.
 
 use std::path::PathBuf;
 
@@ -68,7 +68,7 @@ impl Sign {
             (_, true) => (Form::Native, input::bytes(&self.file, MESSAGE_BYTES)?.to_vec()),
             _ => (Form::Personal, input::bytes(&self.file, MESSAGE_BYTES)?.to_vec()),
         };
-        // What is wrong with it is told before a password is asked for.
+        // A fault in the message is reported before a password is asked for.
         Message::check(self.chain, form, &content)?;
         let keep = self.key.files().chain(self.controls.files());
         let output = self.output.open(keep.chain([&*self.file]))?;

@@ -228,7 +228,7 @@ pub fn main() -> ExitCode {
     }
 }
 
-/// Keeps secrets out of a crash's dump. Every command does, as any file may be a key by mistake.
+/// Keeps secrets out of a core dump. Every command calls it, as any file may be a key by mistake.
 fn forbid_core_dumps() -> Result<()> {
     #[cfg(unix)]
     {

@@ -40,7 +40,7 @@ impl OutputOptions {
         self.open_for(Readers::Usual, keep)
     }
 
-    /// [`Self::open`], with a say in who may read the file.
+    /// Does what [`Self::open`] does, and sets who may read the file.
     pub(super) fn open_for<'a>(
         &self,
         readers: Readers,
@@ -63,7 +63,7 @@ impl OutputOptions {
             Sink::held_for(io::stdout())
         } else {
             refuse_irreplaceable(path).at("--out")?;
-            // Only a trial, so that Ctrl-C at a prompt leaves nothing behind.
+            // This is only a trial, so that Ctrl-C at a prompt leaves no file behind.
             drop(AtomicFile::new(path, readers)?);
             Sink::Planned(path.to_owned(), readers)
         };
@@ -81,7 +81,7 @@ fn is_stdout(path: &Path) -> bool {
 /// A keystore or a journal cannot be made again, whether or not this command uses it.
 fn refuse_irreplaceable(path: &Path) -> Result<()> {
     let mut start = zeroize::Zeroizing::new(Vec::with_capacity(4096));
-    // What cannot be read is most often not there yet.
+    // A file that cannot be read usually does not exist yet.
     let _ = File::open(path).and_then(|file| file.take(4096).read_to_end(&mut start));
     let what = if core::str::from_utf8(&start).is_ok_and(is_keystore) {
         "a keystore"

@@ -1,4 +1,4 @@
-//! What to know of a signature that coldsign does not make by itself.
+//! Notes for the user about a signature that is made outside coldsign.
 
 use super::terminal;
 use crate::keys::Scheme;
@@ -9,7 +9,7 @@ use crate::transaction::document::Unsigned;
 /// About the most that a YubiHSM 2 signs, which is the lowest limit that we know of.
 const SHORT_BYTES: usize = 2000;
 
-/// Gives the size of a `to_sign` that is no digest, since devices cap it.
+/// Reports the size of a `to_sign` that is not a digest, since devices limit it.
 pub(super) fn note_size(unsigned: &Unsigned) {
     if unsigned.to_sign() != unsigned.signing_bytes() {
         return;
@@ -23,8 +23,8 @@ pub(super) fn note_size(unsigned: &Unsigned) {
     }
 }
 
-/// For a signer that may draw fresh randomness, when nothing keeps its first signature. Every
-/// chain's id covers the signature.
+/// Prints a note for a signer that may use fresh randomness, when nothing keeps its first
+/// signature. Every chain's id covers the signature, so signing again may give another id.
 pub(super) fn note_signing_again(chain: AnyChain) {
     terminal::note(if chain.facts().sequence == Sequence::Unordered {
         "note: sign this only once. This chain has no nonce, so a second signature can be a second \

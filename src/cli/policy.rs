@@ -1,4 +1,4 @@
-//! `policy`.
+//! The `policy` commands.
 
 use std::path::{Path, PathBuf};
 

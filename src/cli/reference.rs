@@ -69,7 +69,7 @@ impl Command {
                 output.open([])?.finish_with(|out| out.indented_json(&chain.schema()))
             }
             Self::Completions { shell } => {
-                // Into memory first: the generator panics on a closed pipe.
+                // We write to memory first, because the generator panics on a closed pipe.
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "coldsign", &mut script);
                 Output::stdout(false).finish_with(|out| out.bytes(&script))

@@ -1,4 +1,4 @@
-//! `request`.
+//! The `request` command.
 
 use clap::Args;
 

@@ -1,4 +1,4 @@
-//! `sign` and `build`.
+//! The `sign` and `build` commands.
 
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;

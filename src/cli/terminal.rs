@@ -19,7 +19,7 @@ const SCREEN: &str = if cfg!(windows) { "CONOUT$" } else { "/dev/tty" };
 
 /// How many warnings have been given. A review can push them off the screen.
 static WARNINGS: AtomicUsize = AtomicUsize::new(0);
-/// The most that one usually takes of a narrow screen.
+/// The most rows that a warning usually takes on a narrow screen.
 const ROWS_OF_A_WARNING: usize = 3;
 
 pub(super) fn style(is_terminal: bool) -> Style {
@@ -32,7 +32,7 @@ fn stderr_style() -> Style {
     style(io::stderr().is_terminal())
 }
 
-/// With standard error closed there is nobody to tell, and the exit status still says it.
+/// If standard error is closed the text is lost, but the exit status still reports a failure.
 fn write(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
@@ -47,7 +47,7 @@ pub(super) fn warning(text: impl fmt::Display) {
     write(&format!("{label} {}\n", Escaped(&text.to_string())));
 }
 
-/// A warning of the library's.
+/// Prints a warning that came from the library.
 pub(super) fn pass_on(sentence: &Warning) {
     warning(flags::warning(sentence));
 }
@@ -60,7 +60,7 @@ pub(super) fn show(sheet: &Sheet) {
     write(&format!("{}\n", sheet.render(stderr_style())));
 }
 
-/// Columns and rows. A serial console tells neither.
+/// Returns the columns and the rows. A serial console reports neither.
 #[cfg_attr(not(unix), expect(unused_variables))]
 fn size(screen: &File) -> (usize, usize) {
     #[cfg(unix)]
@@ -99,7 +99,7 @@ pub(super) fn approve(review: &Sheet, question: &str, is_agreed: bool) -> Result
     let (keyboard, mut screen) = terminal.map_err(|_| {
         Error::missing("there is no terminal to ask on", "pass `--yes` to go on without a prompt")
     })?;
-    // Nobody is asked about a review that went to a file.
+    // We do not ask for consent to a review that went to a file.
     let unseen =
         if io::stderr().is_terminal() { String::new() } else { review.render(style(true)) + "\n" };
     let unseen = unseen + &reminder(review, &screen);
@@ -137,7 +137,7 @@ pub(super) fn past_scanner(
     }
 }
 
-/// Asks without echo. `option` is the way to do without a terminal.
+/// Asks without echo. `option` names the flag to use where there is no terminal.
 pub(super) fn password(prompt: &str, option: &str) -> Result<Zeroizing<String>> {
     past_scanner(|| rpassword::prompt_password(prompt).map(Zeroizing::new)).map_err(|_| {
         let problem = "a password is needed, and none came from a terminal";

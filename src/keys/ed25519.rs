@@ -25,7 +25,8 @@ impl Backend for Ed25519 {
         }))
     }
 
-    /// Strict, as libsodium is: S is below the group order, and R is not of small order.
+    /// The check is strict, like libsodium's: S is below the group order, and R is not of small
+    /// order.
     fn verify(&self, point: &[u8], _: Scheme, message: &[u8], signature: &[u8]) -> bool {
         let check = || {
             VerifyingKey::try_from(point)?
@@ -48,14 +49,14 @@ impl Backend for Ed25519 {
             let messages: Vec<&[u8]> = unverified.iter().map(|one| one.message).collect();
             ed25519_dalek::verify_batch(&messages, &signatures, &keys)
         };
-        // From 95 signatures on the crate takes another method, which gains only at many hundreds.
+        // At 95 signatures the crate switches to a method that is quicker only for many hundreds.
         unverified.chunks(64).all(|some| check(some).is_ok())
     }
 }
 
 struct Seed {
     key: SigningKey,
-    /// `key` would hash its seed again for every signature.
+    /// We keep this because `key` would hash its seed again for every signature.
     #[cfg(not(feature = "aws-lc"))]
     expanded: ed25519_dalek::hazmat::ExpandedSecretKey,
     #[cfg(feature = "aws-lc")]

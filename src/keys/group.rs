@@ -22,8 +22,8 @@ pub(crate) struct Group<'a> {
 }
 
 impl<'a> Group<'a> {
-    /// The signature in the chains' form. It must not leave until [`Self::verify`] has passed.
-    /// One that was made elsewhere is verified now, and strictly.
+    /// Returns the signature in the chains' form. It must not be given out until [`Self::verify`]
+    /// has passed. A signature that was made elsewhere is verified now, and strictly.
     pub(crate) fn take(
         &mut self,
         signature: Signature,
@@ -50,7 +50,7 @@ impl<'a> Group<'a> {
         }
     }
 
-    /// The error is the place of the first signature that does not hold.
+    /// Verifies all that were put off. The error is the place of the first invalid signature.
     pub(crate) fn verify(self) -> Result<(), usize> {
         if Curve::Ed25519.backend().is_ok_and(|backend| backend.verify_group(&self.unverified)) {
             return Ok(());

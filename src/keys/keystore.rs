@@ -20,7 +20,7 @@ const KDF: &str = "argon2id";
 const CIPHER: &str = "xchacha20-poly1305";
 /// RFC 9106's second recommendation.
 const NEW_COST: Cost = Cost { memory_kib: 64 * 1024, iterations: 3, parallelism: 4 };
-/// How many passes a file may ask for over the most memory that it may ask for.
+/// A file may ask for this many passes over the largest memory that is allowed.
 const MOST_FULL_PASSES: u64 = 8;
 /// A secret is padded to a multiple of this, to hide the length of a phrase.
 const PADDED_TO: usize = 256;
@@ -54,7 +54,7 @@ struct Cost {
     parallelism: u32,
 }
 
-/// What a keystore holds: the secret, its path and its passphrase, parted by zero bytes.
+/// What a keystore holds: the secret, its path and its passphrase, separated by zero bytes.
 pub(crate) struct Contents(Zeroizing<String>);
 
 impl Contents {
@@ -85,7 +85,7 @@ impl Contents {
     }
 }
 
-/// Whether a key file claims to be a keystore, sound or not.
+/// Whether a key file claims to be a keystore, valid or not.
 pub(crate) fn is_keystore(file: &str) -> bool {
     file.trim_start().starts_with('{') && file.contains(MARK)
 }
@@ -122,7 +122,7 @@ impl SealedFile {
         Err(Error::unsupported(problem, "upgrade coldsign").at(MARK))
     }
 
-    /// Reads all but the `label`, which only its chain can.
+    /// Reads everything but the `label`, which only its chain can read.
     pub(crate) fn read(file: &Fields<'_>, label: Label) -> Result<Self> {
         file.allow_only([MARK, "chain", "public_key", "kdf", "cipher", "ciphertext"].into_iter())?;
         let kdf = section(file, "kdf", KDF, &["memory_kib", "iterations", "parallelism", "salt"])?;

@@ -166,17 +166,17 @@ impl fmt::Display for Scheme {
 /// A point is 32 bytes on Ed25519 and uncompressed SEC 1 elsewhere. A signature is its two
 /// halves, each of [`Curve::size`] bytes. Callers have checked that the scheme is this curve's.
 trait Backend: Sync {
-    /// The point in that form, from any standard one, if it is fit to be a key.
+    /// Converts a point from any standard encoding to that form, if it is a valid key.
     fn point(&self, encoded: &[u8]) -> Option<Vec<u8>>;
 
     /// The secret of [`Curve::size`] bytes, if it is in range.
     fn secret(&self, bytes: &[u8]) -> Option<Box<dyn KeyPair>>;
 
-    /// Whether the signature holds. ECDSA takes either S.
+    /// Whether the signature is valid. ECDSA takes either S.
     fn verify(&self, point: &[u8], scheme: Scheme, message: &[u8], signature: &[u8]) -> bool;
 
-    /// Whether all of these hold, if the curve has a quicker way to tell than one by one. It need
-    /// not be strict, so it is only for signatures that we made.
+    /// Verifies all of these at once, or returns false if the curve has no quick way to do so. It
+    /// need not be strict, so it is only for signatures that we made.
     #[cfg(feature = "batch")]
     fn verify_group(&self, _unverified: &[Unverified<'_>]) -> bool {
         false

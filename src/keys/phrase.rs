@@ -6,7 +6,7 @@ use zeroize::Zeroizing;
 use crate::prelude::*;
 use crate::values::entropy::Entropy;
 
-/// Whether a secret is spelt as words, rightly or not.
+/// Whether a secret is written as words, even if they are not a valid phrase.
 pub(crate) fn is_phrase(secret: &str) -> bool {
     secret.split_whitespace().nth(1).is_some()
 }

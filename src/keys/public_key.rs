@@ -31,7 +31,7 @@ impl Curve {
 
 /// A point that lies on its curve and is not of small order.
 ///
-/// [`AnyChain::public_key`](crate::AnyChain::public_key) reads one as a chain's users spell it.
+/// [`AnyChain::public_key`](crate::AnyChain::public_key) reads one in the format of its chain.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct PublicKey {
     curve: Curve,
@@ -39,7 +39,8 @@ pub struct PublicKey {
 }
 
 impl PublicKey {
-    /// Reads 32 bytes on Ed25519. On other curves it reads SEC 1, compressed or not, or bare x and y.
+    /// Reads 32 bytes on Ed25519. On other curves it reads SEC 1, compressed or not, or bare x and
+    /// y.
     ///
     /// # Errors
     /// When that is no valid key on the curve, or this build lacks the curve.

@@ -9,11 +9,13 @@ use crate::prelude::*;
 
 /// A secret key in memory, wiped on drop.
 ///
-/// [`AnyChain::secret_key`](crate::AnyChain::secret_key) reads one as a chain's wallets spell it.
+/// [`AnyChain::secret_key`](crate::AnyChain::secret_key) reads one in the format of a chain's
+/// wallets.
 pub struct SecretKey {
     secret: Box<dyn KeyPair>,
     public_key: PublicKey,
-    /// SHA-256 of the secret, to know it by when it turns up where an address should be.
+    /// The secret's SHA-256, by which we recognise the secret if it is given in place of an
+    /// address.
     fingerprint: [u8; 32],
 }
 

@@ -12,7 +12,7 @@ pub struct Signature(Made);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum Made {
-    /// By a key in our own memory, which was asked for this [`purpose`].
+    /// A key in our own memory made it, for this [`purpose`].
     Here(Canonical, Vec<u8>),
     Elsewhere(Vec<u8>),
 }
@@ -38,8 +38,8 @@ impl Canonical {
 }
 
 impl Signature {
-    /// Takes a signature as a device gave it: two halves at the curve's size or, for ECDSA, also
-    /// DER or r, s and v; with either S.
+    /// Takes a signature as a device gave it, which is two halves at the curve's size. For ECDSA it
+    /// may also be DER, or r, s and v, and it may have either S.
     pub fn from_bytes(bytes: &[u8]) -> Self {
         Self(Made::Elsewhere(bytes.to_vec()))
     }
@@ -83,8 +83,8 @@ impl Signature {
         readings(self.as_bytes(), scheme).find_map(repair).ok_or_else(Error::bad_signature)
     }
 
-    /// As [`Self::verified`], but a key in our own memory is taken at its word, if it is the
-    /// right key and was asked to sign these very bytes. A signer may only wrap such a key.
+    /// Does what [`Self::verified`] does, but trusts a key in our own memory if it is the right key
+    /// and signed exactly these bytes. That is checked because another signer may wrap such a key.
     pub(crate) fn trusted(
         self,
         key: &PublicKey,
@@ -94,8 +94,8 @@ impl Signature {
         self.into_own(key, scheme, bytes).or_else(|foreign| foreign.verified(key, scheme, bytes))
     }
 
-    /// The signature, if that key in our own memory made it of these very bytes. Any other is
-    /// given back.
+    /// Returns the signature if that key in our own memory made it of exactly these bytes. Any
+    /// other signature is given back as the error.
     pub(super) fn into_own(
         self,
         key: &PublicKey,
@@ -111,7 +111,8 @@ impl Signature {
     }
 }
 
-/// Who signs what, and how. The scheme fixes the length of the key.
+/// Joins the scheme, the key and the bytes. The scheme fixes the key's length, so the result is not
+/// ambiguous.
 fn purpose(key: &PublicKey, scheme: Scheme, bytes: &[u8]) -> Vec<u8> {
     [&[scheme as u8], key.as_bytes(), bytes].concat()
 }

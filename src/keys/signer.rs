@@ -29,14 +29,14 @@ pub trait Signer {
         self.public_key().require_curve(scheme.curve())
     }
 
-    /// Whether the same bytes always get the same signature, and so a transaction the same id.
-    /// By default that is not taken for granted.
+    /// Whether the same bytes always get the same signature, and so a transaction the same id. The
+    /// default is false.
     fn is_deterministic(&self) -> bool {
         false
     }
 }
 
-/// These are for `dyn Signer` only, since a blanket one could clash with a user's own.
+/// These are for `dyn Signer` only, since a blanket implementation could clash with a user's own.
 macro_rules! signer_behind_pointers {
     ($($($bound:ident)*;)*) => {$(
         signer_behind_pointers!(@ &(dyn Signer $(+ $bound)* + '_));

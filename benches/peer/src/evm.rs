@@ -68,7 +68,7 @@ pub fn library() -> Result<()> {
     Ok(())
 }
 
-/// CSV in and JSON Lines out to a synced file, on every core, beside one core of alloy.
+/// Times `batch` on every core, from CSV to a synced file, against alloy on one core.
 pub fn batches(binary: &Path) -> Result<()> {
     let (binary, folder, theirs) = (binary.canonicalize()?, tempfile::tempdir()?, alloy()?);
     let path = |name: &str| folder.path().join(name);

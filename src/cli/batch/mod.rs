@@ -1,4 +1,4 @@
-//! `batch`.
+//! The `batch` command.
 
 mod lines;
 mod reading;
@@ -173,7 +173,7 @@ impl Batch {
                 )
             },
         )?;
-        // Others may have the journal now, unless it is to keep signatures.
+        // We release the journal now, unless it has to keep the signatures.
         let gate = Some(gate).filter(|_| key.is_some() && reviewed.summary().references > 0);
         let chain = reviewed.chain();
         match key {
@@ -257,7 +257,8 @@ pub(super) fn review_unsigned(
         .map_err(list)
 }
 
-/// The first row's key. With it, what is wrong with the key's file is told once, and not for each row.
+/// Loads the first row's key, so that a fault in the key file is reported once and not for each
+/// row.
 fn first_key(keyring: &Keyring, template: &Template, first: Option<&Row>) -> Result<SecretKey> {
     let scheme = first.and_then(|first| template.scheme_of(first));
     let picked = first.and_then(|first| {
@@ -271,7 +272,7 @@ fn first_key(keyring: &Keyring, template: &Template, first: Option<&Row>) -> Res
     picked.unwrap_or_else(|| usual_secret(keyring)?.key_for_sender(scheme, from))
 }
 
-/// `argument` is what the command calls it.
+/// `argument` is the command's name for the template, which goes in an error.
 pub(super) fn read_template(path: &Path, argument: &str) -> Result<Template> {
     let template = documents::read_at(path, Stage::Request).and_then(|json| Template::new(&json));
     template.map_err(|error| match error.place() {

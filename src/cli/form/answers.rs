@@ -11,14 +11,15 @@ use crate::transaction::request::{Field, Kind, Presence, RequestType, preview};
 use crate::values::json::Json;
 use crate::values::time::Timestamp;
 
-/// A terminal cuts a longer line without a word.
+/// A terminal silently cuts a longer line.
 const LONGEST_ANSWER: usize = 4095;
 
 /// Where the request goes from here, which decides what it may leave out.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::cli) enum NextStep {
     Sign,
-    /// It needs none of what a node tells, and `from` only if the signer's key is not known.
+    /// The request may leave out what a node can fill in. It needs `from` only if the signer's key
+    /// is not known.
     Prepare {
         knows_signer: bool,
     },
@@ -157,7 +158,7 @@ impl Answers {
                 {
                     gaps.push(Gap { field, reason: Some(error) });
                 }
-                // The key of the trial is nobody's.
+                // The trial uses a stand-in key, so a wrong key is not the user's fault.
                 _ if error.kind() == ErrorKind::WrongKey => break,
                 _ if is_in_doubt => break,
                 _ => return Err(error),
@@ -167,7 +168,7 @@ impl Answers {
         Ok(gaps)
     }
 
-    /// Takes out the gaps that a node can fill, where `is_left` to it.
+    /// Takes out the gaps that a node can fill, if `is_left` leaves them to the node.
     fn less_prepared(
         &self,
         gaps: Vec<Gap>,

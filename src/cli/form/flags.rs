@@ -68,7 +68,7 @@ fn flag(field: &Field, is_prepared: bool) -> Arg {
         Kind::Text | Kind::Token => flag.value_name("TEXT"),
         Kind::Hex => flag.value_name("HEX"),
         Kind::Timestamp => flag.value_name("TIME"),
-        // So `--amount 25 ZIL` needs no quotes.
+        // This lets `--amount 25 ZIL` be typed without quotes.
         Kind::Coins | Kind::CoinsOrDecimal => flag.value_names(["AMOUNT", "UNIT"]).num_args(1..=2),
         kind if kind.holds_json() => flag.value_name("JSON"),
         _ => flag.value_name("NUMBER").allow_negative_numbers(true),

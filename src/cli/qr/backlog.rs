@@ -39,7 +39,8 @@ impl<T: Deref<Target = [u8]>> Waiting<T> {
 }
 
 impl<T: Deref<Target = [u8]> + Send + 'static> Backlog<T> {
-    /// Past `room` bytes the oldest are dropped. It is an error if none comes within `patience`.
+    /// The oldest pictures are dropped past `room` bytes. It is an error if no picture comes within
+    /// `patience`.
     pub(super) fn of(
         mut source: impl Iterator<Item = Result<T>> + Send + 'static,
         room: usize,

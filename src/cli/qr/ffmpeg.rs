@@ -134,7 +134,7 @@ impl Drop for Ffmpeg {
     }
 }
 
-/// The first words, on one line. The rest is read too, or ffmpeg would wait for that.
+/// Returns the start of ffmpeg's errors, on one line. The rest is read too, or ffmpeg would block.
 fn start_of(mut stderr: impl Read) -> String {
     let mut start = Vec::new();
     let _ = stderr.by_ref().take(COMPLAINT_BYTES).read_to_end(&mut start);

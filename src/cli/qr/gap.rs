@@ -82,7 +82,7 @@ pub(in crate::cli) fn show_and_scan(document: &Json, source: &Path, may_ask: boo
     scanned
 }
 
-/// Whether a line has a sound frame in it, as when a scanner typed it.
+/// Whether a line holds a valid frame, as when a scanner typed it.
 pub(in crate::cli) fn is_frame(line: &str) -> bool {
     // A line may be a password, and reading it makes copies that nothing wipes.
     let word = line.trim();

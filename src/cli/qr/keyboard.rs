@@ -15,7 +15,7 @@ use crate::cli::{input, terminal};
 
 const CTRL_C: u8 = 3;
 const CTRL_D: u8 = 4;
-/// In tenths of a second. It is longer than the slowest animation shows a frame.
+/// This is in tenths of a second. It is longer than the slowest animation shows a frame.
 const QUIET_TIME: u8 = 15;
 
 pub(super) struct Keyboard {
@@ -25,7 +25,7 @@ pub(super) struct Keyboard {
 }
 
 impl Keyboard {
-    /// `None` unless the path names the person's terminal.
+    /// Returns `None` unless the path names the user's terminal.
     pub(super) fn open(path: &Path) -> io::Result<Option<Self>> {
         let keys = if input::is_stdin(path) && io::stdin().is_terminal() {
             io::stdin().as_fd().try_clone_to_owned()?.into()
@@ -39,7 +39,7 @@ impl Keyboard {
         Ok(Some(keyboard))
     }
 
-    /// Throws away what is typed, until nothing more is.
+    /// Throws away input until the typing stops.
     pub(super) fn wait_for_quiet(&mut self) -> io::Result<()> {
         self.read_at_least(0, QUIET_TIME)?;
         io::copy(self, &mut io::sink()).map(drop)

@@ -1,4 +1,4 @@
-//! `qr`: carrying a document across the air gap as QR codes.
+//! The `qr` commands, which carry a document across the air gap as QR codes.
 #![cfg_attr(not(feature = "qr"), allow(dead_code, reason = "the arguments are only parsed"))]
 
 #[cfg(not(feature = "qr"))]

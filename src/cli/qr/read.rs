@@ -1,4 +1,4 @@
-//! `qr read`.
+//! The `qr read` command.
 
 use std::path::PathBuf;
 

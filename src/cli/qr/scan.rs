@@ -101,7 +101,7 @@ impl Scan<'_> {
         for picture in pictures {
             match picture {
                 Ok(picture) => has_code |= self.add(&footage.glance(picture)?)?,
-                // It is only a gap, which the spare frames may fill.
+                // A damaged picture is only a gap, which the spare frames may fill.
                 Err(error) if error.kind() == ErrorKind::Malformed => damage = Some(error),
                 Err(error) => return Err(error),
             }
@@ -171,7 +171,7 @@ impl Scan<'_> {
     fn keyboard(&mut self, mut keyboard: super::keyboard::Keyboard) -> Result<()> {
         self.voice.note("scan the codes now; Ctrl-D gives up");
         self.text(&mut std::io::BufReader::new(&mut keyboard))?;
-        // Beside a code the wait is left out: what was scanned may have seconds to be sent in.
+        // We skip the wait while a code is shown, as what was scanned may expire in seconds.
         if self.collector.is_complete() && !self.voice.is_caption() {
             self.voice.note("that is all; turn the scanner away from the codes");
             keyboard.wait_for_quiet().map_err(|cause| input::cannot_read("it", cause))?;

@@ -36,8 +36,8 @@ impl Screen {
         self.window().size_for(parcel).map(drop)
     }
 
-    /// Goes round until `stop` gets a message or loses its sender, and then clears the screen.
-    /// `caption` makes the last line from a frame's place, such as `3/12`.
+    /// Repeats the frames until `stop` gets a message or loses its sender, and then clears the
+    /// screen. `caption` makes the last line from a frame's place, such as `3/12`.
     pub(super) fn animate(
         self,
         parcel: &Parcel,

@@ -1,4 +1,4 @@
-//! `qr show`.
+//! The `qr show` command.
 
 use std::fs::File;
 use std::io::BufReader;

@@ -1,4 +1,4 @@
-//! What a path to scan turns out to be: told by its content, and never by its extension.
+//! The kinds of source that can be scanned. The content tells the kind, and the extension does not.
 
 use std::fs;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
@@ -15,7 +15,7 @@ use crate::transport::qr::limits::PICTURES;
 use crate::transport::qr::{picture, stream};
 use crate::values::limits::MIB;
 
-/// Enough to tell the formats apart, and less than any frame.
+/// This many bytes tell the formats apart, and every frame is longer.
 const START_BYTES: usize = 12;
 
 pub(super) type Bytes = Box<dyn BufRead + Send>;

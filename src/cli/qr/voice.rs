@@ -6,7 +6,7 @@ use crate::cli::terminal;
 use crate::prelude::*;
 use crate::transport::qr::Collector;
 
-/// By default it speaks on standard error.
+/// Reports on a scan, by default on standard error.
 #[derive(Default)]
 pub(super) struct Voice {
     is_caption: bool,
@@ -21,7 +21,7 @@ struct Said {
 }
 
 impl Voice {
-    /// One that speaks under a code, which a line on standard error would scroll away.
+    /// Reports in the caption under a code, as a line on standard error would scroll the code away.
     pub(super) fn in_caption() -> Self {
         Self { is_caption: true, said: Mutex::default() }
     }
@@ -51,7 +51,7 @@ impl Voice {
         }
     }
 
-    /// Someone who holds a scanner or a camera hears of every frame.
+    /// A live source reports every frame, since someone is holding the scanner or the camera.
     pub(super) fn progress(&self, collector: &Collector, is_live: bool) {
         let Some((have, need)) = collector.progress() else { return };
         let step = (if is_live { have } else { have * 20 / need }, need);

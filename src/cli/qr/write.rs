@@ -1,4 +1,4 @@
-//! `qr write`.
+//! The `qr write` command.
 
 use std::ffi::OsStr;
 use std::fs::{self, DirEntry, File};
@@ -60,7 +60,7 @@ fn write_folder(path: &Path, animation: &Animation) -> Result<()> {
     let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path)).map_err(failed)?;
     require_replaceable(&target)?;
     let parent = target.parent().unwrap_or(&target);
-    // tempfile adds the temporary name to its errors, which would only puzzle.
+    // `tempfile` adds the temporary name to its errors, which would only confuse the user.
     let stage = TempDir::with_prefix_in(".coldsign-", parent);
     let stage = stage.map_err(|cause| failed(cause.kind().into()))?;
     let (new, old) = (stage.path().join("new"), stage.path().join("old"));

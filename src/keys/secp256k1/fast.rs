@@ -63,8 +63,8 @@ fn count_use(entropy: &mut dyn Entropy) -> Option<()> {
     Some(())
 }
 
-/// An ECDSA signature with RFC 6979's nonce. Where the system has no randomness this gives `None`,
-/// and the caller takes the crate's own way.
+/// Makes an ECDSA signature with RFC 6979's nonce. If the system has no randomness this gives
+/// `None`, and the caller falls back on the crate's safe call.
 pub(super) fn sign(digest: &[u8; 32], secret: &SecretKey) -> Option<RecoverableSignature> {
     count_use(&mut OsEntropy)?;
     let mut signature = ffi::recovery::RecoverableSignature::new();

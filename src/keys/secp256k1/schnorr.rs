@@ -54,7 +54,7 @@ fn sign_with_tag(key: &Secp256k1Pair, message: &[u8], tag: &[u8]) -> Vec<u8> {
     }
 }
 
-/// `None` where r or s would be zero.
+/// Returns `None` if r or s would be zero.
 fn sign_with_nonce(key: &Secp256k1Pair, message: &[u8], nonce: &[u8; 32]) -> Option<Vec<u8>> {
     let nonce = Scalar::new(nonce)?;
     let r = challenge(&nonce.times_generator(), &key.public, message).non_zero()?;
@@ -64,7 +64,7 @@ fn sign_with_nonce(key: &Secp256k1Pair, message: &[u8], nonce: &[u8; 32]) -> Opt
     Some([r.to_bytes(), response.0.public().non_zero()?.to_bytes()].concat())
 }
 
-/// `Some` if the signature holds.
+/// Returns `Some` if the signature is valid.
 pub(super) fn verify(key: &PublicKey, message: &[u8], signature: &[u8]) -> Option<()> {
     let (r, s) = signature.split_at_checked(32)?;
     let (r, s) = (PublicScalar::from_slice(r)?, PublicScalar::from_slice(s)?);
@@ -76,7 +76,7 @@ fn challenge(commitment: &PublicKey, key: &PublicKey, message: &[u8]) -> PublicS
     PublicScalar::from_bytes_mod_order(points.chain_update(message).finalize().into())
 }
 
-/// s·G + r·P, unless that is infinity.
+/// Returns s·G + r·P, unless that is infinity.
 fn commitment(
     key: &PublicKey,
     r: PublicScalar<NonZero>,

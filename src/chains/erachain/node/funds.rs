@@ -23,7 +23,7 @@ fn payer(review: &Review) -> Option<Account> {
     review.from.filter(|_| !is_telegram)
 }
 
-/// Loans are left to [`spending_by_ledger`]. Reclaiming and holding draw on the other side.
+/// Loans are left to [`spending_by_ledger`]. A reclaim or a hold takes from the recipient.
 pub(super) fn spending(review: &Review) -> Vec<Spend> {
     let Some(from) = payer(review) else { return Vec::new() };
     let drawing = review.operations.iter().filter(|it| matches!(it.action, None | Some("spend")));
@@ -31,8 +31,8 @@ pub(super) fn spending(review: &Review) -> Vec<Spend> {
     amounts.chain([&review.fee.quantity]).map(|quantity| (from, quantity.clone())).collect()
 }
 
-/// What loans and changed orders take. A loan is made of what the sender has borrowed, and only
-/// the rest comes from what it owns.
+/// Returns what loans and changed orders take. A loan comes first from what the sender has
+/// borrowed, and only the rest comes from what it owns.
 pub(super) fn spending_by_ledger(
     node: &Node,
     reviews: &mut dyn Iterator<Item = (usize, Review)>,
@@ -89,7 +89,8 @@ pub(super) fn key_of(asset: &Asset) -> Reply<u64> {
     Ok(Amount::try_from(&zero).map_err(Failure::Final)?.asset)
 }
 
-/// What it owns and has not lent. `None` where the asset is unknown, or has no limit for it.
+/// Returns what the account owns and has not lent. It is `None` if the asset is unknown, or if the
+/// account may overdraw it.
 pub(super) fn free(node: &Node, account: Account, key: u64) -> Reply<Option<Decimal>> {
     Ok(stock(node, account, key)?.map(|stock| stock.free()))
 }
@@ -106,7 +107,8 @@ fn stock(node: &Node, account: Account, key: u64) -> Reply<Option<Stock>> {
     Ok(Some(Stock::read(&pairs)?))
 }
 
-/// Anybody may overdraw an accounting asset, and its maker one that has no set quantity.
+/// Anybody may overdraw an accounting asset. The maker of an asset with no set quantity may
+/// overdraw that asset.
 fn is_unlimited(asset: &Json, account: Account) -> Result<bool> {
     let asset = Fields::open(asset)?;
     let maker = asset.get_with("maker_public_key", keys::parse_public_key)?;

@@ -29,7 +29,7 @@ pub(super) struct Stock {
 }
 
 impl Stock {
-    /// Each of the node's pairs is all that was received, and then the balance.
+    /// Each of the node's pairs holds the total that was received, and then the balance.
     pub(super) fn read(pairs: &Json) -> Result<Self> {
         let at = |place: usize| {
             let balance = pairs.as_array().and_then(|pairs| pairs.get(place)?.as_array()?.get(1));
@@ -42,12 +42,12 @@ impl Stock {
         Ok(Self { owned, is_overdrawn, lent, borrowed, held })
     }
 
-    /// What it owns and has not lent.
+    /// Returns what the account owns and has not lent.
     pub(super) fn free(&self) -> Decimal {
         self.owned.checked_sub(self.lent).filter(|_| !self.is_overdrawn).unwrap_or_default()
     }
 
-    /// What is free, and what it has borrowed (node `Account.getBalanceUSE`).
+    /// Returns what is free plus what is borrowed (node `Account.getBalanceUSE`).
     pub(super) fn usable(&self) -> Decimal {
         self.free().checked_add(self.borrowed).unwrap_or(self.borrowed)
     }
@@ -61,7 +61,7 @@ impl Stock {
     }
 }
 
-/// ERA, COMPU, and every other asset that it owns or has overdrawn.
+/// Lists ERA, COMPU, and every other asset that the account owns or has overdrawn.
 pub(super) fn all(node: &Node, account: Account) -> Reply<Vec<Holding>> {
     let reply = granted(get(node, &format!("/api/addressassets/{account}"))?)?;
     let mut stocks = BTreeMap::from([ERA, COMPU].map(|key| (key, Stock::default())));

@@ -16,7 +16,8 @@ use crate::values::time::Timestamp;
 const INVOICE_ID: &str = "orderSignature";
 const USUAL_MINUTES: u32 = 60;
 
-/// Leaves every notice in `unmatched`, and every clear invoice open.
+/// Collects invoices and notices without matching them. Every notice is left in `unmatched`, and
+/// every unencrypted invoice is left open.
 pub(super) fn gather(shop: &Shop, list: Lister<'_>) -> Result<Invoices> {
     let network: Network = shop.network.parse().at("network")?;
     let address = Address::try_from(shop.account)?;
@@ -80,7 +81,7 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// False if it is something else.
+    /// Notes an invoice, and returns false if the transaction is something else.
     fn invoice(&mut self, signed: &Signed) -> Result<bool> {
         let SignedTx { tx, .. } = typed(signed);
         let Body::Send(send) = &tx.body else { return Ok(false) };
@@ -117,7 +118,7 @@ impl Search<'_> {
         let signed = described::rebuild(record, Some(self.network))?;
         let SignedTx { tx, .. } = typed(&signed);
         let Body::Send(send) = &tx.body else { return Ok(()) };
-        // The signature covers the key and the recipient, and not the node's word for the creator.
+        // The signature covers the key and the recipient, but not the creator that the node names.
         let is_in_a_block = Fields::open(record)?.require::<i64>("confirmations")? > 0;
         if !(is_a_bank(tx.from) && send.to == self.address && is_in_a_block) {
             let problem = "it is not from a bank to the shop, or is in no block";
@@ -144,7 +145,8 @@ fn creator(record: &Json) -> Option<Address> {
     Address::from_json(record.get("creator")?).ok()
 }
 
-/// The message's JSON, if it is of that `kind`. A notice that is spoilt must not pass for small talk.
+/// Returns the message's JSON, if it is of that `kind`. A damaged notice is an error, so that it is
+/// not taken for an ordinary message.
 fn text_of(message: &Message, kind: &str) -> Result<Option<Json>> {
     let text = String::from_utf8_lossy(&message.data);
     match BankText::read(&text) {

@@ -40,7 +40,7 @@ impl Api for Calls {
         if let Some(wanted) = network {
             check_network(node, wanted)?;
         }
-        // A proxy may pass on only some calls, and the node is of use without this one.
+        // A proxy may pass on only some calls, and the node is still useful without this one.
         let info = get(node, "/api/info").and_then(granted).ok();
         let status = info.as_ref().and_then(|info| u8::from_json(info.get("status")?).ok());
         Ok(Health { height: Some(height), is_syncing: status == Some(SYNCHRONIZING), time: None })

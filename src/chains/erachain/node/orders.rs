@@ -45,7 +45,7 @@ fn check_change(
     if total == present {
         draft.warn(format!("`{field}`: the order has that amount already"));
     }
-    // The node holds either side to the decimals of the wanted asset.
+    // The node limits the amount on either side to the decimals of the wanted asset.
     check_decimals(node, draft, ("order_id", order.require("wantAssetKey")?), field)?;
     if !is_have {
         return Ok(());

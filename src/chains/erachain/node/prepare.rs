@@ -16,7 +16,7 @@ use crate::values::time::Timestamp;
 
 /// How far ahead of their clocks nodes pass a transaction on.
 const LONGEST_LEAD_MILLIS: i64 = 60_000;
-/// The fields that name an asset, each with that of its amount.
+/// The fields that name an asset, each with the field that holds its amount.
 const AMOUNTS: [(&str, &str); 3] =
     [("asset", "amount"), ("have_asset", "have_amount"), ("want_asset", "want_amount")];
 
@@ -30,7 +30,7 @@ pub(super) fn prepare(node: &Node, draft: &mut Draft) -> Reply<()> {
     let payer = draft.sender(|key| Address::of(key.as_bytes()))?.filter(|_| !is_telegram);
     let last = payer.map(|payer| latest_timestamp(node, draft, payer)).transpose()?.flatten();
     stamp(node, draft, last)?;
-    // These only advise, so a node that does not answer them has still done its part.
+    // These checks only give warnings, so `prepare` succeeds even if the node fails to answer them.
     let checks = [
         check_assets(node, draft),
         funds::check_other_side(node, draft),
@@ -62,9 +62,9 @@ pub(super) fn checked_key(reply: &Json, address: Address) -> Reply<String> {
     Ok(keys::spell_public_key(&key))
 }
 
-/// Of the account's transactions, in a block or in the pool.
+/// Returns the latest timestamp among the account's transactions, in a block or in the pool.
 fn latest_timestamp(node: &Node, draft: &mut Draft, account: Address) -> Reply<Option<i64>> {
-    // The pool is asked first, so that a block in between hides none.
+    // We ask the pool first, so that a block between the two calls hides no transaction.
     let pool = get(node, &format!("/api/tx/unconfirmed?address={account}")).and_then(granted).ok();
     let pool = pool.as_ref().and_then(Json::as_array).unwrap_or_else(|| {
         draft.warn("the node does not list its pool, which may hold a later `timestamp`");
@@ -106,7 +106,7 @@ fn stamp(node: &Node, draft: &mut Draft, last: Option<i64>) -> Reply<()> {
     Ok(())
 }
 
-/// The node's record of what `field` names. If there is none, that is warned of.
+/// Returns the node's record of what `field` names, and warns if there is none.
 pub(super) fn record_of(
     node: &Node,
     draft: &mut Draft,
@@ -117,7 +117,7 @@ pub(super) fn record_of(
     Ok(found.map_err(|problem| draft.warn(format!("`{field}`: {problem}"))).ok())
 }
 
-/// Only the chain knows an asset's decimals, save those of ERA and COMPU.
+/// Only the chain knows an asset's decimals, except for those of ERA and COMPU.
 fn check_assets(node: &Node, draft: &mut Draft) -> Reply<()> {
     for (asset, amount) in AMOUNTS {
         if let Some(key) = draft.get(asset)?.filter(|key| !matches!(*key, ERA | COMPU)) {
@@ -157,7 +157,7 @@ fn check_vote(node: &Node, draft: &mut Draft) -> Reply<()> {
     Ok(())
 }
 
-/// What is vouched for, certified or given.
+/// Warns if the node lacks the record, the person or the status that the request names.
 fn check_subject(node: &Node, draft: &mut Draft) -> Reply<()> {
     let (field, subject) = match draft.kind() {
         "vouch" => ("record", draft.get("record")?.map(Referent::Record)),

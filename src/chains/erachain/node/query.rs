@@ -77,7 +77,7 @@ fn parameters(query: &Query<'_>) -> Result<Json> {
             Some(_) => return Err(Error::conflict("is in the path too", "keep one").at(name)),
         }
     }
-    // Without it the node runs two lists together, and its pages skip some.
+    // Without this parameter the node joins two lists, and its pages skip some records.
     if query.call.name == INBOX && !Fields::open(&params)?.has("creator") {
         params.set("creator", false);
     }
@@ -142,7 +142,7 @@ pub(super) fn ask(node: &Node, query: &Query<'_>) -> Reply<Json> {
             checked_key(&answer, params.require("address").map_err(misuse)?).map(Json::from)
         }
         Call { gives_documents: true, paged: true, .. } => {
-            // What the node gives past the limit has holes.
+            // The node leaves out some of the telegrams past its limit.
             let limit = params.get("limit").map_err(misuse)?.filter(|limit| *limit > 0);
             let all =
                 Vec::<&Json>::from_json(&answer)?.into_iter().take(limit.unwrap_or(usize::MAX));
@@ -168,7 +168,8 @@ fn delete(node: &Node, query: &Query<'_>, params: &Fields<'_>) -> Reply<Json> {
         return granted(get(node, &target).map_err(telegrams::perhaps_in_part)?);
     }
     let owned = |name| Ok(params.get_with(name, text).map_err(misuse)?.map(str::to_owned));
-    // As the node reads them: one stops before its millisecond, and the other takes 0 for none.
+    // We read `timestamp` as the node does. One call stops before that millisecond, and the other
+    // takes 0 to mean no limit.
     let until = match (query.call.name, params.get_or_default::<i64>("timestamp").map_err(misuse)?)
     {
         ("telegrams/deleteToTimestamp", millis) => millis.saturating_sub(1),

@@ -25,7 +25,7 @@ pub(super) enum Referent {
 }
 
 impl Referent {
-    /// Those that the node throws on if they are missing, each with the request's field.
+    /// Lists the things whose absence makes the node throw, each with the request's field.
     pub(super) fn all_in(body: &Body) -> Vec<(&'static str, Self)> {
         match body {
             Body::Send(Parcel { payment: Some((amount, _)), .. }) => {

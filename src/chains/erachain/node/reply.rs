@@ -13,7 +13,7 @@ pub(super) const NO_SUCH_POLL: i32 = 208;
 pub(super) const NO_SUCH_STATUS: i32 = 209;
 pub(super) const TELEGRAM_KNOWN: i32 = 214;
 
-/// Each code's meaning and mend.
+/// What each code means, and how to fix it.
 #[rustfmt::skip]
 const REFUSALS: &[(i32, &str, &str)] = &[
     (-1, "the node cannot read it, or rejects its signature", "check that the node is on the right network"),
@@ -89,7 +89,8 @@ pub(super) fn verdict(path: &str, response: &Response) -> Reply<Result<Json, Ref
     };
     let (error, code) = match reply.get("error") {
         None => return Ok(Ok(reply)),
-        // The text of an exception, which may have come halfway through.
+        // This is the text of an exception, which the node may have thrown halfway through the
+        // call.
         Some(Json::String(words)) => return Err(Failure::unclear(format_args!("\"{words}\""))),
         Some(nested @ Json::Object(_)) => (Fields::open(nested)?, "code"),
         Some(_) => (Fields::open(&reply)?, "error"),

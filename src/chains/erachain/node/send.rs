@@ -17,7 +17,7 @@ pub(super) fn send(node: &Node, signed: &SignedTx) -> Reply<Sent> {
     check_window(node, tx)?;
     let path = if tx.is_telegram { "/api/broadcasttelegram64" } else { "/api/broadcast64" };
     let payload = payload::write(signed);
-    // As the SDK sends it: the node reads the body as it is, and unescapes nothing.
+    // We send it as the SDK does. The node reads the body as it is, and unescapes nothing.
     let body = payload.as_str().unwrap_or_default().as_bytes();
     let response = node.post(path, "application/x-www-form-urlencoded", body)?;
     if response.status == 500 {
@@ -47,7 +47,7 @@ fn check_window(node: &Node, tx: &Tx) -> Reply<()> {
     if tx.is_telegram || tx.network == Network::Mainnet {
         return Ok(());
     }
-    // Where the node does not tell, the deadline in its reply must do.
+    // If the node does not give its block time, we rely on the deadline in its reply.
     let Some(period) = block_millis(node) else { return Ok(()) };
     let (window, now) = (rules::validity_at(tx, period), node.now());
     let pace = format!("this network's blocks are {period} ms apart");
@@ -61,7 +61,8 @@ fn check_window(node: &Node, tx: &Tx) -> Reply<()> {
     Err(Failure::Final(Error::out_of_range(problem, mend).hinting(Setting::Delay).at("timestamp")))
 }
 
-/// A block's time follows from its height alone, so any two neighbours after the first tell it.
+/// A block's time follows from its height alone, so any two neighbouring blocks after the first
+/// give the time between blocks.
 fn block_millis(node: &Node) -> Option<i64> {
     let reply = get(node, "/api/blocksfromheight/2/2?onlyhead=true").and_then(granted).ok()?;
     let [first, second] = reply.get("blockHeads")?.as_array()? else { return None };

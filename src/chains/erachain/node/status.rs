@@ -19,7 +19,7 @@ pub(super) fn status(node: &Node, signed: &SignedTx) -> Reply<Status> {
     let presence =
         if tx.is_telegram { telegrams::presence(node, signed)? } else { Presence::Absent };
     if presence == Presence::Listed {
-        // Being relayed is as far as a telegram goes.
+        // A telegram goes into no block, so it is done once it is relayed.
         return Ok(Status {
             is_settled: true,
             ..Status::new(State::Pending).with("telegram", true)
@@ -62,8 +62,8 @@ fn unknown(node: &Node, tx: &Tx) -> Status {
     )
 }
 
-/// This node takes a signature that anybody has rewritten, so ours may be in under another id. An
-/// equal timestamp does not show that: only equal bytes do.
+/// The node accepts a signature that anybody has rewritten, so our transaction may be there under
+/// another id. Only equal bytes show that, and an equal timestamp does not.
 fn under_another_id(node: &Node, signed: &SignedTx, used: Status) -> Reply<Status> {
     let Some(other) = id_at_timestamp(node, &signed.tx) else { return Ok(used) };
     let is_rewritten = other.0[..COMMITMENT_BYTES] == signed.signature.0[..COMMITMENT_BYTES];
@@ -74,8 +74,8 @@ fn under_another_id(node: &Node, signed: &SignedTx, used: Status) -> Reply<Statu
     })
 }
 
-/// The sender's confirmed transaction with the timestamp of `tx`. The node searches only the
-/// account's latest, so to find none shows nothing.
+/// Finds the sender's confirmed transaction with the timestamp of `tx`. The node searches only the
+/// account's latest transactions, so finding none proves nothing.
 fn id_at_timestamp(node: &Node, tx: &Tx) -> Option<Id> {
     let before = tx.timestamp.unix_millis().saturating_add(1);
     let path = format!("/api/tx/lastbyaddress/{}?timestamp={before}", tx.from);
@@ -99,7 +99,7 @@ fn look_up(node: &Node, tx: &Tx, id: Id) -> Reply<Option<Status>> {
     if confirmations <= 0 {
         return Ok(Some(Status::new(State::Pending)));
     }
-    // The record leaves out much of most types, and the payload nothing.
+    // The record leaves out many fields of most types, but the payload has them all.
     let raw = granted(get(node, &format!("/api/tx/raw/{id}"))?)?;
     if payload::to_bytes(FromJson::from_json(&raw)?)? != tx.encode(&id.0) {
         return Ok(Some(Status::mismatch("its payload has other bytes")));
@@ -138,13 +138,14 @@ fn difference(record: &Fields<'_>, tx: &Tx) -> Result<Option<String>> {
     Ok(None)
 }
 
-/// That of the account's last confirmed transaction, in milliseconds.
+/// Returns the timestamp of the account's last confirmed transaction, in milliseconds.
 pub(super) fn last_timestamp(node: &Node, account: Address) -> Reply<Option<i64>> {
     let reply = granted(get(node, &format!("/api/addresslastreference/{account}"))?)?;
     Ok((reply.as_str() != Some("-")).then(|| i64::from_json(&reply)).transpose()?)
 }
 
-/// An account's lists hold what it received too.
+/// Returns the record's timestamp if `creator` made it. An account's lists also hold what it
+/// received.
 pub(super) fn timestamp_if_by(record: &Json, creator: Address) -> Option<i64> {
     let is_by = Address::from_json(record.get("creator")?) == Ok(creator);
     i64::from_json(record.get("timestamp")?).ok().filter(|_| is_by)

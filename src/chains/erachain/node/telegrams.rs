@@ -77,7 +77,7 @@ pub(super) fn page(
 ) -> Result<Page> {
     let all = Vec::<&Json>::from_json(answer)?;
     let places = all.iter().map(|telegram| place(telegram)).collect::<Result<Vec<_>>>()?;
-    // A tie past the limit shows that this caller has none.
+    // Two telegrams of one millisecond past the limit show that this caller is not limited.
     let has_tie = |rest: &[(Id, i64)]| rest.windows(2).any(|pair| pair[0].1 == pair[1].1);
     let rest = places.get(PAGE_SIZE - 1..).filter(|rest| may_be_cut && !has_tie(rest));
     let cut_at = rest.and_then(|rest| rest.first()).map(|(_, timestamp)| *timestamp);
@@ -138,7 +138,7 @@ pub(super) fn delete(node: &Node, ids: &[Id]) -> Reply<Json> {
     granted(reply.map_err(perhaps_in_part)?)
 }
 
-/// For the failure of a deletion.
+/// Turns an unclear failure of a deletion into a final one, as some telegrams may be gone.
 pub(super) fn perhaps_in_part(failure: Failure) -> Failure {
     match failure {
         Failure::Unclear(error) => Failure::Final(
