@@ -9,12 +9,14 @@ use crate::values::time::Timestamp;
 
 const SPREAD: &str = "its `timestamp` is later than the template's, as one window cannot carry \
                       all the rows; `broadcast` waits for each";
-const TOO_LATE: &str = "it may expire before the rows above it are sent: have the batch spread \
-                        the rows' times, order the rows by time, or give it a later `timestamp` in \
-                        a batch of its own";
+const TOO_LATE: &str = "it may expire before the rows above it are sent: order the rows by time, \
+                        or give it a later `timestamp` in a batch of its own";
+const TOO_MANY: &str = "it may expire before the rows above it are sent: if no row of this sheet \
+                        was ever sent, have the batch spread the rows' times, and send only that \
+                        file; otherwise sign the unpaid rows in a batch of their own";
 
 /// Moves the template's time on by a period for each period's worth of rows.
-pub(super) struct Spread<'a> {
+pub(super) struct Slots<'a> {
     template: &'a Template,
     /// It is `None` if there is nothing to spread, or if the time is wrong, which the chain
     /// reports.
@@ -22,7 +24,7 @@ pub(super) struct Spread<'a> {
     rows: i64,
 }
 
-impl<'a> Spread<'a> {
+impl<'a> Slots<'a> {
     pub(super) fn new(template: &'a Template) -> Self {
         let start = template.get("timestamp").and_then(|time| match time.as_str() {
             Some("now") => Some(template.now),
@@ -80,6 +82,8 @@ impl Schedule {
             );
             return Err(Error::out_of_range(problem, mend).at("timestamp"));
         }
-        Ok((turn >= until.unix_millis()).then_some(TOO_LATE))
+        // Where no type is moved to a later slot by itself, the whole batch can be spread.
+        let warning = if pace.spread_types.is_empty() { TOO_MANY } else { TOO_LATE };
+        Ok((turn >= until.unix_millis()).then_some(warning))
     }
 }

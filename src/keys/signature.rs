@@ -1,16 +1,25 @@
 //! Signatures, and the one place that repairs those made elsewhere.
 
+use core::fmt;
+
 use spki::der::Decode;
 use spki::der::asn1::UintRef;
 
 use super::{PublicKey, Scheme};
 use crate::prelude::*;
+use crate::values::bytes::{strip_leading_zeros, to_hex};
 
 /// What a [`Signer`](crate::Signer) returned. It is repaired and verified before it is used.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Signature(Made);
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+impl fmt::Debug for Signature {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Signature").field(&to_hex(self.as_bytes())).finish()
+    }
+}
+
+#[derive(Clone, PartialEq, Eq)]
 enum Made {
     /// A key in our own memory made it, for this [`purpose`].
     Here(Canonical, Vec<u8>),
@@ -135,7 +144,7 @@ fn from_der(der: &[u8], size: usize) -> Option<Vec<u8>> {
 /// Big-endian r and s of any length, as two halves of `size` bytes, if they fit.
 pub(crate) fn join_halves(r: &[u8], s: &[u8], size: usize) -> Option<Vec<u8>> {
     let mut joined = Vec::with_capacity(2 * size);
-    for half in [r, s].map(crate::values::bytes::strip_leading_zeros) {
+    for half in [r, s].map(strip_leading_zeros) {
         joined.resize(joined.len() + size.checked_sub(half.len())?, 0);
         joined.extend_from_slice(half);
     }

@@ -31,15 +31,15 @@ pub const ABI_ITEMS: usize = 10_000;
 /// The name of an argument in an ABI, in bytes. A review repeats it for each value of a list.
 pub const ABI_NAME_BYTES: usize = 256;
 /// The values in the message of typed data, counting structs and lists. Each is hashed and shown.
-pub const TYPED_VALUES: usize = 10_000;
+pub const TYPED_DATA_VALUES: usize = 10_000;
 /// A message or typed data that is to be signed, in bytes.
 pub const MESSAGE_BYTES: usize = MIB / 4;
 /// A node's reply, in bytes.
 pub const REPLY_BYTES: usize = 96 * MIB;
 /// The headers that are sent to a node with each call.
-pub const HEADERS: usize = 64;
+pub const NODE_HEADERS: usize = 64;
 /// One of those headers, in bytes. A user and a password make one too.
-pub const HEADER_BYTES: usize = 16 * 1024;
+pub const NODE_HEADER_BYTES: usize = 16 * 1024;
 /// An amount or an integer, in digits.
 pub const NUMBER_DIGITS: usize = 150;
 /// The memory that a key file may ask for to derive its key, in bytes.

@@ -13,7 +13,7 @@ use zeroize::Zeroizing;
 
 use super::failure::CUT;
 use crate::prelude::*;
-use crate::values::limits::{HEADER_BYTES, HEADERS, within};
+use crate::values::limits::{NODE_HEADER_BYTES, NODE_HEADERS, within};
 use crate::values::text::debug_as_display;
 
 /// The shortest secret that is hidden. A shorter text would appear in messages by chance.
@@ -107,8 +107,8 @@ impl Endpoint {
     /// or by coldsign.
     pub fn with_header(mut self, name: &str, value: &str) -> Result<Self> {
         let value = value.trim();
-        within(self.headers.len() + 1, 0..=HEADERS, "headers").at("headers")?;
-        within(name.len() + value.len(), 0..=HEADER_BYTES, "bytes in a header").at("headers")?;
+        within(self.headers.len() + 1, 0..=NODE_HEADERS, "headers").at("headers")?;
+        within(name.len() + value.len(), 0..=NODE_HEADER_BYTES, "bytes in a header").at("headers")?;
         let is_sendable = value.is_ascii() && HeaderValue::from_str(value).is_ok();
         let name =
             HeaderName::from_str(name.trim()).ok().filter(|_| is_sendable).ok_or_else(|| {
@@ -234,10 +234,10 @@ mod tests {
     fn headers_are_limited_in_number_and_in_size() {
         let node = || "http://node".parse::<Endpoint>().unwrap();
         let add = |node: Endpoint, index| node.with_header(&format!("h{index}"), "v");
-        assert!((0..HEADERS).try_fold(node(), add).is_ok());
-        assert!((0..=HEADERS).try_fold(node(), add).is_err());
-        assert!(node().with_header("h", &"v".repeat(HEADER_BYTES - 1)).is_ok());
-        assert!(node().with_header("h", &"v".repeat(HEADER_BYTES)).is_err());
+        assert!((0..NODE_HEADERS).try_fold(node(), add).is_ok());
+        assert!((0..=NODE_HEADERS).try_fold(node(), add).is_err());
+        assert!(node().with_header("h", &"v".repeat(NODE_HEADER_BYTES - 1)).is_ok());
+        assert!(node().with_header("h", &"v".repeat(NODE_HEADER_BYTES)).is_err());
     }
 
     #[test]

@@ -118,8 +118,8 @@ fn find_uncovered(pool: &Pool<'_>, all: &[Signed]) -> Result<Option<(usize, Erro
         return Ok(None);
     }
     // Part of the file may be paid already. We read the balances again before the statuses. A block
-    // in between then makes the unpaid part look smaller, so a file that is covered is never
-    // refused.
+    // in between then makes the unpaid part look smaller, so it does not get a covered file
+    // refused. A loan that confirms just then can, until the next run.
     let found = ask()?;
     let look_up = |signed| pool.ask(|node| pool.api.status(node, signed));
     let states = all.iter().map(look_up).collect::<Result<Vec<_>>>()?;

@@ -61,7 +61,10 @@ fn a_row_whose_turn_comes_too_late_is_named() {
 
     let warns = |count| {
         let rows = "amount\n".to_owned() + &"1\n".repeat(count);
-        desk.batch(&example("erachain"), rows, "--no-self-check").done().stderr.contains("expire")
+        desk.batch(&example("erachain"), rows, "--no-self-check")
+            .done()
+            .stderr
+            .contains("if no row of this sheet was ever sent")
     };
     assert!(!warns(1000) && warns(2000));
 }

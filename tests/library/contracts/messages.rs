@@ -198,8 +198,8 @@ fn typed_data_has_a_limit_on_its_values() {
         Message::new(chain, form, text.as_bytes(), key().public_key()).map(drop)
     };
     // The struct and its list are values too.
-    assert_eq!(read(coldsign::limits::TYPED_VALUES - 2), Ok(()));
-    assert_eq!(read(coldsign::limits::TYPED_VALUES - 1).unwrap_err().kind(), ErrorKind::OutOfRange);
+    assert_eq!(read(coldsign::limits::TYPED_DATA_VALUES - 2), Ok(()));
+    assert_eq!(read(coldsign::limits::TYPED_DATA_VALUES - 1).unwrap_err().kind(), ErrorKind::OutOfRange);
 }
 
 #[test]

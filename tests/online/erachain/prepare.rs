@@ -156,7 +156,13 @@ fn a_loan_draws_on_what_was_borrowed_first_and_two_actions_on_the_other_side() {
     let stock = || Answer::text("[[10,10],[7,7],[3,3],[0,0],[0,0]]");
     let scene = Scene::answering("/api/addressassetbalance", stock);
     for (action, most, too_much, words) in [
-        ("lend", "17", "17.5", "balance is 10 ERA, and this can take 10.5 ERA"),
+        (
+            "lend",
+            "10",
+            "17",
+            "owns 10 ERA, and nodes take the rest only if it repays the recipient",
+        ),
+        ("lend", "10", "17.5", "balance is 10 ERA, and this can take 10.5 ERA"),
         ("reclaim", "17", "17.5", "has 17 ERA in use, and this takes 17.5 ERA from it"),
         ("hold", "3", "3.5", "has 3 ERA in its custody, and this takes 3.5 ERA from it"),
     ] {
@@ -164,6 +170,10 @@ fn a_loan_draws_on_what_was_borrowed_first_and_two_actions_on_the_other_side() {
         assert_eq!(scene.warnings("transfer", &of(most)), "");
         assert_warns(&scene, "transfer", &of(too_much), words);
     }
+    let overdrawn = || Answer::text("[[0,-5],[7,7],[0,0],[0,0],[0,0]]");
+    let scene = Scene::answering("/api/addressassetbalance", overdrawn);
+    let reclaim = json!({"action": "reclaim", "asset": 1, "amount": "3"});
+    assert_warns(&scene, "transfer", &reclaim, "has 2 ERA in use");
 }
 
 #[test]

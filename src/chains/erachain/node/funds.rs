@@ -60,26 +60,34 @@ pub(super) fn spending_by_ledger(
     Ok(spending)
 }
 
-/// Warns when the recipient has less than is to be reclaimed from it, or taken into custody.
-pub(super) fn check_other_side(node: &Node, draft: &mut Draft) -> Reply<()> {
-    let operations = draft.review().map(|review| review.operations).unwrap_or_default();
-    let Some(Operation {
-        action: Some(action @ ("reclaim" | "hold")), to: Some(to), amounts, ..
-    }) = operations.first()
+/// Warns of what the node asks of a loan, a reclaim or a hold, beside the sender's free balance.
+pub(super) fn check_action(node: &Node, draft: &mut Draft) -> Reply<()> {
+    let Some(Review { from, operations, .. }) = draft.review() else { return Ok(()) };
+    let Some(Operation { action: Some(action), to: Some(to), amounts, .. }) = operations.first()
     else {
         return Ok(());
     };
-    for taken in amounts {
-        let Some(stock) = stock(node, *to, key_of(&taken.asset)?)? else { continue };
-        let (has, place) = if *action == "hold" {
-            (stock.held, "in its custody")
-        } else {
-            (stock.usable(), "in use")
-        };
-        if has < taken.value {
-            let has = Quantity::new(has, taken.asset.clone());
-            draft.warn(format!("`amount`: {to} has {has} {place}, and this takes {taken} from it"));
-        }
+    let (account, [amount]) = (if *action == "lend" { from } else { Some(*to) }, &amounts[..])
+    else {
+        return Ok(());
+    };
+    let Some(account) = account.filter(|it| it.is_known() && *action != "spend") else {
+        return Ok(());
+    };
+    let Some(stock) = stock(node, account, key_of(&amount.asset)?)? else { return Ok(()) };
+    let of_asset = |value| Quantity::new(value, amount.asset.clone());
+    let lacks = |has, place| {
+        format!("`amount`: {to} has {} {place}, and this takes {amount} from it", of_asset(has))
+    };
+    match *action {
+        // No call tells from whom an account has borrowed.
+        "lend" if stock.owned() < amount.value && amount.value <= stock.usable() => draft.warn(format!(
+            "`amount`: the sender owns {}, and nodes take the rest only if it repays the recipient",
+            of_asset(stock.owned())
+        )),
+        "reclaim" if stock.usable() < amount.value => draft.warn(lacks(stock.usable(), "in use")),
+        "hold" if stock.held < amount.value => draft.warn(lacks(stock.held, "in its custody")),
+        _ => {}
     }
     Ok(())
 }

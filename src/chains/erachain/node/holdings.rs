@@ -49,7 +49,14 @@ impl Stock {
 
     /// Returns what is free plus what is borrowed (node `Account.getBalanceUSE`).
     pub(super) fn usable(&self) -> Decimal {
-        self.free().checked_add(self.borrowed).unwrap_or(self.borrowed)
+        let overdraft = if self.is_overdrawn { self.owned } else { Decimal::ZERO };
+        let sum = self.free().checked_add(self.borrowed);
+        sum.and_then(|sum| sum.checked_sub(overdraft)).unwrap_or_default()
+    }
+
+    /// What it owns, whether or not that is lent.
+    pub(super) fn owned(&self) -> Decimal {
+        if self.is_overdrawn { Decimal::ZERO } else { self.owned }
     }
 
     fn note(&self) -> Option<Text> {

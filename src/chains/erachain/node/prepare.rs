@@ -33,7 +33,7 @@ pub(super) fn prepare(node: &Node, draft: &mut Draft) -> Reply<()> {
     // These checks only give warnings, so `prepare` succeeds even if the node fails to answer them.
     let checks = [
         check_assets(node, draft),
-        funds::check_other_side(node, draft),
+        funds::check_action(node, draft),
         check_vote(node, draft),
         check_subject(node, draft),
         orders::check(node, draft, payer),

@@ -11,7 +11,7 @@ use crate::chains::evm::{keccak, parse_any_case};
 use crate::prelude::*;
 use crate::values::bytes::utf8;
 use crate::values::json::{Fields, FromJson, Json, each};
-use crate::values::limits::{TYPED_VALUES, within};
+use crate::values::limits::{TYPED_DATA_VALUES, within};
 
 const DOMAIN: &str = "EIP712Domain";
 /// What a domain may have, in its usual order.
@@ -62,7 +62,7 @@ impl TypedData {
         }
         let domain = value(&types, DOMAIN, domain).at("domain")?;
         let message = fields.require_with("message", |json| {
-            within(count_values(json), 0..=TYPED_VALUES, "values")?;
+            within(count_values(json), 0..=TYPED_DATA_VALUES, "values")?;
             value(&types, primary, json)
         })?;
 
