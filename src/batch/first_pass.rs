@@ -13,7 +13,7 @@ use crate::transaction::document::{Series, Unsigned};
 use crate::transaction::review::Review;
 
 /// A chunk is small enough to stay in a core's cache, and large enough that turns are rare.
-const CHUNK_ROWS: usize = 128;
+pub(super) const CHUNK_ROWS: usize = 128;
 const CHUNK_BYTES: usize = 256 * 1024;
 
 /// The transaction of one row.
@@ -35,7 +35,7 @@ pub(super) trait Admit:
 impl<F: FnMut(&Unsigned, &Review) -> Result<Vec<&'static str>> + Send> Admit for F {}
 
 /// Each of `items` comes with its rough size in bytes. An error among them ends the batch.
-pub(super) fn run<T>(
+pub(super) fn run<T: Send>(
     batch: &Batch,
     items: impl Iterator<Item = Result<(T, usize)>> + Send,
     build: impl Fn(T) -> Result<Built, Vec<Error>> + Sync,
@@ -68,7 +68,9 @@ struct Chunk<T> {
     end: Option<Error>,
 }
 
-fn chunks<T>(items: impl Iterator<Item = Result<(T, usize)>>) -> impl Iterator<Item = Chunk<T>> {
+fn chunks<T>(
+    items: impl Iterator<Item = Result<(T, usize)>>,
+) -> impl Iterator<Item = (Chunk<T>, usize)> {
     let (mut items, mut has_ended) = (items.fuse(), false);
     core::iter::from_fn(move || {
         let (mut chunk, mut bytes) = (Chunk { items: Vec::new(), end: None }, 0);
@@ -81,7 +83,7 @@ fn chunks<T>(items: impl Iterator<Item = Result<(T, usize)>>) -> impl Iterator<I
                 last => (has_ended, chunk.end) = (true, last.and_then(Result::err)),
             }
         }
-        (!chunk.items.is_empty() || chunk.end.is_some()).then_some(chunk)
+        (!chunk.items.is_empty() || chunk.end.is_some()).then_some((chunk, bytes))
     })
 }
 

@@ -146,7 +146,7 @@ impl<I: Iterator<Item = Result<Row>>> Picker<'_, I> {
             turn.iter().map(|wish| ((*wish).clone(), keyring.key(&wish.0, wish.1))).collect()
         };
         let (known, keys) = (&mut self.known, &mut self.keys);
-        pipeline::run(jobs, turns, work, |derived| {
+        pipeline::run(jobs, turns.map(|turn| (turn, size_of_val(turn))), work, |derived| {
             for (wish, key) in derived {
                 match key {
                     Ok(_) if keys.len() == SENDERS => {

@@ -9,9 +9,12 @@ use std::{panic, thread};
 
 use super::limits::JOBS;
 use crate::prelude::*;
+use crate::values::limits::MIB;
 
 /// The chunks that one thread may hold while they wait for their turn.
 const MOST_WAITING: usize = 4;
+/// A chunk of more bytes is worked on alone, so that memory does not grow with the threads.
+const LARGE_BYTES: usize = 2 * MIB;
 
 /// A chunk's position in the order. `finish` comes from the chunk before, and goes on to the next.
 /// A thread that fails or panics drops it, which stops all that come after.
@@ -47,11 +50,32 @@ struct Waiting<D, F> {
     position: Position<F>,
 }
 
-/// Passes each of `chunks` through `work`, in parallel, and then to `finish`, in order.
-///
+/// Passes each of `chunks` through `work`, in parallel, and then to `finish`, in order. Each chunk
+/// comes with its size, roughly, in bytes.
+pub(crate) fn run<C: Send, D, E: Send>(
+    jobs: NonZeroUsize,
+    mut chunks: impl Iterator<Item = (C, usize)> + Send,
+    work: impl Fn(C) -> D + Sync,
+    mut finish: impl FnMut(D) -> Result<(), E> + Send,
+) -> Result<(), E> {
+    loop {
+        let mut large = None;
+        let small = chunks.by_ref().map_while(|(chunk, bytes)| {
+            if bytes <= LARGE_BYTES {
+                return Some(chunk);
+            }
+            large = Some(chunk);
+            None
+        });
+        in_parallel(jobs, small, &work, &mut finish)?;
+        let Some(large) = large else { return Ok(()) };
+        finish(work(large))?;
+    }
+}
+
 /// One thread takes a chunk through all three steps, so that it stays in that core's cache, and
 /// reads or finishes while the others work. Before its turn comes it works on, up to a bound.
-pub(crate) fn run<C, D, E: Send>(
+fn in_parallel<C, D, E: Send>(
     jobs: NonZeroUsize,
     chunks: impl Iterator<Item = C> + Send,
     work: impl Fn(C) -> D + Sync,
@@ -94,6 +118,8 @@ pub(crate) fn run<C, D, E: Send>(
 
 #[cfg(test)]
 mod tests {
+    use core::sync::atomic::{AtomicUsize, Ordering};
+
     use super::*;
 
     const SEVEN: NonZeroUsize = NonZeroUsize::new(7).unwrap();
@@ -105,13 +131,28 @@ mod tests {
             seen.push(n);
             if n < 2000 { Ok(()) } else { Err(n) }
         };
-        assert_eq!(run(SEVEN, 0.., |n| n * 2, finish), Err(2000));
+        assert_eq!(run(SEVEN, (0..).zip(core::iter::repeat(0)), |n| n * 2, finish), Err(2000));
         assert!(seen.into_iter().eq((0..=2000).step_by(2)));
+    }
+
+    #[test]
+    fn a_large_chunk_has_none_beside_it() {
+        let (taken, mut finished) = (AtomicUsize::new(0), 0);
+        let is_large = |n: usize| n % 50 < 2;
+        let chunks = (0..500).map(|n| (n, LARGE_BYTES + usize::from(is_large(n))));
+        let chunks = chunks.inspect(|_| _ = taken.fetch_add(1, Ordering::SeqCst));
+        let finish = |n| {
+            assert!(n == finished && (!is_large(n) || taken.load(Ordering::SeqCst) == n + 1));
+            finished += 1;
+            Ok::<(), ()>(())
+        };
+        assert_eq!(run(SEVEN, chunks, |n| n, finish), Ok(()));
+        assert_eq!(finished, 500);
     }
 
     #[test]
     #[should_panic(expected = "the signer broke")]
     fn a_panic_leaves_no_thread_waiting() {
-        let _ = run(SEVEN, 0.., |n| assert!(n != 50, "the signer broke"), Ok::<(), ()>);
+        let _ = in_parallel(SEVEN, 0.., |n| assert!(n != 50, "the signer broke"), Ok::<(), ()>);
     }
 }

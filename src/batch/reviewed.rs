@@ -89,7 +89,7 @@ impl Reviewed {
     /// elsewhere or is `async`. An item is an error if the temporary file failed or was altered.
     pub fn into_transactions(self) -> impl Iterator<Item = Result<(u64, Unsigned)>> + Send + use<> {
         let Self { series, spool, .. } = self;
-        let read = move |stored: Result<Stored>| stored?.transactions(&series);
+        let read = move |(stored, _): (Result<Stored>, usize)| stored?.transactions(&series);
         spool.into_blocks().map(read).flat_map(|block| match block {
             Ok((rows, run)) => rows.into_iter().zip(run).map(Ok).collect(),
             Err(error) => vec![Err(error)],

@@ -5,6 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use sha2::{Digest, Sha256};
 use tempfile::SpooledTempFile;
 
+use super::first_pass::CHUNK_ROWS;
 use super::limits::{self, BYTES};
 use crate::prelude::*;
 use crate::transaction::document::{Series, Unsigned};
@@ -59,7 +60,13 @@ impl Stored {
             let read = carried.and_then(|carried| series.read(row, signing_bytes, &carried, key));
             Some(read.map(|unsigned| (row, unsigned)).map_err(|error| error.in_row(row)))
         };
-        core::iter::from_fn(next).collect()
+        let (mut rows, mut run) = (Vec::with_capacity(CHUNK_ROWS), Vec::with_capacity(CHUNK_ROWS));
+        for read in core::iter::from_fn(next) {
+            let (row, unsigned) = read?;
+            rows.push(row);
+            run.push(unsigned);
+        }
+        Ok((rows, run))
     }
 }
 
@@ -103,9 +110,10 @@ impl Spool {
         self.file.write_all(&block.0).map_err(failed)
     }
 
-    pub(super) fn into_blocks(self) -> impl Iterator<Item = Result<Stored>> {
+    /// Each comes with its size in bytes.
+    pub(super) fn into_blocks(self) -> impl Iterator<Item = (Result<Stored>, usize)> {
         let Self { mut file, index, .. } = self;
-        index.into_iter().map(move |entry| entry.read(&mut file))
+        index.into_iter().map(move |entry| (entry.read(&mut file), entry.length))
     }
 
     /// The transaction of one row.

@@ -16,7 +16,9 @@ use crate::values::text::{decode, utf16_order};
 
 /// About how much text one thread takes at a time.
 const SHARE_BYTES: usize = 64 * 1024;
-const SHORT_LINE_BYTES: usize = MIB;
+
+/// A line's number and its text, unless it could not be read.
+type Line = Result<(u64, String)>;
 
 /// What a JSON object is, by the members that only one kind has.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -147,7 +149,7 @@ impl Documents {
                 return Err(Error::too_large(problem, "split it"));
             }
         }
-        if line.len() > SHORT_LINE_BYTES {
+        if line.len() > MIB {
             line.shrink_to_fit();
         }
         let mut line = String::from_utf8(line).map_err(|_| input::not_text(&self.name))?;
@@ -189,41 +191,25 @@ impl Documents {
             return self.each(|text| visit(work(text)?));
         }
         let jobs = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-        let work = |line: Result<(u64, String)>| {
+        let work = |line: Line| {
             line.and_then(|(number, text)| work(&text).map_err(|error| error.in_line(number)))
         };
-        loop {
-            let runs = core::iter::from_fn(|| self.next_short_lines());
-            let work_on_run = |run: Vec<_>| run.into_iter().map(work).collect::<Vec<_>>();
-            pipeline::run(jobs, runs, work_on_run, |run| {
-                run.into_iter().try_for_each(|it| visit(it?))
-            })?;
-            // A long line is taken alone, so that memory does not grow with the number of cores.
-            let Some(long) = self.ahead.pop() else { return Ok(()) };
-            visit(work(Ok(long))?)?;
-        }
+        let shares = core::iter::from_fn(|| self.next_share());
+        let work = |share: Vec<Line>| share.into_iter().map(work).collect::<Vec<_>>();
+        pipeline::run(jobs, shares, work, |done| done.into_iter().try_for_each(|it| visit(it?)))
     }
 
-    /// One thread's share of lines. It ends at an error, or before a long line, which is put back.
-    fn next_short_lines(&mut self) -> Option<Vec<Result<(u64, String)>>> {
-        let (mut run, mut bytes) = (Vec::new(), 0);
-        while bytes < SHARE_BYTES {
-            match self.next_text().transpose() {
-                Some(Ok(long)) if long.1.len() > SHORT_LINE_BYTES => {
-                    self.ahead.push(long);
-                    break;
-                }
-                Some(Ok(line)) => {
-                    bytes += line.1.len();
-                    run.push(Ok(line));
-                }
-                end => {
-                    run.extend(end);
-                    break;
-                }
-            }
+    /// The next lines for one thread, and their size. An error ends them.
+    fn next_share(&mut self) -> Option<(Vec<Line>, usize)> {
+        let (mut share, mut bytes) = (Vec::new(), 0);
+        while bytes < SHARE_BYTES
+            && share.last().is_none_or(Result::is_ok)
+            && let Some(line) = self.next_text().transpose()
+        {
+            bytes += line.as_ref().map_or(0, |(_, text)| text.len());
+            share.push(line);
         }
-        (!run.is_empty()).then_some(run)
+        (!share.is_empty()).then_some((share, bytes))
     }
 
     /// Visits the text of each value in order. It stops at the first error, and adds the line's

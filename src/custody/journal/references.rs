@@ -202,12 +202,15 @@ impl Kept {
         }
         if !is_same && !terms.may_replace {
             let problem = format!("the journal has another payment under it: {}", self.describe());
-            let mend = format!("{OWN}, or allow replacing if it corrects that one");
+            let also =
+                if first.has_expired { ", which has expired and must be renewed too" } else { "" };
+            let mend = format!("{OWN}, or allow replacing if it corrects that one{also}");
             return Err(reused(problem, mend).hinting(Setting::Replace));
         }
         if first.has_expired && !first.is_named {
             let problem = format!("its payment has expired, and may be paid: {}", self.describe());
-            let mend = "ask a node, and renew it if it was not";
+            let also = if is_same { "" } else { ", still allowing its replacement" };
+            let mend = format!("ask a node, and renew it if it was not{also}");
             return Err(
                 reused(problem, mend).hinting(Setting::Renew.set_to(self.reference.clone()))
             );

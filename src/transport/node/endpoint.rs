@@ -108,7 +108,8 @@ impl Endpoint {
     pub fn with_header(mut self, name: &str, value: &str) -> Result<Self> {
         let value = value.trim();
         within(self.headers.len() + 1, 0..=NODE_HEADERS, "headers").at("headers")?;
-        within(name.len() + value.len(), 0..=NODE_HEADER_BYTES, "bytes in a header").at("headers")?;
+        within(name.len() + value.len(), 0..=NODE_HEADER_BYTES, "bytes in a header")
+            .at("headers")?;
         let is_sendable = value.is_ascii() && HeaderValue::from_str(value).is_ok();
         let name =
             HeaderName::from_str(name.trim()).ok().filter(|_| is_sendable).ok_or_else(|| {

@@ -54,6 +54,7 @@ use crate::transaction::document::Signed;
 use crate::transaction::review::{Account, Asset, Review};
 use crate::values::json::{FromJson, Json};
 use crate::values::setting::Warning;
+use crate::values::text::Quoted;
 use crate::values::time::Timestamp;
 
 /// One chain's calls. Each method makes one attempt on one node.
@@ -122,8 +123,8 @@ pub(crate) trait Api: Sync {
     }
 }
 
-/// Describes one of `all` for a message: what it pays and to whom, and its line if there are
-/// several. That line differs from a spreadsheet's row, which also counts the heading.
+/// Describes one of `all` for a message: what it pays and to whom, its line if there are several,
+/// and its reference or else its row in the sheet.
 fn name_in(all: &[Signed], index: usize) -> String {
     let review = all[index].review();
     let first = review.operations.first();
@@ -131,7 +132,13 @@ fn name_in(all: &[Signed], index: usize) -> String {
     let to = first.and_then(|it| it.to).map(|to| format!(" to {to}"));
     let line =
         if all.len() > 1 { format!(" (line {} of the file)", index + 1) } else { String::new() };
-    format!("the {}{}{}{line}", review.kind, amount.unwrap_or_default(), to.unwrap_or_default())
+    let own_name = match (all[index].reference(), all[index].row()) {
+        (Some(reference), _) => format!(", with the reference {}", Quoted(reference)),
+        (None, Some(row)) => format!(", from row {row} of the sheet"),
+        (None, None) => String::new(),
+    };
+    let (amount, to) = (amount.unwrap_or_default(), to.unwrap_or_default());
+    format!("the {}{amount}{to}{line}{own_name}", review.kind)
 }
 
 /// The node calls of `chain`.

@@ -74,7 +74,7 @@ fn verify_keeps_the_order_of_many_lines_and_names_the_first_bad_one() {
     let mut lines: Vec<String> = signed.iter().map(ToString::to_string).collect();
     // Long lines take another way than short ones.
     for long in [0, 200, 201, 399] {
-        lines[long] += &" ".repeat(1 << 20);
+        lines[long] += &" ".repeat(2 << 20);
     }
     let ids = |all: &[Value]| all.iter().map(|it| it["id"].clone()).collect::<Vec<_>>();
     assert_eq!(ids(&desk.pipe("verify -", lines.join("\n")).json_lines()), ids(&signed));

@@ -199,7 +199,10 @@ fn typed_data_has_a_limit_on_its_values() {
     };
     // The struct and its list are values too.
     assert_eq!(read(coldsign::limits::TYPED_DATA_VALUES - 2), Ok(()));
-    assert_eq!(read(coldsign::limits::TYPED_DATA_VALUES - 1).unwrap_err().kind(), ErrorKind::OutOfRange);
+    assert_eq!(
+        read(coldsign::limits::TYPED_DATA_VALUES - 1).unwrap_err().kind(),
+        ErrorKind::OutOfRange
+    );
 }
 
 #[test]
