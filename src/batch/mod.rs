@@ -65,7 +65,7 @@ use core::num::NonZeroUsize;
 
 pub use self::faults::Faults;
 use self::first_pass::{Admit, Built};
-use self::pace::Slots;
+use self::pace::Stagger;
 pub use self::reviewed::Reviewed;
 #[cfg(feature = "cli")]
 pub(crate) use self::reviewed::SelfCheck;
@@ -225,15 +225,15 @@ impl Batch {
             }
             Unsigned::from_request(request, context)
         };
-        let (mut counters, mut slots) =
-            (Counters::new(template, self.is_spread), Slots::new(template));
+        let (mut counters, mut stagger) =
+            (Counters::new(template, self.is_spread), Stagger::new(template));
         let items = rows.map(|row| {
             let mut row = row?;
             let reference = row.get("reference").and_then(Json::as_str);
             let first = reference.map(&recall).transpose()?.flatten().map(Box::new);
             let key = row.key.as_ref().map(|picked| picked.key.clone());
             counters.place(&mut row, first.as_deref(), |request| build(request, key.as_deref()))?;
-            slots.place(&mut row);
+            stagger.place(&mut row);
             let weight = template.weight(&row);
             Ok(((row, first), weight))
         });

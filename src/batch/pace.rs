@@ -16,7 +16,7 @@ const TOO_MANY: &str = "it may expire before the rows above it are sent: if no r
                         file; otherwise sign the unpaid rows in a batch of their own";
 
 /// Moves the template's time on by a period for each period's worth of rows.
-pub(super) struct Slots<'a> {
+pub(super) struct Stagger<'a> {
     template: &'a Template,
     /// It is `None` if there is nothing to spread, or if the time is wrong, which the chain
     /// reports.
@@ -24,7 +24,7 @@ pub(super) struct Slots<'a> {
     rows: i64,
 }
 
-impl<'a> Slots<'a> {
+impl<'a> Stagger<'a> {
     pub(super) fn new(template: &'a Template) -> Self {
         let start = template.get("timestamp").and_then(|time| match time.as_str() {
             Some("now") => Some(template.now),

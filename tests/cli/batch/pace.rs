@@ -59,14 +59,12 @@ fn a_row_whose_turn_comes_too_late_is_named() {
     let rows = "timestamp\n2026-03-14T10:00:15Z\n2026-03-14T10:00:10Z\n2026-03-14T10:00:00Z";
     desk.batch(&comments(&desk), rows, "").done().says(&["in a batch of its own (row 4)"]);
 
-    let warns = |count| {
+    let of = |count| {
         let rows = "amount\n".to_owned() + &"1\n".repeat(count);
-        desk.batch(&example("erachain"), rows, "--no-self-check")
-            .done()
-            .stderr
-            .contains("if no row of this sheet was ever sent")
+        desk.batch(&example("erachain"), rows, "--no-self-check").done()
     };
-    assert!(!warns(1000) && warns(2000));
+    assert!(!of(1000).stderr.contains("expire"));
+    of(2000).says(&["may expire", "if no row of this sheet was ever sent, have the batch spread"]);
 }
 
 #[test]
