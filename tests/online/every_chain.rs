@@ -58,7 +58,10 @@ fn a_payment_that_is_not_sent_is_named_by_its_amount_and_recipient() {
         let sent = desk.pipe(&format!("broadcast - --node {}", node.url), file);
         let said = sent.refused("of 31 ").refused("(line 1 of the file)").stderr.to_lowercase();
         let to = template["to"].as_str().unwrap().to_lowercase();
-        assert!(said.contains(&format!(" to {to}")) && !said.contains("row"), "{said}");
+        assert!(
+            said.contains(&format!(" to {to}")) && said.contains("from row 2 of the sheet"),
+            "{said}"
+        );
         assert!(!said.contains("unknown"), "{said}");
     }
 }

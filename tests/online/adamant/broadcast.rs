@@ -38,7 +38,7 @@ fn a_payment_that_fails_is_named_by_its_recipient_and_amount() {
     let sent = run("broadcast", &node, payouts(3, "2 ADM"));
     assert_eq!((sent.status, statuses(&sent).len()), (Some(1), 1));
     assert!(sent.stderr.contains("the transfer of 2 ADM to U100002 (line 2"), "{sent:?}");
-    assert!(!sent.stderr.contains("row"), "{sent:?}");
+    assert!(sent.stderr.contains("of the file), from row 3 of the sheet"), "{sent:?}");
 }
 
 #[test]
