@@ -241,3 +241,26 @@ fn a_journal_with_no_gate_cannot_give_a_payment_back_and_refuses_it() {
     assert_refused(journal.admit(&named(qkc(1, 1), "a")), ReferenceReused, "through a gate");
     assert_eq!(journal.admit(&named(qkc(0, 1), "a")), Ok(Admission::Repeat));
 }
+
+#[test]
+fn a_batch_learns_the_highest_nonce_even_from_a_gate_that_read_one_reference() {
+    let office = Office::new();
+    commit_all(&mut office.open(), &[named(qkc(4, 1), "a"), qkc(9, 2)]).unwrap();
+    for scopes in [&[Scope::Many][..], &[Scope::One, Scope::Many]] {
+        let mut gate = office.open();
+        let recalled = scopes.iter().map(|scope| gate.recall("a", *scope).unwrap().unwrap());
+        assert_eq!(recalled.collect::<Vec<_>>().pop().unwrap().highest_nonce, Some(9));
+    }
+}
+
+#[test]
+fn a_second_message_is_not_taken_for_a_second_payment() {
+    let (office, chain) = (Office::new(), "erachain".parse::<AnyChain>().unwrap());
+    let mut gate = office.open();
+    for time in ["2026-03-14T10:00:00Z", "2026-03-14T10:00:01Z"] {
+        let mut message = chain.example_request("message").unwrap();
+        message.set("timestamp", time);
+        sign(&mut gate, build(&message).unwrap()).unwrap();
+        assert_warned(&mut gate, &[]);
+    }
+}
