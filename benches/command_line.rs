@@ -13,6 +13,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
+use coldsign::journal::Journal;
 use coldsign::keystore::Secret;
 use coldsign::{BuildContext, Json, OsEntropy, Unsigned};
 
@@ -152,6 +153,7 @@ fn journal(folder: &Path, case: &Case) {
         request(0);
         let round = |_| {
             let _ = fs::remove_file(folder.join("journal"));
+            Journal::create(folder.join("journal")).unwrap();
             batch(folder, case, &format!(" --no-self-check{option}"))
         };
         let rounds: Vec<_> = (0..ROUNDS).map(round).collect();
