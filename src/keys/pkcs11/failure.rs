@@ -14,17 +14,21 @@ pub(super) fn failed(cause: TokenError) -> Error {
         TokenError::Pkcs11(
             RvError::PinIncorrect | RvError::PinInvalid | RvError::PinLenRange,
             _,
-        ) => Error::new(
-            ErrorKind::WrongPassword,
-            "the token refused the PIN, and it was not tried again",
-            "check it first: tokens lock after a few wrong tries",
-        ),
+        ) => refused_pin(),
         TokenError::Pkcs11(code, call) => {
             Error::signer(format_args!("the token's {call} gave {code:?}"))
         }
         other => Error::signer(other),
     };
     error.with_source(cause)
+}
+
+pub(super) fn refused_pin() -> Error {
+    Error::new(
+        ErrorKind::WrongPassword,
+        "the token refused the PIN, and it was not tried again",
+        "check it first: tokens lock after a few wrong tries",
+    )
 }
 
 /// What the token answered, and to which call.

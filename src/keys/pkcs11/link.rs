@@ -1,7 +1,9 @@
 //! A connection to one private key. It lasts as long as the token keeps our sessions.
 
+use std::sync::OnceLock;
+
 use cryptoki::context::{Function, Pkcs11};
-use cryptoki::error::RvError;
+use cryptoki::error::{Error as TokenError, RvError};
 use cryptoki::mechanism::Mechanism;
 use cryptoki::mechanism::eddsa::{EddsaParams, EddsaSignatureScheme};
 use cryptoki::object::ObjectHandle;
@@ -9,10 +11,11 @@ use cryptoki::session::{Session, UserType};
 use cryptoki::slot::Slot;
 use sha2::{Digest, Sha256};
 
-use super::failure::{answer, failed};
+use super::failure::failed;
 use super::login::Login;
 use super::lookup;
 use super::sessions::Sessions;
+use super::tool::Tool;
 use super::uri::Uri;
 use crate::keys::{Curve, PublicKey, Scheme, Signature};
 use crate::prelude::*;
@@ -26,6 +29,9 @@ pub(super) struct Link {
     curve: Curve,
     /// Whether the key has `CKA_ALWAYS_AUTHENTICATE`.
     pub logs_in_each_time: bool,
+    tool: Tool,
+    /// This is set once the token has refused to sign in parts.
+    needs_tool: OnceLock<()>,
 }
 
 impl Link {
@@ -38,6 +44,8 @@ impl Link {
             curve: lookup::curve(&session, handle)?,
             logs_in_each_time: lookup::always_authenticates(&session, handle)?,
             sessions: Sessions::new(library, slot, session),
+            tool: Tool { library: library.clone(), slot, module_path: uri.module_path.clone() },
+            needs_tool: OnceLock::new(),
         })
     }
 
@@ -104,7 +112,7 @@ impl Link {
     }
 
     /// The login must come after `C_SignInit`. `cryptoki` has no `C_Sign` apart from that call, so
-    /// the signature is asked for in parts.
+    /// the signature is asked for in parts, or else through the tool.
     fn sign_with_login(
         &self,
         session: &Session,
@@ -112,21 +120,19 @@ impl Link {
         login: &Login,
         to_sign: &[u8],
     ) -> Result<Vec<u8>> {
-        session.sign_init(mechanism, self.handle).map_err(failed)?;
-        login.enter(session, UserType::ContextSpecific)?;
-        let signature = session.sign_update(to_sign).and_then(|()| session.sign_final());
-        signature.map_err(failed).map_err(|error| match answer(&error) {
-            Some((
-                RvError::FunctionNotSupported
-                | RvError::MechanismInvalid
-                | RvError::OperationNotInitialized,
-                Function::SignUpdate,
-            )) => Error::unsupported(
-                "the key wants its PIN at each use (CKA_ALWAYS_AUTHENTICATE), which coldsign can \
-                 give only to a token that signs in parts, and this one does not",
-                "use a key without that attribute, or sign with the token's own tool and attach that",
-            ),
-            _ => error,
-        })
+        if self.needs_tool.get().is_none() {
+            session.sign_init(mechanism, self.handle).map_err(failed)?;
+            login.enter(session, UserType::ContextSpecific)?;
+            match session.sign_update(to_sign).and_then(|()| session.sign_final()) {
+                Err(TokenError::Pkcs11(
+                    RvError::FunctionNotSupported
+                    | RvError::MechanismInvalid
+                    | RvError::OperationNotInitialized,
+                    Function::SignUpdate,
+                )) => _ = self.needs_tool.set(()),
+                outcome => return outcome.map_err(failed),
+            }
+        }
+        self.tool.sign(session, (self.handle, self.curve), login, to_sign)
     }
 }

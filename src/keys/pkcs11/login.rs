@@ -28,17 +28,24 @@ impl Login {
         ask(has_pad).map(|pin| if has_pad && pin.is_empty() { Self::OnPad } else { Self::Pin(pin) })
     }
 
-    pub(super) fn enter(&self, session: &Session, user: UserType) -> Result<()> {
-        let pin = match self {
-            Self::Unneeded => return Ok(()),
-            Self::OnPad => None,
-            Self::Pin(pin) => Some(AuthPin::from(pin.as_str())),
+    /// The PIN to give, if one is kept here.
+    pub(super) fn pin(&self) -> Result<Option<&str>> {
+        match self {
+            Self::Unneeded | Self::OnPad => Ok(None),
+            Self::Pin(pin) => Ok(Some(pin)),
             Self::Refused => {
                 let problem = "the token has refused the PIN, so it is not tried again";
                 let mend = "open the key anew, with the PIN that the token has now";
-                return Err(Error::new(ErrorKind::WrongPassword, problem, mend));
+                Err(Error::new(ErrorKind::WrongPassword, problem, mend))
             }
-        };
+        }
+    }
+
+    pub(super) fn enter(&self, session: &Session, user: UserType) -> Result<()> {
+        if *self == Self::Unneeded {
+            return Ok(());
+        }
+        let pin = self.pin()?.map(AuthPin::from);
         match session.login(user, pin.as_ref()) {
             // A login holds for the whole process, and another key may have made it.
             Err(TokenError::Pkcs11(RvError::UserAlreadyLoggedIn, _)) => Ok(()),

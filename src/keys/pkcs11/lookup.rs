@@ -96,6 +96,14 @@ pub(super) fn always_authenticates(session: &Session, key: ObjectHandle) -> Resu
     Ok(matches!(found.map_err(failed)?[..], [Attribute::AlwaysAuthenticate(true)]))
 }
 
+/// The key's id, if it has one that no other private key shares.
+pub(super) fn sole_id(session: &Session, key: ObjectHandle) -> Result<Option<Vec<u8>>> {
+    let id = bytes(session, key, AttributeType::Id)?;
+    let template = [Attribute::Class(ObjectClass::PRIVATE_KEY), Attribute::Id(id.clone())];
+    let is_sole = !id.is_empty() && session.find_objects(&template).map_err(failed)?.len() == 1;
+    Ok(is_sole.then_some(id))
+}
+
 /// What may be the public half of a private key: the objects with the same id or, where there is no
 /// id, the same label.
 pub(super) fn public_keys(

@@ -18,10 +18,13 @@
 //! | Wants no login | None is made, unless the key cannot be found or used without one |
 //! | Has `CKA_ALWAYS_AUTHENTICATE` | The same PIN is given for each signature, or the pad asks each time. Such a key makes one signature at a time |
 //!
-//! The last case needs a token that signs in parts (`C_SignUpdate`), because the `cryptoki` crate
-//! has no other way to log in between `C_SignInit` and the signature. By their source, OpenSC and
-//! Yubico's ykcs11 do that for ECDSA and EdDSA, and tpm2-pkcs11 for ECDSA. SoftHSM2 and
-//! openCryptoki do not, so there such a key is refused when it is opened.
+//! In the last case the login comes between `C_SignInit` and the signature, which the `cryptoki`
+//! crate allows only if the token signs in parts (`C_SignUpdate`). By their source, OpenSC and
+//! Yubico's ykcs11 do that for ECDSA and EdDSA, and tpm2-pkcs11 for ECDSA.
+//!
+//! On other tokens, such as SoftHSM2, each signature runs OpenSC's `pkcs11-tool` from `PATH`, with
+//! the PIN in its environment. The key then needs an id of its own, no other token's label may start
+//! with this one's, and an Ed25519 transaction may have at most 1,024 bytes.
 //!
 //! # Lost sessions
 //!
@@ -41,6 +44,7 @@ mod login;
 mod lookup;
 mod module;
 mod sessions;
+mod tool;
 mod uri;
 
 use core::fmt;

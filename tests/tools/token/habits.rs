@@ -129,9 +129,58 @@ fn a_key_that_wants_its_pin_at_each_use_gets_it() {
     assert_eq!((token.count("login"), token.count("login for one use")), (1, 11));
     token.0.write_json("request.json", &example("quarkchain"));
     token.run(SIGN, "wary-k1").done();
+}
 
-    token.0.write("habit", "").run("journal init journal").done();
+/// Bare SoftHSM2 signs only in one call.
+fn with_wary_keys() -> Token {
+    let token = Token::new();
+    token.tool("--keypairgen --key-type EC:edwards25519 --label wary --id 03 --always-auth");
+    token.tool("--keypairgen --key-type EC:secp256k1 --label wary-k1 --id 04 --always-auth");
+    token.0.write_json("request.json", &example("parallelchain"));
+    token
+}
+
+#[test]
+#[ignore = "needs softhsm2 and opensc"]
+fn such_a_key_signs_on_a_token_that_takes_no_parts() {
+    let token = with_wary_keys();
+    signs_a_batch(&token, "wary", 10);
+    token.0.write_json("request.json", &example("quarkchain"));
+    let signed = token.run(SIGN, "wary-k1").json();
+    assert_eq!(token.0.pipe("verify -", signed.to_string()).json()["valid"], true);
+}
+
+#[test]
+#[ignore = "needs softhsm2 and opensc"]
+fn the_tool_gets_no_pin_in_an_argument_and_none_after_a_refusal() {
+    let token = with_wary_keys();
+    let sign = |tool: &str| {
+        token.0.write("pkcs11-tool", format!("#!/bin/sh\necho \"$@\" >>arguments\n{tool}\n"));
+        let key = super::uri("wary", token.1);
+        token.0.shell(&format!(
+            "chmod +x pkcs11-tool; PATH=.:$PATH coldsign {SIGN} --password-file pin --key '{key}'"
+        ))
+    };
+    sign("echo 'error: C_Login failed' >&2; exit 1").refused("not tried again");
+    let arguments = std::fs::read_to_string(token.0.path("arguments")).unwrap();
+    assert!(arguments.lines().count() == 1 && !arguments.contains("4711"), "{arguments}");
+    sign("echo 'error: no room' >&2; exit 1").refused("error: no room");
+    sign("head -c 64 /dev/zero").refused("belongs to another");
+}
+
+#[test]
+#[ignore = "needs softhsm2 and opensc"]
+fn the_tool_is_not_run_where_it_could_take_another_key_or_token() {
+    let token = with_wary_keys();
+    token.tool("--keypairgen --key-type EC:edwards25519 --label twin --id 04");
+    token.0.run("journal init journal").done();
     let before = std::fs::read(token.0.path("journal")).unwrap();
-    token.run(&format!("{SIGN} --journal journal"), "wary-k1").refused("CKA_ALWAYS_AUTHENTICATE");
+    token.0.write_json("request.json", &example("quarkchain"));
+    token.run(&format!("{SIGN} --journal journal"), "wary-k1").refused("an id of its own");
     assert_eq!(std::fs::read(token.0.path("journal")).unwrap(), before);
+
+    token.0.write_json("request.json", &example("parallelchain"));
+    let init = "softhsm2-util --init-token --free --label 'cold room 2' --pin 1234 --so-pin 0815";
+    token.0.shell(init).done();
+    token.run(SIGN, "wary").refused("another token's label");
 }
