@@ -54,13 +54,14 @@ impl Inspect {
             Item::Document(json) => match Stage::of(&json) {
                 Stage::Request => {
                     let review = self.review_request(&json, abi.as_ref())?;
-                    write(&mut results, &review, None, "request", None)
+                    write(&mut results, &review, &review.payments(None), "request", None)
                 }
                 Stage::Unsigned => {
                     let unsigned = Unsigned::from_document(&json)?.with_abi(&abi);
                     // The largest document and its review do not both fit in 2 GiB.
                     drop(json);
-                    write(&mut results, &unsigned.review(), unsigned.row(), "unsigned", None)
+                    let review = unsigned.review();
+                    write(&mut results, &review, &review.payments(unsigned.row()), "unsigned", None)
                 }
                 Stage::Signed => {
                     write_signed(&mut results, &Signed::from_document(&json)?.with_abi(&abi))
@@ -135,14 +136,20 @@ fn write_signed(results: &mut Results, signed: &Signed) -> Result<()> {
         Err(error) => review.warn(format!("NOT VERIFIED: {error}")),
     }
     let status = if verdict.is_ok() { "signed" } else { "not_verified" };
-    write(results, &review, signed.row(), status, Some((&signed.id(), verdict.is_ok())))
+    write(
+        results,
+        &review,
+        &signed.payments_in(&review),
+        status,
+        Some((&signed.id(), verdict.is_ok())),
+    )
 }
 
 /// Counts an item, and returns the output unless the item's CSV rows are all that is wanted.
 fn begin<'a>(
     results: &'a mut Results,
     payments: &[Payment],
-    outcome: &Outcome<'_>,
+    outcome: impl Fn(usize) -> Outcome,
 ) -> Result<Option<&'a mut Output>> {
     results.add(payments, outcome)?;
     if results.is_csv {
@@ -156,22 +163,22 @@ fn begin<'a>(
 
 fn write_missed(results: &mut Results, missed: &Json) -> Result<()> {
     let text = |name| missed.get(name).and_then(Json::as_str);
-    let outcome =
-        Outcome { id: text("id"), status: "unread", note: text("error").unwrap_or_default() };
-    begin(results, &[Payment::BLANK], &outcome)?.map_or(Ok(()), |output| output.record(missed))
+    let payment = Payment { id: text("id").map(Into::into), ..Payment::BLANK };
+    let outcome = |_| Outcome { status: "unread", note: text("error").unwrap_or_default().into() };
+    begin(results, &[payment], outcome)?.map_or(Ok(()), |output| output.record(missed))
 }
 
 /// `signed` is the id, and whether the signature holds.
 fn write(
     results: &mut Results,
     review: &Review,
-    row: Option<u64>,
+    payments: &[Payment],
     status: &'static str,
     signed: Option<(&str, bool)>,
 ) -> Result<()> {
-    let (payments, note) = (review.payments(row), review.warnings.join("; "));
-    let outcome = Outcome { id: signed.map(|(id, _)| id), status, note: &note };
-    let Some(output) = begin(results, &payments, &outcome)? else { return Ok(()) };
+    let warnings = |part| &review.earlier.get(part).unwrap_or(review).warnings;
+    let outcome = |part: usize| Outcome { status, note: warnings(part).join("; ") };
+    let Some(output) = begin(results, payments, outcome)? else { return Ok(()) };
     if output.is_for_people() {
         let mut sheet = review.to_sheet();
         if let Some((id, is_valid)) = signed {
@@ -186,5 +193,5 @@ fn write(
         members.extend([("id".into(), id.into()), ("valid".into(), is_valid.into())]);
     }
     json.set("status", status);
-    output.json(&with_payments(json, &payments))
+    output.json(&with_payments(json, payments))
 }

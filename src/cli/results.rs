@@ -23,18 +23,17 @@ pub(super) struct CsvOption {
 }
 
 /// How one transaction stands.
-pub(super) struct Outcome<'a> {
-    pub id: Option<&'a str>,
+pub(super) struct Outcome {
     pub status: &'static str,
     /// What the status alone would hide, for the CSV.
-    pub note: &'a str,
+    pub note: String,
 }
 
 pub(super) struct Results {
     pub output: Output,
     pub is_csv: bool,
     statement: Statement,
-    /// How many transactions were counted.
+    /// How many documents were counted.
     pub count: usize,
     /// The CSV's rows wait here, as its first bytes depend on all of them.
     rows: BufWriter<SpooledTempFile>,
@@ -48,13 +47,19 @@ impl Results {
         Self { output, is_csv: csv, statement, count: 0, rows, is_ascii: true }
     }
 
-    /// Counts a transaction's payments, and keeps their rows if CSV is wanted.
-    pub(super) fn add(&mut self, payments: &[Payment], outcome: &Outcome<'_>) -> Result<()> {
+    /// Counts a document's payments, and keeps their rows if CSV is wanted. `outcome` tells how the
+    /// transaction at a place in its payload stands.
+    pub(super) fn add(
+        &mut self,
+        payments: &[Payment],
+        outcome: impl Fn(usize) -> Outcome,
+    ) -> Result<()> {
         self.count += 1;
         for payment in payments {
-            self.statement.add(outcome.status, payment)?;
+            let Outcome { status, note } = outcome(payment.part);
+            self.statement.add(status, payment)?;
             if self.is_csv {
-                let row = payment.to_csv(outcome.id, outcome.status, outcome.note);
+                let row = payment.to_csv(status, &note);
                 self.is_ascii &= row.is_ascii();
                 self.rows.write_all(row.as_bytes()).map_err(cannot_hold)?;
             }

@@ -10,7 +10,7 @@
 //! # let signed = Unsigned::from_request(&request, BuildContext::for_key(&key))?.sign(&key)?;
 //! let (mut csv, mut statement) = (Payment::csv_heading(), Statement::default());
 //! for payment in signed.payments() {
-//!     csv += &payment.to_csv(Some(&signed.id()), "signed", "");
+//!     csv += &payment.to_csv("signed", "");
 //!     statement.add("signed", &payment)?;
 //! }
 //! assert_eq!(statement.subtotals()[0].count, 1);
@@ -34,6 +34,10 @@ pub struct Payment {
     pub reference: Option<String>,
     /// The payment's row in the sheet that it came from, which is not signed.
     pub row: Option<u64>,
+    /// The id of its transaction, once that is signed.
+    pub id: Option<String>,
+    /// Which of a payload's transactions makes it, from 0.
+    pub(crate) part: usize,
     /// The account that signs.
     pub from: Option<Account>,
     /// Who receives it: for a token, the holder and not the contract.
@@ -53,7 +57,18 @@ pub struct Payment {
 impl Signed {
     /// Every payment of the payload, in order. There is at least one.
     pub fn payments(&self) -> Vec<Payment> {
-        self.review().payments(self.row())
+        self.payments_in(&self.review())
+    }
+
+    /// [`Self::payments`], for a caller that has its review already.
+    pub(crate) fn payments_in(&self, review: &Review) -> Vec<Payment> {
+        let (mut payments, parts) = (review.payments(None), self.parts());
+        for payment in &mut payments {
+            if let Some((id, row)) = parts.get(payment.part) {
+                (payment.id, payment.row) = (Some(id.clone()), *row);
+            }
+        }
+        payments
     }
 }
 
@@ -67,14 +82,15 @@ impl Unsigned {
 impl Review {
     /// `row` is that of this transaction, and not of the earlier ones.
     pub(crate) fn payments(&self, row: Option<u64>) -> Vec<Payment> {
-        let earlier = self.earlier.iter().flat_map(|earlier| earlier.own_payments(None));
-        earlier.chain(self.own_payments(row)).collect()
+        let earlier = (0..).zip(&self.earlier).flat_map(|(part, it)| it.own_payments(part, None));
+        earlier.chain(self.own_payments(self.earlier.len(), row)).collect()
     }
 
-    fn own_payments(&self, row: Option<u64>) -> Vec<Payment> {
+    fn own_payments(&self, part: usize, row: Option<u64>) -> Vec<Payment> {
         let blank = Payment {
             reference: self.reference.clone(),
             row,
+            part,
             from: self.from,
             kind: self.kind,
             ..Payment::BLANK
@@ -102,6 +118,8 @@ impl Payment {
     pub(crate) const BLANK: Self = Self {
         reference: None,
         row: None,
+        id: None,
+        part: 0,
         from: None,
         to: None,
         amount: None,
@@ -123,7 +141,7 @@ impl Payment {
 
     /// Writes the payment as a line of CSV. A spreadsheet will keep a long id's digits, and run no
     /// text as a formula.
-    pub fn to_csv(&self, id: Option<&str>, status: &str, note: &str) -> String {
+    pub fn to_csv(&self, status: &str, note: &str) -> String {
         let (amount, fee) = (self.amount.as_ref(), self.fee.as_ref());
         csv::line(&[
             csv::text(self.reference.as_ref()),
@@ -133,7 +151,7 @@ impl Payment {
             csv::number(amount.map(|it| it.value)),
             csv::text(amount.map(|it| &it.asset)),
             csv::number(fee.map(|it| it.value)),
-            csv::text(id),
+            csv::text(self.id.as_ref()),
             csv::text(Some(status)),
             csv::text(fee.map(|it| &it.asset)),
             csv::text(Some(self.kind)),
@@ -148,7 +166,8 @@ impl Payment {
             value.map(|value| value.to_string()).into()
         }
         let (amount, fee) = (self.amount.as_ref(), self.fee.as_ref());
-        Json::object([
+        let id = self.id.as_deref().map(|id| ("id", id.into()));
+        let members = [
             ("reference", self.reference.as_deref().into()),
             ("row", self.row.into()),
             ("from", spelt(self.from)),
@@ -159,7 +178,8 @@ impl Payment {
             ("fee_asset", spelt(fee.map(|it| &it.asset))),
             ("type", self.kind.into()),
             ("action", self.action.into()),
-        ])
+        ];
+        Json::object(members.into_iter().chain(id))
     }
 }
 

@@ -41,7 +41,7 @@ impl Following {
 /// Prints one transaction's result at once, unless it is a row of CSV.
 fn print(results: &mut Results, signed: &Signed, status: &'static str, json: Json) -> Result<()> {
     let (id, payments) = (signed.id(), signed.payments());
-    results.add(&payments, &Outcome { id: Some(&id), status, note: &note(&json) })?;
+    results.add(&payments, |part| outcome(status, &json, part))?;
     if !results.is_csv {
         record(&mut results.output, &id, &payments, json)?;
     }
@@ -65,13 +65,24 @@ pub(super) fn record(
     output.record(&json)
 }
 
+/// Each operation of a pack stands by itself, where the result lists them.
+fn outcome(status: &'static str, result: &Json, part: usize) -> Outcome {
+    let own = result.get("operations").and_then(|all| all.as_array()?.get(part));
+    match own.and_then(|own| Some((State::named(own.get("status")?.as_str()?)?, own))) {
+        Some((state, own)) => Outcome { status: state.name(), note: note(own) },
+        None => Outcome { status, note: note(result) },
+    }
+}
+
 /// Returns the members of a result that have no column.
 fn note(result: &Json) -> String {
     let Json::Object(members) = result else { return String::new() };
     let rest =
-        members.iter().filter(|(name, _)| name != "status").map(|(name, value)| match value {
-            Json::String(text) => format!("{name}: {text}"),
-            other => format!("{name}: {other}"),
+        members.iter().filter(|(name, _)| name != "status" && name != "id").map(|(name, value)| {
+            match value {
+                Json::String(text) => format!("{name}: {text}"),
+                other => format!("{name}: {other}"),
+            }
         });
     rest.collect::<Vec<_>>().join("; ")
 }
@@ -88,7 +99,7 @@ fn stop(
     for (index, signed) in rest.iter().enumerate() {
         let (status, note) = if index == 0 { (first, cause.as_str()) } else { (others, "") };
         // The output may be what failed, and the first error is the one to tell.
-        let _ = results.add(&signed.payments(), &Outcome { id: Some(&signed.id()), status, note });
+        let _ = results.add(&signed.payments(), |_| Outcome { status, note: note.into() });
     }
     let is_csv = results.is_csv;
     if let Err(unwritten) = results.end(|output| if is_csv { output.finish() } else { Ok(()) }) {
@@ -110,7 +121,9 @@ impl Broadcast {
         let outcome = match outcome {
             Ok(()) => results.end(Output::finish),
             Err(error) => {
-                let is_in_doubt = error.kind() == ErrorKind::OutcomeUnknown;
+                // A node may take some operations of a pack, and refuse the others.
+                let is_in_doubt = error.kind() == ErrorKind::OutcomeUnknown
+                    || all.get(sent).is_some_and(|signed| signed.parts().len() > 1);
                 let first = if is_in_doubt { "outcome_unknown" } else { "not_sent" };
                 stop(results, &all[sent..], [first, "not_sent"], error)
             }

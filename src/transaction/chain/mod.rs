@@ -187,6 +187,11 @@ pub(crate) trait SignedTransaction: Any + Send + Sync {
 
     fn id(&self) -> String;
 
+    /// The ids of the transactions that the payload holds before this one.
+    fn earlier_ids(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     /// Whether `id`, from a document or a node, names this transaction.
     fn has_id(&self, id: &str) -> bool {
         self.id() == id

@@ -85,15 +85,16 @@ impl Signed {
         let signed = chain.0.read_signed(payload, &envelope).or_at("payload")?;
         let mut derived = signed.transaction.extras();
         derived.extend(signed.signature_member());
-        envelope.confirm(&signed.head(), &derived, &["id", "payload"])?;
+        envelope.confirm(&signed.head(), &derived, &["id", "payload", "earlier"])?;
         if envelope.fields.get("id")?.is_some_and(|id| !signed.has_id(id)) {
             return Err(disagreement("id"));
         }
-        let tag = Tag::read(&envelope.fields)?;
+        let tag = Tag::read_signed(&envelope.fields, signed.transaction.earlier_ids().len())?;
         Ok(Self { key_was_named: envelope.public_key.is_some(), tag, ..signed })
     }
 
     /// Joins signed transactions into one payload, which PascalCoin's nodes take in one call.
+    /// Its id, reference and row are those of the last, and [`Self::payments`] gives each its own.
     ///
     /// # Errors
     /// When there are none, their chain has no such payload, or an account's nonces do not follow
@@ -104,7 +105,8 @@ impl Signed {
         if transactions.iter().any(|signed| signed.chain() != chain) {
             return Err(Error::conflict("is not that of the first", "pack each apart").at("chain"));
         }
-        chain.0.pack(transactions)
+        let parts = transactions.iter().map(|it| (&it.tag, it.transaction.earlier_ids().len()));
+        Ok(Self { tag: Tag::of_pack(parts), ..chain.0.pack(transactions)? })
     }
 
     /// The signed document.
@@ -166,6 +168,13 @@ impl Signed {
         self.tag.row
     }
 
+    /// The id and the row of each transaction in the payload, in order.
+    pub(crate) fn parts(&self) -> Vec<(String, Option<u64>)> {
+        let rows = self.tag.earlier.iter().map(|tag| tag.row).chain(core::iter::repeat(None));
+        let earlier = self.transaction.earlier_ids().into_iter().zip(rows);
+        earlier.chain([(self.id(), self.row())]).collect()
+    }
+
     pub(crate) fn has_id(&self, id: &str) -> bool {
         self.transaction.has_id(id)
     }
@@ -180,6 +189,9 @@ impl Signed {
         let legend = Legend { abi: self.abi.clone(), ..Legend::default() };
         let mut review = self.transaction.review_with(&legend);
         review.reference.clone_from(&self.tag.reference);
+        for (earlier, tag) in review.earlier.iter_mut().zip(&self.tag.earlier) {
+            earlier.reference.clone_from(&tag.reference);
+        }
         review.finished(self.chain().facts())
     }
 

@@ -132,6 +132,9 @@ fn name_in(all: &[Signed], index: usize) -> String {
     let to = first.and_then(|it| it.to).map(|to| format!(" to {to}"));
     let line =
         if all.len() > 1 { format!(" (line {} of the file)", index + 1) } else { String::new() };
+    if !review.earlier.is_empty() {
+        return format!("the pack of {} operations{line}", review.earlier.len() + 1);
+    }
     let own_name = match (all[index].reference(), all[index].row()) {
         (Some(reference), _) => format!(", with the reference {}", Quoted(reference)),
         (None, Some(row)) => format!(", from row {row} of the sheet"),

@@ -61,6 +61,11 @@ impl State {
             Self::NonceUsed => "nonce_used",
         }
     }
+
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        let all = [Self::Unknown, Self::Pending, Self::Confirmed, Self::Failed, Self::NonceUsed];
+        all.into_iter().find(|state| state.name() == name)
+    }
 }
 
 /// What a node says of a transaction.

@@ -145,6 +145,27 @@ fn a_pack_is_the_operations_in_one_payload() {
 }
 
 #[test]
+fn a_pack_keeps_what_each_payment_is_known_by() {
+    let (desk, template) = (Desk::new(), example("pascalcoin"));
+    let known_by = |payment: &Value| ["reference", "row", "id"].map(|name| payment[name].clone());
+    for rows in ["amount (PASC)\n1\n2\n\n3", "reference,amount (PASC)\nA,1\nB,2\n,3"] {
+        let apart = desk.pipe("inspect -", desk.batch(&template, rows, "").stdout).json_lines();
+        let packed = desk.batch(&template, rows, "--pack").json();
+        let review = desk.pipe("inspect -", packed.to_string()).json();
+        let payments = review["payments"].as_array().unwrap();
+        assert!(payments.iter().map(known_by).eq(apart.iter().map(known_by)), "{review}");
+    }
+    // The first release refuses a member that it does not know.
+    let plain = desk.batch(&template, "amount (PASC)\n1\n2", "--pack").json();
+    assert_eq!(json!([plain["$schema"], plain.get("earlier")]), json!(["coldsign:row:2,3", null]));
+
+    let mut packed = desk.batch(&template, "reference,amount (PASC)\nA,1\nB,2", "--pack").json();
+    assert_eq!(packed["earlier"], json!([{"reference": "A", "row": 2}]));
+    packed["earlier"] = json!([{"reference": "A"}, {"reference": "C"}]);
+    desk.pipe("inspect -", packed.to_string()).refused("`earlier`");
+}
+
+#[test]
 fn encrypted_messages_open_again() {
     let desk = Desk::new();
     desk.write("password", "open sesame");

@@ -98,6 +98,10 @@ impl SignedTransaction for SignedTx {
         self.payload.last.id()
     }
 
+    fn earlier_ids(&self) -> Vec<String> {
+        self.payload.earlier.iter().map(Op::id).collect()
+    }
+
     fn has_id(&self, id: &str) -> bool {
         is_same_id(&self.id(), id)
     }
