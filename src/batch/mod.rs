@@ -116,9 +116,9 @@ impl Batch {
         Self { is_packed: true, ..self }
     }
 
-    /// Stamps Erachain's rows a tenth of a second apart and not a millisecond, so that a long file
-    /// can be sent before its last rows expire. The rows are then other transactions than without
-    /// it, so never sign one sheet both ways. Other chains need no such choice, and ignore it.
+    /// Also moves Erachain's rows past the first 1,000 to later times where the template's time is
+    /// fixed and the row has no reference or key of its own. They are then other transactions than
+    /// without it, so never sign one sheet both ways. All other rows are spread unasked.
     pub fn spreading(self) -> Self {
         Self { is_spread: true, ..self }
     }
@@ -172,7 +172,7 @@ impl Batch {
     /// [`Self::review`] does.
     ///
     /// Each account's nonces, or Erachain's milliseconds, count up from the template's, and
-    /// ADAMANT's messages and states are spread over later slots. `context` gives the key. The
+    /// rows that one window cannot carry are given later times. `context` gives the key. The
     /// batch adds the system's randomness, and its clock, which is read once.
     ///
     /// # Errors
@@ -226,14 +226,16 @@ impl Batch {
             Unsigned::from_request(request, context)
         };
         let (mut counters, mut stagger) =
-            (Counters::new(template, self.is_spread), Stagger::new(template));
+            (Counters::new(template), Stagger::new(template, self.is_spread));
         let items = rows.map(|row| {
             let mut row = row?;
             let reference = row.get("reference").and_then(Json::as_str);
             let first = reference.map(&recall).transpose()?.flatten().map(Box::new);
             let key = row.key.as_ref().map(|picked| picked.key.clone());
-            counters.place(&mut row, first.as_deref(), |request| build(request, key.as_deref()))?;
-            stagger.place(&mut row);
+            let earliest = stagger.earliest(&mut row);
+            counters.place(&mut row, first.as_deref(), earliest, |request| {
+                build(request, key.as_deref())
+            })?;
             let weight = template.weight(&row);
             Ok(((row, first), weight))
         });

@@ -4,7 +4,6 @@ use super::template::{Row, Template};
 use crate::prelude::*;
 use crate::transaction::chain::Pace;
 use crate::transaction::review::Validity;
-use crate::values::json::{FromJson, Json};
 use crate::values::time::Timestamp;
 
 const SPREAD: &str = "its `timestamp` is later than the template's, as one window cannot carry \
@@ -21,32 +20,37 @@ pub(super) struct Stagger<'a> {
     /// It is `None` if there is nothing to spread, or if the time is wrong, which the chain
     /// reports.
     plan: Option<(Pace, Timestamp)>,
+    /// Whether plain rows keep the times that the first release gave them. Moved, they would be
+    /// other transactions than a sheet's earlier run made.
+    keeps_plain_rows: bool,
     rows: i64,
 }
 
 impl<'a> Stagger<'a> {
-    pub(super) fn new(template: &'a Template) -> Self {
-        let start = template.get("timestamp").and_then(|time| match time.as_str() {
-            Some("now") => Some(template.now),
-            _ => Timestamp::from_json(time).ok(),
-        });
-        Self { template, plan: template.chain.facts().pace.zip(start), rows: 0 }
+    pub(super) fn new(template: &'a Template, is_asked_to_spread: bool) -> Self {
+        let plan = template.chain.facts().pace.zip(template.time);
+        let keeps_plain_rows = !is_asked_to_spread
+            && template.has_fixed_time
+            && plan.is_some_and(|(pace, _)| pace.keeps_fixed_times);
+        Self { template, plan, keeps_plain_rows, rows: 0 }
     }
 
-    /// Every row is counted, even one that keeps its own time.
-    pub(super) fn place(&mut self, row: &mut Row) {
-        let Some((pace, start)) = self.plan else { return };
+    /// Returns the earliest time for the next row, if that is after the template's. Every row is
+    /// counted, even one that keeps its own time.
+    pub(super) fn earliest(&mut self, row: &mut Row) -> Option<Timestamp> {
+        let (pace, start) = self.plan?;
         let periods = self.rows / pace.rows;
         self.rows += 1;
-        let is_spread = |kind: &str| pace.spread_types.contains(&kind);
-        if periods > 0
-            && self.template.type_of(row).is_some_and(|known| is_spread(known.name))
-            && row.get("timestamp").is_none()
+        let is_plain = || row.key.is_none() && row.get("reference").is_none();
+        if periods == 0
+            || (self.keeps_plain_rows && is_plain())
+            || row.get("timestamp").is_some()
+            || !(pace.expires)(self.template.type_of(row)?.name)
         {
-            let time = start.saturating_add_millis(periods.saturating_mul(pace.millis));
-            row.members.push(("timestamp".into(), Json::from(time.to_string())));
-            row.cautions.push(SPREAD);
+            return None;
         }
+        row.cautions.push(SPREAD);
+        Some(start.saturating_add_millis(periods.saturating_mul(pace.millis)))
     }
 }
 
@@ -82,8 +86,7 @@ impl Schedule {
             );
             return Err(Error::out_of_range(problem, mend).at("timestamp"));
         }
-        // Where no type is moved to a later slot by itself, the whole batch can be spread.
-        let warning = if pace.spread_types.is_empty() { TOO_MANY } else { TOO_LATE };
+        let warning = if pace.keeps_fixed_times { TOO_MANY } else { TOO_LATE };
         Ok((turn >= until.unix_millis()).then_some(warning))
     }
 }

@@ -51,12 +51,14 @@ pub(super) fn stated(
     Some(place.at(name))
 }
 
+fn time_member(time: Timestamp) -> (Text, Json) {
+    ("timestamp".into(), time.to_string().into())
+}
+
 /// The next place of each account.
 pub(super) struct Counters<'a> {
     template: &'a Template,
     sequence: Sequence,
-    /// How far a place is from the one before it.
-    step: i128,
     next: Vec<Option<i128>>,
     /// Where rows with new references go, once a row has shown that the sheet was signed before.
     /// The rows below them may hold the places that they would get by counting.
@@ -68,16 +70,13 @@ pub(super) struct Counters<'a> {
 }
 
 impl<'a> Counters<'a> {
-    /// With `is_spread`, milliseconds count up as fast as the rows can be sent, and not by one.
-    pub(super) fn new(template: &'a Template, is_spread: bool) -> Self {
+    pub(super) fn new(template: &'a Template) -> Self {
         let (by_account, by_spelling) = (BTreeMap::new(), BTreeMap::new());
         let sequence = template.chain.facts().sequence;
-        let pace = template.chain.facts().pace;
-        let pace = pace.filter(|_| is_spread && sequence == Sequence::Millisecond);
         Self {
             template,
             sequence,
-            step: pace.map_or(1, |pace| (pace.millis / pace.rows).into()),
+
             next: Vec::new(),
             spare: BTreeMap::new(),
             network: None,
@@ -87,14 +86,18 @@ impl<'a> Counters<'a> {
     }
 
     /// Gives the row the place after its account's highest so far, unless it states its own or
-    /// its reference has one, which is that of `first`.
+    /// its reference has one, which is that of `first`. A time is not before `earliest`.
     pub(super) fn place(
         &mut self,
         row: &mut Row,
         first: Option<&First>,
+        earliest: Option<Timestamp>,
         build: impl Fn(&Json) -> Result<Unsigned>,
     ) -> Result<()> {
-        let Some(name) = fields(self.sequence).next() else { return Ok(()) };
+        let Some(name) = fields(self.sequence).next() else {
+            row.members.extend(earliest.map(time_member));
+            return Ok(());
+        };
         if self.template.type_of(row).and_then(|known| template::field(known, name)).is_none() {
             return Ok(());
         }
@@ -108,10 +111,11 @@ impl<'a> Counters<'a> {
         };
         let (kept, next) =
             (first.and_then(|first| self.kept(first, counter)), &mut self.next[counter]);
+        *next = (*next).max(earliest.map(|time| time.unix_millis().into()));
         if let Some((place, highest)) = kept {
-            *next = (*next).max(Some(place + self.step));
+            *next = (*next).max(Some(place + 1));
             let spare = self.spare.entry(counter).or_default();
-            *spare = (*spare).max(highest + self.step);
+            *spare = (*spare).max(highest + 1);
             row.members.retain(|(name, _)| fields(self.sequence).all(|field| field != name));
             row.members.push(self.member(place));
             return Ok(());
@@ -119,12 +123,12 @@ impl<'a> Counters<'a> {
         let spare = self.spare.get_mut(&counter).filter(|_| row.get("reference").is_some());
         match (own, *next) {
             (None, Some(place)) if let Some(spare) = spare.filter(|spare| **spare > place) => {
-                let place = core::mem::replace(spare, *spare + self.step);
+                let place = core::mem::replace(spare, *spare + 1);
                 row.members.push(self.member(place));
             }
-            (Some(Ok(own)), _) => *next = (*next).max(Some(own + self.step)),
+            (Some(Ok(own)), _) => *next = (*next).max(Some(own + 1)),
             (None, Some(place)) => {
-                *next = Some(place + self.step);
+                *next = Some(place + 1);
                 row.members.push(self.member(place));
             }
             // The chain says what is wrong.
@@ -145,8 +149,7 @@ impl<'a> Counters<'a> {
 
     fn member(&self, place: i128) -> (Text, Json) {
         if self.sequence == Sequence::Millisecond {
-            let time = Timestamp::from_unix_millis(place.try_into().unwrap_or(i64::MAX));
-            return ("timestamp".into(), time.to_string().into());
+            return time_member(Timestamp::from_unix_millis(place.try_into().unwrap_or(i64::MAX)));
         }
         ("nonce".into(), place.unsigned_abs().into())
     }

@@ -94,6 +94,9 @@ pub struct Template {
     pub(super) chain: AnyChain,
     /// What `"now"` means, throughout the batch.
     pub(super) now: Timestamp,
+    /// Its `timestamp`, if it has one that can be read.
+    pub(super) time: Option<Timestamp>,
+    pub(super) has_fixed_time: bool,
     /// Where each account's sequence starts.
     pub(super) start: Option<i128>,
     definition: Option<&'static RequestType>,
@@ -127,7 +130,19 @@ impl Template {
         });
         let shared = |name: &'static str| Some((name.into(), json.get(name)?.clone()));
         let members = names.into_iter().filter_map(shared).collect();
-        Ok(Self { chain, now, start, definition, members, weight: weight(json) })
+        let has_fixed_time = json.get("timestamp").and_then(Json::as_str) != Some("now");
+        let time =
+            if has_fixed_time { fields.get("timestamp").unwrap_or_default() } else { Some(now) };
+        Ok(Self {
+            chain,
+            now,
+            time,
+            has_fixed_time,
+            start,
+            definition,
+            members,
+            weight: weight(json),
+        })
     }
 
     /// Its chain.

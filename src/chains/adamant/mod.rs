@@ -84,7 +84,12 @@ const FACTS: Facts = Facts {
     fee_guard: None,
     sequence: Sequence::Unordered,
     // A block takes 25 transactions.
-    pace: Some(Pace { rows: 25, millis: 5000, spread_types: rules::EXPIRING_TYPES }),
+    pace: Some(Pace {
+        rows: 25,
+        millis: 5000,
+        expires: |kind| rules::EXPIRING_TYPES.contains(&kind),
+        keeps_fixed_times: false,
+    }),
     sender_fields: &["from"],
     carried_fields: &[],
     packs: false,

@@ -88,7 +88,7 @@ const FACTS: Facts = Facts {
     fee_guard: None,
     sequence: Sequence::Millisecond,
     // This is the rate of one call at a time over an ordinary connection.
-    pace: Some(Pace { rows: 10, millis: 1000, spread_types: &[] }),
+    pace: Some(Pace { rows: 1000, millis: 100_000, expires: |_| true, keeps_fixed_times: true }),
     sender_fields: &["from"],
     carried_fields: &[transaction::TELEGRAM],
     packs: false,

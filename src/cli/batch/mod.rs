@@ -45,8 +45,8 @@ pub(super) struct Batch {
     /// Join PascalCoin operations into one signed document, with one rawoperations
     #[arg(long)]
     pack: bool,
-    /// Stamp Erachain's rows 100 ms apart, so that over 1,500 can be sent in time. They are then
-    /// other transactions: never sign one sheet both with this and without
+    /// Move Erachain's rows past the first 1,000 to later times, although the template's is fixed.
+    /// They are then other transactions: never sign one sheet both with this and without
     #[arg(long, requires = "template")]
     spread: bool,
     /// How many threads to use; by default, one for each core

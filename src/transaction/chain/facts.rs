@@ -89,6 +89,9 @@ pub(crate) enum Sequence {
 pub(crate) struct Pace {
     pub rows: i64,
     pub millis: i64,
-    /// The types whose `timestamp` a batch moves on, so that no window gets more than that.
-    pub spread_types: &'static [&'static str],
+    /// Whether a type has a window. A batch moves those on, so that no window gets more rows.
+    pub expires: fn(&str) -> bool,
+    /// Whether a quick link can beat this pace. A sheet with a fixed time then stays as the first
+    /// release signed it, unless the user asks.
+    pub keeps_fixed_times: bool,
 }

@@ -68,14 +68,26 @@ fn a_row_whose_turn_comes_too_late_is_named() {
 }
 
 #[test]
-fn a_long_erachain_sheet_is_spread_on_request() {
-    let (desk, rows) = (Desk::new(), "amount\n".to_owned() + &"1\n".repeat(2000));
-    let run = desk.batch(&example("erachain"), rows, "--no-self-check --spread").done();
-    assert!(!run.stderr.contains("expire"), "{run:?}");
-    let millis = |line: &Value| {
-        let signed = coldsign::Signed::from_document(&line.to_string().parse().unwrap()).unwrap();
-        signed.review().nonces[0].value
-    };
-    let times: Vec<u64> = run.json_lines().iter().map(millis).collect();
-    assert!(times.len() == 2000 && times.windows(2).all(|pair| pair[1] - pair[0] == 100));
+fn a_long_erachain_sheet_is_spread_unless_the_first_release_could_have_signed_it() {
+    let (desk, fixed) = (Desk::new(), example("erachain"));
+    let plain = "amount\n".to_owned() + &"1\n".repeat(2001);
+    let named =
+        (0..2001).fold("reference\n".to_owned(), |rows, n| rows + "R" + &n.to_string() + "\n");
+    let now = with(&fixed, &json!({"timestamp": "now"}));
+    let spread = [999, 100_000, 100_999, 200_000];
+    for (template, rows, option, delays) in [
+        (&now, &plain, "", spread),
+        (&fixed, &named, "", spread),
+        (&fixed, &plain, "--spread", spread),
+        (&fixed, &plain, "", [999, 1000, 1999, 2000]),
+    ] {
+        let run = desk.batch(template, rows, &format!("--no-self-check {option}")).done();
+        assert_eq!(run.stderr.contains("may expire"), delays != spread, "{}", run.stderr);
+        let lines: Vec<&str> = run.stdout.lines().collect();
+        let millis = |row: usize| {
+            let signed = coldsign::Signed::from_document(&lines[row].parse().unwrap()).unwrap();
+            signed.review().nonces[0].value
+        };
+        assert_eq!([999, 1000, 1999, 2000].map(|row| millis(row) - millis(0)), delays);
+    }
 }
