@@ -100,8 +100,12 @@ impl Default for Batch {
 impl Batch {
     /// A batch that uses every core.
     pub fn new() -> Self {
-        let jobs = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-        Self { jobs, is_packed: false, is_spread: false, numbers_rows: false }
+        Self {
+            jobs: pipeline::all_cores(),
+            is_packed: false,
+            is_spread: false,
+            numbers_rows: false,
+        }
     }
 
     /// Uses that many threads, the caller's among them, up to [`limits::JOBS`].

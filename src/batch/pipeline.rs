@@ -50,6 +50,11 @@ struct Waiting<D, F> {
     position: Position<F>,
 }
 
+/// One thread for each core.
+pub(crate) fn all_cores() -> NonZeroUsize {
+    thread::available_parallelism().unwrap_or(NonZeroUsize::MIN)
+}
+
 /// Passes each of `chunks` through `work`, in parallel, and then to `finish`, in order. Each chunk
 /// comes with its size, roughly, in bytes.
 pub(crate) fn run<C: Send, D, E: Send>(

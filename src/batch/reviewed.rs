@@ -3,6 +3,7 @@
 use core::fmt;
 use core::num::NonZeroUsize;
 
+use super::first_pass::CHUNK_ROWS;
 use super::picked::PickedKeys;
 use super::spool::{Spool, Stored};
 use super::{Summary, pipeline};
@@ -89,11 +90,13 @@ impl Reviewed {
     /// elsewhere or is `async`. An item is an error if the temporary file failed or was altered.
     pub fn into_transactions(self) -> impl Iterator<Item = Result<(u64, Unsigned)>> + Send + use<> {
         let Self { series, spool, .. } = self;
-        let read = move |(stored, _): (Result<Stored>, usize)| stored?.transactions(&series);
-        spool.into_blocks().map(read).flat_map(|block| match block {
-            Ok((rows, run)) => rows.into_iter().zip(run).map(Ok).collect(),
-            Err(error) => vec![Err(error)],
-        })
+        let read = move |(stored, _): (Result<Stored>, usize)| -> Result<Vec<_>> {
+            Ok(stored?.rows(&series)?.map(|(row, decode)| Ok((row, decode()?))).collect())
+        };
+        spool
+            .into_blocks()
+            .map(read)
+            .flat_map(|block| block.unwrap_or_else(|error| vec![Err(error)]))
     }
 
     fn each<'k, E: From<Error> + Send>(
@@ -137,7 +140,12 @@ impl Reviewed {
         mut take: impl FnMut(R) -> Result<(), E> + Send,
     ) -> Result<(), E> {
         let work = |stored: Result<Stored>| {
-            let (rows, run) = stored?.transactions(&self.series)?;
+            let (mut rows, mut run) =
+                (Vec::with_capacity(CHUNK_ROWS), Vec::with_capacity(CHUNK_ROWS));
+            for (row, decode) in stored?.rows(&self.series)? {
+                rows.push(row);
+                run.push(decode()?);
+            }
             work(&run).map_err(|(place, error)| error.in_row(rows[place]))
         };
         pipeline::run(self.jobs, self.spool.into_blocks(), work, |run: Result<R>| take(run?))

@@ -5,7 +5,6 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use sha2::{Digest, Sha256};
 use tempfile::SpooledTempFile;
 
-use super::first_pass::CHUNK_ROWS;
 use super::limits::{self, BYTES};
 use crate::prelude::*;
 use crate::transaction::document::{Series, Unsigned};
@@ -42,31 +41,30 @@ pub(super) struct Stored {
 }
 
 impl Stored {
-    /// The numbers of its rows, and their transactions.
-    pub(super) fn transactions(&self, series: &Series) -> Result<(Vec<u64>, Vec<Unsigned>)> {
+    /// The rows, each with its transaction, which is decoded only when it is asked for.
+    pub(super) fn rows<'a>(
+        &'a self,
+        series: &'a Series,
+    ) -> Result<impl Iterator<Item = (u64, impl FnOnce() -> Result<Unsigned> + 'a)>> {
         if self.block.digest() != self.digest {
             let problem = "the temporary file changed after the review";
             return Err(Error::new(ErrorKind::Io, problem, "check this machine and its disk"));
         }
         let mut rest = self.block.0.as_slice();
-        let next = || {
+        Ok(core::iter::from_fn(move || {
             let row = u64::from(u32::from_le_bytes(take_array(&mut rest)?));
             let (signing_bytes, carried) = (take_part(&mut rest)?, take_part(&mut rest)?);
             let key = take_part(&mut rest)?;
-            let carried = match carried {
-                [] => Ok(Json::Object(Vec::new())),
-                text => String::from_utf8_lossy(text).parse(),
+            let decode = move || {
+                let carried = match carried {
+                    [] => Ok(Json::Object(Vec::new())),
+                    text => String::from_utf8_lossy(text).parse(),
+                };
+                let read = carried.and_then(|it| series.read(row, signing_bytes, &it, key));
+                read.map_err(|error| error.in_row(row))
             };
-            let read = carried.and_then(|carried| series.read(row, signing_bytes, &carried, key));
-            Some(read.map(|unsigned| (row, unsigned)).map_err(|error| error.in_row(row)))
-        };
-        let (mut rows, mut run) = (Vec::with_capacity(CHUNK_ROWS), Vec::with_capacity(CHUNK_ROWS));
-        for read in core::iter::from_fn(next) {
-            let (row, unsigned) = read?;
-            rows.push(row);
-            run.push(unsigned);
-        }
-        Ok((rows, run))
+            Some((row, decode))
+        }))
     }
 }
 
@@ -120,12 +118,9 @@ impl Spool {
     pub(super) fn find(&mut self, row: u32, series: &Series) -> Result<Option<Unsigned>> {
         let place = self.index.partition_point(|entry| entry.last_row < row);
         let Some(entry) = self.index.get(place) else { return Ok(None) };
-        let (rows, run) = entry.read(&mut self.file)?.transactions(series)?;
-        Ok(rows
-            .into_iter()
-            .zip(run)
-            .find(|(number, _)| *number == u64::from(row))
-            .map(|found| found.1))
+        let stored = entry.read(&mut self.file)?;
+        let found = stored.rows(series)?.find(|(number, _)| *number == u64::from(row));
+        found.map(|(_, decode)| decode()).transpose()
     }
 }
 

@@ -1,6 +1,5 @@
 //! Reading a file of JSON: one value, or one a line.
 
-use core::num::NonZeroUsize;
 use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
@@ -160,7 +159,10 @@ impl Documents {
     }
 
     fn next_text(&mut self) -> Result<Option<(u64, String)>> {
-        self.ahead.pop().map_or_else(|| self.next_line(), |ahead| Ok(Some(ahead)))
+        let next = self.ahead.pop().map_or_else(|| self.next_line(), |ahead| Ok(Some(ahead)))?;
+        let left = self.bytes_left.checked_sub(next.as_ref().map_or(0, |(_, text)| text.len()));
+        self.bytes_left = left.ok_or_else(|| input::too_large(&self.name, DOCUMENT_BYTES))?;
+        Ok(next)
     }
 
     pub(super) fn is_many(&self) -> bool {
@@ -190,13 +192,15 @@ impl Documents {
         if !self.is_many {
             return self.each(|text| visit(work(text)?));
         }
-        let jobs = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+
         let work = |line: Line| {
             line.and_then(|(number, text)| work(&text).map_err(|error| error.in_line(number)))
         };
         let shares = core::iter::from_fn(|| self.next_share());
         let work = |share: Vec<Line>| share.into_iter().map(work).collect::<Vec<_>>();
-        pipeline::run(jobs, shares, work, |done| done.into_iter().try_for_each(|it| visit(it?)))
+        pipeline::run(pipeline::all_cores(), shares, work, |done| {
+            done.into_iter().try_for_each(|it| visit(it?))
+        })
     }
 
     /// The next lines for one thread, and their size. An error ends them.
@@ -217,8 +221,6 @@ impl Documents {
     pub(super) fn each(mut self, mut visit: impl FnMut(&str) -> Result<()>) -> Result<()> {
         loop {
             let Some((number, text)) = self.next_text()? else { return Ok(()) };
-            let left = self.bytes_left.checked_sub(text.len());
-            self.bytes_left = left.ok_or_else(|| input::too_large(&self.name, DOCUMENT_BYTES))?;
             visit(&text)
                 .map_err(|error| if self.is_many { error.in_line(number) } else { error })?;
         }

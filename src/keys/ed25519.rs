@@ -3,6 +3,8 @@
 use ed25519_dalek::{Signature, SigningKey, VerifyingKey};
 use zeroize::Zeroizing;
 
+#[cfg(feature = "batch")]
+use super::group::Unverified;
 use super::{Backend, Canonical, Curve, KeyPair, PublicKey, Scheme, SecretKey, SharedSecret};
 use crate::prelude::*;
 
@@ -34,24 +36,25 @@ impl Backend for Ed25519 {
         };
         check().is_ok()
     }
+}
 
-    #[cfg(feature = "batch")]
-    fn verify_group(&self, unverified: &[super::Unverified<'_>]) -> bool {
-        let check = |unverified: &[super::Unverified<'_>]| {
-            let (mut keys, mut signatures) = (Vec::<VerifyingKey>::new(), Vec::new());
-            for one in unverified {
-                // Decoding a key takes a square root, and most groups have one key.
-                let point = one.key.as_bytes();
-                let same = keys.last().copied().filter(|last| last.as_bytes() == point);
-                keys.push(same.map_or_else(|| VerifyingKey::try_from(point), Ok)?);
-                signatures.push(Signature::from_slice(&one.signature)?);
-            }
-            let messages: Vec<&[u8]> = unverified.iter().map(|one| one.message).collect();
-            ed25519_dalek::verify_batch(&messages, &signatures, &keys)
-        };
-        // At 95 signatures the crate switches to a method that is quicker only for many hundreds.
-        unverified.chunks(64).all(|some| check(some).is_ok())
-    }
+/// Verifies all of these at once. It is not strict, so it is only for signatures that we made.
+#[cfg(feature = "batch")]
+pub(super) fn verify_group(unverified: &[Unverified<'_>]) -> bool {
+    let check = |unverified: &[Unverified<'_>]| {
+        let (mut keys, mut signatures) = (Vec::<VerifyingKey>::new(), Vec::new());
+        for one in unverified {
+            // Decoding a key takes a square root, and most groups have one key.
+            let point = one.key.as_bytes();
+            let same = keys.last().copied().filter(|last| last.as_bytes() == point);
+            keys.push(same.map_or_else(|| VerifyingKey::try_from(point), Ok)?);
+            signatures.push(Signature::from_slice(&one.signature)?);
+        }
+        let messages: Vec<&[u8]> = unverified.iter().map(|one| one.message).collect();
+        ed25519_dalek::verify_batch(&messages, &signatures, &keys)
+    };
+    // At 95 signatures the crate switches to a method that is quicker only for many hundreds.
+    unverified.chunks(64).all(|some| check(some).is_ok())
 }
 
 struct Seed {

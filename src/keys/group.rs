@@ -1,6 +1,6 @@
 //! The self-check of many signatures at once.
 
-use super::{Canonical, Curve, PublicKey, Scheme, Signature};
+use super::{Canonical, PublicKey, Scheme, Signature};
 use crate::prelude::*;
 
 /// A signature of ours that has not been verified yet.
@@ -8,7 +8,7 @@ pub(super) struct Unverified<'a> {
     pub key: &'a PublicKey,
     pub message: &'a [u8],
     pub signature: [u8; 64],
-    /// How many signatures the group took before this one.
+    /// The caller's number for it.
     place: usize,
 }
 
@@ -18,7 +18,6 @@ pub(super) struct Unverified<'a> {
 #[must_use]
 pub(crate) struct Group<'a> {
     unverified: Vec<Unverified<'a>>,
-    taken: usize,
 }
 
 impl<'a> Group<'a> {
@@ -26,13 +25,12 @@ impl<'a> Group<'a> {
     /// has passed. A signature that was made elsewhere is verified now, and strictly.
     pub(crate) fn take(
         &mut self,
+        place: usize,
         signature: Signature,
         key: &'a PublicKey,
         scheme: Scheme,
         message: &'a [u8],
     ) -> Result<Canonical> {
-        let place = self.taken;
-        self.taken += 1;
         if scheme != Scheme::Ed25519 {
             return signature.verified(key, scheme, message);
         }
@@ -52,7 +50,8 @@ impl<'a> Group<'a> {
 
     /// Verifies all that were put off. The error is the place of the first invalid signature.
     pub(crate) fn verify(self) -> Result<(), usize> {
-        if Curve::Ed25519.backend().is_ok_and(|backend| backend.verify_group(&self.unverified)) {
+        #[cfg(feature = "_ed25519")]
+        if super::ed25519::verify_group(&self.unverified) {
             return Ok(());
         }
         let fails = |it: &&Unverified<'_>| {
@@ -65,7 +64,7 @@ impl<'a> Group<'a> {
 #[cfg(all(test, feature = "_ed25519"))]
 mod tests {
     use super::*;
-    use crate::keys::{SecretKey, Signer};
+    use crate::keys::{Curve, SecretKey, Signer, ed25519};
 
     const ED25519: Scheme = Scheme::Ed25519;
 
@@ -86,13 +85,13 @@ mod tests {
                     0 => Signature::from_bytes(&bytes),
                     _ => Signature::made_here(Canonical::new(bytes), key, ED25519, message),
                 };
-                group.take(made, key, ED25519, message).unwrap();
+                group.take(place, made, key, ED25519, message).unwrap();
             }
             group
         };
         let sound = group(None);
         assert_eq!(sound.unverified.len(), 5);
-        assert!(Curve::Ed25519.backend().unwrap().verify_group(&sound.unverified));
+        assert!(ed25519::verify_group(&sound.unverified));
         assert_eq!(sound.verify(), Ok(()));
         for byte in 0..64 {
             let place = 1 + byte % 5;
@@ -105,7 +104,9 @@ mod tests {
         let signer = SecretKey::from_bytes(Curve::Ed25519, &[7; 32]).unwrap();
         let of_others = signer.sign(ED25519, b"other bytes").unwrap();
         for signature in [Signature::from_bytes(of_others.as_bytes()), of_others] {
-            assert!(Group::default().take(signature, signer.public_key(), ED25519, b"").is_err());
+            assert!(
+                Group::default().take(0, signature, signer.public_key(), ED25519, b"").is_err()
+            );
         }
     }
 }

@@ -27,8 +27,6 @@ use core::fmt;
 
 #[cfg(feature = "batch")]
 pub(crate) use self::group::Group;
-#[cfg(feature = "batch")]
-use self::group::Unverified;
 pub use self::public_key::PublicKey;
 pub use self::secret_key::SecretKey;
 pub use self::signature::Signature;
@@ -174,13 +172,6 @@ trait Backend: Sync {
 
     /// Whether the signature is valid. ECDSA takes either S.
     fn verify(&self, point: &[u8], scheme: Scheme, message: &[u8], signature: &[u8]) -> bool;
-
-    /// Verifies all of these at once, or returns false if the curve has no quick way to do so. It
-    /// need not be strict, so it is only for signatures that we made.
-    #[cfg(feature = "batch")]
-    fn verify_group(&self, _unverified: &[Unverified<'_>]) -> bool {
-        false
-    }
 
     fn blind(&self, _entropy: &mut dyn Entropy) -> Result<()> {
         Ok(())

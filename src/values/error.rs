@@ -250,6 +250,12 @@ impl Error {
         Self::new(ErrorKind::Io, format!("cannot {what}: {cause}"), mend).with_source(cause)
     }
 
+    /// Refuses to sign bytes that hold `what`, which no request makes.
+    pub(crate) fn never_built(what: &str) -> Self {
+        let problem = format!("it has {what}, which coldsign reads but does not sign");
+        Self::unsupported(problem, "build it again from a request")
+    }
+
     pub(crate) fn needs_feature(what: &str, feature: &str) -> Self {
         Self::unsupported(
             format!("{what} needs the `{feature}` feature, which this build lacks"),

@@ -50,7 +50,9 @@ fn check_action(action: &Action, from: Address, signer: Option<&PublicKey>) -> R
             }
             check_amount(*amount, 1)
         }
-        Action::ChangeKey { account, .. } if *account == Some(from) => Err(never_built()),
+        Action::ChangeKey { account, .. } if *account == Some(from) => {
+            Err(Error::never_built("the signer's own account as another's"))
+        }
         Action::ChangeKey { key, .. } => check_new_key(key, signer),
         Action::List(listing) => check_listing(listing, signer),
         Action::Delist { .. } => Ok(()),
@@ -60,7 +62,7 @@ fn check_action(action: &Action, from: Address, signer: Option<&PublicKey>) -> R
             if !(price.is_zero() && seller == account) {
                 check_price(*price, *seller, *account, ["price", "seller_account"])?;
             }
-            check_new_key(&key.ok_or_else(never_built)?, None)
+            check_new_key(&key.ok_or_else(|| Error::never_built("an unusable new key"))?, None)
         }
         Action::ChangeInfo { change, .. } => check_change(change),
         Action::Data(data) => check_amount(data.amount, 0),
@@ -75,13 +77,9 @@ fn check_listing(listing: &Listing, signer: Option<&PublicKey>) -> Result<()> {
         }
         Offer::CoinSwap if key.is_none() => check_price(price, seller, account, ["amount", "to"])?,
         Offer::AccountSwap if key.is_some() && price.is_zero() && seller == account => {}
-        _ => return Err(never_built()),
+        _ => return Err(Error::never_built("an unusual form")),
     }
     key.map_or(Ok(()), |key| check_new_key(&key, signer))
-}
-
-fn never_built() -> Error {
-    Error::unsupported("no request builds such an operation", "build it again from a request")
 }
 
 fn check_price(price: Amount, seller: Address, account: Address, fields: [&str; 2]) -> Result<()> {

@@ -248,7 +248,9 @@ impl Unsigned {
         for (place, one) in all.iter().enumerate() {
             let made = signer_of(one)
                 .and_then(|signer| one.ask(signer))
-                .and_then(|made| group.take(made, one.public_key(), one.scheme(), one.to_sign()))
+                .and_then(|made| {
+                    group.take(place, made, one.public_key(), one.scheme(), one.to_sign())
+                })
                 .and_then(|signature| one.signed_with(signature));
             signed.push(made.map_err(|error| (place, error))?);
         }

@@ -67,14 +67,15 @@ pub(super) fn check_action(node: &Node, draft: &mut Draft) -> Reply<()> {
     else {
         return Ok(());
     };
-    let (account, [amount]) = (if *action == "lend" { from } else { Some(*to) }, &amounts[..])
-    else {
+    let giver = match *action {
+        "lend" => from,
+        "reclaim" | "hold" => Some(*to),
+        _ => None,
+    };
+    let (Some(giver), [amount]) = (giver.filter(|it| it.is_known()), &amounts[..]) else {
         return Ok(());
     };
-    let Some(account) = account.filter(|it| it.is_known() && *action != "spend") else {
-        return Ok(());
-    };
-    let Some(stock) = stock(node, account, key_of(&amount.asset)?)? else { return Ok(()) };
+    let Some(stock) = stock(node, giver, key_of(&amount.asset)?)? else { return Ok(()) };
     let of_asset = |value| Quantity::new(value, amount.asset.clone());
     let lacks = |has, place| {
         format!("`amount`: {to} has {} {place}, and this takes {amount} from it", of_asset(has))

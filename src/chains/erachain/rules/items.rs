@@ -4,7 +4,7 @@
 //! claims, 51 to 119 for inside claims, and 123 to 129 for accounting. Not every number in those
 //! ranges exists.
 
-use super::{LONGEST_LINE, check_date, check_range, check_size, longest_data, never_built};
+use super::{LONGEST_LINE, check_date, check_range, check_size, longest_data};
 use crate::chains::erachain::amount::{LARGEST, MOST_DECIMALS};
 use crate::chains::erachain::transaction::Tx;
 use crate::chains::erachain::transaction::item::{
@@ -25,7 +25,7 @@ pub(super) fn check(issue: &Issue, tx: &Tx) -> Result<()> {
     let highest_subtype = if matches!(class, Class::Status) { MARKED } else { 0 };
     let is_usual = issue.kind == class.kind() && issue.subtype <= highest_subtype;
     if !is_usual || issue.other_maker.is_some() || !issue.settings.is_empty() {
-        return Err(never_built("an unusual kind, settings or another maker"));
+        return Err(Error::never_built("an unusual kind, settings or another maker"));
     }
     check_name(item, class).at("name")?;
     match class {
@@ -33,7 +33,9 @@ pub(super) fn check(issue: &Issue, tx: &Tx) -> Result<()> {
         Class::Series(Series { copies, ignored: Series::USUAL, .. }) => {
             check_range(*copies, COPIES).at("quantity")?;
         }
-        Class::Series(_) => return Err(never_built("a series of another type or with decimals")),
+        Class::Series(_) => {
+            return Err(Error::never_built("a series of another type or with decimals"));
+        }
         Class::Imprint | Class::Template | Class::Status => {}
         Class::Person(person) => check_person(person, item, tx)?,
         Class::Union { founded, parent } => {

@@ -71,7 +71,7 @@ pub(super) fn check(tx: &Tx) -> Result<()> {
         Body::Issue(issue) => items::check(issue, tx)?,
     }
     if tx.header != tx.body.header() || tx.flags != 0 || tx.link.is_some() {
-        return Err(never_built("a version, flags or a link"));
+        return Err(Error::never_built("a version, flags or a link"));
     }
     Ok(())
 }
@@ -124,10 +124,5 @@ fn check_size(bytes: impl AsRef<[u8]>, longest: usize) -> Result<()> {
 /// Checks a text field. The node takes any bytes there, but we sign only UTF-8.
 fn check_text(bytes: &[u8], longest: usize) -> Result<()> {
     check_size(bytes, longest)?;
-    core::str::from_utf8(bytes).map(drop).map_err(|_| never_built("text that is not UTF-8"))
-}
-
-fn never_built(what: &str) -> Error {
-    let problem = format!("it has {what}, which coldsign reads but does not sign");
-    Error::unsupported(problem, "build it again from a request")
+    core::str::from_utf8(bytes).map(drop).map_err(|_| Error::never_built("text that is not UTF-8"))
 }

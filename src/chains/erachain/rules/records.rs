@@ -2,7 +2,6 @@
 
 use super::{
     LONGEST_LINE, check_date, check_key, check_range, check_size, check_text, longest_data,
-    never_built,
 };
 use crate::chains::erachain::transaction::note::MOST_RECIPIENTS;
 use crate::chains::erachain::transaction::wire::{LONGEST_SHORT, Length};
@@ -59,7 +58,7 @@ pub(super) fn check_status(status: &Status, network: Network) -> Result<()> {
     check_key(status.key).at("status")?;
     status
         .item_type_name()
-        .ok_or_else(|| never_built("an unknown kind of item"))
+        .ok_or_else(|| Error::never_built("an unknown kind of item"))
         .at("item_type")?;
     check_key(status.item).at("item")?;
     check_date(status.start).at("start")?;

@@ -1,6 +1,6 @@
 //! The rules for transfers, messages and orders.
 
-use super::{LONGEST_LINE, check_key, check_size, check_text, longest_data, never_built};
+use super::{LONGEST_LINE, check_key, check_size, check_text, longest_data};
 use crate::chains::erachain::amount::COIN_DECIMALS;
 use crate::chains::erachain::transaction::Tx;
 use crate::chains::erachain::transaction::send::Parcel;
@@ -19,7 +19,7 @@ pub(super) fn check_send(send: &Parcel, tx: &Tx) -> Result<()> {
         }
         check_amount(amount).at("amount")?;
         let (_, action) =
-            signs.action().ok_or_else(|| never_built("no known action").at("action"))?;
+            signs.action().ok_or_else(|| Error::never_built("no known action").at("action"))?;
         if send.to.key_hash() == tx.from.key_hash() && action != Action::Spend {
             return Err(Error::conflict("is the sender's own address", "give another").at("to"));
         }
@@ -38,7 +38,7 @@ fn check_data(Message { data, encrypted, is_text, .. }: &Message, longest: usize
         (0, 0) => check_size(data, longest),
         (0, 1) => check_text(data, longest),
         (1, 0 | 1) if encryption::is_ciphertext(data) => check_size(data, longest),
-        _ => Err(never_built("a message in an unknown form")),
+        _ => Err(Error::never_built("a message in an unknown form")),
     }
 }
 
@@ -58,7 +58,7 @@ pub(super) fn check_amount(amount: Amount) -> Result<()> {
         return Err(Error::out_of_range("is zero", "give more than that"));
     }
     if !amount.is_shortest() {
-        return Err(never_built("a scale other than its number of decimals"));
+        return Err(Error::never_built("a scale other than its number of decimals"));
     }
     if matches!(amount.asset, ERA | COMPU) && amount.scale > COIN_DECIMALS.cast_signed() {
         let problem = format!("has {} decimal places, and ERA and COMPU have 8", amount.scale);

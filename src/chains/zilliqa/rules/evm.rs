@@ -53,10 +53,6 @@ fn check_pricing(body: &Body) -> Result<()> {
             }
             TARIFF.check_price(max_fee).at("max_fee_per_gas")
         }
-        Pricing::Eip2930(_) | Pricing::Eip1559 { .. } => Err(never_built("an access list")),
+        Pricing::Eip2930(_) | Pricing::Eip1559 { .. } => Err(Error::never_built("an access list")),
     }
-}
-
-fn never_built(what: &str) -> Error {
-    Error::unsupported(format!("coldsign does not sign {what}"), "build it again from a request")
 }
