@@ -120,9 +120,9 @@ impl Batch {
         Self { is_packed: true, ..self }
     }
 
-    /// Also moves Erachain's rows past the first 1,000 to later times where the template's time is
-    /// fixed and the row has no reference or key of its own. They are then other transactions than
-    /// without it, so never sign one sheet both ways. All other rows are spread unasked.
+    /// Moves Erachain's rows past the first 1,000 to later times although the template's time is
+    /// fixed. They are then other transactions than without it, so never sign one sheet both ways.
+    /// Under `"now"`, and on ADAMANT, rows are spread unasked.
     pub fn spreading(self) -> Self {
         Self { is_spread: true, ..self }
     }
@@ -236,7 +236,7 @@ impl Batch {
             let reference = row.get("reference").and_then(Json::as_str);
             let first = reference.map(&recall).transpose()?.flatten().map(Box::new);
             let key = row.key.as_ref().map(|picked| picked.key.clone());
-            let earliest = stagger.earliest(&mut row);
+            let earliest = stagger.earliest(&mut row, first.as_deref());
             counters.place(&mut row, first.as_deref(), earliest, |request| {
                 build(request, key.as_deref())
             })?;

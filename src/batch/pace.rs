@@ -3,6 +3,7 @@
 use super::template::{Row, Template};
 use crate::prelude::*;
 use crate::transaction::chain::Pace;
+use crate::transaction::document::First;
 use crate::transaction::review::Validity;
 use crate::values::time::Timestamp;
 
@@ -20,30 +21,32 @@ pub(super) struct Stagger<'a> {
     /// It is `None` if there is nothing to spread, or if the time is wrong, which the chain
     /// reports.
     plan: Option<(Pace, Timestamp)>,
-    /// Whether plain rows keep the times that the first release gave them. Moved, they would be
-    /// other transactions than a sheet's earlier run made.
-    keeps_plain_rows: bool,
     rows: i64,
 }
 
 impl<'a> Stagger<'a> {
     pub(super) fn new(template: &'a Template, is_asked_to_spread: bool) -> Self {
-        let plan = template.chain.facts().pace.zip(template.time);
-        let keeps_plain_rows = !is_asked_to_spread
-            && template.has_fixed_time
-            && plan.is_some_and(|(pace, _)| pace.keeps_fixed_times);
-        Self { template, plan, keeps_plain_rows, rows: 0 }
+        // Moved rows are other transactions than an earlier run of the sheet made, and pay again.
+        let may_move = |pace: &Pace| {
+            is_asked_to_spread || !(pace.keeps_fixed_times && template.has_fixed_time)
+        };
+        let plan = template.chain.facts().pace.filter(may_move).zip(template.time);
+        Self { template, plan, rows: 0 }
     }
 
-    /// Returns the earliest time for the next row, if that is after the template's. Every row is
-    /// counted, even one that keeps its own time.
-    pub(super) fn earliest(&mut self, row: &mut Row) -> Option<Timestamp> {
+    /// Returns the earliest time for the next row, if that is after the template's. `first` is what
+    /// the row's reference has already. A row that keeps its own time still takes a turn.
+    pub(super) fn earliest(&mut self, row: &mut Row, first: Option<&First>) -> Option<Timestamp> {
         let (pace, start) = self.plan?;
+        let has_had_its_turn = |first: &First| {
+            !first.is_named && first.review.validity.until.is_some_and(|until| until <= start)
+        };
+        if first.is_some_and(has_had_its_turn) {
+            return None;
+        }
         let periods = self.rows / pace.rows;
         self.rows += 1;
-        let is_plain = || row.key.is_none() && row.get("reference").is_none();
         if periods == 0
-            || (self.keeps_plain_rows && is_plain())
             || row.get("timestamp").is_some()
             || !(pace.expires)(self.template.type_of(row)?.name)
         {
@@ -59,6 +62,8 @@ impl<'a> Stagger<'a> {
 pub(super) struct Schedule {
     /// When the next row's turn comes, in Unix milliseconds.
     turn: Option<i64>,
+    /// The latest start of a window so far.
+    latest: Option<i64>,
     /// The end of the latest window, and how many rows in sequence have had that end.
     run: Option<(Timestamp, i64)>,
 }
@@ -70,6 +75,7 @@ impl Schedule {
         let Some(from) = window.from.map(Timestamp::unix_millis) else { return Ok(None) };
         let turn = self.turn.map_or(from, |turn| turn.max(from));
         self.turn = Some(turn.saturating_add(pace.millis / pace.rows));
+        self.latest = self.latest.max(Some(from));
         let Some(until) = window.until else { return Ok(None) };
 
         let before = self.run.filter(|(end, _)| *end == until).map_or(0, |(_, rows)| rows);
@@ -80,13 +86,14 @@ impl Schedule {
                 "{most} rows before it expire at {until} too, and no more can be sent by then"
             );
             let mend = format!(
-                "give every {} rows a time {} s later, or leave the rows' times to the template",
+                "give every {} rows a time {} s later, or have the batch spread the rows' times",
                 pace.rows,
                 pace.millis / 1000
             );
             return Err(Error::out_of_range(problem, mend).at("timestamp"));
         }
-        let warning = if pace.keeps_fixed_times { TOO_MANY } else { TOO_LATE };
+        let is_in_order = self.latest == Some(from);
+        let warning = if pace.keeps_fixed_times && is_in_order { TOO_MANY } else { TOO_LATE };
         Ok((turn >= until.unix_millis()).then_some(warning))
     }
 }

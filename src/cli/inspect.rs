@@ -133,7 +133,11 @@ fn write_signed(results: &mut Results, signed: &Signed) -> Result<()> {
                 review.warn(format!("not checked: {part}"));
             }
         }
-        Err(error) => review.warn(format!("NOT VERIFIED: {error}")),
+        Err(error) => {
+            let warning = format!("NOT VERIFIED: {error}");
+            review.earlier.iter_mut().for_each(|earlier| earlier.warn(warning.clone()));
+            review.warn(warning);
+        }
     }
     let status = if verdict.is_ok() { "signed" } else { "not_verified" };
     write(

@@ -38,13 +38,14 @@ pub(super) struct Results {
     /// The CSV's rows wait here, as its first bytes depend on all of them.
     rows: BufWriter<SpooledTempFile>,
     is_ascii: bool,
+    has_pack: bool,
 }
 
 impl Results {
     pub(super) fn new(output: Output, CsvOption { csv }: CsvOption) -> Self {
         let (statement, rows) =
             (Statement::default(), BufWriter::new(SpooledTempFile::new(8 * MIB)));
-        Self { output, is_csv: csv, statement, count: 0, rows, is_ascii: true }
+        Self { output, is_csv: csv, statement, count: 0, rows, is_ascii: true, has_pack: false }
     }
 
     /// Counts a document's payments, and keeps their rows if CSV is wanted. `outcome` tells how the
@@ -58,6 +59,7 @@ impl Results {
         for payment in payments {
             let Outcome { status, note } = outcome(payment.part);
             self.statement.add(status, payment)?;
+            self.has_pack |= payment.part > 0;
             if self.is_csv {
                 let row = payment.to_csv(status, &note);
                 self.is_ascii &= row.is_ascii();
@@ -85,7 +87,7 @@ impl Results {
     pub(super) fn end(mut self, finish: impl FnOnce(Output) -> Result<()>) -> Result<()> {
         let written = if self.is_csv { self.write_csv() } else { Ok(()) };
         let finished = written.and_then(|()| finish(self.output));
-        if self.count > 1 || self.is_csv && self.count > 0 {
+        if self.count > 1 || self.has_pack || self.is_csv && self.count > 0 {
             terminal::show(&self.statement.to_sheet());
         }
         finished
@@ -98,9 +100,17 @@ fn cannot_hold(cause: io::Error) -> Error {
 
 /// Adds the CSV's columns to a result that lacks them. Several payments go in `payments`.
 pub(super) fn with_payments(mut result: Json, payments: &[Payment]) -> Json {
+    let listed = |payment: &Payment| {
+        let own = result.get("operations").and_then(|all| all.as_array()?.get(payment.part));
+        let mut json = payment.to_json();
+        if let Some(status) = own.and_then(|own| own.get("status")).or(result.get("status")) {
+            json.set("status", status.clone());
+        }
+        json
+    };
     let members = match payments {
         [only] => only.to_json(),
-        several => Json::object([("payments", Json::array(several.iter().map(Payment::to_json)))]),
+        several => Json::object([("payments", Json::array(several.iter().map(listed)))]),
     };
     if let Json::Object(members) = members {
         for (name, value) in members {

@@ -10,7 +10,7 @@ use crate::cli::{flags, terminal};
 use crate::prelude::*;
 use crate::transaction::document::Signed;
 use crate::transaction::statement::Payment;
-use crate::transport::node::{Client, Sent, State};
+use crate::transport::node::{Client, PartlyTaken, Sent, State};
 use crate::values::json::Json;
 
 /// Reads a file of signed documents. `is_telegram` marks each as a telegram.
@@ -38,12 +38,17 @@ impl Following {
     }
 }
 
-/// Prints one transaction's result at once, unless it is a row of CSV.
-fn print(results: &mut Results, signed: &Signed, status: &'static str, json: Json) -> Result<()> {
-    let (id, payments) = (signed.id(), signed.payments());
-    results.add(&payments, |part| outcome(status, &json, part))?;
+/// Prints one document's result at once, unless it is a row of CSV.
+fn print(
+    results: &mut Results,
+    signed: &Signed,
+    json: Json,
+    outcome: impl Fn(usize, &Json) -> Outcome,
+) -> Result<()> {
+    let payments = signed.payments();
+    results.add(&payments, |part| outcome(part, &json))?;
     if !results.is_csv {
-        record(&mut results.output, &id, &payments, json)?;
+        record(&mut results.output, &signed.id(), &payments, json)?;
     }
     results.output.flush()
 }
@@ -63,15 +68,6 @@ pub(super) fn record(
         members.retain(|(_, value)| *value != Json::Null);
     }
     output.record(&json)
-}
-
-/// Each operation of a pack stands by itself, where the result lists them.
-fn outcome(status: &'static str, result: &Json, part: usize) -> Outcome {
-    let own = result.get("operations").and_then(|all| all.as_array()?.get(part));
-    match own.and_then(|own| Some((State::named(own.get("status")?.as_str()?)?, own))) {
-        Some((state, own)) => Outcome { status: state.name(), note: note(own) },
-        None => Outcome { status, note: note(result) },
-    }
 }
 
 /// Returns the members of a result that have no column.
@@ -115,15 +111,17 @@ impl Broadcast {
         let outcome = client.broadcast_all(&all, |signed, sent| {
             let status =
                 if sent == Sent::AlreadyFailed { State::Failed.name() } else { sent.name() };
-            print(&mut results, signed, status, sent.to_json())
+            print(&mut results, signed, sent.to_json(), |_, json| Outcome {
+                status,
+                note: note(json),
+            })
         });
         let sent = results.count;
         let outcome = match outcome {
             Ok(()) => results.end(Output::finish),
             Err(error) => {
-                // A node may take some operations of a pack, and refuse the others.
-                let is_in_doubt = error.kind() == ErrorKind::OutcomeUnknown
-                    || all.get(sent).is_some_and(|signed| signed.parts().len() > 1);
+                let is_in_doubt =
+                    error.kind() == ErrorKind::OutcomeUnknown || PartlyTaken::is_cause_of(&error);
                 let first = if is_in_doubt { "outcome_unknown" } else { "not_sent" };
                 stop(results, &all[sent..], [first, "not_sent"], error)
             }
@@ -145,7 +143,10 @@ impl Status {
     pub(super) fn run(self) -> Result<()> {
         let (all, client, mut results) = self.following.begin()?;
         let outcome = client.status_all(&all, self.wait, |signed, status| {
-            print(&mut results, signed, status.state.name(), status.to_json())
+            print(&mut results, signed, status.to_json(), |part, whole| {
+                let (state, json) = status.of_part(part).unwrap_or((status.state, whole));
+                Outcome { status: state.name(), note: note(json) }
+            })
         });
         match (outcome, &all[results.count..]) {
             (Err(error), rest @ [_, ..]) => stop(results, rest, ["no_answer"; 2], error),

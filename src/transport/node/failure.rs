@@ -172,3 +172,21 @@ pub(super) fn outcome_unknown(cause: impl fmt::Display) -> Error {
         "do not sign it again: run `status`, or broadcast this same document once more",
     )
 }
+
+/// The cause of an error after which the node has some transactions of a pack, and not the others.
+#[derive(Debug)]
+pub(crate) struct PartlyTaken;
+
+impl PartlyTaken {
+    pub(crate) fn is_cause_of(error: &Error) -> bool {
+        core::error::Error::source(error).is_some_and(<dyn core::error::Error>::is::<Self>)
+    }
+}
+
+impl fmt::Display for PartlyTaken {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("the node took a part of the pack")
+    }
+}
+
+impl core::error::Error for PartlyTaken {}

@@ -2,7 +2,7 @@
 
 use alloc::collections::BTreeMap;
 
-use super::{Api, Node, Pool, Reply, State};
+use super::{Api, Node, Pool, Reply, State, Status};
 use crate::prelude::*;
 use crate::transaction::document::Signed;
 use crate::transaction::review::{Account, Asset, Quantity, Review};
@@ -124,27 +124,44 @@ fn find_uncovered(pool: &Pool<'_>, all: &[Signed]) -> Result<Option<(usize, Erro
     let look_up = |signed| pool.ask(|node| pool.api.status(node, signed));
     let states = all.iter().map(look_up).collect::<Result<Vec<_>>>()?;
     let is_open = |at: &usize| matches!(states[*at].state, State::Unknown | State::Pending);
-    let more = pool.ask(|node| by_ledger(node, &is_open))?;
-    let uncovered = found.iter().filter_map(|short| {
-        let (mut sums, mut first, mut total) = (Spent::new(), None, Decimal::ZERO);
-        let is_due = |index: &usize| match states[*index].state {
-            State::Unknown => true,
-            // It is on its way to another chain, and has left the balance already.
-            State::Pending if states[*index].get("arrived").is_some() => false,
-            State::Pending => !short.balance.is_net_of_pool,
-            State::Confirmed | State::Failed | State::NonceUsed => false,
-        };
-        for index in (0..all.len()).filter(is_due) {
-            for spend in spending(&all[index]).into_iter().chain(more.get(&index).cloned()) {
-                if (spend.0, &spend.1.asset) == (short.account, &short.needed.asset) {
-                    total = add(&mut sums, spend);
-                    first = first.or((total > short.balance.value).then_some(index));
+    let mut more = pool.ask(|node| by_ledger(node, &is_open))?;
+    let short: BTreeMap<_, _> =
+        found.iter().map(|it| ((it.account, it.needed.asset.clone()), it)).collect();
+    let (mut sums, mut first) = (Spent::new(), None);
+    for (index, (signed, status)) in all.iter().zip(&states).enumerate() {
+        for (state, review) in unpaid(signed, status) {
+            for spend in pool.api.spending(&review).into_iter().chain(more.remove(&index)) {
+                let key = (spend.0, spend.1.asset.clone());
+                let is_due =
+                    |it: &&&Shortfall| state == State::Unknown || !it.balance.is_net_of_pool;
+                if let Some(short) = short.get(&key).filter(is_due)
+                    && add(&mut sums, spend) > short.balance.value
+                {
+                    first.get_or_insert((index, *short, key));
                 }
             }
         }
-        Some((first?, refusal(short, total)))
-    });
-    Ok(uncovered.min_by_key(|(index, _)| *index))
+    }
+    Ok(first.map(|(index, short, key)| (index, refusal(short, sums[&key]))))
+}
+
+/// The transactions of a payload that wait for a block, and those that the node lacks.
+fn unpaid(signed: &Signed, status: &Status) -> impl Iterator<Item = (State, Review)> {
+    let mut last = signed.review();
+    let parts = core::mem::take(&mut last.earlier).into_iter().chain([last]);
+    let (mut pending, mut unknown) = (Vec::new(), Vec::new());
+    for (part, review) in parts.enumerate() {
+        match status.of_part(part).map_or(status.state, |(state, _)| state) {
+            State::Unknown => unknown.push(review),
+            // One that is on its way to another chain has left the balance already.
+            State::Pending if status.get("arrived").is_none() => pending.push(review),
+            _ => {}
+        }
+    }
+    let joined = |(state, mut earlier): (State, Vec<Review>)| {
+        earlier.pop().map(|last| (state, Review { earlier, ..last }))
+    };
+    [(State::Pending, pending), (State::Unknown, unknown)].into_iter().filter_map(joined)
 }
 
 fn refusal(short: &Shortfall, total: Decimal) -> Error {

@@ -34,6 +34,7 @@ pub use self::client::Client;
 pub(crate) use self::draft::Draft;
 pub use self::draft::{Preparation, Prepared};
 pub use self::endpoint::Endpoint;
+pub(crate) use self::failure::PartlyTaken;
 pub(crate) use self::failure::{Failure, Reply, clip, node_error};
 pub(crate) use self::funds::{Balance, Spend, spending_of_signers};
 pub use self::holdings::{Holding, Inquiry};
@@ -123,25 +124,31 @@ pub(crate) trait Api: Sync {
     }
 }
 
-/// Describes one of `all` for a message: what it pays and to whom, its line if there are several,
-/// and its reference or else its row in the sheet.
+/// Describes one of `all` for a message, with its line if there are several.
 fn name_in(all: &[Signed], index: usize) -> String {
-    let review = all[index].review();
+    let line =
+        if all.len() > 1 { format!(" (line {} of the file)", index + 1) } else { String::new() };
+    match all[index].parts().len() {
+        1 => name_of_part(&all[index], 0, &line),
+        count => format!("the pack of {count} operations{line}"),
+    }
+}
+
+/// Describes one transaction of a payload: what it pays and to whom, then `place`, and then its
+/// reference or else its row in the sheet.
+pub(crate) fn name_of_part(signed: &Signed, part: usize, place: &str) -> String {
+    let whole = signed.review();
+    let review = whole.earlier.get(part).unwrap_or(&whole);
     let first = review.operations.first();
     let amount = first.and_then(|it| it.amounts.first()).map(|amount| format!(" of {amount}"));
     let to = first.and_then(|it| it.to).map(|to| format!(" to {to}"));
-    let line =
-        if all.len() > 1 { format!(" (line {} of the file)", index + 1) } else { String::new() };
-    if !review.earlier.is_empty() {
-        return format!("the pack of {} operations{line}", review.earlier.len() + 1);
-    }
-    let own_name = match (all[index].reference(), all[index].row()) {
+    let own_name = match (&review.reference, signed.parts().get(part).and_then(|(_, row)| *row)) {
         (Some(reference), _) => format!(", with the reference {}", Quoted(reference)),
         (None, Some(row)) => format!(", from row {row} of the sheet"),
         (None, None) => String::new(),
     };
     let (amount, to) = (amount.unwrap_or_default(), to.unwrap_or_default());
-    format!("the {}{amount}{to}{line}{own_name}", review.kind)
+    format!("the {}{amount}{to}{place}{own_name}", review.kind)
 }
 
 /// The node calls of `chain`.

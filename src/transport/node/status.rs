@@ -62,7 +62,7 @@ impl State {
         }
     }
 
-    pub(crate) fn named(name: &str) -> Option<Self> {
+    fn named(name: &str) -> Option<Self> {
         let all = [Self::Unknown, Self::Pending, Self::Confirmed, Self::Failed, Self::NonceUsed];
         all.into_iter().find(|state| state.name() == name)
     }
@@ -119,6 +119,12 @@ impl Status {
                 "do not count it as paid, and do not pay again yet; ask another node",
             ))
         })
+    }
+
+    /// The state and the result of one transaction of a pack, if this is a pack's status.
+    pub(crate) fn of_part(&self, part: usize) -> Option<(State, &Json)> {
+        let own = self.get("operations")?.as_array()?.get(part)?;
+        Some((State::named(own.get("status")?.as_str()?)?, own))
     }
 
     /// The first missing nonce, for a transaction that is stuck behind a gap.

@@ -68,7 +68,7 @@ fn a_row_whose_turn_comes_too_late_is_named() {
 }
 
 #[test]
-fn a_long_erachain_sheet_is_spread_unless_the_first_release_could_have_signed_it() {
+fn a_long_erachain_sheet_is_spread_unless_its_time_is_fixed() {
     let (desk, fixed) = (Desk::new(), example("erachain"));
     let plain = "amount\n".to_owned() + &"1\n".repeat(2001);
     let named =
@@ -77,7 +77,7 @@ fn a_long_erachain_sheet_is_spread_unless_the_first_release_could_have_signed_it
     let spread = [999, 100_000, 100_999, 200_000];
     for (template, rows, option, delays) in [
         (&now, &plain, "", spread),
-        (&fixed, &named, "", spread),
+        (&fixed, &named, "", [999, 1000, 1999, 2000]),
         (&fixed, &plain, "--spread", spread),
         (&fixed, &plain, "", [999, 1000, 1999, 2000]),
     ] {
@@ -90,4 +90,18 @@ fn a_long_erachain_sheet_is_spread_unless_the_first_release_could_have_signed_it
         };
         assert_eq!([999, 1000, 1999, 2000].map(|row| millis(row) - millis(0)), delays);
     }
+}
+
+#[test]
+fn rows_whose_windows_have_passed_do_not_delay_a_new_one() {
+    let desk = Desk::new();
+    desk.run("journal init journal").done();
+    let sheet = |count| {
+        (1..=count)
+            .fold("reference,amount (sat)\n".to_owned(), |rows, n| rows + &format!("R{n},{n}\n"))
+    };
+    desk.batch(&comments(&desk), sheet(60), "--journal journal").done();
+    let next_day = with(&comments(&desk), &json!({"timestamp": "2026-03-15T09:26:55Z"}));
+    let lines = desk.batch(&next_day, sheet(61), "--journal journal").json_lines();
+    assert_eq!(delays(&lines)[59..], [10, 86_400]);
 }

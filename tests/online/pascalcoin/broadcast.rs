@@ -54,7 +54,10 @@ fn each_operation_of_a_payload_is_followed() {
         sign(&transfer(&json!({"nonce": 8, "amount": amount, "append_to": first["payload"]})))
     };
     let too_much = both("11 PASC");
-    ask("broadcast", &node, &too_much).refused("has 1 of 2 operations, and refused operation 2");
+    ask("broadcast", &node, &too_much).refused("the balance does not cover this");
+    assert_eq!(ask("status", &node, &too_much).json()["payments"][0]["status"], "unknown");
+    ask("broadcast --allow-short-balance", &node, &too_much)
+        .refused("has 1 of 2 operations, and refused operation 2, the transfer of 11 PASC to");
     let status = ask("status", &node, &too_much).json();
     assert_eq!([&status["status"], &status["operations"][0]["status"]], ["unknown", "pending"]);
     // A clerk who reads that the first was not sent would pay it again.
@@ -65,7 +68,8 @@ fn each_operation_of_a_payload_is_followed() {
         rows.iter().map(|row| row[8].to_owned()).collect::<Vec<_>>()
     };
     assert_eq!(states("status --csv"), ["pending", "unknown"]);
-    assert_eq!(states("broadcast --csv"), ["outcome_unknown"; 2]);
+    assert_eq!(states("broadcast --csv --allow-short-balance"), ["outcome_unknown"; 2]);
+    assert_eq!(states("broadcast --csv"), ["not_sent"; 2]);
 
     books.lock().unwrap().mine();
     let mended = both("1 PASC");

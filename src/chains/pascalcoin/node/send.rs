@@ -4,7 +4,9 @@ use super::{call, payload_of, refused, status};
 use crate::chains::pascalcoin::transaction::operation::{Op, is_same_id};
 use crate::prelude::*;
 use crate::transaction::document::Signed;
-use crate::transport::node::{Failure, Node, Reply, Sent, State, Status};
+use crate::transport::node::{
+    Failure, Node, PartlyTaken, Reply, Sent, State, Status, name_of_part,
+};
 use crate::values::json::Fields;
 
 const FUND: &str = "fund the account, and send the same document again";
@@ -76,15 +78,20 @@ pub(super) fn send(node: &Node, signed: &Signed) -> Reply<Sent> {
             Err(Failure::Full(Failure::explained(words, REFUSALS).into_error()))
         }
         [(_, words)] if ops.len() == 1 => Err(Failure::explained(words, REFUSALS)),
-        [(place, words), ..] => Err(partly_refused(words, place, refusals.len(), ops.len())),
+        [(place, words), ..] => {
+            Err(partly_refused(signed, words, place, ops.len() - refusals.len()))
+        }
     }
 }
 
-fn partly_refused(words: &str, first: usize, refused: usize, all: usize) -> Failure {
+fn partly_refused(signed: &Signed, words: &str, first: usize, taken: usize) -> Failure {
     let known = REFUSALS.iter().find(|(part, ..)| words.contains(part));
     let cause = known.map(|(_, meaning, _)| format!(", as {meaning}")).unwrap_or_default();
-    let taken = all - refused;
-    let meaning =
-        format!("the node has {taken} of {all} operations, and refused operation {first}{cause}");
-    Failure::refusal(words, meaning, "`status` lists each; do not sign again those that it has")
+    let (all, name) = (payload_of(signed).ops().count(), name_of_part(signed, first - 1, ""));
+    let meaning = format!(
+        "the node has {taken} of {all} operations, and refused operation {first}, {name}{cause}"
+    );
+    let mend = "`status` lists each; do not sign again those that it has";
+    let error = Failure::refusal(words, meaning, mend).into_error();
+    Failure::Final(if taken > 0 { error.with_source(PartlyTaken) } else { error })
 }
