@@ -149,7 +149,10 @@ fn only_the_command_knows_flags_and_nothing_reads_an_errors_text() {
             assert!(!code.contains(reading), "{path} has {reading}");
         }
         // `Error::field` keeps the flags that it was released with, and `--features` is Cargo's.
-        if !path.starts_with("cli/") && path != "values/setting.rs" {
+        // Those in `tool.rs` are another program's.
+        if !path.starts_with("cli/")
+            && !["values/setting.rs", "keys/pkcs11/tool.rs"].contains(&&*path)
+        {
             let mut flags =
                 words_after(&code, "--").filter(|word| !["", "features"].contains(word));
             assert_eq!(flags.next(), None, "{path}");

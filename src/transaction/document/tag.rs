@@ -44,7 +44,9 @@ impl Tag {
         let earlier: Vec<Self> = if let Some(all) = fields.get::<Vec<&Json>>("earlier")? {
             let read = |json| {
                 let fields = Fields::open(json)?;
-                fields.allow_only(["reference", "row"]).and_then(|()| Self::read(&fields))
+                fields
+                    .allow_only(["reference", "row"].into_iter())
+                    .and_then(|()| Self::read(&fields))
             };
             all.into_iter().take(before + 1).map(read).collect::<Result<_>>().at("earlier")?
         } else {

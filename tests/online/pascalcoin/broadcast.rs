@@ -61,15 +61,15 @@ fn each_operation_of_a_payload_is_followed() {
     let status = ask("status", &node, &too_much).json();
     assert_eq!([&status["status"], &status["operations"][0]["status"]], ["unknown", "pending"]);
     // A clerk who reads that the first was not sent would pay it again.
-    let states = |command| {
+    let column = |command| {
         let csv = ask(command, &node, &too_much).stdout;
         let rows = crate::reconciling::rows(&csv);
         assert_eq!(rows[0][7], first["id"]);
         rows.iter().map(|row| row[8].to_owned()).collect::<Vec<_>>()
     };
-    assert_eq!(states("status --csv"), ["pending", "unknown"]);
-    assert_eq!(states("broadcast --csv --allow-short-balance"), ["outcome_unknown"; 2]);
-    assert_eq!(states("broadcast --csv"), ["not_sent"; 2]);
+    assert_eq!(column("status --csv"), ["pending", "unknown"]);
+    assert_eq!(column("broadcast --csv --allow-short-balance"), ["outcome_unknown"; 2]);
+    assert_eq!(column("broadcast --csv"), ["not_sent"; 2]);
 
     books.lock().unwrap().mine();
     let mended = both("1 PASC");

@@ -161,6 +161,6 @@ fn a_gap_is_named_unless_the_payload_fills_it() {
     assert!(stalled.stderr.contains("then broadcast this same document"), "{stalled:?}");
     let both = sign(&transfer(&json!({"nonce": 8, "append_to": first["payload"]})));
     let run = ask("status", &node, &both);
-    assert_eq!(run.stderr, "");
+    assert_eq!(run.stderr.trim(), "Totals\n  unknown  2 payments, 3 PASC, fees of 0.0002 PASC");
     assert_eq!(run.json().get("waits_for_nonce"), None);
 }

@@ -72,7 +72,7 @@ pub(super) fn check_action(node: &Node, draft: &mut Draft) -> Reply<()> {
         "reclaim" | "hold" => Some(*to),
         _ => None,
     };
-    let (Some(giver), [amount]) = (giver.filter(|it| it.is_known()), &amounts[..]) else {
+    let (Some(giver), [amount]) = (giver.filter(Account::is_known), &amounts[..]) else {
         return Ok(());
     };
     let Some(stock) = stock(node, giver, key_of(&amount.asset)?)? else { return Ok(()) };
