@@ -12,6 +12,9 @@ use crate::prelude::*;
 use crate::transaction::chain::AnyChain;
 use crate::transaction::document::{Series, Signed, Unsigned};
 
+/// Ed25519 signatures take a fifth less time to check by the thousand than by the hundred.
+const GROUPED_BLOCKS: usize = 8;
+
 /// Whether the signatures of a key in memory are verified. Those of other signers always are.
 #[derive(Clone, Copy)]
 pub(crate) enum SelfCheck {
@@ -90,13 +93,11 @@ impl Reviewed {
     /// elsewhere or is `async`. An item is an error if the temporary file failed or was altered.
     pub fn into_transactions(self) -> impl Iterator<Item = Result<(u64, Unsigned)>> + Send + use<> {
         let Self { series, spool, .. } = self;
-        let read = move |(stored, _): (Result<Stored>, usize)| -> Result<Vec<_>> {
-            Ok(stored?.rows(&series)?.map(|(row, decode)| Ok((row, decode()?))).collect())
-        };
-        spool
-            .into_blocks()
-            .map(read)
-            .flat_map(|block| block.unwrap_or_else(|error| vec![Err(error)]))
+        let read = move |(run, _): (Result<Vec<Stored>>, usize)| decode(&run?, &series);
+        spool.into_runs(1).map(read).flat_map(|run| match run {
+            Ok((rows, run)) => rows.into_iter().zip(run).map(Ok).collect(),
+            Err(error) => vec![Err(error)],
+        })
     }
 
     fn each<'k, E: From<Error> + Send>(
@@ -129,27 +130,40 @@ impl Reviewed {
             SelfCheck::On => Unsigned::sign_group(run, &signer_of),
             SelfCheck::Off => run.iter().enumerate().map(unchecked).collect(),
         };
-        self.in_runs(|run| sign(run).map(&gather), take)
+        let is_grouped = matches!((check, self.scheme()), (SelfCheck::On, Scheme::Ed25519));
+        // Long runs must leave no thread idle, as a slow signer needs them all.
+        let is_long = self.spool.blocks() / self.jobs >= 4 * GROUPED_BLOCKS;
+        let blocks = if is_grouped && is_long { GROUPED_BLOCKS } else { 1 };
+        self.in_runs(blocks, |run| sign(run).map(&gather), take)
     }
 
-    /// Passes runs of rows through `work`, in parallel, and hands the results to `take` in order.
-    /// An error of `work` comes with its place in the run.
+    /// Passes runs of that many `blocks` of rows through `work`, in parallel, and hands the results
+    /// to `take` in order. An error of `work` comes with its place in the run.
     pub(crate) fn in_runs<R, E: From<Error> + Send>(
         self,
+        blocks: usize,
         work: impl Fn(&[Unsigned]) -> Result<R, (usize, Error)> + Sync,
         mut take: impl FnMut(R) -> Result<(), E> + Send,
     ) -> Result<(), E> {
-        let work = |stored: Result<Stored>| {
-            let (mut rows, mut run) =
-                (Vec::with_capacity(CHUNK_ROWS), Vec::with_capacity(CHUNK_ROWS));
-            for (row, decode) in stored?.rows(&self.series)? {
-                rows.push(row);
-                run.push(decode()?);
-            }
+        let work = |stored: Result<Vec<Stored>>| {
+            let (rows, run) = decode(&stored?, &self.series)?;
             work(&run).map_err(|(place, error)| error.in_row(rows[place]))
         };
-        pipeline::run(self.jobs, self.spool.into_blocks(), work, |run: Result<R>| take(run?))
+        pipeline::run(self.jobs, self.spool.into_runs(blocks), work, |run: Result<R>| take(run?))
     }
+}
+
+/// The numbers of the blocks' rows, and their transactions.
+fn decode(blocks: &[Stored], series: &Series) -> Result<(Vec<u64>, Vec<Unsigned>)> {
+    let most = blocks.len() * CHUNK_ROWS;
+    let (mut rows, mut run) = (Vec::with_capacity(most), Vec::with_capacity(most));
+    for block in blocks {
+        for (row, decode) in block.rows(series)? {
+            rows.push(row);
+            run.push(decode()?);
+        }
+    }
+    Ok((rows, run))
 }
 
 impl fmt::Debug for Reviewed {

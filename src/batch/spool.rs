@@ -12,6 +12,8 @@ use crate::values::json::Json;
 use crate::values::limits::MIB;
 
 const IN_MEMORY: usize = 4 * MIB;
+/// Blocks are joined in a run only up to this size.
+const RUN_BYTES: usize = MIB;
 
 /// A run of transactions. For each it holds the row, the signing bytes, the carried fields, and the
 /// public key unless that is the first row's.
@@ -108,10 +110,27 @@ impl Spool {
         self.file.write_all(&block.0).map_err(failed)
     }
 
-    /// Each comes with its size in bytes.
-    pub(super) fn into_blocks(self) -> impl Iterator<Item = (Result<Stored>, usize)> {
-        let Self { mut file, index, .. } = self;
-        index.into_iter().map(move |entry| (entry.read(&mut file), entry.length))
+    pub(super) fn blocks(&self) -> usize {
+        self.index.len()
+    }
+
+    /// Reads the blocks back in runs of up to `most`, each with its size in bytes.
+    pub(super) fn into_runs(
+        self,
+        most: usize,
+    ) -> impl Iterator<Item = (Result<Vec<Stored>>, usize)> {
+        let (mut file, mut index) = (self.file, self.index.into_iter().peekable());
+        core::iter::from_fn(move || {
+            let mut run = vec![index.next()?];
+            let mut bytes = run[0].length;
+            while run.len() < most
+                && let Some(next) = index.next_if(|next| bytes + next.length <= RUN_BYTES)
+            {
+                bytes += next.length;
+                run.push(next);
+            }
+            Some((run.into_iter().map(|extent| extent.read(&mut file)).collect(), bytes))
+        })
     }
 
     /// The transaction of one row.

@@ -220,6 +220,11 @@ impl Template {
             .is_some_and(|definition| is_in_coins(definition, self.get("token").is_some()))
     }
 
+    /// How many members it may add to a row, with the nonce.
+    pub(super) fn width(&self) -> usize {
+        self.members.len() + 1
+    }
+
     /// Estimates the size of the row's request, in bytes.
     pub(super) fn weight(&self, row: &Row) -> usize {
         self.weight + row.members.iter().map(|(_, value)| weight(value)).sum::<usize>()

@@ -54,7 +54,8 @@ pub(super) fn verify_group(unverified: &[Unverified<'_>]) -> bool {
         ed25519_dalek::verify_batch(&messages, &signatures, &keys)
     };
     // At 95 signatures the crate switches to a method that is quicker only for many hundreds.
-    unverified.chunks(64).all(|some| check(some).is_ok())
+    let size = if unverified.len() < 500 { 64 } else { unverified.len() };
+    unverified.chunks(size).all(|some| check(some).is_ok())
 }
 
 struct Seed {

@@ -100,6 +100,20 @@ mod tests {
     }
 
     #[test]
+    fn a_large_group_is_checked_as_well() {
+        let signer = SecretKey::from_bytes(Curve::Ed25519, &[7; 32]).unwrap();
+        let messages: Vec<[u8; 2]> = (0..600).map(u16::to_le_bytes).collect();
+        let mut group = Group::default();
+        for (place, message) in messages.iter().enumerate() {
+            let made = signer.sign(ED25519, message).unwrap();
+            group.take(place, made, signer.public_key(), ED25519, message).unwrap();
+        }
+        assert!(ed25519::verify_group(&group.unverified));
+        group.unverified[599].signature[32] ^= 1;
+        assert_eq!(group.verify(), Err(599));
+    }
+
+    #[test]
     fn what_is_not_our_signature_of_these_bytes_is_refused_at_once() {
         let signer = SecretKey::from_bytes(Curve::Ed25519, &[7; 32]).unwrap();
         let of_others = signer.sign(ED25519, b"other bytes").unwrap();

@@ -242,7 +242,7 @@ impl Batch {
 
 fn write_unsigned(reviewed: Reviewed, output: Output) -> Result<()> {
     let mut output = output.streaming();
-    reviewed.in_runs(|run| Ok(Lines::of_unsigned(run)), |lines| lines.write(&mut output))?;
+    reviewed.in_runs(1, |run| Ok(Lines::of_unsigned(run)), |lines| lines.write(&mut output))?;
     output.finish()
 }
 

@@ -85,7 +85,7 @@ impl Tag {
         if all().all(|tag| tag.row.is_none()) {
             return Vec::new();
         }
-        let mut uri = String::from(ROW_URI);
+        let mut uri = String::with_capacity(2 * ROW_URI.len()) + ROW_URI;
         for tag in all() {
             let _ = tag.row.map(|row| write!(uri, "{row}"));
             uri.push(',');

@@ -227,6 +227,9 @@ fn data_named(details: &[Detail], name: &str) -> Option<Value> {
     details.iter().find(|detail| detail.name == name).map(|detail| detail.data().clone())
 }
 
+/// Room for the details of a plain payment.
+const USUAL_DETAILS: usize = 5;
+
 impl Review {
     pub(crate) fn new(chain: &Facts, kind: &'static str, from: Account, mut fee: Fee) -> Self {
         fee.guard = chain.fee_guard.map(|guard| guard.in_terms_of(&fee.quantity.asset));
@@ -239,7 +242,7 @@ impl Review {
             fee,
             nonces: Vec::new(),
             validity: Validity::default(),
-            details: Vec::new(),
+            details: Vec::with_capacity(USUAL_DETAILS),
             warnings: Vec::new(),
             not_signed: Vec::new(),
             unread: Vec::new(),

@@ -130,6 +130,14 @@ fn a_refusal_leaves_the_output_as_it_was() {
 }
 
 #[test]
+fn long_checked_runs_give_what_short_ones_do() {
+    let (desk, rows) = (Desk::new(), "amount (gray)\n".to_owned() + &"1\n".repeat(4300));
+    let [long, short] = ["--jobs 1", "--no-self-check"]
+        .map(|option| desk.batch(&example("parallelchain"), &rows, option).done().stdout);
+    assert!(long == short && long.lines().count() == 4300);
+}
+
+#[test]
 fn a_pack_is_the_operations_in_one_payload() {
     let (desk, template) = (Desk::new(), example("pascalcoin"));
     let rows = "amount (PASC)\n1\n2\n3";

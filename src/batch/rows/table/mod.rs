@@ -139,6 +139,7 @@ impl<'a> Table<'a> {
 
     fn row(&self, number: u64, record: &Cells) -> Row {
         let (mut row, facts) = (Row::new(number), self.template.chain.facts());
+        row.members.reserve(self.columns.len() + self.template.width());
         row.cautions.clone_from(&self.cautions);
         let filled = |column: &Column| record.filled(column.index);
         let word =
