@@ -28,6 +28,7 @@ use core::fmt;
 #[cfg(feature = "batch")]
 pub(crate) use self::group::Group;
 pub use self::public_key::PublicKey;
+pub(crate) use self::public_key::once_for_key;
 pub use self::secret_key::SecretKey;
 pub use self::signature::Signature;
 pub(crate) use self::signature::{Canonical, join_halves};

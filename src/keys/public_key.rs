@@ -120,3 +120,24 @@ impl fmt::Debug for PublicKey {
         write!(f, "PublicKey({}, {})", self.curve, to_hex(self.as_bytes()))
     }
 }
+
+/// Gives `$derive`, which follows from `$key` alone. Each thread keeps the last result, as a batch
+/// asks for the same one at every row.
+macro_rules! once_for_key {
+    ($key:expr, $output:ty, $derive:expr) => {{
+        #[cfg(feature = "std")]
+        {
+            std::thread_local! {
+                static LAST: core::cell::Cell<Option<($crate::keys::PublicKey, $output)>> =
+                    const { core::cell::Cell::new(None) };
+            }
+            let known = LAST.get().filter(|(last, _)| last == $key);
+            let output = known.map_or_else(|| $derive, |(_, output)| output);
+            LAST.set(Some((*$key, output)));
+            output
+        }
+        #[cfg(not(feature = "std"))]
+        $derive
+    }};
+}
+pub(crate) use once_for_key;

@@ -1,13 +1,14 @@
 //! Ethereum's addresses of 20 bytes.
 
 use super::keccak;
-use crate::keys::PublicKey;
+use crate::keys::{PublicKey, once_for_key};
 use crate::prelude::*;
 use crate::values::bytes::{array_from_hex, strip_0x};
 
 /// The address of a secp256k1 key.
 pub(crate) fn address_of(key: &PublicKey) -> [u8; 20] {
-    *keccak(&key.as_bytes()[1..]).last_chunk().expect("Keccak-256 has 32 bytes")
+    let hash = once_for_key!(key, [u8; 32], keccak(&key.as_bytes()[1..]));
+    *hash.last_chunk().expect("Keccak-256 has 32 bytes")
 }
 
 /// The 40 digits in EIP-55's letter case, without `0x`.

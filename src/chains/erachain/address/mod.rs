@@ -12,7 +12,7 @@ use core::str::FromStr;
 use ripemd::Ripemd160;
 use sha2::{Digest, Sha256};
 
-use crate::keys::{Curve, PublicKey};
+use crate::keys::{Curve, PublicKey, once_for_key};
 use crate::prelude::*;
 use crate::transaction::review::{AddressBytes, address_traits};
 use crate::values::json::Textual;
@@ -57,18 +57,7 @@ impl Address {
     /// The same as [`Self::of`], but faster when the key is the same as last time, as it is in a
     /// batch.
     pub(super) fn of_signer(key: &PublicKey) -> Self {
-        #[cfg(feature = "std")]
-        {
-            std::thread_local!(static LAST: core::cell::Cell<Option<(PublicKey, Address)>> = const { core::cell::Cell::new(None) });
-            if let Some((_, address)) = LAST.get().filter(|(last, _)| last == key) {
-                return address;
-            }
-            let address = Self::of(key.as_bytes());
-            LAST.set(Some((*key, address)));
-            address
-        }
-        #[cfg(not(feature = "std"))]
-        Self::of(key.as_bytes())
+        once_for_key!(key, Address, Self::of(key.as_bytes()))
     }
 
     pub(super) fn from_hash(hash: [u8; 20]) -> Self {
