@@ -12,8 +12,8 @@ const SPREAD: &str = "its `timestamp` is later than the template's, as one windo
 const TOO_LATE: &str = "it may expire before the rows above it are sent: order the rows by time, \
                         or give it a later `timestamp` in a batch of its own";
 const TOO_MANY: &str = "it may expire before the rows above it are sent: if no row of this sheet \
-                        was ever sent, have the batch spread the rows' times, and send only that \
-                        file; otherwise sign the unpaid rows in a batch of their own";
+                        was ever sent, sign it with the option `spread`, and send only that file; \
+                        otherwise sign the unpaid rows in a batch of their own";
 
 /// Moves the template's time on by a period for each period's worth of rows.
 pub(super) struct Stagger<'a> {
@@ -86,11 +86,16 @@ impl Schedule {
                 "{most} rows before it expire at {until} too, and no more can be sent by then"
             );
             let mend = format!(
-                "give every {} rows a time {} s later, or have the batch spread the rows' times",
+                "give every {} rows a time {} s later, or leave the rows' times to the template",
                 pace.rows,
                 pace.millis / 1000
             );
-            return Err(Error::out_of_range(problem, mend).at("timestamp"));
+            let error = Error::out_of_range(problem, mend).at("timestamp");
+            return Err(if pace.keeps_fixed_times {
+                error.hinting(Setting::Spread)
+            } else {
+                error
+            });
         }
         let is_in_order = self.latest == Some(from);
         let warning = if pace.keeps_fixed_times && is_in_order { TOO_MANY } else { TOO_LATE };

@@ -76,7 +76,6 @@ impl<'a> Counters<'a> {
         Self {
             template,
             sequence,
-
             next: Vec::new(),
             spare: BTreeMap::new(),
             network: None,

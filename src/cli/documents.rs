@@ -192,7 +192,6 @@ impl Documents {
         if !self.is_many {
             return self.each(|text| visit(work(text)?));
         }
-
         let work = |line: Line| {
             line.and_then(|(number, text)| work(&text).map_err(|error| error.in_line(number)))
         };

@@ -70,6 +70,8 @@ pub enum Setting {
     MaxWait,
     /// People's approvals of what is to be signed.
     Approval,
+    /// Moving the later rows of a batch to later times.
+    Spread,
 }
 
 impl Setting {
@@ -91,6 +93,7 @@ impl Setting {
             Self::Replace => "replace",
             Self::Renew => "renew",
             Self::Pack => "pack",
+            Self::Spread => "spread",
             Self::Encoding => "encoding",
             Self::Delimiter => "delimiter",
             Self::DecimalSeparator => "decimal_separator",

@@ -201,6 +201,26 @@ fn documents_of_format_1_still_open() {
 }
 
 #[test]
+fn stored_references_rows_and_approvals_still_open() {
+    let read = |name| std::fs::read_to_string(project_file("tests/fixtures").join(name)).unwrap();
+    let mut known_by = Vec::new();
+    for line in read("signed-references.jsonl").lines() {
+        let signed = coldsign::Signed::from_document(&line.parse().unwrap()).unwrap();
+        assert!(signed.verify().is_ok() && signed.to_document().to_string() == line);
+        known_by.extend(signed.payments().into_iter().map(|it| (it.reference, it.row.unwrap())));
+    }
+    let named = [(Some("INV-1".to_owned()), 2), (None, 3)];
+    assert_eq!(known_by, [named.clone(), named, [(None, 2), (None, 3)]].concat());
+
+    let mut subject = coldsign::approval::Subject::default();
+    for line in read("unsigned-references.jsonl").lines() {
+        subject.add(&coldsign::Unsigned::from_document(&line.parse().unwrap()).unwrap());
+    }
+    let approval = read("approval-v1.json").parse().unwrap();
+    assert!(coldsign::approval::Approval::from_document(&approval).unwrap().is_of(&subject));
+}
+
+#[test]
 #[cfg(not(feature = "broadcast"))]
 fn online_commands_name_their_feature() {
     for command in

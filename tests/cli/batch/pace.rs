@@ -64,7 +64,10 @@ fn a_row_whose_turn_comes_too_late_is_named() {
         desk.batch(&example("erachain"), rows, "--no-self-check").done()
     };
     assert!(!of(1000).stderr.contains("expire"));
-    of(2000).says(&["may expire", "if no row of this sheet was ever sent, have the batch spread"]);
+    of(2000).says(&[
+        "may expire",
+        "if no row of this sheet was ever sent, sign it with the option `spread`",
+    ]);
 }
 
 #[test]
