@@ -56,12 +56,19 @@ impl Results {
         outcome: impl Fn(usize) -> Outcome,
     ) -> Result<()> {
         self.count += 1;
+        for of_part in payments.chunk_by(|a, b| a.part == b.part) {
+            let part = of_part[0].part;
+            self.has_pack |= part > 0;
+            self.add_part(of_part, &outcome(part))?;
+        }
+        Ok(())
+    }
+
+    fn add_part(&mut self, payments: &[Payment], outcome: &Outcome) -> Result<()> {
         for payment in payments {
-            let Outcome { status, note } = outcome(payment.part);
-            self.statement.add(status, payment)?;
-            self.has_pack |= payment.part > 0;
+            self.statement.add(outcome.status, payment)?;
             if self.is_csv {
-                let row = payment.to_csv(status, &note);
+                let row = payment.to_csv(outcome.status, &outcome.note);
                 self.is_ascii &= row.is_ascii();
                 self.rows.write_all(row.as_bytes()).map_err(cannot_hold)?;
             }

@@ -129,6 +129,10 @@ fn find_uncovered(pool: &Pool<'_>, all: &[Signed]) -> Result<Option<(usize, Erro
         found.iter().map(|it| ((it.account, it.needed.asset.clone()), it)).collect();
     let (mut sums, mut first) = (Spent::new(), None);
     for (index, (signed, status)) in all.iter().zip(&states).enumerate() {
+        // A pack is confirmed only if all of it is.
+        if status.state == State::Confirmed {
+            continue;
+        }
         for (state, review) in unpaid(signed, status) {
             for spend in pool.api.spending(&review).into_iter().chain(more.remove(&index)) {
                 let key = (spend.0, spend.1.asset.clone());

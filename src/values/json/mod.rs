@@ -129,12 +129,12 @@ impl Json {
 }
 
 fn refuse_repeats<T>(members: &[(impl AsRef<str>, T)]) -> Result<()> {
-    let twice =
-        |name| Error::new(ErrorKind::RepeatedField, "given twice", "keep one").at(echo(name));
     let mut names: Vec<&str> = members.iter().map(|(name, _)| name.as_ref()).collect();
     // Lengths tell most names apart, and are quicker to compare.
     names.sort_unstable_by_key(|name| (name.len(), *name));
-    names.windows(2).find(|pair| pair[0] == pair[1]).map_or(Ok(()), |pair| Err(twice(pair[0])))
+    names.windows(2).find(|pair| pair[0] == pair[1]).map_or(Ok(()), |pair| {
+        Err(Error::new(ErrorKind::RepeatedField, "given twice", "keep one").at(echo(pair[0])))
+    })
 }
 
 impl From<bool> for Json {
