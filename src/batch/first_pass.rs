@@ -11,6 +11,7 @@ use crate::prelude::*;
 use crate::transaction::chain::Sequence;
 use crate::transaction::document::{Series, Unsigned};
 use crate::transaction::review::Review;
+use crate::values::time::Timestamp;
 
 /// A chunk is small enough to stay in a core's cache, and large enough that turns are rare.
 pub(super) const CHUNK_ROWS: usize = 128;
@@ -136,7 +137,7 @@ impl Progress {
             first: None,
             twins: Repeats::default(),
             references: Repeats::default(),
-            schedule: Schedule::default(),
+            schedule: Schedule::new(Timestamp::now()),
             spool: Spool::new(),
         }
     }

@@ -2,7 +2,7 @@
 
 use super::template::{Row, Template};
 use crate::prelude::*;
-use crate::transaction::chain::Pace;
+use crate::transaction::chain::{Pace, Rate};
 use crate::transaction::document::First;
 use crate::transaction::review::Validity;
 use crate::values::time::Timestamp;
@@ -28,7 +28,7 @@ impl<'a> Stagger<'a> {
     pub(super) fn new(template: &'a Template, is_asked_to_spread: bool) -> Self {
         // Moved rows are other transactions than an earlier run of the sheet made, and pay again.
         let may_move = |pace: &Pace| {
-            is_asked_to_spread || !(pace.keeps_fixed_times && template.has_fixed_time)
+            is_asked_to_spread || !(pace.keeps_fixed_times() && template.has_fixed_time)
         };
         let plan = template.chain.facts().pace.filter(may_move).zip(template.time);
         Self { template, plan, rows: 0 }
@@ -44,7 +44,7 @@ impl<'a> Stagger<'a> {
         if first.is_some_and(has_had_its_turn) {
             return None;
         }
-        let periods = self.rows / pace.rows;
+        let periods = self.rows / pace.usual.rows;
         self.rows += 1;
         if periods == 0
             || row.get("timestamp").is_some()
@@ -53,52 +53,98 @@ impl<'a> Stagger<'a> {
             return None;
         }
         row.cautions.push(SPREAD);
-        Some(start.saturating_add_millis(periods.saturating_mul(pace.millis)))
+        Some(start.saturating_add_millis(periods.saturating_mul(pace.usual.millis)))
     }
 }
 
-/// Follows a sender that starts as early as it can, and keeps the chain's pace.
-#[derive(Default)]
+/// Follows a sender that starts as early as it can, and the blocks that take its rows.
 pub(super) struct Schedule {
-    /// When the next row's turn comes, in Unix milliseconds.
+    now: Timestamp,
+    /// When the next row's turn comes at the usual rate, in Unix milliseconds.
     turn: Option<i64>,
     /// The latest start of a window so far.
     latest: Option<i64>,
-    /// The end of the latest window, and how many rows in sequence have had that end.
-    run: Option<(Timestamp, i64)>,
+    /// The end of the last window, and the first place in the blocks that is still free.
+    booked: Option<(Timestamp, i128)>,
 }
 
 impl Schedule {
-    /// Takes the next row, and gives a warning if its turn comes too late. That depends on the
-    /// order of sending, so a window is refused only if it has too many rows for any order.
+    pub(super) fn new(now: Timestamp) -> Self {
+        Self { now, turn: None, latest: None, booked: None }
+    }
+
+    /// Takes the next row. It is refused if the blocks of its window are full. It gets a warning if
+    /// its turn comes too late, as another order or a quicker link could still get it through.
     pub(super) fn enter(&mut self, pace: Pace, window: Validity) -> Result<Option<&'static str>> {
         let Some(from) = window.from.map(Timestamp::unix_millis) else { return Ok(None) };
         let turn = self.turn.map_or(from, |turn| turn.max(from));
-        self.turn = Some(turn.saturating_add(pace.millis / pace.rows));
+        self.turn = Some(turn.saturating_add(pace.usual.millis / pace.usual.rows));
         self.latest = self.latest.max(Some(from));
         let Some(until) = window.until else { return Ok(None) };
 
-        let before = self.run.filter(|(end, _)| *end == until).map_or(0, |(_, rows)| rows);
-        self.run = Some((until, before + 1));
-        let most = (until.unix_millis().saturating_sub(from) / pace.millis).max(1) * pace.rows;
-        if before == most {
-            let problem = format!(
-                "{most} rows before it expire at {until} too, and no more can be sent by then"
-            );
-            let mend = format!(
-                "give every {} rows a time {} s later, or leave the rows' times to the template",
-                pace.rows,
-                pace.millis / 1000
-            );
-            let error = Error::out_of_range(problem, mend).at("timestamp");
-            return Err(if pace.keeps_fixed_times {
-                error.hinting(Setting::Spread)
-            } else {
-                error
-            });
+        // An old sheet that is signed again, say for its ids, must give what it gave before.
+        let is_kept = pace.keeps_fixed_times() && until < self.now;
+        if !is_kept && !self.book(pace.block, from, until) {
+            return Err(no_room(pace, until));
         }
         let is_in_order = self.latest == Some(from);
-        let warning = if pace.keeps_fixed_times && is_in_order { TOO_MANY } else { TOO_LATE };
+        let warning = if pace.keeps_fixed_times() && is_in_order { TOO_MANY } else { TOO_LATE };
         Ok((turn >= until.unix_millis()).then_some(warning))
+    }
+
+    /// Gives a row a place in a block of its window, and tells whether there was one.
+    fn book(&mut self, block: Rate, from: i64, until: Timestamp) -> bool {
+        let (rows, millis) = (i128::from(block.rows), i128::from(block.millis));
+        let blocks = ((i128::from(until.unix_millis()) - i128::from(from)) / millis).max(1);
+        let end = i128::from(until.unix_millis()) * rows / millis;
+        // A row that expires sooner than the last could be sent before it, so the count starts anew.
+        let free = self.booked.filter(|(last, _)| *last <= until).map(|(_, free)| free);
+        let place = free.unwrap_or(i128::MIN).max(end - blocks * rows);
+        self.booked = (place < end).then_some((until, place + 1));
+        self.booked.is_some()
+    }
+}
+
+fn no_room(pace: Pace, until: Timestamp) -> Error {
+    let problem = format!("it expires at {until}, and the rows above it fill every block by then");
+    if pace.keeps_fixed_times() {
+        let mend = "sign fewer rows at once, or spread them if none of them was ever sent";
+        return Error::out_of_range(problem, mend).at("timestamp").hinting(Setting::Spread);
+    }
+    let mend = format!(
+        "give every {} rows a time {} s later, or leave the rows' times to the template",
+        pace.usual.rows,
+        pace.usual.millis / 1000
+    );
+    Error::out_of_range(problem, mend).at("timestamp")
+}
+
+#[cfg(all(test, feature = "erachain"))]
+mod tests {
+    use super::*;
+
+    /// Returns how many Erachain rows are taken before one is refused, up to 200,000. The sheet's
+    /// time is `start`, where now is 0.
+    fn taken(start: i64, millis_apart: i64) -> usize {
+        let pace = crate::erachain::CHAIN.facts().pace.unwrap();
+        let at = |millis| Timestamp::from_unix_millis(1_800_000_000_000 + millis);
+        let mut schedule = Schedule::new(at(0));
+        let times = (0..200_000).map(|row| start + row * millis_apart);
+        let window =
+            |time| Validity { from: Some(at(time - 30_000)), until: Some(at(time + 120_000)) };
+        times.take_while(|time| schedule.enter(pace, window(*time)).is_ok()).count()
+    }
+
+    #[test]
+    fn erachains_rows_are_refused_once_they_fill_the_blocks_of_their_windows() {
+        assert_eq!(taken(0, 0), 5 * 13_107);
+        // Each row moves the end of the window on, which makes room for 0.4369 more.
+        assert_eq!(taken(0, 1) / 100, 1163);
+        assert_eq!(taken(0, 100), 200_000);
+    }
+
+    #[test]
+    fn an_erachain_sheet_whose_time_has_passed_is_signed_as_before() {
+        assert_eq!(taken(-86_400_000, 1), 200_000);
     }
 }

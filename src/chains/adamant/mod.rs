@@ -83,12 +83,10 @@ const FACTS: Facts = Facts {
     signs_network: false,
     fee_guard: None,
     sequence: Sequence::Unordered,
-    // A block takes 25 transactions.
     pace: Some(Pace {
-        rows: 25,
-        millis: 5000,
+        usual: rules::BLOCK,
+        block: rules::BLOCK,
         expires: |kind| rules::EXPIRING_TYPES.contains(&kind),
-        keeps_fixed_times: false,
     }),
     sender_fields: &["from"],
     carried_fields: &[],

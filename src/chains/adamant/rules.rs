@@ -4,6 +4,7 @@ use super::encryption::{LONGEST_BOX, NONCE_BYTES, TAG_BYTES};
 use super::transaction::{Body, Tx, Vote, code, unsupported_type};
 use super::{Amount, address};
 use crate::prelude::*;
+use crate::transaction::chain::Rate;
 use crate::transaction::review::Validity;
 use crate::values::limits::within;
 use crate::values::time::Timestamp;
@@ -12,6 +13,7 @@ use crate::values::time::Timestamp;
 const EPOCH_MILLIS: i64 = 1_504_371_600_000;
 const LAST_SECOND: u32 = i32::MAX.unsigned_abs();
 pub(super) const SLOT_SECONDS: u32 = 5;
+pub(super) const BLOCK: Rate = Rate { rows: 25, millis: SLOT_SECONDS as i64 * 1000 };
 /// The request types that nodes take for [`WINDOW_MILLIS`] only.
 pub(super) const EXPIRING_TYPES: &[&str] = &["message", "state"];
 const WINDOW_MILLIS: i64 = 10_000;

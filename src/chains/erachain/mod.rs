@@ -65,7 +65,9 @@ pub use self::transaction::send::Action;
 pub use self::transaction::status::{ItemType, Status};
 use crate::keys::{Curve, PublicKey};
 use crate::prelude::*;
-use crate::transaction::chain::{AnyChain, Chain, Derivation, Extras, Facts, Keys, Pace, Sequence};
+use crate::transaction::chain::{
+    AnyChain, Chain, Derivation, Extras, Facts, Keys, Pace, Rate, Sequence,
+};
 use crate::transaction::document::{Envelope, Listed, Signed, Unsigned};
 use crate::transaction::request::BuildContext;
 use crate::transaction::review::{Account, Asset};
@@ -87,8 +89,13 @@ const FACTS: Facts = Facts {
     signs_network: true,
     fee_guard: None,
     sequence: Sequence::Millisecond,
-    // This is the rate of one call at a time over an ordinary connection.
-    pace: Some(Pace { rows: 1000, millis: 100_000, expires: |_| true, keeps_fixed_times: true }),
+    pace: Some(Pace {
+        // This is the rate of one call at a time over an ordinary connection.
+        usual: Rate { rows: 1000, millis: 100_000 },
+        // The node's `BlockChain.MAX_BLOCK_SIZE_GEN`, for a forger with the default settings.
+        block: Rate { rows: 13_107, millis: 30_000 },
+        expires: |_| true,
+    }),
     sender_fields: &["from"],
     carried_fields: &[transaction::TELEGRAM],
     packs: false,

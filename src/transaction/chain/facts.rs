@@ -84,14 +84,28 @@ pub(crate) enum Sequence {
     Unordered,
 }
 
-/// How fast a file of transactions can be counted on to get through: `rows` in each `millis`.
-#[derive(Clone, Copy)]
-pub(crate) struct Pace {
+/// So many `rows` in each `millis`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Rate {
     pub rows: i64,
     pub millis: i64,
+}
+
+/// How fast a file of transactions gets through.
+#[derive(Clone, Copy)]
+pub(crate) struct Pace {
+    /// What a sender can count on.
+    pub usual: Rate,
+    /// What a block takes, which no sender can beat.
+    pub block: Rate,
     /// Whether a type has a window. A batch moves those on, so that no window gets more rows.
     pub expires: fn(&str) -> bool,
-    /// Whether a quick link can beat this pace. A sheet with a fixed time then stays as the first
-    /// release signed it, unless the user asks.
-    pub keeps_fixed_times: bool,
+}
+
+impl Pace {
+    /// Whether a quick link can beat the usual rate. A sheet with a fixed time then stays as the
+    /// first release signed it, unless the user asks.
+    pub(crate) fn keeps_fixed_times(self) -> bool {
+        self.usual != self.block
+    }
 }

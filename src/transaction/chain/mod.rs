@@ -12,7 +12,7 @@ use core::any::Any;
 use zeroize::Zeroizing;
 
 pub use self::any::AnyChain;
-pub(crate) use self::facts::{Facts, FeeGuard, Pace, Sequence};
+pub(crate) use self::facts::{Facts, FeeGuard, Pace, Rate, Sequence};
 pub use self::keys::Derivation;
 pub(crate) use self::keys::{AskPassword, Keys, WalletEntry};
 pub use self::network::UnsignedNetwork;

@@ -50,7 +50,19 @@ fn rows_that_state_one_time_are_refused_once_its_window_is_full() {
     let rows = |count| "timestamp\n".to_owned() + &"2026-03-14T10:00:00Z\n".repeat(count);
     assert_eq!(delays(&desk.batch(&comments(&desk), rows(50), "").json_lines()), [0; 50]);
     desk.batch(&comments(&desk), rows(100), "")
-        .refused("row 52, `timestamp`: 50 rows before it expire at 2026-03-14T10:00:10Z");
+        .refused("row 52, `timestamp`: it expires at 2026-03-14T10:00:10Z, and the rows above it");
+}
+
+#[test]
+fn rows_that_come_faster_than_blocks_take_them_are_refused() {
+    let desk = Desk::new();
+    let rows = |per_slot: u32| {
+        let row = |n| format!("2026-03-14T10:00:{:02}Z,{}\n", n / per_slot * 5, n + 1);
+        "timestamp,amount (sat)\n".to_owned() + &(0..3 * per_slot).map(row).collect::<String>()
+    };
+    // The three windows have four blocks between them, which take 100 rows.
+    assert_eq!(desk.batch(&comments(&desk), rows(33), "").json_lines().len(), 99);
+    desk.batch(&comments(&desk), rows(34), "").refused("row 102, `timestamp`: it expires at");
 }
 
 #[test]
