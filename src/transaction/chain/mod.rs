@@ -187,9 +187,10 @@ pub(crate) trait SignedTransaction: Any + Send + Sync {
 
     fn id(&self) -> String;
 
-    /// The ids of the transactions that the payload holds before this one.
-    fn earlier_ids(&self) -> Vec<String> {
-        Vec::new()
+    /// The ids of the transactions that the payload holds before this one. Counting them hashes
+    /// none.
+    fn earlier_ids(&self) -> Box<dyn ExactSizeIterator<Item = String> + '_> {
+        Box::new(core::iter::empty())
     }
 
     /// Whether `id`, from a document or a node, names this transaction.

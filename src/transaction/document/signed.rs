@@ -171,7 +171,7 @@ impl Signed {
     /// The id and the row of each transaction in the payload, in order.
     pub(crate) fn parts(&self) -> Vec<(String, Option<u64>)> {
         let rows = self.tag.earlier.iter().map(|tag| tag.row).chain(core::iter::repeat(None));
-        let earlier = self.transaction.earlier_ids().into_iter().zip(rows);
+        let earlier = self.transaction.earlier_ids().zip(rows);
         earlier.chain([(self.id(), self.row())]).collect()
     }
 

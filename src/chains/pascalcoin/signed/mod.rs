@@ -98,8 +98,8 @@ impl SignedTransaction for SignedTx {
         self.payload.last.id()
     }
 
-    fn earlier_ids(&self) -> Vec<String> {
-        self.payload.earlier.iter().map(Op::id).collect()
+    fn earlier_ids(&self) -> Box<dyn ExactSizeIterator<Item = String> + '_> {
+        Box::new(self.payload.earlier.iter().map(Op::id))
     }
 
     fn has_id(&self, id: &str) -> bool {
