@@ -27,14 +27,5 @@ pub fn library() -> Result<()> {
     assert_eq!(ours(0)?.as_str(), Some(&*hex::encode(theirs(0))), "both must make the same bytes");
     let round = || (per_second(COUNT, ours), per_second(COUNT, theirs));
     report("ParallelChain, the library", "pchain-types", ROUNDS, round);
-
-    // No signer over this crate can be quicker than the crate alone, with the bytes ready.
-    #[cfg(feature = "fast")]
-    {
-        let pair = aws_lc_rs::signature::Ed25519KeyPair::from_seed_unchecked(&SECRET)?;
-        let bytes = theirs(0);
-        let round = || (per_second(COUNT, |_| pair.sign(&bytes)), per_second(COUNT, theirs));
-        report("The bare `aws-lc` signature of those bytes", "pchain-types", ROUNDS, round);
-    }
     Ok(())
 }

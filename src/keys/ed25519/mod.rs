@@ -1,5 +1,8 @@
 //! Ed25519, and X25519 on the same keys.
 
+#[cfg(feature = "aws-lc")]
+mod quick;
+
 use ed25519_dalek::{Signature, SigningKey, VerifyingKey};
 use zeroize::Zeroizing;
 
@@ -22,7 +25,7 @@ impl Backend for Ed25519 {
             #[cfg(not(feature = "aws-lc"))]
             expanded: key.as_bytes().into(),
             #[cfg(feature = "aws-lc")]
-            aws_lc: aws_lc_rs::signature::Ed25519KeyPair::from_seed_unchecked(bytes).ok()?,
+            quick: quick::QuickKey::new(bytes)?,
             key,
         }))
     }
@@ -64,7 +67,7 @@ struct Seed {
     #[cfg(not(feature = "aws-lc"))]
     expanded: ed25519_dalek::hazmat::ExpandedSecretKey,
     #[cfg(feature = "aws-lc")]
-    aws_lc: aws_lc_rs::signature::Ed25519KeyPair,
+    quick: quick::QuickKey,
 }
 
 impl KeyPair for Seed {
@@ -74,7 +77,7 @@ impl KeyPair for Seed {
 
     fn sign(&self, _: Scheme, message: &[u8]) -> Result<Canonical> {
         #[cfg(feature = "aws-lc")]
-        let signature = self.aws_lc.try_sign(message).map_err(Error::signer)?.as_ref().to_vec();
+        let signature = self.quick.sign(message)?;
         #[cfg(not(feature = "aws-lc"))]
         // The hazard of this call is a public key that is not the secret's. Both come from `key`.
         let signature = ed25519_dalek::hazmat::raw_sign::<sha2::Sha512>(
