@@ -112,7 +112,7 @@ impl Signature {
         bytes: &[u8],
     ) -> Result<Canonical, Self> {
         match self.0 {
-            Made::Here(signature, made_for) if made_for == purpose(key, scheme, bytes) => {
+            Made::Here(signature, made_for) if is_purpose(&made_for, key, scheme, bytes) => {
                 Ok(signature)
             }
             _ => Err(self),
@@ -124,6 +124,11 @@ impl Signature {
 /// ambiguous.
 fn purpose(key: &PublicKey, scheme: Scheme, bytes: &[u8]) -> Vec<u8> {
     [&[scheme as u8], key.as_bytes(), bytes].concat()
+}
+
+fn is_purpose(made_for: &[u8], key: &PublicKey, scheme: Scheme, bytes: &[u8]) -> bool {
+    let rest = made_for.strip_prefix(&[scheme as u8]);
+    rest.and_then(|rest| rest.strip_prefix(key.as_bytes())) == Some(bytes)
 }
 
 /// Each way to read `bytes` as two halves. DER with short integers can be as long as a raw

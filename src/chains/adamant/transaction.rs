@@ -23,6 +23,7 @@
 //! The bytes do not show where a state's value ends, so an unsigned document carries the key's
 //! length as `state_key_bytes`. Nor do they show where a legacy message's nonce begins.
 
+use alloc::sync::Arc;
 use core::fmt;
 use core::str::FromStr;
 
@@ -283,8 +284,8 @@ impl Transaction for Tx {
         }
     }
 
-    fn attach(&self, signature: &Canonical) -> Result<Signed> {
+    fn attach(self: Arc<Self>, signature: &Canonical) -> Result<Signed> {
         let signature = signature.to_array()?;
-        Ok(Signed::new(SignedTx { tx: self.clone(), signature, second_signature: None }))
+        Ok(Signed::new(SignedTx { tx: self, signature, second_signature: None }))
     }
 }

@@ -1,5 +1,7 @@
 //! A transaction with its signature, and the payload that a node takes.
 
+use alloc::sync::Arc;
+
 use sha3::{Digest, Keccak256};
 
 use super::transaction::{Body, Tx};
@@ -20,7 +22,7 @@ const PAYLOAD_ITEMS: usize = 15;
 const LONGEST_READ: usize = 4 * MIB;
 
 pub(super) struct SignedTx {
-    pub tx: Tx,
+    pub tx: Arc<Tx>,
     seal: Seal,
     payload: Vec<u8>,
 }
@@ -43,7 +45,7 @@ fn digest(body: &Body) -> [u8; 32] {
 }
 
 impl SignedTx {
-    pub(super) fn new(tx: Tx, seal: Seal) -> Self {
+    pub(super) fn new(tx: Arc<Tx>, seal: Seal) -> Self {
         Self { payload: encode(&tx.body, &seal), tx, seal }
     }
 
@@ -67,7 +69,7 @@ impl SignedTx {
         require_canonical(&payload, &encode(&body, &seal))?;
         rules::check_unsigned_fields(&body, rules::Names::USUAL)
             .map_err(|error| error.blame("payload"))?;
-        Ok(Self { tx: Tx::new(&seal.signer(&digest(&body))?, body), seal, payload })
+        Ok(Self { tx: Tx::new(&seal.signer(&digest(&body))?, body).into(), seal, payload })
     }
 
     /// The transaction's id on the chain of `key`. The sender's chain records the transaction, and
@@ -133,7 +135,7 @@ impl SignedTransaction for SignedTx {
     }
 
     fn verify(&self, key_was_named: bool) -> Result<Vec<Text>> {
-        let Tx { sender, from, body, .. } = &self.tx;
+        let Tx { sender, from, body, .. } = &*self.tx;
         self.seal.verify(&digest(body), sender)?;
         let mut unchecked = Vec::new();
         if !key_was_named {

@@ -7,6 +7,7 @@ mod network;
 mod public_keys;
 mod tree;
 
+use alloc::sync::Arc;
 use core::any::Any;
 
 use zeroize::Zeroizing;
@@ -169,7 +170,7 @@ pub(crate) trait Transaction: Any + Send + Sync {
         Vec::new()
     }
 
-    fn attach(&self, signature: &Canonical) -> Result<Signed>;
+    fn attach(self: Arc<Self>, signature: &Canonical) -> Result<Signed>;
 }
 
 /// A chain's typed transaction with its signatures, which may or may not hold.

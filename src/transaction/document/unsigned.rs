@@ -268,7 +268,7 @@ impl Unsigned {
     }
 
     fn signed_with(&self, signature: Canonical) -> Result<Signed> {
-        let signed = self.transaction.attach(&signature)?;
+        let signed = Arc::clone(&self.transaction).attach(&signature)?;
         let receipt = self.reference().map(|_| Receipt {
             digest: Sha256::digest(&self.signing_bytes).into(),
             signature: signature.bytes,

@@ -3,6 +3,8 @@
 pub(super) mod listed;
 pub(super) mod payload;
 
+use alloc::sync::Arc;
+
 use sha2::{Digest, Sha256};
 
 use super::address::short_hash;
@@ -16,7 +18,7 @@ use crate::transaction::review::{Review, Value};
 use crate::values::json::Json;
 
 pub(super) struct SignedTx {
-    pub tx: Tx,
+    pub tx: Arc<Tx>,
     pub signature: [u8; 64],
     pub second_signature: Option<[u8; 64]>,
 }

@@ -78,7 +78,7 @@ fn read_fields(
     rules::check_node_limits(&tx)?;
     let signature = fields.require_with("signature", bare_array)?;
     let second_signature = fields.get_with("signSignature", bare_array)?;
-    let signed = SignedTx { tx, signature, second_signature };
+    let signed = SignedTx { tx: tx.into(), signature, second_signature };
 
     let sender_id = fields.get_with("senderId", Address::parse_any_length)?;
     agree("senderId", sender_id.is_none_or(|id| id == Address::of(&sender)))?;

@@ -1,5 +1,7 @@
 //! Rebuilding a transaction's signed bytes from a node's description of it (node `RSend.toJson`).
 
+use alloc::sync::Arc;
+
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
 
@@ -38,7 +40,7 @@ pub(crate) fn rebuild(record: &Json, network: Option<Network>) -> Result<Signed>
     for asset_sign in [1, -1] {
         let mut signed = payload::decode(&to_bytes(&described, asset_sign)?, network, None)?;
         if signed.is_network_known && signed.check_signature().is_ok() {
-            signed.tx.is_telegram = record.get(WRAPPER).is_some();
+            Arc::make_mut(&mut signed.tx).is_telegram = record.get(WRAPPER).is_some();
             return Ok(Signed::new(signed));
         }
     }

@@ -3,6 +3,8 @@
 pub(super) mod described;
 pub(super) mod payload;
 
+use alloc::sync::Arc;
+
 use super::address::base58;
 use super::transaction::Tx;
 use super::transaction::body::Body;
@@ -20,7 +22,7 @@ const ON_NO_NETWORK: &str =
     "the signature holds on neither mainnet nor testnet: it is a sidechain's, or was altered";
 
 pub(super) struct SignedTx {
-    pub tx: Tx,
+    pub tx: Arc<Tx>,
     pub signature: Id,
     /// This is false when the document named no network and the signature fits none. `tx.network`
     /// then means nothing.

@@ -1,5 +1,7 @@
 //! The text that a node takes: the whole transaction in Base64, or from the SDKs in Base58.
 
+use alloc::sync::Arc;
+
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
 
@@ -26,7 +28,7 @@ pub(crate) fn read(payload: &Json, envelope: &Envelope<'_>) -> Result<SignedTx> 
     let network = envelope.network.map(str::parse).transpose().at("network")?;
     let bytes = to_bytes(FromJson::from_json(payload)?)?;
     let mut signed = decode(&bytes, network, envelope.public_key.as_ref())?;
-    signed.tx.is_telegram = envelope.fields.get_or_default(TELEGRAM)?;
+    Arc::make_mut(&mut signed.tx).is_telegram = envelope.fields.get_or_default(TELEGRAM)?;
     Ok(signed)
 }
 
@@ -37,10 +39,11 @@ pub(crate) fn decode(
     expected_key: Option<&PublicKey>,
 ) -> Result<SignedTx> {
     let (tx, signature) = Tx::decode(bytes, network.unwrap_or(Network::Mainnet), expected_key)?;
-    let mut signed = SignedTx { tx, signature: Id(signature), is_network_known: network.is_some() };
+    let mut signed =
+        SignedTx { tx: tx.into(), signature: Id(signature), is_network_known: network.is_some() };
     for candidate in Network::NUMBERED {
         if !signed.is_network_known {
-            signed.tx.network = candidate;
+            Arc::make_mut(&mut signed.tx).network = candidate;
             signed.is_network_known = signed.check_signature().is_ok();
         }
     }

@@ -25,6 +25,8 @@ pub(super) mod settings;
 pub(super) mod status;
 pub(super) mod wire;
 
+use alloc::sync::Arc;
+
 use self::body::{Body, code};
 use self::wire::{Header, Length, Sink, Source, rewritten, unsupported};
 use super::signed::SignedTx;
@@ -234,8 +236,8 @@ impl Transaction for Tx {
         if self.is_telegram { vec![(TELEGRAM, true.into())] } else { Vec::new() }
     }
 
-    fn attach(&self, signature: &Canonical) -> Result<Signed> {
+    fn attach(self: Arc<Self>, signature: &Canonical) -> Result<Signed> {
         let signature = Id(signature.to_array()?);
-        Ok(Signed::new(SignedTx { tx: self.clone(), signature, is_network_known: true }))
+        Ok(Signed::new(SignedTx { tx: self, signature, is_network_known: true }))
     }
 }

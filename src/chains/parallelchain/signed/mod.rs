@@ -2,6 +2,8 @@
 
 pub(super) mod listed;
 
+use alloc::sync::Arc;
+
 use sha2::{Digest, Sha256};
 
 use super::transaction::command::Step;
@@ -19,14 +21,14 @@ use crate::values::json::{FromJson, Hex, Json};
 const PAYLOAD_TAG_V2: u8 = 1;
 
 pub(super) struct SignedTx {
-    pub tx: Tx,
+    pub tx: Arc<Tx>,
     signature: [u8; 64],
     /// The id. It must be the hash of the signature.
     pub hash: [u8; 32],
 }
 
 impl SignedTx {
-    pub(super) fn new(tx: Tx, signature: [u8; 64]) -> Self {
+    pub(super) fn new(tx: Arc<Tx>, signature: [u8; 64]) -> Self {
         Self { tx, signature, hash: Sha256::digest(signature).into() }
     }
 
@@ -54,7 +56,7 @@ impl SignedTx {
     fn decode(version: Version, bytes: &[u8], envelope: &Envelope<'_>) -> Result<Self> {
         let mut reader = Reader::new(bytes);
         let tx = Tx::from_body(version, reader.take_all_but(SEAL_BYTES)?, envelope)?;
-        Ok(Self { tx, signature: reader.array()?, hash: reader.array()? })
+        Ok(Self { tx: tx.into(), signature: reader.array()?, hash: reader.array()? })
     }
 }
 

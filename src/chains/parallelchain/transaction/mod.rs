@@ -21,6 +21,8 @@
 pub(super) mod argument;
 pub(super) mod command;
 
+use alloc::sync::Arc;
+
 use borsh::{BorshDeserialize, BorshSerialize};
 use sha2::{Digest, Sha256};
 
@@ -181,7 +183,7 @@ impl Transaction for Tx {
         review::review(self)
     }
 
-    fn attach(&self, signature: &Canonical) -> Result<Signed> {
-        Ok(Signed::new(SignedTx::new(self.clone(), signature.to_array()?)))
+    fn attach(self: Arc<Self>, signature: &Canonical) -> Result<Signed> {
+        Ok(Signed::new(SignedTx::new(self, signature.to_array()?)))
     }
 }

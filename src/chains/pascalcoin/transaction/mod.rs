@@ -10,6 +10,8 @@ pub(super) mod operation;
 pub(super) mod payload;
 pub(super) mod slot;
 
+use alloc::sync::Arc;
+
 use sha2::{Digest, Sha256};
 
 use self::operation::{Body, Op};
@@ -176,7 +178,7 @@ impl Transaction for Tx {
         extras
     }
 
-    fn attach(&self, signature: &Canonical) -> Result<Signed> {
+    fn attach(self: Arc<Self>, signature: &Canonical) -> Result<Signed> {
         let mut payload = self.payload.clone();
         for slot in payload.last.slots_mut().filter(|slot| self.payload.is_for(slot, &self.signer))
         {

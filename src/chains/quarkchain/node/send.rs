@@ -20,7 +20,7 @@ use crate::values::json::Json;
 const LONGEST_GAP: u64 = 64;
 
 pub(super) fn send(node: &Node, signed: &SignedTx) -> Reply<Sent> {
-    let Tx { from, body, .. } = &signed.tx;
+    let Tx { from, body, .. } = &*signed.tx;
     // A new block may remove the cause before we look for it. The second try then succeeds.
     for _ in 0..2 {
         if let Some(sent) = submit(node, signed)? {

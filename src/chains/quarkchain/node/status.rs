@@ -17,7 +17,7 @@ use crate::values::json::{Fields, FromJson, Json};
 const LEAST_GAS_USED: u64 = 10_500;
 
 pub(super) fn status(node: &Node, signed: &SignedTx) -> Reply<Status> {
-    let Tx { from, body, .. } = &signed.tx;
+    let Tx { from, body, .. } = &*signed.tx;
     if let Some(status) = find(node, signed)? {
         return Ok(status);
     }

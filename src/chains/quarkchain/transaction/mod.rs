@@ -32,6 +32,8 @@
 pub(super) mod record;
 pub(super) mod typed_data;
 
+use alloc::sync::Arc;
+
 use super::signed::SignedTx;
 use super::{Address, CHAIN, FullShardKey, Network, Recipient, Token, TokenAmount, review, rules};
 use crate::chains::evm::rlp::{ListReader, ListWriter};
@@ -275,7 +277,7 @@ impl Transaction for Tx {
         }
     }
 
-    fn attach(&self, signature: &Canonical) -> Result<Signed> {
-        Ok(Signed::new(SignedTx::new(self.clone(), Seal::new(signature)?)))
+    fn attach(self: Arc<Self>, signature: &Canonical) -> Result<Signed> {
+        Ok(Signed::new(SignedTx::new(self, Seal::new(signature)?)))
     }
 }

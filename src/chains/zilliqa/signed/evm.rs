@@ -1,5 +1,7 @@
 //! An EVM transaction with its signature.
 
+use alloc::sync::Arc;
+
 use crate::chains::evm::{Seal, is_same_id, keccak};
 use crate::chains::zilliqa::transaction::encoding;
 use crate::chains::zilliqa::transaction::evm::Tx;
@@ -13,7 +15,7 @@ use crate::values::bytes::{from_hex, to_0x_hex, undecodable};
 use crate::values::json::Json;
 
 pub(crate) struct SignedTx {
-    pub tx: Tx,
+    pub tx: Arc<Tx>,
     pub seal: Seal,
     /// The encoded transaction and signature. This is the payload, and the id is its hash.
     pub bytes: Vec<u8>,
@@ -27,7 +29,7 @@ impl SignedTx {
             return Err(undecodable("it has no signature"));
         };
         let sender = seal.signer(&keccak(&encoding::encode(&body, None)))?;
-        Ok(Self { tx: Tx { sender, body }, seal, bytes })
+        Ok(Self { tx: Tx { sender, body }.into(), seal, bytes })
     }
 }
 

@@ -1,5 +1,7 @@
 //! A native transaction with its signature.
 
+use alloc::sync::Arc;
+
 use sha2::{Digest, Sha256};
 
 use crate::chains::evm::is_same_id;
@@ -13,7 +15,7 @@ use crate::values::bytes::to_0x_hex;
 use crate::values::json::Json;
 
 pub(crate) struct SignedTx {
-    pub tx: Tx,
+    pub tx: Arc<Tx>,
     pub signature: [u8; 64],
 }
 

@@ -54,7 +54,7 @@ impl SignedTx {
             code: fields.get_or_default("code")?,
             data: fields.get_or_default("data")?,
         };
-        Ok(Self { tx, signature: fields.require_with("signature", signature)? })
+        Ok(Self { tx: tx.into(), signature: fields.require_with("signature", signature)? })
     }
 }
 

@@ -89,5 +89,5 @@ fn of_native(record: &Fields<'_>) -> Result<Signed> {
         data: record.get_or_default("data")?,
     };
     let signature = record.require_with("signature", array_from_hex)?;
-    confirm_rebuilt(Signed::new(native::SignedTx { tx, signature }), None, record, "ID")
+    confirm_rebuilt(Signed::new(native::SignedTx { tx: tx.into(), signature }), None, record, "ID")
 }

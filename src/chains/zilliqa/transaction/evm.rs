@@ -1,5 +1,7 @@
 //! An EVM transaction.
 
+use alloc::sync::Arc;
+
 use super::encoding;
 use crate::chains::evm::rlp::ListWriter;
 use crate::chains::evm::{Seal, keccak};
@@ -112,9 +114,9 @@ impl Transaction for Tx {
         review::evm::review(self, legend)
     }
 
-    fn attach(&self, signature: &Canonical) -> Result<Signed> {
+    fn attach(self: Arc<Self>, signature: &Canonical) -> Result<Signed> {
         let seal = Seal::new(signature)?;
         let bytes = encoding::encode(&self.body, Some(&seal));
-        Ok(Signed::new(SignedTx { tx: self.clone(), seal, bytes }))
+        Ok(Signed::new(SignedTx { tx: self, seal, bytes }))
     }
 }

@@ -1,5 +1,7 @@
 //! The transaction, and the bytes that are signed (node `transaction.rs`, `zq1_proto.rs`).
 
+use alloc::sync::Arc;
+
 use prost::Message;
 
 use crate::chains::zilliqa::signed::native::SignedTx;
@@ -152,7 +154,7 @@ impl Transaction for Tx {
         review::native::review(self)
     }
 
-    fn attach(&self, signature: &Canonical) -> Result<Signed> {
-        Ok(Signed::new(SignedTx { tx: self.clone(), signature: signature.to_array()? }))
+    fn attach(self: Arc<Self>, signature: &Canonical) -> Result<Signed> {
+        Ok(Signed::new(SignedTx { tx: self, signature: signature.to_array()? }))
     }
 }
