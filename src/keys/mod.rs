@@ -209,6 +209,11 @@ trait KeyPair: Send + Sync {
     fn sign(&self, scheme: Scheme, message: &[u8]) -> Result<Canonical>;
 
     fn agree(&self, point: &[u8]) -> Result<SharedSecret>;
+
+    /// Only an Ed25519 key has a seed.
+    fn has_seed(&self, _: &[u8; 32]) -> bool {
+        false
+    }
 }
 
 /// The digest that ECDSA is handed. Libraries silently cut one of another length.

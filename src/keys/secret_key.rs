@@ -2,8 +2,6 @@
 
 use core::fmt;
 
-use sha2::{Digest, Sha256};
-
 use super::{Curve, KeyAgreement, KeyPair, PublicKey, Scheme, SharedSecret, Signature, Signer};
 use crate::prelude::*;
 
@@ -14,9 +12,6 @@ use crate::prelude::*;
 pub struct SecretKey {
     secret: Box<dyn KeyPair>,
     public_key: PublicKey,
-    /// The secret's SHA-256, by which we recognise the secret if it is given in place of an
-    /// address.
-    fingerprint: [u8; 32],
 }
 
 impl SecretKey {
@@ -32,12 +27,12 @@ impl SecretKey {
             Error::malformed(format!("not a {curve} secret key"), "export the key again")
         })?;
         let public_key = PublicKey::from_valid_point(curve, &secret.point());
-        Ok(Self { secret, public_key, fingerprint: Sha256::digest(bytes).into() })
+        Ok(Self { secret, public_key })
     }
 
-    /// Whether `bytes` are this secret. Hashes are compared, so the time taken tells nothing.
-    pub(crate) fn is(&self, bytes: &[u8]) -> bool {
-        Sha256::digest(bytes) == self.fingerprint
+    /// Whether `bytes` are this Ed25519 key's seed. The time taken tells nothing of the seed.
+    pub(crate) fn has_seed(&self, bytes: &[u8; 32]) -> bool {
+        self.secret.has_seed(bytes)
     }
 
     /// Its public half.

@@ -104,7 +104,7 @@ pub(super) fn check_keeps_secret(
     context: &BuildContext<'_>,
 ) -> Result<()> {
     check_each(steps, is_multi, |step| match step.counterparty() {
-        Some((field, address)) if context.is_own_secret(&address.0) => Err(Error::conflict(
+        Some((field, address)) if context.is_own_seed(&address.0) => Err(Error::conflict(
             "is the signer's private key, and not an address",
             "give the address, and treat the key as exposed wherever this file has been",
         )

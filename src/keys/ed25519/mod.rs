@@ -4,6 +4,7 @@
 mod quick;
 
 use ed25519_dalek::{Signature, SigningKey, VerifyingKey};
+use subtle::ConstantTimeEq;
 use zeroize::Zeroizing;
 
 #[cfg(feature = "batch")]
@@ -95,6 +96,14 @@ impl KeyPair for Seed {
         let peer = VerifyingKey::try_from(point).map_err(Error::signer)?.to_montgomery();
         let scalar = Zeroizing::new(self.key.to_scalar_bytes());
         Ok(SharedSecret::new(Zeroizing::new(peer.mul_clamped(*scalar)).as_bytes()))
+    }
+
+    fn has_seed(&self, bytes: &[u8; 32]) -> bool {
+        // `subtle` takes as long over a byte as over a word.
+        let words = |seed: &[u8; 32]| -> [u64; 4] {
+            core::array::from_fn(|at| u64::from_ne_bytes(seed.as_chunks().0[at]))
+        };
+        Zeroizing::new(words(self.key.as_bytes())).ct_eq(&words(bytes)).into()
     }
 }
 

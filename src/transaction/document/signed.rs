@@ -24,8 +24,8 @@ pub struct Signed {
     /// Whether anything besides the payload says who the signer is.
     key_was_named: bool,
     abi: Option<Abi>,
-    tag: Tag,
-    receipt: Option<Receipt>,
+    pub(super) tag: Tag,
+    pub(super) receipt: Option<Receipt>,
 }
 
 /// What a journal keeps of a signature that this process made or checked for a reference.
@@ -53,10 +53,6 @@ impl Signed {
             tag: Tag::default(),
             receipt: None,
         }
-    }
-
-    pub(super) fn tagged(self, tag: Tag, receipt: Option<Receipt>) -> Self {
-        Self { tag, receipt, ..self }
     }
 
     pub(crate) fn receipt(&self) -> Option<&Receipt> {

@@ -268,12 +268,13 @@ impl Unsigned {
     }
 
     fn signed_with(&self, signature: Canonical) -> Result<Signed> {
-        let signed = Arc::clone(&self.transaction).attach(&signature)?;
-        let receipt = self.reference().map(|_| Receipt {
+        let mut signed = Arc::clone(&self.transaction).attach(&signature)?;
+        signed.tag.clone_from(&self.tag);
+        signed.receipt = self.reference().map(|_| Receipt {
             digest: Sha256::digest(&self.signing_bytes).into(),
             signature: signature.bytes,
         });
-        Ok(signed.tagged(self.tag.clone(), receipt))
+        Ok(signed)
     }
 
     /// Refuses a signer that has another key, or cannot sign by this scheme.

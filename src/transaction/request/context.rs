@@ -112,9 +112,9 @@ impl<'a> BuildContext<'a> {
     }
 
     /// Whether `bytes`, which the request gives as an address, are the signer's secret.
-    pub(crate) fn is_own_secret(&self, bytes: &[u8]) -> bool {
+    pub(crate) fn is_own_seed(&self, bytes: &[u8; 32]) -> bool {
         match self.secret_key {
-            Some(key) => key.is(bytes),
+            Some(key) => key.has_seed(bytes),
             None => SecretKey::from_bytes(self.public_key.curve(), bytes)
                 .is_ok_and(|key| *key.public_key() == self.public_key),
         }
