@@ -132,3 +132,20 @@ pub(crate) fn embedded_key(bytes: &[u8], expected: Option<&PublicKey>) -> Result
         _ => PublicKey::from_bytes(Curve::Ed25519, bytes),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_seed_is_told_from_bytes_that_differ_in_one_bit() {
+        let seed: [u8; 32] = core::array::from_fn(|at| at.try_into().unwrap());
+        let key = secret_key(&seed).unwrap();
+        assert!(key.has_seed(&seed));
+        for bit in 0..256 {
+            let mut other = seed;
+            other[bit / 8] ^= 1 << (bit % 8);
+            assert!(!key.has_seed(&other), "bit {bit}");
+        }
+    }
+}
