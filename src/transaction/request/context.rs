@@ -111,7 +111,7 @@ impl<'a> BuildContext<'a> {
         &self.public_key
     }
 
-    /// Whether `bytes`, which the request gives as an address, are the signer's secret.
+    /// Whether `bytes`, which the request gives as an address, are the signer's Ed25519 seed.
     pub(crate) fn is_own_seed(&self, bytes: &[u8; 32]) -> bool {
         match self.secret_key {
             Some(key) => key.has_seed(bytes),
