@@ -2,7 +2,7 @@
 
 use super::template::{Row, Template};
 use crate::prelude::*;
-use crate::transaction::chain::{Pace, Rate};
+use crate::transaction::chain::Pace;
 use crate::transaction::document::First;
 use crate::transaction::review::Validity;
 use crate::values::time::Timestamp;
@@ -84,7 +84,7 @@ impl Schedule {
 
         // An old sheet that is signed again, say for its ids, must give what it gave before.
         let is_kept = pace.keeps_fixed_times() && until < self.now;
-        if !is_kept && !self.book(pace.block, from, until) {
+        if !is_kept && !self.book(pace, from, until) {
             return Err(no_room(pace, until));
         }
         let is_in_order = self.latest == Some(from);
@@ -93,12 +93,13 @@ impl Schedule {
     }
 
     /// Gives a row a place in a block of its window, and tells whether there was one.
-    fn book(&mut self, block: Rate, from: i64, until: Timestamp) -> bool {
-        let (rows, millis) = (i128::from(block.rows), i128::from(block.millis));
+    fn book(&mut self, pace: Pace, from: i64, until: Timestamp) -> bool {
+        let (rows, millis) = (i128::from(pace.block.rows), i128::from(pace.block.millis));
         let blocks = ((i128::from(until.unix_millis()) - i128::from(from)) / millis).max(1);
         let end = i128::from(until.unix_millis()) * rows / millis;
         // A row that expires sooner than the last could be sent before it, so the count starts anew.
-        let free = self.booked.filter(|(last, _)| *last <= until).map(|(_, free)| free);
+        let is_behind = |last: Timestamp| last == until || (pace.expires_in_pool && last < until);
+        let free = self.booked.filter(|(last, _)| is_behind(*last)).map(|(_, free)| free);
         let place = free.unwrap_or(i128::MIN).max(end - blocks * rows);
         self.booked = (place < end).then_some((until, place + 1));
         self.booked.is_some()
@@ -119,7 +120,8 @@ fn no_room(pace: Pace, until: Timestamp) -> Error {
     Error::out_of_range(problem, mend).at("timestamp")
 }
 
-#[cfg(all(test, feature = "erachain"))]
+#[cfg(test)]
+#[cfg(feature = "erachain")]
 mod tests {
     use super::*;
 

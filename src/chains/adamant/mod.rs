@@ -86,6 +86,7 @@ const FACTS: Facts = Facts {
     pace: Some(Pace {
         usual: rules::BLOCK,
         block: rules::BLOCK,
+        expires_in_pool: false,
         expires: |kind| rules::EXPIRING_TYPES.contains(&kind),
     }),
     sender_fields: &["from"],

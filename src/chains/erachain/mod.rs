@@ -94,6 +94,7 @@ const FACTS: Facts = Facts {
         usual: Rate { rows: 1000, millis: 100_000 },
         // The node's `BlockChain.MAX_BLOCK_SIZE_GEN`, for a forger with the default settings.
         block: Rate { rows: 13_107, millis: 30_000 },
+        expires_in_pool: true,
         expires: |_| true,
     }),
     sender_fields: &["from"],

@@ -96,8 +96,11 @@ pub(crate) struct Rate {
 pub(crate) struct Pace {
     /// What a sender can count on.
     pub usual: Rate,
-    /// What a block takes, which no sender can beat.
+    /// What a block takes.
     pub block: Rate,
+    /// Whether a row must be in a block by the end of its window, and not only in the pool. The rows
+    /// of earlier windows then take room from it too.
+    pub expires_in_pool: bool,
     /// Whether a type has a window. A batch moves those on, so that no window gets more rows.
     pub expires: fn(&str) -> bool,
 }

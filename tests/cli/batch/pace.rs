@@ -54,15 +54,12 @@ fn rows_that_state_one_time_are_refused_once_its_window_is_full() {
 }
 
 #[test]
-fn rows_that_come_faster_than_blocks_take_them_are_refused() {
+fn messages_that_can_wait_in_the_pool_for_a_block_are_signed() {
     let desk = Desk::new();
-    let rows = |per_slot: u32| {
-        let row = |n| format!("2026-03-14T10:00:{:02}Z,{}\n", n / per_slot * 5, n + 1);
-        "timestamp,amount (sat)\n".to_owned() + &(0..3 * per_slot).map(row).collect::<String>()
-    };
-    // The three windows have four blocks between them, which take 100 rows.
-    assert_eq!(desk.batch(&comments(&desk), rows(33), "").json_lines().len(), 99);
-    desk.batch(&comments(&desk), rows(34), "").refused("row 102, `timestamp`: it expires at");
+    let row = |n: u32| format!("2026-03-14T10:00:{:02}Z,{}\n", n / 40 * 5, n + 1);
+    let rows = "timestamp,amount (sat)\n".to_owned() + &(0..120).map(row).collect::<String>();
+    let run = desk.batch(&comments(&desk), rows, "").says(&["may expire"]);
+    assert_eq!(run.json_lines().len(), 120);
 }
 
 #[test]
