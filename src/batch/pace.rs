@@ -100,8 +100,8 @@ impl Schedule {
         // A row that expires sooner than the last could be sent before it, so the count starts anew.
         let is_behind = |last: Timestamp| last == until || (pace.expires_in_pool && last < until);
         let free = self.booked.filter(|(last, _)| is_behind(*last)).map(|(_, free)| free);
-        let place = free.unwrap_or(i128::MIN).max(end - blocks * rows);
-        self.booked = (place < end).then_some((until, place + 1));
+        let next = free.unwrap_or(i128::MIN).max(end - blocks * rows);
+        self.booked = (next < end).then_some((until, next + 1));
         self.booked.is_some()
     }
 }
