@@ -2,7 +2,7 @@
 
 use super::template::{Row, Template};
 use crate::prelude::*;
-use crate::transaction::chain::Pace;
+use crate::transaction::chain::{Pace, Rate};
 use crate::transaction::document::First;
 use crate::transaction::review::Validity;
 use crate::values::time::Timestamp;
@@ -64,16 +64,18 @@ pub(super) struct Schedule {
     turn: Option<i64>,
     /// The latest start of a window so far.
     latest: Option<i64>,
+    /// The end of the latest window, and how many rows in sequence have had that end.
+    run: Option<(Timestamp, i64)>,
     /// The end of the last window, and the first place in the blocks that is still free.
     booked: Option<(Timestamp, i128)>,
 }
 
 impl Schedule {
     pub(super) fn new(now: Timestamp) -> Self {
-        Self { now, turn: None, latest: None, booked: None }
+        Self { now, turn: None, latest: None, run: None, booked: None }
     }
 
-    /// Takes the next row. It is refused if the blocks of its window are full. It gets a warning if
+    /// Takes the next row. It is refused if its window or the blocks are full. It gets a warning if
     /// its turn comes too late, as another order or a quicker link could still get it through.
     pub(super) fn enter(&mut self, pace: Pace, window: Validity) -> Result<Option<&'static str>> {
         let Some(from) = window.from.map(Timestamp::unix_millis) else { return Ok(None) };
@@ -82,10 +84,20 @@ impl Schedule {
         self.latest = self.latest.max(Some(from));
         let Some(until) = window.until else { return Ok(None) };
 
+        let before = self.run.filter(|(end, _)| *end == until).map_or(0, |(_, rows)| rows);
+        self.run = Some((until, before + 1));
+        if before == room(pace.usual, from, until) {
+            return Err(window_is_full(pace, before, until));
+        }
         // An old sheet that is signed again, say for its ids, must give what it gave before.
-        let is_kept = pace.keeps_fixed_times() && until < self.now;
-        if !is_kept && !self.book(pace, from, until) {
-            return Err(no_room(pace, until));
+        let block = pace.block.filter(|_| until >= self.now);
+        if block.is_some_and(|block| !self.book(block, from, until)) {
+            let problem =
+                format!("it expires at {until}, and the rows above it fill every block by then");
+            let mend = "sign fewer rows at once, or spread them if none of them was ever sent";
+            return Err(Error::out_of_range(problem, mend)
+                .at("timestamp")
+                .hinting(Setting::Spread));
         }
         let is_in_order = self.latest == Some(from);
         let warning = if pace.keeps_fixed_times() && is_in_order { TOO_MANY } else { TOO_LATE };
@@ -93,31 +105,33 @@ impl Schedule {
     }
 
     /// Gives a row a place in a block of its window, and tells whether there was one.
-    fn book(&mut self, pace: Pace, from: i64, until: Timestamp) -> bool {
-        let (rows, millis) = (i128::from(pace.block.rows), i128::from(pace.block.millis));
-        let blocks = ((i128::from(until.unix_millis()) - i128::from(from)) / millis).max(1);
-        let end = i128::from(until.unix_millis()) * rows / millis;
+    fn book(&mut self, block: Rate, from: i64, until: Timestamp) -> bool {
+        let end =
+            i128::from(until.unix_millis()) * i128::from(block.rows) / i128::from(block.millis);
+        let first = end - i128::from(room(block, from, until));
         // A row that expires sooner than the last could be sent before it, so the count starts anew.
-        let is_behind = |last: Timestamp| last == until || (pace.expires_in_pool && last < until);
-        let free = self.booked.filter(|(last, _)| is_behind(*last)).map(|(_, free)| free);
-        let next = free.unwrap_or(i128::MIN).max(end - blocks * rows);
+        let booked = self.booked.filter(|(last, _)| *last <= until);
+        let next = booked.map_or(first, |(_, free)| free.max(first));
         self.booked = (next < end).then_some((until, next + 1));
         self.booked.is_some()
     }
 }
 
-fn no_room(pace: Pace, until: Timestamp) -> Error {
-    let problem = format!("it expires at {until}, and the rows above it fill every block by then");
-    if pace.keeps_fixed_times() {
-        let mend = "sign fewer rows at once, or spread them if none of them was ever sent";
-        return Error::out_of_range(problem, mend).at("timestamp").hinting(Setting::Spread);
-    }
+/// How many rows one window has room for at that rate.
+fn room(rate: Rate, from: i64, until: Timestamp) -> i64 {
+    (until.unix_millis().saturating_sub(from) / rate.millis).max(1) * rate.rows
+}
+
+fn window_is_full(pace: Pace, most: i64, until: Timestamp) -> Error {
+    let problem =
+        format!("{most} rows before it expire at {until} too, and no more can be sent by then");
     let mend = format!(
         "give every {} rows a time {} s later, or leave the rows' times to the template",
         pace.usual.rows,
         pace.usual.millis / 1000
     );
-    Error::out_of_range(problem, mend).at("timestamp")
+    let error = Error::out_of_range(problem, mend).at("timestamp");
+    if pace.keeps_fixed_times() { error.hinting(Setting::Spread) } else { error }
 }
 
 #[cfg(test)]
@@ -139,10 +153,15 @@ mod tests {
 
     #[test]
     fn erachains_rows_are_refused_once_they_fill_the_blocks_of_their_windows() {
-        assert_eq!(taken(0, 0), 5 * 13_107);
         // Each row moves the end of the window on, which makes room for 0.4369 more.
         assert_eq!(taken(0, 1) / 100, 1163);
         assert_eq!(taken(0, 100), 200_000);
+    }
+
+    /// Each account of a sweep starts at the template's time.
+    #[test]
+    fn no_more_than_1000_erachain_rows_share_one_window() {
+        assert_eq!([taken(0, 0), taken(-86_400_000, 0)], [1000, 1000]);
     }
 
     #[test]

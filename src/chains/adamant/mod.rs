@@ -85,8 +85,7 @@ const FACTS: Facts = Facts {
     sequence: Sequence::Unordered,
     pace: Some(Pace {
         usual: rules::BLOCK,
-        block: rules::BLOCK,
-        expires_in_pool: false,
+        block: None,
         expires: |kind| rules::EXPIRING_TYPES.contains(&kind),
     }),
     sender_fields: &["from"],

@@ -93,8 +93,7 @@ const FACTS: Facts = Facts {
         // This is the rate of one call at a time over an ordinary connection.
         usual: Rate { rows: 1000, millis: 100_000 },
         // The node's `BlockChain.MAX_BLOCK_SIZE_GEN`, for a forger with the default settings.
-        block: Rate { rows: 13_107, millis: 30_000 },
-        expires_in_pool: true,
+        block: Some(Rate { rows: 13_107, millis: rules::BLOCK_MILLIS }),
         expires: |_| true,
     }),
     sender_fields: &["from"],

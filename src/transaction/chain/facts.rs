@@ -85,7 +85,7 @@ pub(crate) enum Sequence {
 }
 
 /// So many `rows` in each `millis`.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub(crate) struct Rate {
     pub rows: i64,
     pub millis: i64,
@@ -96,11 +96,9 @@ pub(crate) struct Rate {
 pub(crate) struct Pace {
     /// What a sender can count on.
     pub usual: Rate,
-    /// What a block takes.
-    pub block: Rate,
-    /// Whether a row must be in a block by the end of its window, and not only in the pool. The rows
-    /// of earlier windows then take room from it too.
-    pub expires_in_pool: bool,
+    /// What a block takes, where a quick link can beat the usual rate and the pool drops the rows
+    /// that expire.
+    pub block: Option<Rate>,
     /// Whether a type has a window. A batch moves those on, so that no window gets more rows.
     pub expires: fn(&str) -> bool,
 }
@@ -109,6 +107,6 @@ impl Pace {
     /// Whether a quick link can beat the usual rate. A sheet with a fixed time then stays as the
     /// first release signed it, unless the user asks.
     pub(crate) fn keeps_fixed_times(self) -> bool {
-        self.usual != self.block
+        self.block.is_some()
     }
 }

@@ -50,7 +50,7 @@ fn rows_that_state_one_time_are_refused_once_its_window_is_full() {
     let rows = |count| "timestamp\n".to_owned() + &"2026-03-14T10:00:00Z\n".repeat(count);
     assert_eq!(delays(&desk.batch(&comments(&desk), rows(50), "").json_lines()), [0; 50]);
     desk.batch(&comments(&desk), rows(100), "")
-        .refused("row 52, `timestamp`: it expires at 2026-03-14T10:00:10Z, and the rows above it");
+        .refused("row 52, `timestamp`: 50 rows before it expire at 2026-03-14T10:00:10Z");
 }
 
 #[test]

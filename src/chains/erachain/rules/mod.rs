@@ -25,7 +25,7 @@ pub(super) const LONGEST_LINE: usize = 254;
 /// A timestamp must start with two zero bytes, because readers use them to tell Base64 from Base58.
 const TIMESTAMPS: RangeInclusive<i64> = 0..=(1 << 48) - 1;
 /// The time between blocks on mainnet and the demo network. Other networks choose their own.
-const BLOCK_MILLIS: i64 = 30_000;
+pub(super) const BLOCK_MILLIS: i64 = 30_000;
 /// How many milliseconds before and after its timestamp every peer takes a telegram.
 const TELEGRAM_WINDOW: (i64, i64) = (120_000, 200_000);
 
