@@ -54,7 +54,7 @@ pub(super) fn run<T: Send>(
         made.unsigned.tag.is_in_batch = true;
         Ok(made)
     };
-    let mut progress = Progress::new();
+    let mut progress = Progress::new(batch);
     let work = |chunk| BuiltChunk::new(chunk, build);
     let finish = |checked| progress.enter(checked, &mut admit);
     if let Err(fault) = pipeline::run(jobs, chunks(items), work, finish) {
@@ -131,13 +131,13 @@ struct Progress {
 }
 
 impl Progress {
-    fn new() -> Self {
+    fn new(batch: &Batch) -> Self {
         Self {
             faults: Faults::none(),
             first: None,
             twins: Repeats::default(),
             references: Repeats::default(),
-            schedule: Schedule::new(Timestamp::now()),
+            schedule: Schedule::new(Timestamp::now(), batch.allows_late_rows),
             spool: Spool::new(),
         }
     }
@@ -186,7 +186,7 @@ impl Progress {
     }
 
     fn close(self, batch: &Batch) -> Result<Reviewed, Faults> {
-        let Self { mut faults, first, mut twins, mut references, mut spool, .. } = self;
+        let Self { mut faults, first, mut twins, mut references, schedule, mut spool } = self;
         let Some((mut series, mut summary)) = first else {
             faults.check()?;
             return Err(Error::missing("there are no rows", "give at least one").into());
@@ -204,6 +204,9 @@ impl Progress {
             }
         }
         drop((twins, references));
+        if let Some(Err(crowd)) = series.chain().facts().pace.map(|pace| schedule.close(pace)) {
+            faults.push(crowd);
+        }
         faults.check()?;
         summary.close(|row| Ok(spool.find(row, &series)?.map(|unsigned| unsigned.review())))?;
         series.numbers_rows = batch.numbers_rows;

@@ -36,10 +36,11 @@
 //! memory and, past 4 MiB, in a nameless temporary file whose SHA-256 digests stay in memory. That
 //! file holds no key, and no plaintext of an encrypted message.
 //!
-//! A batch keeps 24 bytes for each payment, besides what the journal keeps, and each key that a row
-//! picks. Duplicates and repeated recipients are found by 64-bit fingerprints under a random key.
-//! None is missed. About one run of a million rows in thirty million reports a false one, which the
-//! next run does not.
+//! A batch keeps 24 bytes for each payment, and as many for each row that expires in another second
+//! than the one above it. It also keeps what the journal needs, and each key that a row picks.
+//! Duplicates and repeated recipients are found by 64-bit fingerprints under a random key. None is
+//! missed. About one run of a million rows in thirty million reports a false one, which the next
+//! run does not.
 
 mod documents;
 mod faults;
@@ -84,10 +85,12 @@ use crate::values::json::Json;
 /// How a batch is to be run.
 #[derive(Clone, Debug)]
 #[must_use]
+#[expect(clippy::struct_excessive_bools, reason = "each is an option of its own")]
 pub struct Batch {
     jobs: NonZeroUsize,
     is_packed: bool,
     is_spread: bool,
+    allows_late_rows: bool,
     numbers_rows: bool,
 }
 
@@ -104,6 +107,7 @@ impl Batch {
             jobs: pipeline::all_cores(),
             is_packed: false,
             is_spread: false,
+            allows_late_rows: false,
             numbers_rows: false,
         }
     }
@@ -127,6 +131,12 @@ impl Batch {
         Self { is_spread: true, ..self }
     }
 
+    /// Admits more rows than 10 a second get through in their windows, for a quicker link. They
+    /// keep their times, and the summary warns of them.
+    pub fn allowing_late_rows(self) -> Self {
+        Self { allows_late_rows: true, ..self }
+    }
+
     /// Gives every document its [`row`](crate::Signed::row). Without this, each document is
     /// exactly the one that signing its transaction alone would give.
     pub fn numbering_rows(self) -> Self {
@@ -140,8 +150,8 @@ impl Batch {
     ///
     /// # Errors
     /// Every transaction that `admit` refuses, that is unlike the first, or that shares a nonce, an
-    /// id or a reference with an earlier one; and the first that its window has no room for. Rows
-    /// count from 1.
+    /// id or a reference with an earlier one; and rows that cannot all be sent before they
+    /// expire. Rows count from 1.
     pub fn review(
         &self,
         transactions: impl IntoIterator<Item = Unsigned, IntoIter: Send>,

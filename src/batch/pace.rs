@@ -1,5 +1,7 @@
 //! Rows that nodes take for a short time only, and that are sent one after another.
 
+use core::fmt;
+
 use super::template::{Row, Template};
 use crate::prelude::*;
 use crate::transaction::chain::{Pace, Rate};
@@ -57,26 +59,34 @@ impl<'a> Stagger<'a> {
     }
 }
 
-/// Follows a sender that starts as early as it can, and the blocks that take its rows.
+/// Follows a sender that starts as early as it can.
 pub(super) struct Schedule {
     now: Timestamp,
+    allows_late_rows: bool,
     /// When the next row's turn comes at the usual rate, in Unix milliseconds.
     turn: Option<i64>,
     /// The latest start of a window so far.
     latest: Option<i64>,
     /// The end of the latest window, and how many rows in sequence have had that end.
     run: Option<(Timestamp, i64)>,
-    /// The end of the last window, and the first place in the blocks that is still free.
-    booked: Option<(Timestamp, i128)>,
+    /// The rows that have not expired yet.
+    groups: Vec<Group>,
+}
+
+/// Rows in sequence that expire in the same second. The times are in Unix milliseconds.
+struct Group {
+    from: i64,
+    until: i64,
+    rows: u32,
 }
 
 impl Schedule {
-    pub(super) fn new(now: Timestamp) -> Self {
-        Self { now, turn: None, latest: None, run: None, booked: None }
+    pub(super) fn new(now: Timestamp, allows_late_rows: bool) -> Self {
+        Self { now, allows_late_rows, turn: None, latest: None, run: None, groups: Vec::new() }
     }
 
-    /// Takes the next row. It is refused if its window or the blocks are full. It gets a warning if
-    /// its turn comes too late, as another order or a quicker link could still get it through.
+    /// Takes the next row. It is refused if its very window is full, and gets a warning if its turn
+    /// comes too late.
     pub(super) fn enter(&mut self, pace: Pace, window: Validity) -> Result<Option<&'static str>> {
         let Some(from) = window.from.map(Timestamp::unix_millis) else { return Ok(None) };
         let turn = self.turn.map_or(from, |turn| turn.max(from));
@@ -86,34 +96,78 @@ impl Schedule {
 
         let before = self.run.filter(|(end, _)| *end == until).map_or(0, |(_, rows)| rows);
         self.run = Some((until, before + 1));
-        if before == room(pace.usual, from, until) {
-            return Err(window_is_full(pace, before, until));
+        if before == room(pace.usual, from, until) && !self.allows_late_rows {
+            let problem = format!("{before} rows before it expire at {until} too");
+            return Err(too_slow(pace, problem));
         }
         // An old sheet that is signed again, say for its ids, must give what it gave before.
-        let block = pace.block.filter(|_| until >= self.now);
-        if block.is_some_and(|block| !self.book(block, from, until)) {
-            let problem =
-                format!("it expires at {until}, and the rows above it fill every block by then");
-            let mend = "sign fewer rows at once, or spread them if none of them was ever sent";
-            return Err(Error::out_of_range(problem, mend)
-                .at("timestamp")
-                .hinting(Setting::Spread));
+        if until >= self.now {
+            self.group(from, until.unix_millis());
         }
         let is_in_order = self.latest == Some(from);
         let warning = if pace.keeps_fixed_times() && is_in_order { TOO_MANY } else { TOO_LATE };
         Ok((turn >= until.unix_millis()).then_some(warning))
     }
 
-    /// Gives a row a place in a block of its window, and tells whether there was one.
-    fn book(&mut self, block: Rate, from: i64, until: Timestamp) -> bool {
-        let end =
-            i128::from(until.unix_millis()) * i128::from(block.rows) / i128::from(block.millis);
-        let first = end - i128::from(room(block, from, until));
-        // A row that expires sooner than the last could be sent before it, so the count starts anew.
-        let booked = self.booked.filter(|(last, _)| *last <= until);
-        let next = booked.map_or(first, |(_, free)| free.max(first));
-        self.booked = (next < end).then_some((until, next + 1));
-        self.booked.is_some()
+    fn group(&mut self, from: i64, until: i64) {
+        match self.groups.last_mut() {
+            Some(last) if last.until / 1000 == until / 1000 => {
+                (last.from, last.until) = (last.from.min(from), last.until.max(until));
+                last.rows += 1;
+            }
+            _ => self.groups.push(Group { from, until, rows: 1 }),
+        }
+    }
+
+    /// Refuses rows that could not all be sent in their windows, even in the order of their times.
+    pub(super) fn close(mut self, pace: Pace) -> Result<()> {
+        self.groups.sort_unstable_by_key(|group| (group.until, group.from));
+        if let Some(crowd) = pace.block.and_then(|block| self.first_crowd(block)) {
+            let problem = format!("{crowd}, and the blocks until then hold about {}", crowd.room);
+            let mend = "sign fewer rows at once, or spread them if none of them was ever sent";
+            let error = Error::out_of_range(problem, mend);
+            return Err(error.at("timestamp").hinting(Setting::Spread));
+        }
+        match self.first_crowd(Rate::LINK).filter(|_| !self.allows_late_rows) {
+            Some(crowd) => {
+                let problem = format!("{crowd}, and an ordinary link sends about {}", crowd.room);
+                Err(too_slow(pace, problem))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Finds the first stretch of time that has more rows than `rate` gets through. The groups must
+    /// be sorted.
+    fn first_crowd(&self, rate: Rate) -> Option<Crowd> {
+        let place = |time: i64| i128::from(time) * i128::from(rate.rows) / i128::from(rate.millis);
+        let (mut start, mut rows) = (i128::MIN, 0);
+        self.groups.iter().find_map(|group| {
+            let first = place(group.from);
+            // The rows so far are through before these can go, so they do not count against them.
+            if start + rows <= first {
+                (start, rows) = (first, 0);
+            }
+            // A type with a longer window can start sooner than the rows that expire before it.
+            start = start.min(first);
+            rows += i128::from(group.rows);
+            let (room, until) =
+                (place(group.until) - start, Timestamp::from_unix_millis(group.until));
+            (rows > room).then_some(Crowd { rows, room, until })
+        })
+    }
+}
+
+/// More rows than there is room for before the last of them expires.
+struct Crowd {
+    rows: i128,
+    room: i128,
+    until: Timestamp,
+}
+
+impl fmt::Display for Crowd {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} rows expire by {}", self.rows, self.until)
     }
 }
 
@@ -122,16 +176,19 @@ fn room(rate: Rate, from: i64, until: Timestamp) -> i64 {
     (until.unix_millis().saturating_sub(from) / rate.millis).max(1) * rate.rows
 }
 
-fn window_is_full(pace: Pace, most: i64, until: Timestamp) -> Error {
-    let problem =
-        format!("{most} rows before it expire at {until} too, and no more can be sent by then");
+fn too_slow(pace: Pace, problem: String) -> Error {
+    let Rate { rows, millis } = pace.usual;
+    let by_itself = if pace.keeps_fixed_times() {
+        "as the option `spread` does"
+    } else {
+        "or leave their times to the template"
+    };
     let mend = format!(
-        "give every {} rows a time {} s later, or leave the rows' times to the template",
-        pace.usual.rows,
-        pace.usual.millis / 1000
+        "if none was ever sent, give every {rows} rows a time {} s later, {by_itself}; if your \
+         link is quicker, allow late rows",
+        millis / 1000
     );
-    let error = Error::out_of_range(problem, mend).at("timestamp");
-    if pace.keeps_fixed_times() { error.hinting(Setting::Spread) } else { error }
+    Error::out_of_range(problem, mend).at("timestamp").hinting(Setting::AllowLateRows)
 }
 
 #[cfg(test)]
@@ -139,33 +196,69 @@ fn window_is_full(pace: Pace, most: i64, until: Timestamp) -> Error {
 mod tests {
     use super::*;
 
-    /// Returns how many Erachain rows are taken before one is refused, up to 200,000. The sheet's
-    /// time is `start`, where now is 0.
-    fn taken(start: i64, millis_apart: i64) -> usize {
+    const DAY: i64 = 86_400_000;
+
+    /// Tells whether Erachain rows of these times are signed, where now is 0.
+    fn are_signed(times: impl IntoIterator<Item = i64>, allows_late_rows: bool) -> bool {
         let pace = crate::erachain::CHAIN.facts().pace.unwrap();
         let at = |millis| Timestamp::from_unix_millis(1_800_000_000_000 + millis);
-        let mut schedule = Schedule::new(at(0));
-        let times = (0..200_000).map(|row| start + row * millis_apart);
+        let mut schedule = Schedule::new(at(0), allows_late_rows);
         let window =
             |time| Validity { from: Some(at(time - 30_000)), until: Some(at(time + 120_000)) };
-        times.take_while(|time| schedule.enter(pace, window(*time)).is_ok()).count()
+        times.into_iter().all(|time| schedule.enter(pace, window(time)).is_ok())
+            && schedule.close(pace).is_ok()
     }
 
     #[test]
-    fn erachains_rows_are_refused_once_they_fill_the_blocks_of_their_windows() {
-        // Each row moves the end of the window on, which makes room for 0.4369 more.
-        assert_eq!(taken(0, 1) / 100, 1163);
-        assert_eq!(taken(0, 100), 200_000);
+    fn rows_are_refused_once_an_ordinary_link_cannot_send_them() {
+        // A window of 150 s carries 1,500, and each row moves its end on by a millisecond.
+        assert!(are_signed(0..1515, false));
+        assert!(!are_signed(0..1516, false));
+        assert!(are_signed((0..200_000).map(|row| row * 100), false));
+        assert!(!are_signed((0..200_000).map(|row| row * 99), false));
+    }
+
+    #[test]
+    fn the_order_of_the_rows_hides_no_crowd_and_makes_none() {
+        let of_ten_accounts = (0..10).flat_map(|_| 0..500);
+        assert!(!are_signed(of_ten_accounts, false));
+        let on_two_days = |rows| (0..rows).flat_map(|row| [DAY + row, row]);
+        assert!(are_signed(on_two_days(1500), false));
+        assert!(!are_signed(on_two_days(1600), false));
+    }
+
+    #[test]
+    fn a_quiet_day_makes_no_room_on_the_next() {
+        assert!(!are_signed([0].into_iter().chain(DAY..DAY + 1600), false));
+    }
+
+    #[test]
+    fn a_short_window_does_not_cut_a_longer_one() {
+        let mut schedule = Schedule::new(Timestamp::from_unix_millis(0), false);
+        schedule.group(90_000, 240_000);
+        (0..3000).for_each(|row| schedule.group(row, 320_000 + row));
+        assert!(schedule.first_crowd(Rate::LINK).is_none());
+    }
+
+    #[test]
+    fn late_rows_are_allowed_until_they_fill_the_blocks_of_their_windows() {
+        // Five blocks take 65,535, and each row makes room for 0.4369 more.
+        assert!(are_signed(0..116_300, true));
+        assert!(!are_signed(0..116_400, true));
     }
 
     /// Each account of a sweep starts at the template's time.
     #[test]
-    fn no_more_than_1000_erachain_rows_share_one_window() {
-        assert_eq!([taken(0, 0), taken(-86_400_000, 0)], [1000, 1000]);
+    fn no_more_than_1000_rows_have_one_time_unless_late_rows_are_allowed() {
+        for time in [0, -DAY] {
+            assert!(are_signed([time; 1000], false));
+            assert!(!are_signed([time; 1001], false));
+            assert!(are_signed([time; 1001], true));
+        }
     }
 
     #[test]
-    fn an_erachain_sheet_whose_time_has_passed_is_signed_as_before() {
-        assert_eq!(taken(-86_400_000, 1), 200_000);
+    fn a_sheet_whose_time_has_passed_is_signed_as_before() {
+        assert!(are_signed(-DAY..200_000 - DAY, false));
     }
 }

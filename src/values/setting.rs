@@ -72,6 +72,8 @@ pub enum Setting {
     Approval,
     /// Moving the later rows of a batch to later times.
     Spread,
+    /// Permission to sign more rows than an ordinary link can send before they expire.
+    AllowLateRows,
 }
 
 impl Setting {
@@ -94,6 +96,7 @@ impl Setting {
             Self::Renew => "renew",
             Self::Pack => "pack",
             Self::Spread => "spread",
+            Self::AllowLateRows => "allow_late_rows",
             Self::Encoding => "encoding",
             Self::Delimiter => "delimiter",
             Self::DecimalSeparator => "decimal_separator",

@@ -90,8 +90,7 @@ const FACTS: Facts = Facts {
     fee_guard: None,
     sequence: Sequence::Millisecond,
     pace: Some(Pace {
-        // This is the rate of one call at a time over an ordinary connection.
-        usual: Rate { rows: 1000, millis: 100_000 },
+        usual: Rate::LINK,
         // The node's `BlockChain.MAX_BLOCK_SIZE_GEN`, for a forger with the default settings.
         block: Some(Rate { rows: 13_107, millis: rules::BLOCK_MILLIS }),
         expires: |_| true,

@@ -49,6 +49,9 @@ pub(super) struct Batch {
     /// They are then other transactions: never sign one sheet both with this and without
     #[arg(long, requires = "template")]
     spread: bool,
+    /// Sign more rows than 10 a second get through before they expire, as your link is quicker
+    #[arg(long)]
+    allow_late_rows: bool,
     /// How many threads to use; by default, one for each core
     #[arg(long, short, value_name = "N")]
     jobs: Option<NonZeroUsize>,
@@ -194,6 +197,9 @@ impl Batch {
         if self.spread {
             batch = batch.spreading();
         }
+        if self.allow_late_rows {
+            batch = batch.allowing_late_rows();
+        }
         if self.pack { batch.for_packing() } else { batch }
     }
 
@@ -252,7 +258,9 @@ pub(super) fn review_unsigned(
     abi: Option<&Abi>,
     visit: impl FnMut(&Unsigned, &Review) -> Result<()> + Send,
 ) -> Result<Reviewed> {
+    // Whoever built the file has decided on its times.
     batch::Batch::new()
+        .allowing_late_rows()
         .review_documents(documents.all_at(Stage::Unsigned), abi, visit)
         .map_err(list)
 }

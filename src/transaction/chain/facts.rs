@@ -91,6 +91,11 @@ pub(crate) struct Rate {
     pub millis: i64,
 }
 
+impl Rate {
+    /// One call at a time over an ordinary connection.
+    pub(crate) const LINK: Self = Self { rows: 1000, millis: 100_000 };
+}
+
 /// How fast a file of transactions gets through.
 #[derive(Clone, Copy)]
 pub(crate) struct Pace {

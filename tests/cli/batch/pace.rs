@@ -51,6 +51,9 @@ fn rows_that_state_one_time_are_refused_once_its_window_is_full() {
     assert_eq!(delays(&desk.batch(&comments(&desk), rows(50), "").json_lines()), [0; 50]);
     desk.batch(&comments(&desk), rows(100), "")
         .refused("row 52, `timestamp`: 50 rows before it expire at 2026-03-14T10:00:10Z");
+    let allowed =
+        desk.batch(&comments(&desk), rows(100), "--allow-late-rows").says(&["may expire"]);
+    assert_eq!(delays(&allowed.json_lines()), [0; 100]);
 }
 
 #[test]
@@ -68,10 +71,7 @@ fn a_row_whose_turn_comes_too_late_is_named() {
     let rows = "timestamp\n2026-03-14T10:00:15Z\n2026-03-14T10:00:10Z\n2026-03-14T10:00:00Z";
     desk.batch(&comments(&desk), rows, "").done().says(&["in a batch of its own (row 4)"]);
 
-    let of = |count| {
-        let rows = "amount\n".to_owned() + &"1\n".repeat(count);
-        desk.batch(&example("erachain"), rows, "--no-self-check").done()
-    };
+    let of = |count| desk.batch(&example("erachain"), ones(count), "--no-self-check").done();
     assert!(!of(1000).stderr.contains("expire"));
     of(2000).says(&[
         "may expire",
@@ -82,7 +82,7 @@ fn a_row_whose_turn_comes_too_late_is_named() {
 #[test]
 fn a_long_erachain_sheet_is_spread_unless_its_time_is_fixed() {
     let (desk, fixed) = (Desk::new(), example("erachain"));
-    let plain = "amount\n".to_owned() + &"1\n".repeat(2001);
+    let plain = ones(2001);
     let named =
         (0..2001).fold("reference\n".to_owned(), |rows, n| rows + "R" + &n.to_string() + "\n");
     let now = with(&fixed, &json!({"timestamp": "now"}));
@@ -102,6 +102,63 @@ fn a_long_erachain_sheet_is_spread_unless_its_time_is_fixed() {
         };
         assert_eq!([999, 1000, 1999, 2000].map(|row| millis(row) - millis(0)), delays);
     }
+}
+
+/// Erachain transfers whose time is fixed, and still to come.
+fn planned() -> Value {
+    with(&example("erachain"), &json!({"timestamp": "2099-01-01T00:00:00Z"}))
+}
+
+fn ones(count: usize) -> String {
+    "amount\n".to_owned() + &"1\n".repeat(count)
+}
+
+#[test]
+fn a_planned_erachain_sheet_that_its_window_cannot_carry_is_refused_before_anything_is_recorded() {
+    let desk = Desk::new();
+    desk.run("journal init journal").done();
+    let run = |count, options: &str| {
+        desk.batch(&planned(), ones(count), &format!("--no-self-check --journal journal {options}"))
+    };
+    let journal = desk.read("journal");
+    run(2000, "")
+        .says(&["the option `spread`", "(`--allow-late-rows`)"])
+        .refused("`timestamp`: 2000 rows expire by 2099-01-01T00:02:01.999Z");
+    assert_eq!(desk.read("journal"), journal);
+
+    let spread = run(2000, "--spread").done();
+    assert_eq!(spread.json_lines().len(), 2000);
+    assert!(!spread.stderr.contains("may expire"), "{}", spread.stderr);
+}
+
+#[test]
+fn late_rows_that_are_allowed_keep_their_times_and_get_a_warning() {
+    let desk = Desk::new();
+    let fitting = desk.batch(&planned(), ones(1500), "--no-self-check").done();
+    assert!(!fitting.stderr.contains("may expire"), "{}", fitting.stderr);
+    let all = desk.batch(&planned(), ones(2000), "--no-self-check --allow-late-rows");
+    let all = all.says(&["may expire"]).done();
+    assert!(all.stdout.starts_with(&fitting.stdout));
+    let last = json!({"amount": "1", "timestamp": "2099-01-01T00:00:01.999Z"});
+    assert_eq!(all.json_lines()[1999]["id"], desk.singly(&planned(), &[last])[0]["id"]);
+}
+
+#[test]
+fn the_signer_of_a_built_file_must_allow_its_late_rows_too() {
+    let desk = Desk::new();
+    desk.batch(&planned(), ones(2000), "--build").refused("2000 rows expire");
+    desk.batch(&planned(), ones(2000), "--build --allow-late-rows --out built").done();
+    let sign = "batch built --key erachain.key --yes --no-self-check";
+    desk.run(sign).refused("2000 rows expire");
+    assert_eq!(desk.run(&format!("{sign} --allow-late-rows")).json_lines().len(), 2000);
+}
+
+#[test]
+fn messages_that_take_turns_between_two_windows_are_refused_too() {
+    let desk = Desk::new();
+    let row = |n: u32| format!("2080-01-01T00:00:0{}Z,{}\n", n % 2 * 5, n + 1);
+    let rows = "timestamp,amount (sat)\n".to_owned() + &(0..200).map(row).collect::<String>();
+    desk.batch(&comments(&desk), rows, "").refused("200 rows expire by 2080-01-01T00:00:15Z");
 }
 
 #[test]
