@@ -144,8 +144,8 @@ impl Status {
         let (all, client, mut results) = self.following.begin()?;
         let outcome = client.status_all(&all, self.wait, |signed, status| {
             print(&mut results, signed, status.to_json(), |part, whole| {
-                let (state, json) = status.of_part(part).unwrap_or((status.state, whole));
-                Outcome { status: state.name(), note: note(json) }
+                let json = status.result_of(part).unwrap_or(whole);
+                Outcome { status: status.state_of(part).name(), note: note(json) }
             })
         });
         match (outcome, &all[results.count..]) {

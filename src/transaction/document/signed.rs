@@ -101,7 +101,7 @@ impl Signed {
         if transactions.iter().any(|signed| signed.chain() != chain) {
             return Err(Error::conflict("is not that of the first", "pack each apart").at("chain"));
         }
-        let parts = transactions.iter().map(|it| (&it.tag, it.transaction.earlier_ids().len()));
+        let parts = transactions.iter().map(|it| (&it.tag, it.part_count() - 1));
         Ok(Self { tag: Tag::of_pack(parts), ..chain.0.pack(transactions)? })
     }
 
@@ -162,6 +162,11 @@ impl Signed {
     /// gives it, and the library's does when it is asked to number its rows. It is not signed.
     pub fn row(&self) -> Option<u64> {
         self.tag.row
+    }
+
+    /// How many transactions the payload has.
+    pub(crate) fn part_count(&self) -> usize {
+        self.transaction.earlier_ids().len() + 1
     }
 
     /// The id and the row of each transaction in the payload, in order.

@@ -21,7 +21,7 @@ pub(super) fn all(
     mut take: impl FnMut(&Signed, Sent) -> Result<()>,
 ) -> Result<()> {
     // A node checks the funds for a single transaction itself.
-    let has_several = all.len() > 1 || all.iter().any(|signed| signed.parts().len() > 1);
+    let has_several = all.len() > 1 || all.iter().any(|signed| signed.part_count() > 1);
     if let Some((index, error)) = has_several.then(|| funds::first_uncovered(pool, all)).flatten() {
         if !allows_short_balance {
             return Err(error.about(name_in(all, index)));

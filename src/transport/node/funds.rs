@@ -155,7 +155,7 @@ fn unpaid(signed: &Signed, status: &Status) -> impl Iterator<Item = (State, Revi
     let parts = core::mem::take(&mut last.earlier).into_iter().chain([last]);
     let (mut pending, mut unknown) = (Vec::new(), Vec::new());
     for (part, review) in parts.enumerate() {
-        match status.of_part(part).map_or(status.state, |(state, _)| state) {
+        match status.state_of(part) {
             State::Unknown => unknown.push(review),
             // One that is on its way to another chain has left the balance already.
             State::Pending if status.get("arrived").is_none() => pending.push(review),

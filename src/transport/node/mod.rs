@@ -128,7 +128,7 @@ pub(crate) trait Api: Sync {
 fn name_in(all: &[Signed], index: usize) -> String {
     let line =
         if all.len() > 1 { format!(" (line {} of the file)", index + 1) } else { String::new() };
-    match all[index].parts().len() {
+    match all[index].part_count() {
         1 => name_of_part(&all[index], 0, &line),
         count => format!("the pack of {count} operations{line}"),
     }

@@ -5,6 +5,9 @@ use crate::prelude::*;
 use crate::transaction::chain::Extras;
 use crate::values::json::{FromJson, Json};
 
+/// The member that lists the results of a pack's transactions.
+const PARTS: &str = "operations";
+
 /// A node has the transaction. That is not yet a payment, and can be undone: ask for its [`Status`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -61,11 +64,6 @@ impl State {
             Self::NonceUsed => "nonce_used",
         }
     }
-
-    fn named(name: &str) -> Option<Self> {
-        let all = [Self::Unknown, Self::Pending, Self::Confirmed, Self::Failed, Self::NonceUsed];
-        all.into_iter().find(|state| state.name() == name)
-    }
 }
 
 /// What a node says of a transaction.
@@ -79,12 +77,14 @@ pub struct Status {
     pub(crate) extras: Extras,
     /// Warnings for the observer.
     pub(crate) doubts: Vec<String>,
+    /// The state of each transaction, if this is a pack's status.
+    pub(crate) parts: Vec<State>,
 }
 
 impl Status {
     pub(crate) fn new(state: State) -> Self {
         let is_settled = !matches!(state, State::Unknown | State::Pending);
-        Self { state, is_settled, extras: Vec::new(), doubts: Vec::new() }
+        Self { state, is_settled, extras: Vec::new(), doubts: Vec::new(), parts: Vec::new() }
     }
 
     /// It is in a block, and did not do what it was for.
@@ -121,10 +121,25 @@ impl Status {
         })
     }
 
-    /// The state and the result of one transaction of a pack, if this is a pack's status.
-    pub(crate) fn of_part(&self, part: usize) -> Option<(State, &Json)> {
-        let own = self.get("operations")?.as_array()?.get(part)?;
-        Some((State::named(own.get("status")?.as_str()?)?, own))
+    /// Makes it a pack's status. Each part comes with its id.
+    pub(crate) fn with_parts(mut self, parts: impl Iterator<Item = (String, Self)>) -> Self {
+        let results = Json::array(parts.map(|(id, part)| {
+            self.parts.push(part.state);
+            let head = [("id", id.into()), ("status", part.state.name().into())];
+            Json::object(head.into_iter().chain(part.extras))
+        }));
+        self.with(PARTS, results)
+    }
+
+    /// The state of one transaction of the payload.
+    pub(crate) fn state_of(&self, part: usize) -> State {
+        self.parts.get(part).copied().unwrap_or(self.state)
+    }
+
+    /// The result of one transaction of a pack, if this is a pack's status.
+    #[cfg(feature = "cli")]
+    pub(crate) fn result_of(&self, part: usize) -> Option<&Json> {
+        self.get(PARTS)?.as_array()?.get(part)
     }
 
     /// The first missing nonce, for a transaction that is stuck behind a gap.

@@ -33,11 +33,7 @@ pub(super) fn of_payload(node: &Node, payload: &Payload) -> Reply<Status> {
     if each.iter().flat_map(|status| &status.doubts).any(|doubt| doubt == UNDESCRIBED) {
         whole = whole.doubting(UNDESCRIBED);
     }
-    let row = |(op, status): (&Op, Status)| {
-        let head = [("id", op.id().into()), ("status", status.state.name().into())];
-        Json::object(head.into_iter().chain(status.extras))
-    };
-    Ok(whole.with("operations", Json::array(payload.ops().zip(each).map(row))))
+    Ok(whole.with_parts(payload.ops().map(Op::id).zip(each)))
 }
 
 pub(super) fn of_op(node: &Node, op: &Op) -> Reply<Status> {
