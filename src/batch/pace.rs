@@ -141,20 +141,25 @@ impl Schedule {
     /// be sorted.
     fn first_crowd(&self, rate: Rate) -> Option<Crowd> {
         let place = |time: i64| i128::from(time) * i128::from(rate.rows) / i128::from(rate.millis);
-        let (mut start, mut rows) = (i128::MIN, 0);
-        self.groups.iter().find_map(|group| {
+        let (mut start, mut rows, mut crowd) = (i128::MIN, 0, None);
+        for group in &self.groups {
             let first = place(group.from);
             // The rows so far are through before these can go, so they do not count against them.
             if start + rows <= first {
+                if crowd.is_some() {
+                    break;
+                }
                 (start, rows) = (first, 0);
             }
             // A type with a longer window can start sooner than the rows that expire before it.
             start = start.min(first);
             rows += i128::from(group.rows);
-            let (room, until) =
-                (place(group.until) - start, Timestamp::from_unix_millis(group.until));
-            (rows > room).then_some(Crowd { rows, room, until })
-        })
+            let room = place(group.until) - start;
+            if rows > room {
+                crowd = Some(Crowd { rows, room, until: Timestamp::from_unix_millis(group.until) });
+            }
+        }
+        crowd
     }
 }
 

@@ -45,13 +45,8 @@ pub(super) struct Batch {
     /// Join PascalCoin operations into one signed document, with one rawoperations
     #[arg(long)]
     pack: bool,
-    /// Move Erachain's rows past the first 1,000 to later times, although the template's is fixed.
-    /// They are then other transactions: never sign one sheet both with this and without
-    #[arg(long, requires = "template")]
-    spread: bool,
-    /// Sign more rows than 10 a second get through before they expire, as your link is quicker
-    #[arg(long)]
-    allow_late_rows: bool,
+    #[command(flatten)]
+    lateness: Lateness,
     /// How many threads to use; by default, one for each core
     #[arg(long, short, value_name = "N")]
     jobs: Option<NonZeroUsize>,
@@ -71,6 +66,18 @@ pub(super) struct Batch {
     approvals: ApprovalOption,
     #[command(flatten)]
     output: OutputOptions,
+}
+
+/// What to do with rows that one window cannot carry.
+#[derive(Args)]
+struct Lateness {
+    /// Move Erachain's rows past the first 1,000 to later times, although the template's is fixed.
+    /// They are then other transactions: never sign one sheet both with this and without
+    #[arg(long, requires = "template")]
+    spread: bool,
+    /// Sign rows that would expire before their turn at 10 a second, as your link is quicker
+    #[arg(long)]
+    allow_late_rows: bool,
 }
 
 impl Batch {
@@ -194,10 +201,10 @@ impl Batch {
         if let Some(jobs) = self.jobs {
             batch = batch.with_jobs(jobs);
         }
-        if self.spread {
+        if self.lateness.spread {
             batch = batch.spreading();
         }
-        if self.allow_late_rows {
+        if self.lateness.allow_late_rows {
             batch = batch.allowing_late_rows();
         }
         if self.pack { batch.for_packing() } else { batch }

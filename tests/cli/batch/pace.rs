@@ -127,8 +127,8 @@ fn a_planned_erachain_sheet_that_its_window_cannot_carry_is_refused_before_anyth
     assert_eq!(desk.read("journal"), journal);
 
     let spread = run(2000, "--spread").done();
-    assert_eq!(spread.json_lines().len(), 2000);
     assert!(!spread.stderr.contains("may expire"), "{}", spread.stderr);
+    assert_eq!(spread.json_lines().len(), 2000);
 }
 
 #[test]
