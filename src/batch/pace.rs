@@ -70,11 +70,11 @@ pub(super) struct Schedule {
     /// The end of the latest window, and how many rows in sequence have had that end.
     run: Option<(Timestamp, i64)>,
     /// The rows that have not expired yet.
-    groups: Vec<Group>,
+    cohorts: Vec<Cohort>,
 }
 
 /// Rows in sequence that expire in the same second. The times are in Unix milliseconds.
-struct Group {
+struct Cohort {
     from: i64,
     until: i64,
     rows: u32,
@@ -82,11 +82,11 @@ struct Group {
 
 impl Schedule {
     pub(super) fn new(now: Timestamp, allows_late_rows: bool) -> Self {
-        Self { now, allows_late_rows, turn: None, latest: None, run: None, groups: Vec::new() }
+        Self { now, allows_late_rows, turn: None, latest: None, run: None, cohorts: Vec::new() }
     }
 
-    /// Takes the next row. It is refused if its very window is full, and gets a warning if its turn
-    /// comes too late.
+    /// Takes the next row. It is refused if too many before it have the very same window, and gets
+    /// a warning if its turn comes too late.
     pub(super) fn enter(&mut self, pace: Pace, window: Validity) -> Result<Option<&'static str>> {
         let Some(from) = window.from.map(Timestamp::unix_millis) else { return Ok(None) };
         let turn = self.turn.map_or(from, |turn| turn.max(from));
@@ -102,26 +102,26 @@ impl Schedule {
         }
         // An old sheet that is signed again, say for its ids, must give what it gave before.
         if until >= self.now {
-            self.group(from, until.unix_millis());
+            self.join_cohort(from, until.unix_millis());
         }
         let is_in_order = self.latest == Some(from);
         let warning = if pace.keeps_fixed_times() && is_in_order { TOO_MANY } else { TOO_LATE };
         Ok((turn >= until.unix_millis()).then_some(warning))
     }
 
-    fn group(&mut self, from: i64, until: i64) {
-        match self.groups.last_mut() {
+    fn join_cohort(&mut self, from: i64, until: i64) {
+        match self.cohorts.last_mut() {
             Some(last) if last.until / 1000 == until / 1000 => {
                 (last.from, last.until) = (last.from.min(from), last.until.max(until));
                 last.rows += 1;
             }
-            _ => self.groups.push(Group { from, until, rows: 1 }),
+            _ => self.cohorts.push(Cohort { from, until, rows: 1 }),
         }
     }
 
     /// Refuses rows that could not all be sent in their windows, even in the order of their times.
     pub(super) fn close(mut self, pace: Pace) -> Result<()> {
-        self.groups.sort_unstable_by_key(|group| (group.until, group.from));
+        self.cohorts.sort_unstable_by_key(|cohort| (cohort.until, cohort.from));
         if let Some(crowd) = pace.block.and_then(|block| self.first_crowd(block)) {
             let problem = format!("{crowd}, and the blocks until then hold about {}", crowd.room);
             let mend = "sign fewer rows at once, or spread them if none of them was ever sent";
@@ -137,13 +137,13 @@ impl Schedule {
         }
     }
 
-    /// Finds the first stretch of time that has more rows than `rate` gets through. The groups must
+    /// Finds the first stretch of time that has more rows than `rate` gets through. The cohorts must
     /// be sorted.
     fn first_crowd(&self, rate: Rate) -> Option<Crowd> {
         let place = |time: i64| i128::from(time) * i128::from(rate.rows) / i128::from(rate.millis);
         let (mut start, mut rows, mut crowd) = (i128::MIN, 0, None);
-        for group in &self.groups {
-            let first = place(group.from);
+        for cohort in &self.cohorts {
+            let first = place(cohort.from);
             // The rows so far are through before these can go, so they do not count against them.
             if start + rows <= first {
                 if crowd.is_some() {
@@ -153,10 +153,11 @@ impl Schedule {
             }
             // A type with a longer window can start sooner than the rows that expire before it.
             start = start.min(first);
-            rows += i128::from(group.rows);
-            let room = place(group.until) - start;
+            rows += i128::from(cohort.rows);
+            let room = place(cohort.until) - start;
             if rows > room {
-                crowd = Some(Crowd { rows, room, until: Timestamp::from_unix_millis(group.until) });
+                crowd =
+                    Some(Crowd { rows, room, until: Timestamp::from_unix_millis(cohort.until) });
             }
         }
         crowd
@@ -240,8 +241,8 @@ mod tests {
     #[test]
     fn a_short_window_does_not_cut_a_longer_one() {
         let mut schedule = Schedule::new(Timestamp::from_unix_millis(0), false);
-        schedule.group(90_000, 240_000);
-        (0..3000).for_each(|row| schedule.group(row, 320_000 + row));
+        schedule.join_cohort(90_000, 240_000);
+        (0..3000).for_each(|row| schedule.join_cohort(row, 320_000 + row));
         assert!(schedule.first_crowd(Rate::LINK).is_none());
     }
 
