@@ -137,8 +137,8 @@ impl Schedule {
         }
     }
 
-    /// Finds the first stretch of time that has more rows than `rate` gets through. The cohorts must
-    /// be sorted.
+    /// Finds the first stretch of time that has more rows than `rate` gets through. The cohorts
+    /// must be sorted.
     fn first_crowd(&self, rate: Rate) -> Option<Crowd> {
         let place = |time: i64| i128::from(time) * i128::from(rate.rows) / i128::from(rate.millis);
         let (mut start, mut rows, mut crowd) = (i128::MIN, 0, None);
